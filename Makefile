@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test lint peers wheel bench soak lock clean
+
+demo: $(READY)
+	$(BIN)/dredge-advisor demo $(DEMO_FLAGS)
+
+test: $(READY) peers
+	$(BIN)/pytest -n 2 --dist loadfile $(TEST_FLAGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+peers:
+	@tests/peers/install
+
+wheel: $(READY)
+	rm -rf dist
+	$(BIN)/python -m build --wheel --no-isolation
+
+bench: $(READY)
+	set -e; for each in benchmarks/bench_*.py; do \
+		$(BIN)/python -m benchmarks.$$(basename $$each .py); done
+
+soak: $(READY) peers
+	$(BIN)/pytest -m soak --timeout 0 -s $(TEST_FLAGS)
+
+# Pins what is installed now, for `make test` and the offline bundle.
+lock:
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+clean:
+	rm -rf .venv dist tests/peers/node_modules
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+	"Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[toolbox,dev]'
+	touch $@

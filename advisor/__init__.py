@@ -1,0 +1,1 @@
+"""A slurry-velocity advisor for cutter suction dredgers."""

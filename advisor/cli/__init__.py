@@ -1,0 +1,1 @@
+"""The commands. Each imports its parts only when it runs."""

@@ -1,0 +1,9 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SiteOption = Annotated[Path, typer.Option("--site", metavar="SITE", help="The site file (TOML).")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]

@@ -1,0 +1,29 @@
+"""The `stream` command."""
+
+import json
+import sys
+
+import typer
+
+from advisor.cli.options import SiteOption
+
+
+def stream(site: SiteOption) -> None:
+    """Read a JSON sample per line and print a JSON advice for each. No network, no saved state."""
+    from advisor.site import load_site
+
+    settings = load_site(site).settings()
+
+    from advisor.core import Advisor
+    from advisor.json_samples import read_samples
+
+    advisor = Advisor(settings)
+    encode = json.JSONEncoder(allow_nan=False).encode
+    for sample in read_samples(sys.stdin.buffer):
+        sys.stdout.write(encode(advisor.step(sample).payload()) + "\n")
+        sys.stdout.flush()
+        advisor.refit()
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(stream)

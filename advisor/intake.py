@@ -1,0 +1,129 @@
+"""Turns a source's readings into a Sample."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from advisor.types.sample import Quantity, Sample
+from advisor.types.settings import Meter, Meters, Settings
+from drivers.reading import Reading
+from drivers.signals import Signals
+from drivers.units import si_factor
+
+HEARTBEAT_LIMIT_S = 5.0
+
+QUANTITY_OF: dict[str, Quantity] = {
+    "velocity": "velocity",
+    "flow": "velocity",
+    "density": "density",
+    "concentration": "density",
+    "pressure_drop": "pressure",
+    "discharge_pressure": "pressure",
+    "upstream_pressure": "pressure",
+    "downstream_pressure": "pressure",
+    "route": "route",
+    "tide": "tide",
+}
+
+_ABSENT = Reading(None, "missing")
+
+
+def conversion(name: str, signals: Signals[Any], settings: Settings) -> tuple[float, float]:
+    """(factor, offset) from a signal's own unit to its quantity in a Sample."""
+    signal = getattr(signals, name)
+    factor = si_factor(name, signal.unit)
+    if name == "flow":
+        return factor / settings.pipeline.area_m2, 0.0
+    if name == "concentration":
+        soil, water = settings.soil, settings.water.density_kg_m3
+        full = (
+            soil.in_situ_in_force_kg_m3 if signal.basis == "in_situ" else soil.solids_density_kg_m3
+        )
+        return factor * (full - water), water
+    return factor, 0.0
+
+
+def meters_of(signals: Signals[Any], settings: Settings) -> Meters:
+    """The ranges and calibration that the signal tables state, over the contract's defaults."""
+    meters: dict[str, Meter] = {}
+    for name, signal in signals.mapped():
+        quantity = QUANTITY_OF.get(name)
+        if quantity not in ("velocity", "density", "pressure"):
+            continue
+        meter = meters.get(quantity) or getattr(Meters(), quantity)
+        stated: dict[str, object] = {"calibrated": meter.calibrated and signal.calibrated}
+        # The limits of two gauges say nothing about the range of their difference.
+        if name not in ("upstream_pressure", "downstream_pressure"):
+            factor, offset = conversion(name, signals, settings)
+            limits = {"low": signal.min, "high": signal.max}
+            stated |= {end: x * factor + offset for end, x in limits.items() if x is not None}
+        meters[quantity] = meter.model_copy(update=stated)
+    kind = "discharge" if signals.discharge_pressure else "drop"
+    return Meters.model_validate({**meters, "pressure_kind": kind})
+
+
+class HeartbeatWatch:
+    """Tells when a PLC's counter has stood still."""
+
+    def __init__(self) -> None:
+        self._value: float | None = None
+        self._changed_s: float | None = None
+
+    def stopped(self, value: float | None, now_s: float) -> bool:
+        """A heartbeat that cannot be read counts as standing still."""
+        moved = value is not None and value != self._value
+        if moved or self._changed_s is None or now_s < self._changed_s:
+            self._changed_s = now_s
+        if moved:
+            self._value = value
+        return now_s - self._changed_s >= HEARTBEAT_LIMIT_S
+
+
+class Intake:
+    """Scales, converts and combines one source's signals.
+
+    Give it the site file's own settings, not those changed from the page: a PLC's concentration
+    keeps its meaning when the operator picks another soil.
+    """
+
+    def __init__(self, signals: Signals[Any], settings: Settings) -> None:
+        self._signals = [
+            (name, signal, *conversion(name, signals, settings))
+            for name, signal in signals.mapped()
+        ]
+        self._heartbeat = HeartbeatWatch() if signals.heartbeat else None
+
+    def sample(
+        self,
+        readings: Mapping[str, Reading],
+        elapsed_s: float,
+        time: str,
+        wall_s: float | None = None,
+    ) -> Sample:
+        """`wall_s` times the heartbeat where elapsed time is sped up."""
+        if all(readings.get(name, _ABSENT).fault == "no_reply" for name, *_ in self._signals):
+            return Sample(elapsed_s, time, problem="no_reply")
+        values: dict[str, float] = {}
+        faults: dict[Quantity, str] = {}
+        for name, signal, factor, offset in self._signals:
+            value = signal.scaled(readings.get(name, _ABSENT))
+            key = QUANTITY_OF.get(name)
+            if isinstance(value, str):
+                if key:
+                    faults[key] = value
+            elif name == "downstream_pressure":
+                values["pressure"] = values.get("pressure", 0.0) - value * factor
+            else:
+                values[key or name] = value * factor + offset
+        now_s = elapsed_s if wall_s is None else wall_s
+        if self._heartbeat and self._heartbeat.stopped(values.get("heartbeat"), now_s):
+            return Sample(elapsed_s, time, problem="heartbeat_stopped")
+        return Sample(
+            elapsed_s,
+            time,
+            values.get("velocity"),
+            values.get("density"),
+            None if "pressure" in faults else values.get("pressure"),
+            values.get("route"),
+            values.get("tide"),
+            faults,
+        )

@@ -1,0 +1,1 @@
+"""Plain functions of slurry hydraulics, all in SI."""

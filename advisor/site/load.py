@@ -1,0 +1,89 @@
+"""Reads a site file, as any editor saved it."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from advisor.site.explain import explain
+from advisor.site.tables import Site
+from drivers.errors import InputError
+
+MAX_BYTES = 1_000_000
+
+_SYNTAX_HINTS = (
+    (r"=\s*-?\d+,\d", "write decimals with a point and no thousands separator, as in 0.5"),
+    (r"[“”‘’]", 'use plain quotes (")'),
+    (r'=\s*"[^"]*\\', "write a path with / or between single quotes"),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
+    (r"=\s*-?[\d.]+\s*[A-Za-z%]", "give the number alone: the key names its unit"),
+    (r"=\s*-?\.\d", "write a zero before the point, as in 0.5"),
+    (r"=\s*([A-Za-z/]|\d+\.\d+\.)", 'put text between quotes, as in class = "fine_sand"'),
+)
+
+
+def load_site(path: Path) -> Site:
+    """The site in a TOML file. An InputError names the file, the key or line, and the fix."""
+    text = _decode(_read(path))
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}: {_syntax_hint(text, str(error))}") from None
+    except RecursionError:
+        raise InputError(f"{path}: brackets are nested too deeply for a site file") from None
+    try:
+        return Site.model_validate(tables, context={"folder": path.absolute().parent})
+    except ValidationError as error:
+        raise InputError(f"{path}: " + "\n  ".join(explain(error, Site))) from None
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Check the path, or write one with `dredge-advisor init`."
+        ) from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path}: over {MAX_BYTES:,} bytes, so no site file. Check the path.")
+    return content
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = content.decode("utf-32", "replace")
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", "replace")
+    elif b"\0" in content[:2]:
+        text = content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = _decode_legacy(content)
+    text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\0\x1a")
+    # Text pasted from a manual has no-break spaces around its keys; quoted text keeps its own.
+    return re.sub(r"\"[^\"\n]*\"|'[^'\n]*'|([\xa0\u3000])", lambda m: " " if m[1] else m[0], text)
+
+
+def _decode_legacy(content: bytes) -> str:
+    """Chinese has its high bytes in pairs; Western accents mostly stand alone."""
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    if sum(len(run) for run in runs if len(run) > 1) > sum(len(run) == 1 for run in runs) * 2:
+        try:
+            return content.decode("gb18030")
+        except UnicodeDecodeError:
+            pass
+    return content.decode("cp1252", "replace")
+
+
+def _syntax_hint(text: str, message: str) -> str:
+    if "twice" in message or "overwrite" in message:
+        return "each table and key may stand only once"
+    number = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    hints = (hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line))
+    return next(hints, "a line must be a [table], a key = value, or a # comment")

@@ -1,0 +1,69 @@
+"""The site file's tables, composed."""
+
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from advisor.intake import meters_of
+from advisor.site.hmi_table import HmiTable
+from advisor.site.shifts_table import ShiftsTable
+from advisor.site.storage_table import StorageTable
+from advisor.types.pipeline import Pipeline
+from advisor.types.settings import Model, Settings, Soil, Water
+from drivers.influx.table import InfluxTable
+from drivers.logs.table import LogTable
+from drivers.modbus.table import ModbusTable
+from drivers.modbus_server.table import ModbusServerTable
+from drivers.mqtt.table import MqttTable
+from drivers.opcua.table import OpcUaTable
+from drivers.signals import Signals
+from drivers.sparkplug.table import SparkplugTable
+from drivers.tables import Table
+
+
+class Site(Table):
+    name: str | None = None
+    pipeline: Pipeline
+    soil: Soil
+    water: Water = Field(default_factory=Water)
+    model: Model = Field(default_factory=Model)
+    shifts: ShiftsTable = Field(default_factory=ShiftsTable)
+    modbus: ModbusTable | None = None
+    opcua: OpcUaTable | None = None
+    log: LogTable = Field(default_factory=LogTable)
+    mqtt: MqttTable | None = None
+    sparkplug: SparkplugTable | None = None
+    modbus_server: ModbusServerTable | None = None
+    influx: InfluxTable | None = None
+    hmi: HmiTable | None = None
+    storage: StorageTable | None = None
+
+    @property
+    def source(self) -> ModbusTable | OpcUaTable | None:
+        return self.modbus or self.opcua
+
+    def settings(self, signals: Signals[Any] | None = None) -> Settings:
+        """What the core needs, with the meters of `signals`, else of the PLC, else of the log."""
+        signals = signals or (self.source.signals if self.source else self.log.signals)
+        plain = Settings(pipeline=self.pipeline, soil=self.soil, water=self.water, model=self.model)
+        return plain.model_copy(update={"meters": meters_of(signals, plain)}) if signals else plain
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        if not (0 < len(name) <= 32 and name.isascii()) or any(
+            not (letter.isalnum() or letter in "_-") for letter in name
+        ):
+            raise ValueError("use 1 to 32 letters, digits, _ and -")
+        return name
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.modbus and self.opcua:
+            raise ValueError("[modbus] and [opcua] are both given: keep one source")
+        if self.sparkplug and not self.mqtt:
+            raise ValueError("[sparkplug] uses the broker of [mqtt]: add that table")
+        if self.source and self.source.signals.route and not self.pipeline.routes:
+            raise ValueError("a `route` signal needs [[pipeline.routes]]: add them, or remove it")
+        self.settings()
+        return self

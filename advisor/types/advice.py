@@ -1,0 +1,69 @@
+"""What the advisor says about one sample."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from drivers.link import Value
+
+Status = Literal["no_data", "bad_data", "stopped", "degraded", "flushing", "learning", "advising"]
+Action = Literal["raise", "hold", "lower", "reduce_density", "pump_water"]
+Limit = Literal["soil_factor", "deposit", "uncertainty", "rate", "site_limit"]
+TrialState = Literal["proposed", "running"]
+Alarm = Literal[
+    "below_deposit",
+    "bed_building",
+    "plug_risk",
+    "stopped_with_solids",
+    "limit_below_deposit",
+    "soil_changed",
+    "meter_fault",
+    "plc_lost",
+]
+
+
+@dataclass(kw_only=True)
+class Advice:
+    """One flat message; docs/advice.md explains each key. What is not known is None."""
+
+    schema: int = 1
+    seq: int
+    time: str | None
+    valid_for_s: float
+    status: Status
+    action: Action | None = None
+    reason_code: str
+    reason: str
+    setpoint_m_s: float | None = None
+    limited_by: Limit | None = None
+    kv: float
+    critical_velocity_m_s: float | None = None
+    critical_velocity_low_m_s: float | None = None
+    critical_velocity_high_m_s: float | None = None
+    deposit_velocity_m_s: float | None = None
+    velocity_m_s: float | None = None
+    density_kg_m3: float | None = None
+    pressure_drop_pa: float | None = None
+    line_concentration: float | None = None
+    line_clear_in_s: float | None = None
+    production_t_h: float | None = None
+    specific_energy_kwh_t_km: float | None = None
+    d50_mm: float | None = None
+    regime: str | None = None
+    alarms: tuple[Alarm, ...] = ()
+    production_at_setpoint_t_h: float | None = None
+    specific_energy_at_setpoint_kwh_t_km: float | None = None
+    tonnes_indicative: bool = False
+    soil_class: str
+    implied_soil_class: str | None = None
+    route: str | None = None
+    signal_faults: tuple[str, ...] = ()
+    trial: TrialState | None = None
+    trial_velocity_m_s: float | None = None
+
+    def payload(self) -> dict[str, Value]:
+        """The advice as JSON data, with its keys in the order above."""
+        return {
+            **vars(self),
+            "alarms": list(self.alarms),
+            "signal_faults": list(self.signal_faults),
+        }

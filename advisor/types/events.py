@@ -1,0 +1,159 @@
+"""What can happen to the core between samples."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from advisor.types.advice import Alarm
+from advisor.types.pipeline import Booster, Length
+from advisor.types.settings import Settings
+from advisor.types.soils import SoilClass
+from drivers.errors import InputError
+from drivers.tables import Table
+
+MeterName = Literal["velocity", "density", "pressure"]
+Duration = Annotated[float, Field(gt=0, le=86_400)]
+
+
+class ChangeSettings(Table):
+    """New settings as a whole, as after a reload of the site file."""
+
+    kind: Literal["settings"] = "settings"
+    settings: Settings
+
+
+class ChangeSoil(Table):
+    """Another class. It drops the survey's `d50_mm` and the file's `kv`."""
+
+    kind: Literal["soil"] = "soil"
+    soil_class: SoilClass
+    d50_mm: float | None = None
+
+
+class ChangeLength(Table):
+    """The whole length on `route`, or on the chosen one. Pipe comes and goes at the outlet."""
+
+    kind: Literal["length"] = "length"
+    length_m: Length
+    route: str | None = None
+
+
+class ChangeRoute(Table):
+    kind: Literal["route"] = "route"
+    route: str
+
+
+class ChangeBoosters(Table):
+    kind: Literal["boosters"] = "boosters"
+    boosters: tuple[Booster, ...]
+
+
+class TakeOutOfService(Table):
+    kind: Literal["out_of_service"] = "out_of_service"
+    meter: MeterName
+    duration_s: Duration
+
+
+class ReturnToService(Table):
+    kind: Literal["in_service"] = "in_service"
+    meter: MeterName
+
+
+class AcknowledgeAlarm(Table):
+    kind: Literal["acknowledge"] = "acknowledge"
+    alarm: Alarm
+
+
+class ShelveAlarm(Table):
+    """Quiet an alarm on the page for a while. High priorities cannot be shelved."""
+
+    kind: Literal["shelve"] = "shelve"
+    alarm: Alarm
+    duration_s: Duration
+
+
+class StartTrial(Table):
+    kind: Literal["start_trial"] = "start_trial"
+
+
+class StopTrial(Table):
+    kind: Literal["stop_trial"] = "stop_trial"
+
+
+class ForgetModel(Table):
+    """Start from the handbook again, as on a new site."""
+
+    kind: Literal["forget"] = "forget"
+
+
+class Restart(Table):
+    """The next sample's clock has a new origin, and an unknown time has passed."""
+
+    kind: Literal["restart"] = "restart"
+
+
+SettingsEvent = ChangeSettings | ChangeSoil | ChangeLength | ChangeRoute | ChangeBoosters
+Event = (
+    SettingsEvent
+    | TakeOutOfService
+    | ReturnToService
+    | AcknowledgeAlarm
+    | ShelveAlarm
+    | StartTrial
+    | StopTrial
+    | ForgetModel
+    | Restart
+)
+
+_EVENTS: TypeAdapter[Event] = TypeAdapter(
+    Annotated[Event, Field(discriminator="kind")], config={"defer_build": True}
+)
+
+
+def _refusal(error: ValidationError) -> InputError:
+    first = error.errors()[0]
+    place = ".".join(map(str, first["loc"]))
+    return InputError(f"{place}: {first['msg'].removeprefix('Value error, ')}".removeprefix(": "))
+
+
+def parse_event(data: object) -> Event:
+    """The event that `event.model_dump(mode="json")` wrote. Anything else is an InputError."""
+    try:
+        return _EVENTS.validate_python(data)
+    except ValidationError as error:
+        raise _refusal(error) from None
+
+
+def revised(settings: Settings, event: SettingsEvent) -> Settings:
+    """The settings after an event. One that would make them impossible is an InputError."""
+    if isinstance(event, ChangeSettings):
+        return event.settings
+    data = settings.model_dump(mode="json")
+    match event:
+        case ChangeSoil():
+            data["soil"] |= {"class": event.soil_class, "d50_mm": event.d50_mm, "kv": None}
+        case ChangeRoute():
+            data["pipeline"]["route"] = event.route
+        case ChangeBoosters():
+            data["pipeline"]["boosters"] = event.boosters
+        case ChangeLength():
+            _set_length(data["pipeline"], settings, event)
+    try:
+        return Settings.model_validate(data)
+    except ValidationError as error:
+        raise _refusal(error) from None
+
+
+def _set_length(pipeline: dict[str, Any], settings: Settings, event: ChangeLength) -> None:
+    route = event.route or settings.pipeline.chosen_route
+    if route is not None and route not in settings.pipeline.route_names:
+        raise InputError(f"there is no route {route!r}")
+    beyond = [each["sections"] for each in pipeline["routes"] if each["name"] == route]
+    last = (beyond[0] if beyond else pipeline["sections"] or [pipeline])[-1]
+    before_last_m = settings.pipeline.total_length_m(route) - last["length_m"]
+    if event.length_m < before_last_m + 1:
+        raise InputError(
+            f"length_m must be over {before_last_m:g}, where the last section begins; "
+            "for a shorter line, change the sections in the site file"
+        )
+    last["length_m"] = event.length_m - before_last_m

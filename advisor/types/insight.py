@@ -1,0 +1,97 @@
+"""What the core knows beyond the advice: for the page and the report."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from advisor.types.advice import Alarm, TrialState
+from advisor.types.events import MeterName
+
+MeterState = Literal["ok", "failure", "function_check", "out_of_specification", "maintenance"]
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Friction over the measured stretch, without lift, for the mixture that it holds now.
+
+    `low_pa` and `high_pa` bound the 90% interval. `points` are the window's blocks as
+    (velocity_m_s, friction_pa), each moved to this mixture by the model; `working_point` is the
+    newest.
+    """
+
+    concentration: float
+    velocity_m_s: tuple[float, ...]
+    friction_pa: tuple[float, ...]
+    low_pa: tuple[float, ...]
+    high_pa: tuple[float, ...]
+    water_pa: tuple[float, ...]
+    points: tuple[tuple[float, float], ...]
+    working_point: tuple[float, float] | None
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmEntry:
+    """An alarm that is active, or has cleared without being acknowledged."""
+
+    alarm: Alarm
+    active: bool
+    acknowledged: bool
+    age_s: float
+    shelved_for_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class MeterHealth:
+    """In the terms of NAMUR NE 107.
+
+    `fault` is one of a Sample's faults, or stuck, out_of_service, zero_off or uncalibrated.
+    """
+
+    meter: MeterName
+    state: MeterState
+    fault: str | None = None
+    back_in_service_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TrialPlan:
+    """A trial dig on offer or under way. A band is the width of the critical interval."""
+
+    state: TrialState
+    velocity_m_s: float
+    duration_s: float
+    remaining_s: float
+    band_now_m_s: float
+    band_after_m_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Insight:
+    """An immutable picture of the core, safe to hand to another thread."""
+
+    curve: Curve | None
+    alarms: tuple[AlarmEntry, ...]
+    meters: tuple[MeterHealth, ...]
+    trial: TrialPlan | None
+    last_trial: Literal["completed", "stopped", "called_off"] | None
+    density_zero_kg_m3: float | None
+    learnt_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """One block's friction over the measured stretch, and what was expected before it was seen."""
+
+    velocity_m_s: float
+    concentration: float
+    measured_pa: float
+    predicted_pa: float
+    durand_pa: float
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    """What the whole line would need in steady flow: friction and lift, with a 90% interval."""
+
+    pressure_pa: float
+    low_pa: float
+    high_pa: float

@@ -1,0 +1,34 @@
+"""What the page is given by whoever drives the core: the service, or a replay."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from advisor.types.advice import Advice
+from advisor.types.events import Event
+from advisor.types.insight import Insight
+from advisor.types.settings import Settings
+from drivers.link import LinkHealth
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """One period. `read_at_s` is `time.monotonic()` when its sample was read.
+
+    `links` has an entry for each part that is on: plc, model, storage, mqtt, sparkplug, influx,
+    modbus_server.
+    """
+
+    advice: Advice
+    elapsed_s: float
+    read_at_s: float
+    insight: Insight
+    settings: Settings
+    links: Mapping[str, LinkHealth]
+
+
+class Controls(Protocol):
+    """How the page changes things. A replay offers none."""
+
+    async def submit(self, event: Event) -> None:
+        """Apply, record and keep an event. An InputError says why it was refused."""

@@ -1,0 +1,103 @@
+"""Everything that the core is told about a site."""
+
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from advisor.types.pipeline import Pipeline
+from advisor.types.soils import SOILS, SoilClass
+from drivers.tables import Table
+
+
+class Water(Table):
+    density_kg_m3: float = Field(1025.0, ge=950, le=1250)
+
+
+class DepositFit(Table):
+    """A site's own deposit formula, a·C^b·(d/D)^c·(2gDΔ)^z in SI. It can only raise the floor."""
+
+    a: float = Field(ge=0, le=10)
+    b: float = Field(ge=0, le=1)
+    c: float = Field(ge=0, le=1)
+    z: float = Field(ge=0, le=1)
+
+
+class Soil(Table):
+    soil_class: SoilClass = Field(alias="class")
+    d50_mm: float | None = Field(None, ge=0.001, le=200)
+    kv: float | None = Field(None, ge=1.0, le=2.0)
+    solids_density_kg_m3: float = Field(2650.0, ge=1300, le=8000)
+    in_situ_density_kg_m3: float | None = Field(None, ge=1050, le=6000)
+    deposit_fit: DepositFit | None = None
+
+    @field_validator("soil_class", mode="before")
+    @classmethod
+    def _as_people_spell_it(cls, name: object) -> object:
+        return "_".join(name.lower().replace("-", " ").split()) if isinstance(name, str) else name
+
+    @property
+    def kv_in_force(self) -> float:
+        return self.kv or SOILS[self.soil_class].kv
+
+    @property
+    def survey_d50_mm(self) -> float:
+        return self.d50_mm or SOILS[self.soil_class].d50_mm
+
+    @property
+    def in_situ_in_force_kg_m3(self) -> float:
+        by_class = min(SOILS[self.soil_class].in_situ_density_kg_m3, self.solids_density_kg_m3)
+        return self.in_situ_density_kg_m3 or by_class
+
+
+class Model(Table):
+    """In `shadow` the advisor learns and records, but gives no setpoint and no action."""
+
+    window_s: float = Field(14_400.0, ge=600, le=86_400)
+    shadow: bool = False
+
+
+class Meter(Table):
+    """The usable range of one quantity, in SI."""
+
+    low: float
+    high: float
+    calibrated: bool = True
+
+
+class Meters(Table):
+    """Derived from the signal tables; it is no table of the site file."""
+
+    velocity: Meter = Field(default_factory=lambda: Meter(low=-1, high=12))
+    density: Meter = Field(default_factory=lambda: Meter(low=950, high=2100))
+    pressure: Meter = Field(default_factory=lambda: Meter(low=-0.2e6, high=10e6))
+    pressure_kind: Literal["drop", "discharge"] = "drop"
+
+
+class Settings(Table):
+    pipeline: Pipeline
+    soil: Soil
+    water: Water = Field(default_factory=Water)
+    model: Model = Field(default_factory=Model)
+    meters: Meters = Field(default_factory=Meters)
+
+    @property
+    def relative_density(self) -> float:
+        """Δ: how much heavier the grains are than the water, as a share of the water's density."""
+        return self.soil.solids_density_kg_m3 / self.water.density_kg_m3 - 1
+
+    def concentration(self, density_kg_m3: float) -> float:
+        """The true volume fraction of solids in a mixture of this density."""
+        return (density_kg_m3 / self.water.density_kg_m3 - 1) / self.relative_density
+
+    def density_kg_m3(self, concentration: float) -> float:
+        return self.water.density_kg_m3 * (1 + concentration * self.relative_density)
+
+    @model_validator(mode="after")
+    def _check_densities(self) -> Self:
+        in_situ = self.soil.in_situ_in_force_kg_m3
+        if not self.water.density_kg_m3 < in_situ <= self.soil.solids_density_kg_m3:
+            raise ValueError(
+                "soil.in_situ_density_kg_m3 must lie between water.density_kg_m3 "
+                "and soil.solids_density_kg_m3"
+            )
+        return self

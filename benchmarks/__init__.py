@@ -1,0 +1,1 @@
+"""Speed, memory and accuracy, each beside a baseline. `make bench` runs them all."""

@@ -1,0 +1,1 @@
+"""Protocols and file formats: named raw readings in, plain mappings out."""

@@ -1,0 +1,1 @@
+"""Writes history to InfluxDB through a disk spool."""

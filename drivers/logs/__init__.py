@@ -1,0 +1,1 @@
+"""Reads logs and tables as loggers and spreadsheets write them."""

@@ -1,0 +1,1 @@
+"""Reads a PLC over Modbus TCP or RTU."""

@@ -1,0 +1,1 @@
+"""Serves values to panels as read-only Modbus TCP registers."""

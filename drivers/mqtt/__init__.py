@@ -1,0 +1,1 @@
+"""Publishes JSON over MQTT 3.1.1."""

@@ -1,0 +1,1 @@
+"""Reads a PLC over OPC UA."""

@@ -1,0 +1,1 @@
+"""Publishes metrics as a Sparkplug B edge node."""

@@ -1,0 +1,7 @@
+"""The site file's [sparkplug] table."""
+
+from drivers.tables import Table
+
+
+class SparkplugTable(Table):
+    group: str

@@ -1,0 +1,31 @@
+"""What every table of the site file has in common."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+
+class Table(BaseModel):
+    """An immutable table that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        serialize_by_alias=True,
+        # A command builds only the validators that it uses, which shortens its start.
+        defer_build=True,
+    )
+
+
+def _beside_site_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+SitePath = Annotated[Path, AfterValidator(_beside_site_file)]
+"""A path that, when relative, starts at the site file."""
+
+Port = Annotated[int, Field(ge=1, le=65535)]
+PeriodSeconds = Annotated[float, Field(ge=0.2, le=2)]

@@ -1,0 +1,1 @@
+"""A simulated cutter suction dredger, with physics of its own."""
