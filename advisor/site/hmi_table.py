@@ -1,8 +1,18 @@
 """The site file's [hmi] table."""
 
-from drivers.tables import Port, Table
+from typing import Literal
+
+from drivers.tables import Port, SitePath, Table
 
 
 class HmiTable(Table):
+    """The last four keys are what a panel starts with, until someone chooses otherwise on it."""
+
     host: str = "127.0.0.1"
     port: Port = 8080
+    pin_file: SitePath | None = None
+    hostnames: tuple[str, ...] = ()
+    language: Literal["en", "zh"] = "en"
+    units: Literal["metric", "us"] = "metric"
+    pressure_unit: Literal["bar", "kPa", "MPa"] = "bar"
+    palette: Literal["day", "dusk", "night"] = "dusk"

@@ -1,0 +1,146 @@
+"""The requests that change something: unlocking a panel, and an operator's events."""
+
+import ipaddress
+import json
+import logging
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from aiohttp import web
+
+from advisor.hmi.lock import Lock, WrongPin
+from advisor.hmi.totals import shift_at
+from advisor.site.hmi_table import HmiTable
+from advisor.site.shifts_table import ShiftsTable
+from advisor.types.events import parse_event
+from advisor.types.panel import Controls
+from drivers.errors import InputError
+
+OPERATOR_EVENTS = (
+    "soil",
+    "length",
+    "route",
+    "out_of_service",
+    "in_service",
+    "acknowledge",
+    "shelve",
+    "start_trial",
+    "stop_trial",
+)
+
+Access = Literal["none", "no_pin", "locked", "unlocked"]
+
+log = logging.getLogger(__name__)
+
+
+class Changes:
+    """The token travels in a header, not a cookie, so a browser never sends it by itself."""
+
+    def __init__(self, table: HmiTable, shifts: ShiftsTable, controls: Controls | None) -> None:
+        self._names = {name.lower() for name in (table.host, *table.hostnames)}
+        self._shifts = shifts
+        self._controls = controls
+        self._lock = Lock(table.pin_file)
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.post("/page/unlock", self._unlock),
+            web.post("/page/lock", self._lock_again),
+            web.post("/page/event", self._event),
+        ]
+
+    def access(self, request: web.Request) -> Access:
+        if self._controls is None:
+            return "none"
+        if self._lock.pin() is None:
+            return "no_pin"
+        return "unlocked" if self._lock.allows(_token(request)) else "locked"
+
+    async def _unlock(self, request: web.Request) -> web.Response:
+        guess = (await self._admit(request)).get("pin")
+        if not isinstance(guess, str):
+            raise _refusal(web.HTTPBadRequest, "malformed", 'Send {"pin": "digits"}.')
+        now = datetime.now(UTC)
+        _, shift_end = shift_at(self._shifts, now)
+        try:
+            token = await self._lock.unlock(guess, (shift_end - now).total_seconds())
+        except WrongPin as wrong:
+            if not wrong.checked:
+                raise _refusal(
+                    web.HTTPTooManyRequests, "wait", "Too many wrong PINs.", wait_s=wrong.wait_s
+                ) from None
+            log.warning("wrong PIN from %s", request.remote)
+            raise _refusal(
+                web.HTTPForbidden, "wrong_pin", "Wrong PIN.", wait_s=wrong.wait_s
+            ) from None
+        log.info("the panel at %s is unlocked until the shift ends", request.remote)
+        return web.json_response({"token": token})
+
+    async def _lock_again(self, request: web.Request) -> web.Response:
+        await self._admit(request)
+        self._lock.lock(_token(request))
+        return web.json_response({})
+
+    async def _event(self, request: web.Request) -> web.Response:
+        data = await self._admit(request)
+        if self._controls is None or self.access(request) != "unlocked":
+            raise _refusal(web.HTTPForbidden, "locked", "Give the PIN first.")
+        try:
+            if data.get("kind") not in OPERATOR_EVENTS:
+                raise InputError(f"kind must be one of {', '.join(OPERATOR_EVENTS)}")
+            if "d50_mm" in data:
+                raise InputError("d50_mm is set in the site file, not from the page")
+            event = parse_event(data)
+            await self._controls.submit(event)
+        except InputError as error:
+            raise _refusal(web.HTTPUnprocessableEntity, "refused", str(error)) from None
+        log.info("from the panel at %s: %s", request.remote, event.model_dump_json())
+        return web.json_response({})
+
+    async def _admit(self, request: web.Request) -> dict[str, Any]:
+        """The JSON object of a request that came from the page itself."""
+        if self.access(request) in ("none", "no_pin"):
+            raise _refusal(web.HTTPForbidden, "off", "Changes from the page are off.")
+        self._check_origin(request)
+        # No form can send this type, and another site's script needs a preflight, which fails.
+        if request.content_type != "application/json":
+            raise _refusal(web.HTTPUnsupportedMediaType, "malformed", "Send application/json.")
+        try:
+            data = json.loads(await request.read())
+        except (ValueError, RecursionError):
+            data = None
+        if not isinstance(data, dict):
+            raise _refusal(web.HTTPBadRequest, "malformed", "Send one JSON object.")
+        return data
+
+    def _check_origin(self, request: web.Request) -> None:
+        host = request.host.lower()
+        origin = request.headers.get("Origin")
+        foreign = origin is not None and origin.lower().partition("://")[2] != host
+        if foreign or request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
+            raise _refusal(web.HTTPForbidden, "cross_site", "Another site cannot make changes.")
+        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        if name not in self._names and not _is_local(name):
+            raise _refusal(
+                web.HTTPForbidden,
+                "unknown_host",
+                f"Open the page by its address, or add {name!r} to hostnames in [hmi].",
+            )
+
+
+def _is_local(name: str) -> bool:
+    """A public name can be pointed at this address by its owner; these cannot."""
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return "." not in name or name.endswith(".local")
+    return True
+
+
+def _token(request: web.Request) -> str:
+    return request.headers.get("X-Panel-Token", "")
+
+
+def _refusal(kind: type[web.HTTPError], code: str, message: str, **more: int) -> web.HTTPError:
+    body = json.dumps({"code": code, "error": message, **more})
+    return kind(text=body, content_type="application/json")

@@ -1,0 +1,149 @@
+"""The web server behind the bridge page."""
+
+import asyncio
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+from aiohttp import web
+
+from advisor.hmi.assets import Assets
+from advisor.hmi.board import Board
+from advisor.hmi.changes import Changes
+from advisor.hmi.schema import advice_schema
+from advisor.hmi.totals_file import TotalsFile
+from advisor.hmi.trend import SPANS_S
+from advisor.site.hmi_table import HmiTable
+from advisor.site.shifts_table import ShiftsTable
+from advisor.types.panel import Controls, Frame
+
+LARGEST_REQUEST_BYTES = 4096
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+class PageServer:
+    """Without `controls` the page only shows. With a `directory` the totals survive a restart."""
+
+    def __init__(
+        self,
+        table: HmiTable,
+        name: str,
+        *,
+        controls: Controls | None,
+        replay: bool = False,
+        extra_routes: Iterable[web.AbstractRouteDef] = (),
+        shifts: ShiftsTable | None = None,
+        directory: Path | None = None,
+    ) -> None:
+        shifts = shifts or ShiftsTable()
+        self.listening = asyncio.Event()
+        self._table = table
+        self._replay = replay
+        self._extra_routes = tuple(extra_routes)
+        self._assets = Assets(table, name)
+        self._board = Board(shifts, replay=replay)
+        self._changes = Changes(table, shifts, controls)
+        self._totals_file = TotalsFile(self._board.totals, directory) if directory else None
+        self._instance = ""
+
+    @property
+    def url(self) -> str:
+        """Where a browser on this computer finds the page."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self._table.host, self._table.host)
+        return f"http://{f'[{host}]' if ':' in host else host}:{self._table.port}/"
+
+    def show(self, frame: Frame) -> None:
+        """Take this period's frame. It is called on the event loop and never blocks."""
+        self._start_once()
+        self._board.take(frame)
+
+    async def run(self) -> None:
+        """Serve until cancelled. An OSError says that the address cannot be had."""
+        self._start_once()
+        await asyncio.to_thread(self._assets.load)
+        runner = web.AppRunner(self._application(), access_log=None, shutdown_timeout=0.25)
+        await runner.setup()
+        try:
+            await self._listen(runner)
+            self.listening.set()
+            await (self._totals_file.run() if self._totals_file else asyncio.Future())
+        finally:
+            self.listening.clear()
+            await runner.cleanup()
+
+    def _start_once(self) -> None:
+        """The first frame may come before `run` starts, and must add to the stored totals."""
+        if not self._instance:
+            self._instance = secrets.token_hex(4)
+            if self._totals_file:
+                self._totals_file.load()
+
+    async def _listen(self, runner: web.AppRunner) -> None:
+        host, port = self._table.host, self._table.port
+        try:
+            await web.TCPSite(runner, host, port).start()
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+            raise OSError(
+                f"the page cannot listen on {host}:{port} ({cause}): choose another host or port"
+            ) from None
+
+    def _application(self) -> web.Application:
+        application = web.Application(client_max_size=LARGEST_REQUEST_BYTES)
+        application.on_response_prepare.append(_add_headers)
+        application.add_routes(
+            [
+                web.get("/api/advice", self._advice),
+                web.get("/api/advice.schema.json", _schema),
+                web.get("/page/state", self._state),
+                web.get("/page/curve", self._curve),
+                web.get(f"/page/trend/{{span_s:{'|'.join(map(str, SPANS_S))}}}", self._trend),
+                *self._changes.routes(),
+                *self._assets.routes(),
+                *self._extra_routes,
+            ]
+        )
+        return application
+
+    async def _advice(self, request: web.Request) -> web.Response:
+        frame, age_s = self._board.frame, self._board.age_s()
+        if frame is None or age_s >= frame.advice.valid_for_s:
+            problem = "The last advice has expired." if frame else "There is no advice yet."
+            return web.json_response({"error": problem}, status=503, headers={"Retry-After": "1"})
+        payload = frame.advice.payload()
+        # valid_for_s counts from receipt: once the next advice is overdue, give only what is left.
+        if age_s > frame.advice.valid_for_s / 3:
+            payload["valid_for_s"] = round(frame.advice.valid_for_s - age_s, 3)
+        return web.json_response(payload, headers={"Age": str(max(int(age_s), 0))})
+
+    async def _state(self, request: web.Request) -> web.Response:
+        server = {
+            "version": self._assets.version,
+            "instance": self._instance,
+            "replay": self._replay,
+            "access": self._changes.access(request),
+        }
+        return web.json_response(body=self._board.state(server))
+
+    async def _curve(self, request: web.Request) -> web.Response:
+        return web.json_response(body=self._board.curve())
+
+    async def _trend(self, request: web.Request) -> web.Response:
+        return web.json_response(body=self._board.trend(int(request.match_info["span_s"])))
+
+
+async def _schema(request: web.Request) -> web.Response:
+    return web.json_response(advice_schema(), content_type="application/schema+json")
+
+
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)

@@ -1,0 +1,62 @@
+"""The trend's history. The server keeps it, so that it survives a reload of the page."""
+
+from collections import deque
+
+from advisor.types.advice import Advice
+
+SPANS_S = {900: 2, 7_200: 15, 43_200: 90}
+"""Each span that the page offers, and how many seconds one of its points averages."""
+
+KEYS = ("velocity_m_s", "setpoint_m_s", "critical_velocity_m_s", "deposit_velocity_m_s")
+
+LONGEST_STEP_S = 15.5
+"""Samples further apart than this have a gap between them."""
+
+Point = tuple[float | None, ...]
+
+
+class Trend:
+    """One span: the means of fixed slots of elapsed time. What is unknown stays a gap."""
+
+    def __init__(self, span_s: int) -> None:
+        self.version = 0
+        """Rises when there is something new to draw."""
+        self._span_s = span_s
+        self._slot_s = SPANS_S[span_s]
+        self._closed: deque[tuple[float, Point]] = deque(maxlen=span_s // self._slot_s + 1)
+        self._last_s: float | None = None
+        self._clear_slot()
+
+    def add(self, clock_s: float, advice: Advice) -> None:
+        """`clock_s` never runs backwards."""
+        if self._last_s is None:
+            self.version += 1
+        else:
+            gap = clock_s - self._last_s > LONGEST_STEP_S
+            if gap or clock_s // self._slot_s != self._last_s // self._slot_s:
+                self._closed.append((self._last_s, self._means()))
+                self._clear_slot()
+                self.version += 1
+            if gap:
+                self._closed.append(((self._last_s + clock_s) / 2, self._means()))
+        self._last_s = clock_s
+        for index, key in enumerate(KEYS):
+            if (value := getattr(advice, key)) is not None:
+                self._sums[index] += value
+                self._counts[index] += 1
+
+    def columns(self) -> dict[str, list[float | None]]:
+        """`time_s` counts back from the newest sample, so that no clock has to be right."""
+        if (now_s := self._last_s) is None:
+            return {key: [] for key in ("time_s", *KEYS)}
+        rows = [(round(at_s - now_s, 1), *point) for at_s, point in self._closed]
+        rows = [row for row in rows if row[0] >= -self._span_s] + [(0.0, *self._means())]
+        return dict(zip(("time_s", *KEYS), map(list, zip(*rows, strict=True)), strict=True))
+
+    def _means(self) -> Point:
+        pairs = zip(self._sums, self._counts, strict=True)
+        return tuple(round(total / count, 2) if count else None for total, count in pairs)
+
+    def _clear_slot(self) -> None:
+        self._sums = [0.0] * len(KEYS)
+        self._counts = [0] * len(KEYS)

@@ -1,0 +1,74 @@
+"""A Modbus TCP server that can only be read."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable
+
+from pymodbus.constants import ExcCodes
+from pymodbus.pdu import ExceptionResponse, ModbusPDU
+from pymodbus.server import ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from drivers.link import LinkHealth, Payload
+from drivers.modbus_server.table import ModbusServerTable
+from drivers.newest import Newest
+
+Registers = Callable[[Payload | None, int], list[int]]
+"""The whole map, from the current payload (None once it has expired) and the count of payloads."""
+
+_READ_FUNCTIONS = (3, 4)
+_ANY_DEVICE = 0
+
+
+class _Refused(ModbusPDU):
+    async def datastore_update(self, context: object, device_id: int) -> ModbusPDU:
+        return ExceptionResponse(self.function_code, ExcCodes.ILLEGAL_FUNCTION)
+
+
+class ModbusServer:
+    """The map is filled at each read, so one read never mixes two payloads or outlives one."""
+
+    def __init__(self, table: ModbusServerTable, registers: Registers) -> None:
+        self._table = table
+        self._registers = registers
+        self._newest = Newest()
+        self._problem = "not listening yet"
+        self._counts = Counter({"reads": 0, "refused": 0})
+
+    def offer(self, payload: Payload) -> None:
+        self._newest.put(payload)
+
+    def health(self) -> LinkHealth:
+        return LinkHealth(not self._problem, self._problem, dict(self._counts))
+
+    async def run(self) -> None:
+        host, port = self._table.host, self._table.port
+        size = len(self._registers(None, 0))
+        block = SimData(0, count=size, datatype=DataType.REGISTERS, readonly=True)
+        device = SimDevice(_ANY_DEVICE, simdata=[block], action=self._fill)
+        server = ModbusTcpServer(device, address=(host, port), trace_pdu=self._only_reads)
+        try:
+            if not await server.listen():
+                self._problem = f"cannot listen on {host}:{port}: choose another host or port"
+                raise OSError(self._problem)
+            self._problem = ""
+            await asyncio.Future()
+        finally:
+            self._problem = self._problem or "not listening"
+            await server.shutdown()  # type: ignore[no-untyped-call]
+
+    async def _fill(
+        self, _function: int, _first: int, _at: int, _count: int, words: list[int], _new: object
+    ) -> None:
+        current = self._registers(self._newest.current(), self._newest.count)
+        words[: len(current)] = current
+        self._counts["reads"] += 1
+
+    def _only_reads(self, sending: bool, pdu: ModbusPDU) -> ModbusPDU:
+        """pymodbus would by itself accept file writes and diagnostic commands."""
+        if sending or pdu.function_code in _READ_FUNCTIONS:
+            return pdu
+        self._counts["refused"] += 1
+        refused = _Refused(dev_id=pdu.dev_id, transaction_id=pdu.transaction_id)
+        refused.function_code = pdu.function_code
+        return refused
