@@ -1,0 +1,63 @@
+"""Puts a site's source, outputs and page together. Only what is on gets imported."""
+
+from advisor.cli.panels import panel_outputs
+from advisor.service.parts import Display, History, Parts
+from advisor.service.service import Service
+from advisor.site import Site
+from drivers.link import Output
+from drivers.reading import Source
+
+
+def parts_for(site: Site, service: Service) -> Parts:
+    assert site.name
+    return Parts(
+        _source(site),
+        {**_mqtt(site, site.name), **panel_outputs(site)},
+        _history(site, site.name),
+        _page(site, site.name, service),
+    )
+
+
+def _source(site: Site) -> Source:
+    if site.modbus:
+        from drivers.modbus.source import ModbusSource
+
+        return ModbusSource(site.modbus)
+    from drivers.opcua.source import OpcUaSource
+
+    assert site.opcua
+    return OpcUaSource(site.opcua)
+
+
+def _mqtt(site: Site, name: str) -> dict[str, Output]:
+    if site.mqtt is None:
+        return {}
+    from drivers.mqtt.publisher import MqttPublisher
+
+    return {"mqtt": MqttPublisher(site.mqtt, name)}
+
+
+def _history(site: Site, name: str) -> History | None:
+    if site.influx is None:
+        return None
+    from drivers.influx.history import InfluxHistory
+
+    return InfluxHistory(
+        site.influx, name, site.storage.directory / "spool" if site.storage else None
+    )
+
+
+def _page(site: Site, name: str, service: Service) -> Display | None:
+    if site.hmi is None:
+        return None
+    from advisor.hmi.server import PageServer
+    from advisor.service.monitoring import monitoring_routes
+
+    return PageServer(
+        site.hmi,
+        name,
+        controls=service,
+        extra_routes=monitoring_routes(service.health),
+        shifts=site.shifts,
+        directory=site.storage.directory if site.storage else None,
+    )

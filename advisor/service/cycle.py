@@ -1,0 +1,120 @@
+"""Each period: read, step, publish, record, and then refit."""
+
+import asyncio
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from advisor.record.entries import Step, Withheld
+from advisor.service.clock import Clock
+from advisor.service.keeper import Keeper
+from advisor.service.poller import OLDEST_DATA_S, Poll, Poller
+from advisor.service.sampler import Sampler
+from advisor.types.advice import Advice
+from advisor.types.reasons import REASONS
+from advisor.types.sample import Sample
+from drivers.link import Payload
+
+
+@dataclass(frozen=True, slots=True)
+class Turn:
+    """One period's outcome. Its times are monotonic."""
+
+    step: Step
+    advice: Advice
+    read_at_s: float
+    published_at_s: float
+
+
+class Cycle:
+    """`offers` get the payload at once; `after` gets the turn when they all have.
+
+    `core_free` is held from a step to the end of its refit; whoever else calls the keeper takes it.
+    """
+
+    def __init__(
+        self,
+        poller: Poller,
+        sampler: Sampler,
+        keeper: Keeper,
+        core_free: asyncio.Lock,
+        clock: Clock,
+        period_s: float,
+        offers: Sequence[Callable[[Payload], None]],
+        after: Callable[[Turn], None],
+    ) -> None:
+        self._sampler = sampler
+        self._core_free = core_free
+        self._poller = poller
+        self._keeper = keeper
+        self._clock = clock
+        self._period_s = period_s
+        self._valid_for_s = max(5.0, round(3 * period_s, 3))
+        self._offers = offers
+        self._after = after
+        self._seq = 0
+
+    async def run(self, first_number: int) -> None:
+        tick_s = self._clock.monotonic_s()
+        while True:
+            poll = await self._poller.poll()
+            async with self._core_free:
+                # Ticks that were missed are skipped, not made up for.
+                late_s = self._clock.monotonic_s() - tick_s
+                tick_s += max(0, math.floor(late_s / self._period_s)) * self._period_s
+                self._after(self._turn(poll, tick_s, first_number + self._seq))
+                self._seq += 1
+                if self._keeper.unsettled:
+                    await self._settle()
+            tick_s += self._period_s
+            await self._clock.sleep_until(tick_s)
+
+    async def _settle(self) -> None:
+        work = asyncio.ensure_future(asyncio.to_thread(self._keeper.settle))
+        try:
+            await asyncio.shield(work)
+        except asyncio.CancelledError:
+            # A thread cannot be cancelled, and the core is not free until it ends.
+            await work
+            raise
+
+    def _turn(self, poll: Poll, tick_s: float, number: int) -> Turn:
+        read_at_s = self._clock.monotonic_s()
+        sample = self._sample(poll, tick_s)
+        withheld: Withheld | None = None
+        if (advice := self._keeper.step(sample)) is None:
+            advice, withheld = self._no_advice(sample, silent=bool(sample.problem)), "model_fault"
+        advice.seq, advice.valid_for_s = self._seq, self._valid_for_s
+        payload = advice.payload()
+        for offer in self._offers:
+            # The process can be frozen at any moment, so the age is judged at the last one.
+            if not withheld and not sample.problem and self._too_old(poll):
+                advice, withheld = self._no_advice(sample, silent=True), "stale"
+                payload = advice.payload()
+            offer(payload)
+        step = Step(number, sample, payload, withheld, self._clock.doubtful)
+        return Turn(step, advice, read_at_s, self._clock.monotonic_s())
+
+    def _sample(self, poll: Poll, tick_s: float) -> Sample:
+        elapsed_s = self._clock.elapsed_s()
+        label = self._clock.label(tick_s, milliseconds=self._period_s < 1)
+        if poll.readings is None or self._too_old(poll):
+            return Sample(elapsed_s, label, problem="no_reply")
+        return self._sampler.sample(poll.readings, elapsed_s, label, self._clock.monotonic_s())
+
+    def _too_old(self, poll: Poll) -> bool:
+        return self._clock.monotonic_s() - poll.asked_at_s > OLDEST_DATA_S
+
+    def _no_advice(self, sample: Sample, *, silent: bool) -> Advice:
+        soil = self._keeper.settings.soil
+        reason_code = "plc_silent" if silent else "model_fault"
+        return Advice(
+            seq=self._seq,
+            time=sample.time,
+            valid_for_s=self._valid_for_s,
+            status="no_data" if silent else "bad_data",
+            reason_code=reason_code,
+            reason=REASONS[reason_code],
+            kv=soil.kv_in_force,
+            soil_class=soil.soil_class,
+        )

@@ -1,0 +1,230 @@
+"""Keeps the core: restores it, records what it is given, saves it, and replaces it if it fails."""
+
+import json
+import logging
+import math
+from collections.abc import Callable
+
+from advisor.core import Advisor
+from advisor.record.entries import Checkpoint, Happening, to_json
+from advisor.record.segments import Cause
+from advisor.service.changes import Changes, PageChange
+from advisor.service.clock import Clock
+from advisor.service.scribe import Scribe
+from advisor.types.advice import Advice
+from advisor.types.events import ChangeSettings, Event, ForgetModel, Restart
+from advisor.types.insight import Insight
+from advisor.types.sample import Sample
+from advisor.types.settings import Settings
+from drivers.errors import InputError
+from drivers.link import LinkHealth
+
+SAVE_S = 10.0
+"""The least time between two saves, which matters only where time is sped up."""
+IDLE_SAVE_S = 300.0
+SEGMENT_S = 3600.0
+FAULT_REPORTED_S = 60.0
+RELAPSE_S = 600.0
+RECOVERY_PAUSE_S = 2.0
+
+_NO_INSIGHT = Insight(None, (), (), None, None, None, 0.0)
+
+log = logging.getLogger(__name__)
+
+
+class Keeper:
+    """Calls must not overlap; `settle` is the slow one, for a worker thread."""
+
+    def __init__(
+        self,
+        in_file: Settings,
+        clock: Clock,
+        scribe: Scribe | None,
+        make_core: Callable[[Settings], Advisor] = Advisor,
+    ) -> None:
+        self.settings = in_file
+        """In force: the file's, with the changes from the page."""
+        self._in_file = in_file
+        self._clock = clock
+        self._scribe = scribe
+        self._make_core = make_core
+        self._core: Advisor | None = None
+        self._changes = Changes()
+        self._changes_loaded = False
+        self._last_good_json: str | None = None
+        self._learnt_since_save = False
+        self._saved_s = self._segment_began_s = 0.0
+        self._faults = 0
+        self._fault = ""
+        self._fault_s = self._recovered_s = -math.inf
+
+    def adopt(self, checkpoint: Checkpoint) -> None:
+        """Take a saved state, before `start`. An InputError refuses it."""
+        # The newest changes hold even if the model beside them is of no use.
+        if not self._changes_loaded:
+            self._changes.load(checkpoint.changes)
+            self._changes_loaded = True
+        core = self._make_core(self._in_file)
+        try:
+            core.restore(checkpoint.state)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"the model refuses it: {error!r}") from error
+        self._core = core
+
+    def start(self) -> None:
+        self.settings = self._changes.laid_over(self._in_file)
+        self._resume("restart" if self._core else "cold")
+
+    def step(self, sample: Sample) -> Advice | None:
+        """The core's advice, or None while the core is at fault."""
+        try:
+            advice = self._core.step(sample) if self._core else None
+            values = vars(advice).values() if advice else ()
+            if any(isinstance(value, float) and not math.isfinite(value) for value in values):
+                raise ArithmeticError("the advice holds a number that is not finite")
+        except Exception as error:
+            self._fail(error)
+            return None
+        return advice
+
+    def insight(self) -> Insight:
+        try:
+            return self._core.insight() if self._core else _NO_INSIGHT
+        except Exception as error:
+            self._fail(error)
+            return _NO_INSIGHT
+
+    @property
+    def unsettled(self) -> bool:
+        core = self._core
+        return core is None or core.refit_due or self._save_due() or bool(self._segment_due())
+
+    def settle(self) -> None:
+        """What falls due between two steps: a recovery, a refit, a save, a new segment."""
+        if self._core is None:
+            self._recover()
+            return
+        try:
+            if self._core.refit_due:
+                self._core.refit()
+                self._learnt_since_save = True
+            if (cause := self._segment_due()) or self._save_due():
+                self._keep(self._core, cause)
+        except Exception as error:
+            self._fail(error)
+
+    def apply(self, event: Event) -> None:
+        """Apply, record and keep an event from the page. An InputError refuses it."""
+        if isinstance(event, ChangeSettings | Restart):
+            raise InputError("these settings are changed in the site file")
+        if self._core is None:
+            raise InputError("the model is recovering from a fault: try again in a moment")
+        try:
+            self._give(self._core, event, "page")
+            if isinstance(event, PageChange):
+                self._changes.add(event, self._in_file, self.settings)
+                self.settings = self._core.settings
+            cause: Cause | None = "change" if isinstance(event, PageChange) else None
+            self._keep(self._core, "cold" if isinstance(event, ForgetModel) else cause, anew=True)
+        except InputError:
+            raise
+        except Exception as error:
+            self._fail(error)
+            raise InputError("the model failed on this change: look whether it holds") from error
+        log.info("From the page: %s", event.model_dump_json())
+
+    def reload(self, in_file: Settings) -> None:
+        """Take the site file's new settings. An InputError refuses them, and nothing changes."""
+        if in_file == self._in_file:
+            return
+        changes = Changes()
+        changes.load(self._changes.dump())
+        settings, core = changes.laid_over(in_file), self._core
+        try:
+            if core and settings != self.settings:
+                self._give(core, ChangeSettings(settings=settings), "site_file")
+        except InputError:
+            raise
+        except Exception as error:
+            self._fail(error)
+        self._in_file, self._changes, self.settings = in_file, changes, settings
+        self.save("change")
+
+    def save(self, cause: Cause | None = None) -> None:
+        try:
+            if self._core:
+                self._keep(self._core, cause, anew=cause is not None)
+        except Exception as error:
+            self._fail(error)
+
+    def health(self) -> LinkHealth:
+        well = self._core and self._clock.monotonic_s() - self._fault_s >= FAULT_REPORTED_S
+        return LinkHealth(bool(well), "" if well else self._fault, {"faults": self._faults})
+
+    def _resume(self, cause: Cause) -> None:
+        """Go on with the adopted core, or else a new one, after a break of unknown length."""
+        try:
+            core = self._core = self._core or self._make_core(self.settings)
+            if self._scribe:
+                self._begin_segment(self._scribe, self._state_json(core), cause)
+            self._give(core, Restart(), "service")
+            if core.settings != self.settings:
+                self._give(core, ChangeSettings(settings=self.settings), "site_file")
+            self._keep(core, None, anew=cause == "cold")
+        except Exception as error:
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        now_s = self._clock.monotonic_s()
+        if now_s - self._fault_s >= FAULT_REPORTED_S:
+            log.error("The model failed, and is started again", exc_info=error)
+        if now_s - self._fault_s < RELAPSE_S:
+            # The state that it went back to last time may be the cause.
+            self._last_good_json = None
+        self._core, self._fault_s, self._fault = None, now_s, f"the model failed: {error!r:.200}"
+        self._faults += 1
+
+    def _recover(self) -> None:
+        if self._clock.monotonic_s() - self._recovered_s < RECOVERY_PAUSE_S:
+            return
+        self._recovered_s = self._clock.monotonic_s()
+        self._changes_loaded = True
+        try:
+            if self._last_good_json:
+                self.adopt(Checkpoint(json.loads(self._last_good_json)["state"]))
+        except Exception:
+            log.exception("The model's last good state is refused, so it starts anew")
+        self._resume("recovery" if self._core else "cold")
+
+    def _give(self, core: Advisor, event: Event, origin: str) -> None:
+        core.apply(event)
+        if self._scribe:
+            self._scribe.add(Happening(event, self._clock.label(self._clock.monotonic_s()), origin))
+
+    def _keep(self, core: Advisor, cause: Cause | None, *, anew: bool = False) -> None:
+        """Save the state, and with a `cause` begin a segment. `anew` replaces the fall-back too."""
+        state_json = self._last_good_json = self._state_json(core)
+        self._saved_s, self._learnt_since_save = self._clock.monotonic_s(), False
+        if self._scribe:
+            if cause:
+                self._begin_segment(self._scribe, state_json, cause)
+            self._scribe.save(state_json, keep_previous=not anew)
+
+    def _begin_segment(self, scribe: Scribe, state_json: str, cause: Cause) -> None:
+        self._segment_began_s = self._clock.monotonic_s()
+        scribe.begin(state_json, self._clock.label(self._segment_began_s), cause)
+
+    def _state_json(self, core: Advisor) -> str:
+        return to_json({"state": core.snapshot(), "changes": self._changes.dump()})
+
+    def _save_due(self) -> bool:
+        pause_s = SAVE_S if self._learnt_since_save else IDLE_SAVE_S
+        return self._clock.monotonic_s() - self._saved_s >= pause_s
+
+    def _segment_due(self) -> Cause | None:
+        if self._scribe is None:
+            return None
+        old = self._clock.monotonic_s() - self._segment_began_s >= SEGMENT_S
+        return self._scribe.wanted_checkpoint() or ("rotation" if old else None)

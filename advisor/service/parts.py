@@ -1,0 +1,37 @@
+"""What the service is put together from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from advisor.types.panel import Frame
+from drivers.link import LinkHealth, Output, Payload
+from drivers.reading import Source
+
+
+class History(Protocol):
+    """A database that gets every advice, late if need be."""
+
+    def open(self) -> int | None:
+        """Find what an earlier process left. Gives the last number that it had taken, if any."""
+
+    def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
+        """Numbers rise, across restarts too. It never blocks."""
+
+    async def run(self) -> None: ...
+
+    def health(self) -> LinkHealth: ...
+
+
+class Display(Protocol):
+    async def run(self) -> None: ...
+
+    def show(self, frame: Frame) -> None: ...
+
+
+@dataclass(frozen=True)
+class Parts:
+    source: Source
+    outputs: Mapping[str, Output] = field(default_factory=dict)
+    history: History | None = None
+    page: Display | None = None

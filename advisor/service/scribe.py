@@ -1,0 +1,179 @@
+"""Does the service's writing on a thread of its own, so that no disk can hold up the advice."""
+
+import logging
+import queue
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from advisor.record.entries import Happening, Step
+from advisor.record.segments import Cause
+from advisor.record.writer import RecordWriter
+from advisor.service.directory import Directory
+from drivers.link import LinkHealth
+
+SYNC_S = 2.0
+RETRY_S = 5.0
+STALLED_S = 10.0
+DAMAGE_REPORTED_S = 3600.0
+MOST_WAITING = 3600
+MOST_CHECKPOINTS_WAITING = 8
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class _Opening:
+    state_json: str
+    time: str
+    cause: Cause
+
+
+class Scribe:
+    """No call but `flush` and `stop` waits for the disk, and none raises for it.
+
+    A segment replays only if nothing is missing from it. So once an entry is lost, all are dropped
+    and counted until the next checkpoint, which `wanted_checkpoint` asks for.
+    """
+
+    def __init__(self, directory: Directory, writer: RecordWriter) -> None:
+        self._directory = directory
+        self._writer = writer
+        self._jobs: queue.SimpleQueue[_Opening | Step | Happening | threading.Event | None]
+        self._jobs = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._work, name="scribe", daemon=True)
+        self._stopping = False
+        self._overflowed = False
+        self._unsaved: tuple[str, bool] | None = None
+        self._unsaved_lock = threading.Lock()
+        self._openings_asked = self._openings_done = 0
+        self._refused = 0
+        self._counts = Counter({"recorded": 0, "dropped": 0, "saves": 0, "write_errors": 0})
+        self._troubles: dict[str, str] = {}
+        self._started_s = self._progress_s = self._synced_s = 0.0
+        self._record_retry_s = self._save_retry_s = 0.0
+
+    def start(self) -> None:
+        self._started_s = self._progress_s = time.monotonic()
+        self._thread.start()
+
+    def stop(self, timeout_s: float) -> None:
+        self.flush(timeout_s)
+        self._stopping = True
+        self._jobs.put(None)
+        self._thread.join(0.5)
+
+    def flush(self, timeout_s: float) -> bool:
+        """Wait until all that was given so far is on the disk, or has failed."""
+        done = threading.Event()
+        self._jobs.put(done)
+        return done.wait(timeout_s)
+
+    def wanted_checkpoint(self) -> Cause | None:
+        if self._openings_asked > self._openings_done:
+            return None
+        if self._overflowed or not self._writer.is_open:
+            ready = self._jobs.empty() and time.monotonic() >= self._record_retry_s
+            return "gap" if ready else None
+        return "rotation" if self._writer.is_full else None
+
+    def begin(self, state_json: str, label: str, cause: Cause) -> None:
+        self._overflowed = self._openings_asked - self._openings_done >= MOST_CHECKPOINTS_WAITING
+        if not self._overflowed:
+            self._openings_asked += 1
+            self._jobs.put(_Opening(state_json, label, cause))
+
+    def add(self, entry: Step | Happening) -> None:
+        self._overflowed = self._overflowed or self._jobs.qsize() >= MOST_WAITING
+        if self._overflowed:
+            self._refused += 1
+        else:
+            self._jobs.put(entry)
+
+    def save(self, state_json: str, *, keep_previous: bool) -> None:
+        """Only the newest state waits to be saved."""
+        with self._unsaved_lock:
+            waiting = self._unsaved
+            self._unsaved = state_json, keep_previous and (waiting is None or waiting[1])
+        if waiting is None:
+            self._jobs.put(None)
+
+    def health(self) -> LinkHealth:
+        now_s = time.monotonic()
+        troubles = list(self._troubles.copy().values())
+        if now_s - self._progress_s > STALLED_S or self._overflowed:
+            troubles.append("the disk does not keep up")
+        if now_s - self._started_s < DAMAGE_REPORTED_S:
+            troubles += self._directory.damage
+        counts = {
+            **self._counts,
+            "dropped": self._counts["dropped"] + self._refused,
+            "segments_pruned": self._writer.pruned,
+            "files_set_aside": len(self._directory.damage),
+        }
+        return LinkHealth(not troubles, "; ".join(troubles), counts)
+
+    def _work(self) -> None:
+        while not self._stopping:
+            try:
+                job = self._jobs.get(timeout=1.0)
+            except queue.Empty:
+                job = None
+            if isinstance(job, _Opening):
+                self._record(self._begin, job)
+                self._openings_done += 1
+            elif isinstance(job, Step | Happening):
+                written = self._writer.is_open and self._record(self._writer.add, job)
+                self._counts["recorded" if written else "dropped"] += 1
+            flushing = isinstance(job, threading.Event)
+            now_s = self._progress_s = time.monotonic()
+            if self._writer.is_open and (flushing or now_s - self._synced_s >= SYNC_S):
+                self._synced_s = now_s
+                self._record(self._writer.sync)
+            if self._unsaved and (flushing or now_s >= self._save_retry_s):
+                self._save(self._unsaved)
+            if isinstance(job, threading.Event):
+                job.set()
+        with suppress(OSError):
+            self._writer.close()
+
+    def _begin(self, opening: _Opening) -> None:
+        self._directory.hold()
+        self._writer.begin(opening.state_json, opening.time, opening.cause)
+
+    def _record(self, write: Callable[..., None], *arguments: object) -> bool:
+        if self._attempt("the voyage record", lambda: write(*arguments)):
+            return True
+        self._record_retry_s = time.monotonic() + RETRY_S
+        with suppress(OSError):
+            self._writer.close()
+        return False
+
+    def _save(self, unsaved: tuple[str, bool]) -> None:
+        state_json, keep = unsaved
+        if not self._attempt(
+            "the model", lambda: self._directory.save(state_json, keep_previous=keep)
+        ):
+            self._save_retry_s = time.monotonic() + RETRY_S
+            return
+        self._counts["saves"] += 1
+        with self._unsaved_lock:
+            if self._unsaved is unsaved:
+                self._unsaved = None
+
+    def _attempt(self, what: str, write: Callable[[], None]) -> bool:
+        try:
+            write()
+        except Exception as error:
+            trouble = f"{what} cannot be written: {getattr(error, 'strerror', None) or error}"
+            if self._troubles.get(what) != trouble:
+                log.error("%s: %s. The advice goes on.", self._directory.path, trouble)
+            self._troubles[what] = trouble
+            self._counts["write_errors"] += 1
+            return False
+        if self._troubles.pop(what, None):
+            log.info("%s: %s is written again", self._directory.path, what)
+        return True

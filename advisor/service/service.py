@@ -1,0 +1,211 @@
+"""Starts the service's parts, joins them, and stops them in order."""
+
+import asyncio
+import logging
+import random
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from advisor.core import Advisor
+from advisor.record.recovery import latest_steps
+from advisor.record.writer import RecordWriter
+from advisor.service.clock import Clock
+from advisor.service.cycle import Cycle, Turn
+from advisor.service.directory import Directory, DirectoryInUseError
+from advisor.service.health import Health
+from advisor.service.keeper import Keeper
+from advisor.service.parts import Parts
+from advisor.service.poller import Poller
+from advisor.service.reload import reloaded
+from advisor.service.sampler import Sampler
+from advisor.service.scribe import Scribe
+from advisor.service.supervisor import Supervisor
+from advisor.service.systemd import notify
+from advisor.site import Site
+from advisor.types.events import Event
+from advisor.types.panel import Frame
+from advisor.types.settings import Settings
+from drivers.errors import InputError
+from drivers.link import LinkHealth
+
+GOODBYE_S = 4.0
+FLUSH_S = 3.0
+
+log = logging.getLogger(__name__)
+
+
+class Service:
+    """The site needs a name and a source. `period_s` replaces the source's, for a sped-up run."""
+
+    def __init__(
+        self,
+        site: Site,
+        *,
+        clock: Clock | None = None,
+        period_s: float | None = None,
+        make_core: Callable[[Settings], Advisor] = Advisor,
+    ) -> None:
+        assert site.name and site.source
+        self._site = site
+        self._signals = site.source.signals
+        self._clock = clock or Clock()
+        self._period_s = period_s or site.source.period_s
+        self.health = Health(self._clock, self._period_s)
+        self._directory = self._scribe = None
+        if site.storage:
+            self._directory = Directory(site.storage.directory)
+            max_bytes = site.storage.record_max_mb * 1e6
+            writer = RecordWriter(self._directory.record, site.name, max_bytes)
+            self._scribe = Scribe(self._directory, writer)
+        self._keeper = Keeper(site.settings(), self._clock, self._scribe, make_core)
+        self._sampler = Sampler(self._signals, site.settings())
+        self._core_free = asyncio.Lock()
+        self._running = False
+        self._supervisors: dict[str, Supervisor] = {}
+        self._site_file = LinkHealth(True)
+
+    async def run(self, parts: Parts) -> None:
+        """Advise until cancelled, then save and say goodbye."""
+        first_number = self._open(parts)
+        poller = Poller(parts.source, self._clock, self._period_s)
+        self._supervise(parts, poller)
+        offers = [partial(self._supervisors[n].call, o.offer) for n, o in parts.outputs.items()]
+        after = partial(self._after, parts)
+        cycle = Cycle(
+            poller,
+            self._sampler,
+            self._keeper,
+            self._core_free,
+            self._clock,
+            self._period_s,
+            offers,
+            after,
+        )
+        tasks = [asyncio.create_task(s.run(), name=name) for name, s in self._supervisors.items()]
+        self._running = True
+        try:
+            await cycle.run(first_number)
+        finally:
+            self._running = False
+            notify("STOPPING=1")
+            await self._close(tasks, poller)
+
+    async def submit(self, event: Event) -> None:
+        """Apply, record and keep an event from the page. An InputError says why it is refused."""
+        async with self._core_free:
+            if not self._running:
+                raise InputError("the service is not running")
+            self._keeper.apply(event)
+        # The operator is told that it holds only when a power cut can no longer undo it.
+        if self._scribe:
+            await asyncio.to_thread(self._scribe.flush, FLUSH_S)
+
+    async def reload(self, path: Path) -> None:
+        """Take the settings of the site file. A bad file is reported, and changes nothing."""
+        try:
+            site, waiting = await asyncio.to_thread(reloaded, path, self._site)
+            async with self._core_free:
+                if not self._running:
+                    return
+                self._keeper.reload(site.settings())
+                self._sampler.adopt(site.settings())
+        except InputError as error:
+            log.error("The site file is refused, and the old settings stay: %s", error)
+            self._site_file = LinkHealth(False, f"refused, so the old settings stay: {error}")
+            return
+        log.info("Reloaded %s", path)
+        note = f"a restart is needed for the change of {', '.join(waiting)}" if waiting else ""
+        if note:
+            log.warning("%s: %s", path, note)
+        self._site_file = LinkHealth(not note, note)
+
+    def _open(self, parts: Parts) -> int:
+        """Pick up where the last process left off. Gives the number of the first step."""
+        number = random.randrange(1_000_000)
+        if self._directory and self._scribe:
+            try:
+                number = self._open_directory(self._directory, parts)
+            except DirectoryInUseError:
+                raise
+            except OSError as error:
+                log.error("The storage cannot be opened, and is tried again: %s", error)
+            self._scribe.start()
+        else:
+            log.warning("There is no [storage]: nothing is recorded, and a restart forgets all")
+        self._keeper.start()
+        return number
+
+    def _open_directory(self, directory: Directory, parts: Parts) -> int:
+        directory.hold()
+        restored = directory.load(self._keeper.adopt)
+        log.info(
+            "%s: %s", directory.path, "model restored" if restored else "the model starts anew"
+        )
+        taken = parts.history.open() if parts.history else None
+        steps = latest_steps(directory.record, taken)
+        for step in steps:
+            # A kill can fall between the record's write and the spool's.
+            if parts.history and taken is not None and step.number > taken:
+                parts.history.add(step.number, step.advice, time_doubtful=step.time_doubtful)
+        if steps and steps[-1].sample.time:
+            self._clock.has_passed(steps[-1].sample.time)
+        return max(steps[-1].number if steps else 0, taken or 0) + 1
+
+    def _supervise(self, parts: Parts, poller: Poller) -> None:
+        for name, output in parts.outputs.items():
+            self._supervisors[name] = Supervisor(name, output.run, output.health)
+        if parts.history:
+            self._supervisors["influx"] = Supervisor(
+                "influx", parts.history.run, parts.history.health
+            )
+        if parts.page:
+            self._supervisors["page"] = Supervisor("page", parts.page.run)
+        self.health.watch(
+            {
+                "plc": poller.health,
+                "model": self._keeper.health,
+                **({"storage": self._scribe.health} if self._scribe else {}),
+                **{name: each.health for name, each in self._supervisors.items()},
+                "clock": self._clock.health,
+                "site_file": lambda: self._site_file,
+            }
+        )
+
+    def _after(self, parts: Parts, turn: Turn) -> None:
+        step = turn.step
+        if self._scribe:
+            self._scribe.add(step)
+        if parts.history:
+            add = partial(parts.history.add, time_doubtful=step.time_doubtful)
+            self._supervisors["influx"].call(add, step.number, step.advice)
+        self.health.note(turn)
+        if parts.page:
+            frame = Frame(
+                turn.advice,
+                step.sample.elapsed_s or 0.0,
+                turn.read_at_s,
+                self._keeper.insight(),
+                self._keeper.settings,
+                self.health.links(),
+            )
+            self._supervisors["page"].call(parts.page.show, frame)
+        ready = ("READY=1",) if turn.advice.seq == 0 else ()
+        notify(*ready, "WATCHDOG=1", f"STATUS={turn.advice.status}: {turn.advice.reason}")
+
+    async def _close(self, tasks: list[asyncio.Task[None]], poller: Poller) -> None:
+        for task in tasks:
+            task.cancel()
+        self._keeper.save()
+        closing = [*tasks, asyncio.create_task(poller.close(), name="plc")]
+        if self._scribe:
+            await asyncio.to_thread(self._scribe.stop, FLUSH_S)
+        ended, stuck = await asyncio.wait(closing, timeout=GOODBYE_S)
+        for task in stuck:
+            log.warning("%s did not stop in time", task.get_name())
+            task.cancel()
+        for task in ended:
+            if not task.cancelled() and task.exception():
+                log.warning("%s did not stop cleanly: %r", task.get_name(), task.exception())
+        if self._directory:
+            self._directory.release()

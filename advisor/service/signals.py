@@ -1,0 +1,44 @@
+"""Runs a coroutine until a signal stops it."""
+
+import asyncio
+import signal
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
+from typing import Any
+
+_STOPS = (signal.SIGTERM, signal.SIGINT)
+
+
+def run_until_stopped(
+    work: Coroutine[Any, Any, None], on_hangup: Callable[[], Awaitable[None]] | None = None
+) -> None:
+    """SIGTERM and SIGINT cancel `work`, once. So does SIGHUP, unless there is an `on_hangup`."""
+    asyncio.run(_run(work, on_hangup))
+
+
+async def _run(
+    work: Coroutine[Any, Any, None], on_hangup: Callable[[], Awaitable[None]] | None
+) -> None:
+    loop = asyncio.get_running_loop()
+    stop, hangup = asyncio.Event(), asyncio.Event()
+    for number in _STOPS:
+        loop.add_signal_handler(number, stop.set)
+    loop.add_signal_handler(signal.SIGHUP, hangup.set if on_hangup else stop.set)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGHUP])
+
+    async def serve_hangups() -> None:
+        while on_hangup and await hangup.wait():
+            hangup.clear()
+            await on_hangup()
+
+    task = asyncio.create_task(work)
+    helpers = [asyncio.create_task(stop.wait()), asyncio.create_task(serve_hangups())]
+    await asyncio.wait([task, helpers[0]], return_when=asyncio.FIRST_COMPLETED)
+    for each in (task, *helpers):
+        each.cancel()
+    # A second signal must not cut the goodbyes short, nor change the exit status.
+    for number in (*_STOPS, signal.SIGHUP):
+        loop.remove_signal_handler(number)
+        signal.signal(number, signal.SIG_IGN)
+    with suppress(asyncio.CancelledError):
+        await task
