@@ -1,0 +1,63 @@
+"""The lever-man: what he aims at, and how hard he digs."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from simulator.drift import Wander
+from simulator.scenario import Scenario
+
+_WATER_AT_LEAST_S = 60.0
+_EASING_S = 120.0
+_LEAST_EFFORT = 0.25
+_RECOVERY_S = 900.0
+
+
+class Operator:
+    """He glances at the advice every `reaction_s`, and keeps his aim while there is none."""
+
+    def __init__(self, scenario: Scenario, reference_m_s: float) -> None:
+        self._crew = crew = scenario.crew
+        self._wander = Wander(f"hand {scenario.seed}", crew.wander, memory_s=240.0)
+        self._first_habit_m_s = crew.habit_m_s or crew.habit_ratio * reference_m_s
+        self._glance_s = crew.reaction_s
+        self._easing = False
+        self._effort = 1.0
+        self._trial_seen = False
+        self.aim_m_s = self._first_habit_m_s
+        self.water_until_s = -math.inf
+        self.announcements: list[dict[str, Any]] = []
+
+    def change_habit(self, ratio: float) -> None:
+        self.aim_m_s = ratio * self._first_habit_m_s
+
+    def pump_water(self, until_s: float) -> None:
+        self.water_until_s = max(self.water_until_s, until_s)
+
+    def glance(self, now_s: float, advice: Mapping[str, Any] | None) -> None:
+        crew = self._crew
+        if now_s < self._glance_s or not crew.follows:
+            return
+        self._glance_s = now_s + crew.reaction_s
+        advice = advice or {}
+        trial = advice.get("trial")
+        in_trial_m_s = advice.get("trial_velocity_m_s") if trial == "running" else None
+        self.aim_m_s = in_trial_m_s or advice.get("setpoint_m_s") or self.aim_m_s
+        if trial == "proposed" and crew.accepts_trials and not self._trial_seen:
+            self.announcements.append({"kind": "start_trial"})
+        self._trial_seen = trial == "proposed"
+        action = advice.get("action") if crew.obeys_actions else None
+        self._easing = action in ("reduce_density", "pump_water")
+        if action == "pump_water":
+            self.pump_water(now_s + max(_WATER_AT_LEAST_S, 2 * crew.reaction_s))
+
+    def wanted_m_s(self, now_s: float) -> float:
+        return self.aim_m_s * (1 + self._wander.at(now_s))
+
+    def effort(self, now_s: float, dt_s: float) -> float:
+        """1 for full digging, 0 for water. He eases off quickly and digs in again slowly."""
+        if self._easing:
+            self._effort = max(self._effort - dt_s / _EASING_S, _LEAST_EFFORT)
+        elif self._effort < 1:
+            self._effort = min(self._effort + dt_s / _RECOVERY_S, 1.0)
+        return 0.0 if now_s < self.water_until_s else self._effort

@@ -1,0 +1,102 @@
+"""What can happen during a scenario. `at_s` counts from its start."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+MeterName = Literal["velocity", "density", "pressure"]
+
+
+@dataclass(frozen=True)
+class SoilChange:
+    """The cutter reaches other soil, at once or over a time. If `stated`, the crew says so."""
+
+    at_s: float
+    d50_mm: float
+    over_s: float = 0.0
+    stated: bool = False
+
+
+@dataclass(frozen=True)
+class DensityChange:
+    """From now on the cutter feeds this mean concentration."""
+
+    at_s: float
+    concentration: float
+
+
+@dataclass(frozen=True)
+class HabitChange:
+    """Without a setpoint to follow, the crew now aims at `ratio` × its first habit."""
+
+    at_s: float
+    ratio: float
+
+
+@dataclass(frozen=True)
+class PumpLoss:
+    """The pumps keep only `share` of their pressure and power, fading to it over a time."""
+
+    at_s: float
+    share: float
+    over_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class PumpWater:
+    at_s: float
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The pumps stop: after the line is flushed, or at once with the solids in it."""
+
+    at_s: float
+    duration_s: float
+    flush: bool = True
+
+
+@dataclass(frozen=True)
+class AddPipe:
+    """Flush, stop, add `length_m` at the outlet of the route in use, and start again."""
+
+    at_s: float
+    length_m: float
+    duration_s: float = 1200.0
+    stated: bool = True
+
+
+@dataclass(frozen=True)
+class SwitchRoute:
+    """The valve is thrown, under load or after a flush. `stated` matters without a signal."""
+
+    at_s: float
+    route: str
+    flush: bool = False
+    stated: bool = True
+
+
+@dataclass(frozen=True)
+class MeterFault:
+    """`spikes` throws a fifth of the readings far off; `zero` reads as a broken loop does."""
+
+    at_s: float
+    duration_s: float
+    meter: MeterName
+    kind: Literal["stuck", "nan", "missing", "spikes", "zero"]
+
+
+@dataclass(frozen=True)
+class PlcFault:
+    """`silent` gives no answer; `frozen` repeats its last values, heartbeat included."""
+
+    at_s: float
+    duration_s: float
+    kind: Literal["silent", "frozen"] = "silent"
+
+
+Job = Stop | AddPipe | SwitchRoute
+"""The events that the crew works through one at a time."""
+Event = (
+    SoilChange | DensityChange | HabitChange | PumpLoss | PumpWater | Job | MeterFault | PlcFault
+)

@@ -1,0 +1,63 @@
+"""Healthy ships drawn at random, so that a test is not tuned to the named ones."""
+
+import math
+from random import Random
+
+from simulator.events import SoilChange
+from simulator.resistance import LAWS
+from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section, Span
+
+_FINEST_MM, _COARSEST_MM = 0.1, 1.0
+
+
+def random_scenario(seed: int) -> Scenario:
+    """Four hours: bore 0.3 to 0.9 m, sand 0.1 to 1 mm, 0.5 to 8 km; in four of ten, new soil."""
+    random = Random(f"scenario {seed}")
+
+    def between(low: float, high: float) -> float:
+        return math.exp(random.uniform(math.log(low), math.log(high)))
+
+    d50_mm = round(between(_FINEST_MM, _COARSEST_MM), 3)
+    events: tuple[SoilChange, ...] = ()
+    if random.random() < 0.4:
+        ratio = between(1.5, 2.5)
+        choices = [x for x in (d50_mm * ratio, d50_mm / ratio) if _FINEST_MM <= x <= _COARSEST_MM]
+        at_s, over_s = random.uniform(5400, 9000), random.choice((0.0, 0.0, 600.0))
+        events = (SoilChange(at_s, round(random.choice(choices), 3), over_s),)
+    coarser = any(event.d50_mm > d50_mm for event in events)
+    return Scenario(
+        name=f"random-{seed}",
+        seed=seed,
+        diameter_m=round(random.uniform(0.3, 0.9), 2),
+        sections=(Section(round(between(500, 8000), -1), rise_m=round(random.uniform(0, 8), 1)),),
+        span=Span(round(random.uniform(60, 150)), 20.0) if random.random() < 0.15 else None,
+        roughness_m=between(1e-5, 1e-4),
+        pump_reach=2.4 if coarser else 1.8,
+        d50_mm=d50_mm,
+        survey_d50_mm=round(d50_mm * between(0.6, 1.6), 3),
+        grading=random.uniform(1.7, 2.8),
+        water_density_kg_m3=random.choice((1025.0, 1025.0, 1000.0)),
+        law=random.choice(list(LAWS)),
+        deposit_formula=random.choice(("durand", "wilson", "mti")),
+        water_factor=random.uniform(0.97, 1.18),
+        solids_factor=between(0.8, 1.25),
+        deposit_factor=random.uniform(0.96, 1.04),
+        digging=Digging(
+            concentration=random.uniform(0.1, 0.27),
+            wander=random.uniform(0.05, 0.18),
+            swing_s=random.uniform(45, 120),
+            anchor_every_s=random.uniform(4000, 12_000),
+        ),
+        crew=Crew(
+            habit_ratio=random.uniform(1.15, 1.55),
+            wander=random.uniform(0.008, 0.03),
+            lag_s=random.uniform(8, 20),
+        ),
+        meters=Meters(
+            velocity=Meter(random.uniform(0.004, 0.015)),
+            density=Meter(random.uniform(0.003, 0.01), zero=random.uniform(-4, 4)),
+            pressure=Meter(random.uniform(0.006, 0.025)),
+            spikes_per_hour=random.choice((0.0, 3.0)),
+        ),
+        events=events,
+    )
