@@ -34,7 +34,7 @@ class HabitChange:
 
 @dataclass(frozen=True)
 class PumpLoss:
-    """The pumps keep only `share` of their pressure and power, fading to it over a time."""
+    """The drives keep only `share` of their power, fading to it over a time."""
 
     at_s: float
     share: float

@@ -45,11 +45,12 @@ def rate(scenario: Scenario) -> Rating:
 
 
 class Pump:
-    """`speed` runs from 0 to 1. `health` is the share of its pressure and power that is left."""
+    """`speed` runs from 0 to 1. `health` is the share of its power that is left."""
 
     def __init__(self, scenario: Scenario, rating: Rating) -> None:
         self._gain = _SOLIDS_GAIN * scenario.relative_density
-        on_water_pa = rating.pressure_pa / (1 + self._gain * scenario.digging.concentration)
+        full_speed_pa = rating.pressure_pa * scenario.pump_headroom
+        on_water_pa = full_speed_pa / (1 + self._gain * scenario.digging.concentration)
         self._shutoff_pa = on_water_pa / (1 - _DROOP)
         self._droop_pa_s2_m6 = self._shutoff_pa * _DROOP / rating.flow_m3_s**2
         self._power_w = rating.pressure_pa * rating.flow_m3_s
@@ -58,7 +59,7 @@ class Pump:
 
     def deliver(self, flow_m3_s: float, concentration: float) -> tuple[float, float]:
         """The pressure in Pa, and how fast it falls as the flow rises."""
-        weight = self.health * (1 + self._gain * concentration)
+        weight = 1 + self._gain * concentration
         droop = weight * self._droop_pa_s2_m6 * flow_m3_s
         pressure_pa = weight * self._shutoff_pa * self.speed * self.speed - droop * flow_m3_s
         power_w = self.health * self._power_w
@@ -68,6 +69,6 @@ class Pump:
 
     def speed_for(self, pressure_pa: float, flow_m3_s: float, concentration: float) -> float:
         """The lever's position for this duty, or its stop."""
-        weight = self.health * (1 + self._gain * concentration)
+        weight = 1 + self._gain * concentration
         shutoff_pa = pressure_pa / weight + self._droop_pa_s2_m6 * flow_m3_s * flow_m3_s
         return math.sqrt(min(max(shutoff_pa / self._shutoff_pa, 0.0), 1.0))

@@ -1,9 +1,11 @@
 """Healthy ships drawn at random, so that a test is not tuned to the named ones."""
 
 import math
+from dataclasses import replace
 from random import Random
 
 from simulator.events import SoilChange
+from simulator.pump import rate
 from simulator.resistance import LAWS
 from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section, Span
 
@@ -13,7 +15,20 @@ _FINEST_MM, _COARSEST_MM = 0.1, 1.0
 def random_scenario(seed: int) -> Scenario:
     """Four hours: bore 0.3 to 0.9 m, sand 0.1 to 1 mm, 0.5 to 8 km; in four of ten, new soil."""
     random = Random(f"scenario {seed}")
+    while not _buildable(drawn := _draw(random, seed)):
+        pass
+    return drawn
 
+
+def _buildable(scenario: Scenario) -> bool:
+    """Nobody pumps coarse sand through 8 km with one pump: it would pass every meter's range."""
+    changes_mm = [event.d50_mm for event in scenario.events if isinstance(event, SoilChange)]
+    hardest = replace(scenario, d50_mm=max([scenario.d50_mm, *changes_mm]), pump_reach=1.55)
+    rating = rate(hardest)
+    return 1.55 * rating.reference_m_s < 10.5 and rating.pressure_pa < 7e6
+
+
+def _draw(random: Random, seed: int) -> Scenario:
     def between(low: float, high: float) -> float:
         return math.exp(random.uniform(math.log(low), math.log(high)))
 

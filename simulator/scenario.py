@@ -107,10 +107,11 @@ class Crew:
 class Scenario:
     """The reference velocity is the larger of the deposit and the critical velocity at the start.
 
-    `pump_reach` × that is what the pumps can just hold in the longest line of the job. `grading`
-    is d85 / d50. `water_factor`, `solids_factor` and `deposit_factor` say how far this line is
-    from the textbook. The `survey_` and `stated_` values are what the site file says, if not the
-    truth; `stated_limits` holds further keys of its [pipeline].
+    `pump_reach` × that is what the drives have the power for in the longest line of the job; at
+    their top speed the pumps would give `pump_headroom` times that pressure. `grading` is
+    d85 / d50. `water_factor`, `solids_factor` and `deposit_factor` say how far this line is from
+    the textbook. The `survey_` and `stated_` values are what the site file says, if not the truth;
+    `stated_limits` holds further keys of its [pipeline].
     """
 
     name: str = "steady"
@@ -126,10 +127,12 @@ class Scenario:
     roughness_m: float = 3e-5
     tide_amplitude_m: float = 0.0
     pump_reach: float = 1.75
+    pump_headroom: float = 1.2
 
     d50_mm: float = 0.3
     grading: float = 2.0
     solids_density_kg_m3: float = 2650.0
+    in_situ_density_kg_m3: float = 2000.0
     water_density_kg_m3: float = 1025.0
     law: LawName = "durand"
     deposit_formula: DepositFormula = "durand"

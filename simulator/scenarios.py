@@ -141,7 +141,7 @@ _METERS = (
         events=(
             MeterFault(HOUR_S, DAY_S, "density", "missing"),
             MeterFault(HOUR_S, DAY_S, "pressure", "missing"),
-            PumpLoss(2 * HOUR_S, 0.4, over_s=600),
+            PumpLoss(2 * HOUR_S, 0.3, over_s=600),
         ),
     ),
     Scenario(
@@ -188,7 +188,7 @@ _EMERGENCIES = (
     Scenario(
         "pressure-limit",
         "A denser mixture takes the pressure to the line's limit",
-        stated_limits=(("max_pressure_pa", 1.0e6),),
+        stated_limits=(("max_pressure_pa", 1.2e6),),
         events=(DensityChange(HOUR_S, 0.32),),
     ),
     replace(
@@ -196,7 +196,8 @@ _EMERGENCIES = (
         name="plug-coarse",
         summary="Plugs: coarse sand that the pump cannot carry",
         d50_mm=0.2,
-        pump_reach=1.5,
+        pump_reach=1.4,
+        pump_headroom=2.6,
         events=(SoilChange(HOUR_S, 0.9, over_s=600),),
     ),
     replace(
@@ -206,20 +207,22 @@ _EMERGENCIES = (
         sections=(Section(3000.0, rise_m=3.0),),
         d50_mm=0.4,
         digging=Digging(0.12, anchor_every_s=None),
-        pump_reach=1.35,
-        events=(DensityChange(HOUR_S, 0.36),),
+        pump_reach=1.5,
+        pump_headroom=2.6,
+        events=(DensityChange(HOUR_S, 0.33),),
     ),
     replace(
         _PLUGGING,
         name="plug-pump",
-        summary="Plugs: the pump loses more than half of its pressure",
-        events=(PumpLoss(HOUR_S, 0.42, over_s=900),),
+        summary="Plugs: the drive loses most of its power",
+        events=(PumpLoss(HOUR_S, 0.3, over_s=900),),
     ),
     replace(
         _PLUGGING,
         name="plug-slow",
         summary="Plugs: the crew throttles back to save fuel",
         pump_reach=1.5,
+        pump_headroom=1.1,
         events=(HabitChange(HOUR_S, 0.5),),
     ),
 )
