@@ -1,0 +1,82 @@
+"""What a cell holds, and how a column's name is spelt."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Cell = str | float
+"""Workbooks and JSON give numbers as such. An empty cell is ""."""
+Row = tuple[int, list[Cell]]
+"""A line number, and the cells."""
+CellKind = Literal["empty", "number", "time", "text"]
+
+_SIMPLE_UNIT = (
+    r"(?:[kmcdµμu]?m[23]?|[kmh]?pa|m?bar[ga]?|psi[gad]?|ft3?|in|inhg|mmhg|kgf?|g|t|l|s|sec|ms|min"
+    r"|hr?|%|ma|v|volts?|a|[km]?w|k?hz|rpm|r|1|gpm|fps|sg|°[cf]?|deg[cf]?|kn|m[hw]2?[oc]|lbs?|gal)"
+)
+_UNIT = re.compile(rf"(?!1$){_SIMPLE_UNIT}(?:/{_SIMPLE_UNIT})*|-|fraction|vol%|%vol")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_TIME = re.compile(
+    r"\d{1,4}\s?[-/.年]\s?\d{1,2}\s?[-/.月]\s?\d{1,4}(?![\d,.])|\d{1,2}:\d\d|\d{8}[T _]\d{4}"
+    r"|\d{1,2}\.?[- /]?[^\W\d]{3,9}\.?[- /,]*\d{2,4}\b|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
+)
+_WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +(?:[a-z]{3} +(?=\d+ \d+:))?")
+
+
+class OpenRow(list[Cell]):
+    """The cells of a line that had no line end."""
+
+
+def plain(text: str) -> str:
+    """Without full-width forms, odd spaces, and the wrappers that keep Excel from converting."""
+    text = text.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+        text = text.strip("\ufeff\u200b ")
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.strip("'")
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip().strip("\ufeff")
+    return repr(cell).removesuffix(".0")
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in letter case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", plain(name).casefold()) or name.strip()
+
+
+def unit_key(unit: str) -> str:
+    return re.sub(r"[\s^()\[\]]", "", plain(unit).casefold())
+
+
+def is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(unit_key(text)) is not None
+
+
+def split_unit(name: str) -> tuple[str, str | None]:
+    """("Velocity", "m/s") for `Velocity (m/s)`, `Velocity [m/s]` and `Velocity, m/s`."""
+    name = plain(name)
+    match = _BRACKETED.fullmatch(name[:200]) or re.fullmatch(r"(.*\w)[, ]+(\S{2,9}|%)", name[:200])
+    return (match[1], match[2].strip()) if match and is_unit(match[2]) else (name, None)
+
+
+def split_number(text: str) -> tuple[str, str] | None:
+    """The digits and the unit of `1 234,5 kPa`, or None if the text is no number."""
+    match = _NUMBER.fullmatch(plain(text))
+    if match is None or (match[2] and (match[2] == "-" or not is_unit(match[2]))):
+        return None
+    return match[1].strip(), match[2]
+
+
+def kind_of(cell: Cell) -> CellKind:
+    if not isinstance(cell, str):
+        return "number"
+    text = plain(cell[:100])
+    if not text:
+        return "empty"
+    if len(text) < 50 and _TIME.match(_WEEKDAY.sub("", text)):
+        return "time"
+    return "number" if split_number(text) else "text"

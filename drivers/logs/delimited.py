@@ -1,0 +1,85 @@
+"""Rows of text with separators: CSV, TSV and their kin."""
+
+import csv
+import re
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import cast
+
+from drivers.errors import InputError
+from drivers.logs.cells import Cell, OpenRow, Row, kind_of
+from drivers.logs.limits import MAX_COLUMNS
+from drivers.logs.text import OpenLine
+
+SPACES = " "
+"""Stands for any run of blanks."""
+_SEPARATORS = ("\t", ";", "|", ",", "，")
+_MAX_LINES_IN_A_CELL = 20
+_DECLARED = re.compile(r'\W?"?sep=(.)"?\W*', re.IGNORECASE)
+
+
+def detect_separator(lines: Sequence[str]) -> str:
+    """The separator that cuts the most lines into equally many cells that make sense."""
+    if lines and (declared := _DECLARED.fullmatch(lines[0])):
+        return declared[1]
+    trial = [line[:4000] for line in (*lines[:20], *lines[20 :: max(1, len(lines) // 40)])]
+
+    def merit(separator: str) -> float:
+        rows = [_split(line, separator) for line in trial]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if not widths:
+            return 0.0
+        width, count = widths.most_common(1)[0]
+        # Decimal commas also cut a line evenly, but they leave the true separator in the cells.
+        stronger = _SEPARATORS[: _SEPARATORS.index(separator)] if separator != SPACES else ()
+        even = [row for row in rows if len(row) == width]
+        mixed = sum(any(mark in cell for cell in row for mark in stronger) for row in even)
+        with_values = sum(any(kind_of(c) in ("number", "time") for c in row[:50]) for row in even)
+        return count - mixed / 2 + with_values
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    best = max(merits, key=merits.__getitem__)
+    if merits[best] < len(trial) and merit(SPACES) > 1.2 * merits[best]:
+        return SPACES
+    return best if merits[best] else ","
+
+
+def split_rows(name: str, lines: Iterator[tuple[int, str]], separator: str) -> Iterator[Row]:
+    """A quoted cell may span lines, but a stray quote spoils only its own."""
+    ahead: deque[tuple[int, str]] = deque()
+    while entry := ahead.popleft() if ahead else next(lines, None):
+        number, line = entry
+        if '"' not in line and separator != SPACES:
+            cells = line.split(separator)
+        else:
+            if line.count('"') % 2:
+                ahead.extend(islice(lines, _MAX_LINES_IN_A_CELL - len(ahead)))
+                line = _with_continuation(line, ahead, separator)
+            cells = _split(line, separator)
+        if len(cells) > MAX_COLUMNS:
+            raise InputError(
+                f"{name}, line {number}: over {MAX_COLUMNS:,} columns. Export fewer channels."
+            )
+        yield number, OpenRow(cells) if type(line) is OpenLine else cast(list[Cell], cells)
+
+
+def _with_continuation(line: str, ahead: deque[tuple[int, str]], separator: str) -> str:
+    if not line[: line.rindex('"')].rstrip(" ").endswith(separator) and line.rindex('"') > 0:
+        return line
+    for count, (_, later) in enumerate(ahead, 1):
+        if later.count('"') % 2:
+            return "\n".join([line, *(ahead.popleft()[1] for _ in range(count))])
+        if later.count(separator) >= max(1, line.count(separator)):
+            break
+    return line
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = line.replace("\t", " ").strip()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return line.split(separator)
+    return cells

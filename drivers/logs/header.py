@@ -1,0 +1,79 @@
+"""Finds the names and units of a table's columns among titles, remarks and export details."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby, zip_longest
+
+from drivers.logs.cells import CellKind, Row, is_unit, kind_of, plain, split_unit, text_of
+
+_VALUES = ("number", "time")
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str
+    unit: str | None = None
+    aliases: tuple[str, ...] = ()
+    """What the other rows of the header say about it."""
+
+
+def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
+    """The columns, and the index in `head` of the first row below the header.
+
+    The header is the first run of rows of words that has as many values under it as any other.
+    Without one, the columns are called `column 1` and so on.
+    """
+    kinds = [[kind_of(cell) for cell in cells] for _, cells in head]
+    wordy = [_is_wordy(row, below) for row, below in zip_longest(kinds, kinds[1:], fillvalue=[])]
+    runs = [list(run) for words, run in groupby(range(len(head)), wordy.__getitem__) if words]
+    counts = sorted(sum(kind in _VALUES for kind in row) for row in kinds)
+    typical = counts[len(counts) * 3 // 4] if counts else 0
+
+    def values_under(run: list[int]) -> int:
+        named = {i for index in run for i, kind in enumerate(kinds[index]) if kind != "empty"}
+        below = kinds[run[-1] + 1 : run[-1] + 21]
+        return len({i for row in below for i, kind in enumerate(row) if kind in _VALUES} & named)
+
+    merits = [values_under(run) for run in runs]
+    if runs and (max(merits) * 2 > typical or not typical):
+        run = next(
+            run for run, merit in zip(runs, merits, strict=True) if merit >= max(merits) * 0.7
+        )
+        return columns_of([[text_of(cell) for cell in head[i][1]] for i in run]), run[-1] + 1
+    first = next((i for i, row in enumerate(kinds) if sum(k in _VALUES for k in row) > 1), 0)
+    width = max((len(cells) for _, cells in head[first:]), default=0)
+    return [Column(f"column {number}") for number in range(1, width + 1)], first
+
+
+def _is_wordy(row: Sequence[CellKind], below: Sequence[CellKind]) -> bool:
+    if "time" in row:
+        return False
+    if "number" not in row:
+        return True
+    # Channels may be named by numbers; the name above the times still gives the header away.
+    over_times = any(a == "text" and b == "time" for a, b in zip(row, below, strict=False))
+    return over_times and sum(k != "empty" for k in row) >= sum(k != "empty" for k in below) > 2
+
+
+def columns_of(rows: list[list[str]]) -> list[Column]:
+    """The columns that the rows of a header describe."""
+    width = max(map(len, rows))
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    units = next((row for row in rows[1:] if _is_unit_row(row)), None)
+    above = rows[: rows.index(units, 1)] if units else rows
+    names = max(reversed(above), key=lambda row: len(set(row) - {""}))
+    others = [row for row in rows if row is not names and row is not units]
+    others = [row for row in others if sum(map(bool, row)) > 1 and not row[0].startswith("#")]
+    columns = []
+    for index, name in enumerate(names):
+        aliases = tuple(row[index] for row in others if row[index])
+        name = (name.lstrip(";#").strip() if index == 0 else name) or next(iter(aliases), "")
+        unit = plain(units[index]).strip("()[]") if units else ""
+        columns.append(Column(name, unit or split_unit(name)[1], aliases))
+    return columns
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    cells = [plain(cell) for cell in row if cell]
+    units = sum(is_unit(cell) or (cell[:1] in "([" and cell[-1:] in ")]") for cell in cells)
+    return units > 0 and units * 2 >= len(cells) - 1

@@ -1,0 +1,116 @@
+"""A file as sheets: named columns over rows that can be read more than once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from drivers.logs.cells import Cell, Row, text_of
+from drivers.logs.delimited import detect_separator, split_rows
+from drivers.logs.header import Column, columns_of, find_header
+from drivers.logs.json_rows import is_json, json_rows
+from drivers.logs.numbers import Mark, NumberReader, shown_mark
+from drivers.logs.tally import Tally
+from drivers.logs.text import NotATableError, detect_encoding, open_text, read_lines
+from drivers.logs.unpack import Member
+
+_HEAD_ROWS = 500
+_HEAD_CELLS = 60_000
+
+RowSource = Callable[[Tally], Iterator[Row]]
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    name: str
+    columns: list[Column]
+    head: list[Row]
+    """The first rows below the header, by which the layout is judged."""
+    separator: str | None
+    """None for a workbook or JSON."""
+    source: RowSource
+    header_rows: int
+
+    def rows(self, tally: Tally) -> Iterator[Row]:
+        """Every row below the header that is not empty."""
+        return islice(_filled(self.source(tally)), self.header_rows, None)
+
+    def head_cells(self, index: int) -> list[Cell]:
+        """The first cells of a column that are not empty."""
+        return [row[index] for _, row in self.head if index < len(row) and text_of(row[index])]
+
+    def number_reader(self, index: int, mark: Mark | None = None) -> NumberReader:
+        """The column's own numbers show the decimal mark best; failing that, the sheet's."""
+        mark = mark or shown_mark(self.head_cells(index))
+        mark = mark or shown_mark(cell for _, row in self.head for cell in row)
+        return NumberReader(mark, comma_is_likely=self.separator == ";")
+
+
+def read_sheets(
+    member: Member, encoding: str | None = None, expected_words: Sequence[str] = ()
+) -> list[Sheet]:
+    """The sheets that hold anything. A text file is one sheet."""
+    if member.is_workbook:
+        sheets = _workbook_sheets(member)
+    else:
+        sheets = [_text_sheet(member, encoding or detect_encoding(member, expected_words))]
+    if filled := [sheet for sheet in sheets if sheet.columns]:
+        return filled
+    raise NotATableError(f"{member.name}: the file is empty. Export it again.")
+
+
+def _workbook_sheets(member: Member) -> list[Sheet]:
+    from drivers.logs.workbook import sheet_names, sheet_rows
+
+    def rows(name: str, _: Tally) -> Iterator[Row]:
+        return sheet_rows(member, name)
+
+    names = sheet_names(member)
+    return [
+        _sheet(f"{member.name} [{name}]" if names[1:] else member.name, partial(rows, name), None)
+        for name in names
+    ]
+
+
+def _text_sheet(member: Member, encoding: str) -> Sheet:
+    with open_text(member, encoding) as file:
+        start = file.read(2000)
+    if is_json(start):
+        source: RowSource = partial(json_rows, member, encoding)
+        head = _head(source)
+        columns = columns_of([[text_of(cell) for cell in head[0][1]]]) if head else []
+        return Sheet(member.name, columns, head[1:], None, source, 1)
+    if start.lstrip().startswith(("<?xml", "<!", "<html", "%PDF")):
+        raise NotATableError(f"{member.name}: not a table. Export it as CSV, XLSX or JSON.")
+    lines = [line for _, line in islice(read_lines(member, encoding, Tally()), 200) if line.strip()]
+    separator = detect_separator(lines)
+
+    def rows(tally: Tally) -> Iterator[Row]:
+        return split_rows(member.name, read_lines(member, encoding, tally), separator)
+
+    return _sheet(member.name, rows, separator)
+
+
+def _sheet(name: str, source: RowSource, separator: str | None) -> Sheet:
+    head = _head(source)
+    columns, first = find_header(head)
+    return Sheet(name, columns, head[first:], separator, source, first)
+
+
+def _head(source: RowSource) -> list[Row]:
+    head: list[Row] = []
+    cells = 0
+    for row in _filled(source(Tally())):
+        head.append(row)
+        cells += len(row[1])
+        if len(head) >= _HEAD_ROWS or (cells > _HEAD_CELLS and len(head) >= 20):
+            break
+    return head
+
+
+def _filled(rows: Iterator[Row]) -> Iterator[Row]:
+    for row in rows:
+        for cell in row[1]:
+            if not isinstance(cell, str) or (cell and not cell.isspace()):
+                yield row
+                break

@@ -1,0 +1,125 @@
+"""A small table of measurements, read as a whole from any file that the log reader knows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from drivers.errors import InputError
+from drivers.logs.cells import Cell, Row, kind_of, text_of, unit_key
+from drivers.logs.limits import MAX_TABLE_CELLS
+from drivers.logs.numbers import AmbiguousNumberError, NumberReader, shown_mark
+from drivers.logs.sheets import Sheet, read_sheets
+from drivers.logs.tally import Tally
+from drivers.logs.unpack import members
+
+_TOTAL = re.compile(
+    r"(?i)(grand |sub)?(tota+l|sum|summe|som|average|avg|mean|gemiddeld|mittelwert|合计|总计|平均)"
+    r"(s|e|值)?\W*"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class DataTable:
+    name: str
+    columns: list[str]
+    """As in the file. A name that stands twice gets ` (2)`; a column without one is `column N`."""
+    units: dict[str, str]
+    """By column, where the header, a row of units or the cells give one."""
+    line_numbers: list[int]
+    left_out: list[str]
+    """Rows that are no data (totals, remarks, repeated headers), for telling the user."""
+    cells: dict[str, list[Cell]]
+    separator: str | None
+
+    def texts(self, column: str) -> list[str]:
+        return [text_of(cell) for cell in self.cells[column]]
+
+    def numbers(self, column: str) -> list[float | None]:
+        """None where a cell is empty or holds no finite number. `15%` is 15, in the unit %."""
+        reader = self._reader(column)
+        numbers = []
+        for line, cell in zip(self.line_numbers, self.cells[column], strict=True):
+            try:
+                numbers.append(reader.read(cell))
+            except AmbiguousNumberError as error:
+                raise InputError(
+                    f"{self.name}, line {line}, column {column!r}: {error}. "
+                    "Save the table with decimal points and without marks between thousands."
+                ) from None
+        if len({unit_key(unit) for unit in reader.units}) > 1:
+            raise InputError(
+                f"{self.name}: column {column!r} mixes {' and '.join(sorted(reader.units))}. "
+                "Give it one unit."
+            )
+        return numbers
+
+    def _reader(self, column: str) -> NumberReader:
+        everything = (cell for cells in self.cells.values() for cell in cells)
+        mark = shown_mark(self.cells[column]) or shown_mark(everything)
+        return NumberReader(mark, comma_is_likely=self.separator == ";")
+
+
+def read_table(path: Path) -> DataTable:
+    """The table in a file. Of several sheets, it is the first that holds rows of numbers."""
+    tally = Tally()
+    sheets = [sheet for member in members(path, tally) for sheet in read_sheets(member)]
+    if not sheets:
+        raise InputError(f"{path}: the archive is empty. Pack the table again.")
+    sheet = next((each for each in sheets if _has_numbers(each)), sheets[0])
+    if len(sheets) > 1:
+        tally.note(f"Of {len(sheets)} sheets, only {sheet.name} was read.")
+    rows = _data_rows(sheet, tally)
+    if not rows:
+        raise InputError(f"{sheet.name}: there are no rows under the header. Export it again.")
+    seen: Counter[str] = Counter()
+    cells: dict[str, list[Cell]] = {}
+    units: dict[str, str] = {}
+    for index, column in enumerate(sheet.columns):
+        values = [row[index] if index < len(row) else "" for _, row in rows]
+        if not column.name and not any(map(text_of, values)):
+            continue
+        name = column.name or f"column {index + 1}"
+        seen[name] += 1
+        name += f" ({seen[name]})" if seen[name] > 1 else ""
+        cells[name] = values
+        if unit := _typed_unit(values) or column.unit:
+            units[name] = unit
+    lines = [number for number, _ in rows]
+    return DataTable(sheet.name, list(cells), units, lines, tally.lines(), cells, sheet.separator)
+
+
+def _has_numbers(sheet: Sheet) -> bool:
+    return sum(sum(kind_of(cell) == "number" for cell in row) > 1 for _, row in sheet.head) > 1
+
+
+def _typed_unit(cells: list[Cell]) -> str | None:
+    reader = NumberReader(".")
+    for cell in cells:
+        reader.read(cell)
+    return min(reader.units, default=None)
+
+
+def _data_rows(sheet: Sheet, tally: Tally) -> list[Row]:
+    names = [column.name for column in sheet.columns]
+    rows: list[Row] = []
+    for number, cells in sheet.rows(tally):
+        if (len(rows) + 1) * len(names) > MAX_TABLE_CELLS:
+            raise InputError(f"{sheet.name}: over {MAX_TABLE_CELLS:,} cells. Keep fewer rows.")
+        texts = [text_of(cell) for cell in cells]
+        filled = [text for text in texts if text]
+        place = f"{sheet.name}, line {number}"
+        if number == 0 or texts == names:
+            tally.count("repeated_header", place)
+        elif not filled or any(_TOTAL.fullmatch(text) for text in filled):
+            tally.note(f"{place}: a row of totals was left out.")
+        elif len(filled) == 1 < len(names) and kind_of(filled[0]) == "text":
+            tally.note(f"{place}: a remark was left out.")
+        elif any(texts[len(names) :]):
+            raise InputError(
+                f"{place}: {len(texts)} cells under a header of {len(names)}. If the numbers have "
+                "decimal commas, save the table with semicolons between the cells."
+            )
+        else:
+            rows.append((number, cells))
+    return rows

@@ -1,0 +1,93 @@
+"""What a reader left out, mended or assumed, so that the user can be told."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Kind = Literal[
+    "no_time",
+    "cut_off",
+    "damaged",
+    "nul_bytes",
+    "repeated_header",
+    "marker",
+    "flagged",
+    "duplicate",
+    "same_time",
+    "conflict",
+    "unsure_hour",
+    "unset_clock",
+    "filtered",
+    "out_of_order",
+    "clock_set_back",
+    "time_stands_still",
+    "empty_value",
+    "not_a_number",
+    "invalid_value",
+    "out_of_range",
+    "too_old",
+    "held",
+]
+
+_TEXTS: dict[Kind, str] = {
+    "no_time": "rows without a time (totals, remarks, other events), left out",
+    "cut_off": "rows cut off before their end, left out",
+    "damaged": "damaged rows, left out",
+    "nul_bytes": "stretches of NUL bytes, as a power cut leaves them, skipped",
+    "repeated_header": "repeated headers, skipped",
+    "marker": "marker rows of the logger, skipped",
+    "flagged": "values flagged by the logger, left out",
+    "duplicate": "duplicate rows, left out",
+    "same_time": "rows that share their time with the row before, left out",
+    "conflict": "second values for one channel at one time, left out",
+    "unsure_hour": "rows that may lie in either pass of the hour that the clock repeats, left out",
+    "unset_clock": "rows dated by a clock that was not set, left out",
+    "filtered": "rows that do not match `where`, left out",
+    "out_of_order": "steps back in time, put in order",
+    "clock_set_back": "times that the logger's clock was set back, kept in the file's order",
+    "time_stands_still": "rows whose time does not advance, kept",
+    "empty_value": "empty cells, left empty",
+    "not_a_number": "cells that hold no number, left empty",
+    "invalid_value": "values named under `invalid`, left empty",
+    "out_of_range": "values outside their range, not used",
+    "too_old": "values older than `max_age_s`, left empty",
+    "held": "values carried over from the channel's last row",
+}
+
+
+@dataclass(slots=True)
+class Finding:
+    kind: Kind
+    signal: str | None
+    count: int
+    first: str
+    """The place of the first one: a file and line, or a time."""
+
+    @property
+    def text(self) -> str:
+        return f"{self.signal}: {_TEXTS[self.kind]}" if self.signal else _TEXTS[self.kind]
+
+
+@dataclass(slots=True)
+class Tally:
+    findings: dict[tuple[Kind, str | None], Finding] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def count(self, kind: Kind, place: str, signal: str | None = None, times: int = 1) -> None:
+        if finding := self.findings.get((kind, signal)):
+            finding.count += times
+        elif times:
+            self.findings[kind, signal] = Finding(kind, signal, times, place)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def total(self, kind: Kind) -> int:
+        return sum(each.count for each in self.findings.values() if each.kind == kind)
+
+    def lines(self) -> list[str]:
+        """Everything, a line each."""
+        counted = self.findings.values()
+        return [f"{each.text}: {each.count:,} (first: {each.first})" for each in counted] + [
+            *self.notes
+        ]
