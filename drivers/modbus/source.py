@@ -1,0 +1,73 @@
+"""Reads the signals of a [modbus] table, over TCP or RTU."""
+
+import asyncio
+from collections import defaultdict
+
+from drivers.link import LinkHealth
+from drivers.modbus.blocks import Named
+from drivers.modbus.device import Device
+from drivers.modbus.line import Line
+from drivers.modbus.table import ModbusTable, Station
+from drivers.reading import Reading
+from drivers.recovery import READ_DEADLINE_S
+
+_TOO_SLOW = f"not all signals came within {READ_DEADLINE_S:g} s: map them side by side"
+
+
+class ModbusSource:
+    """Lines are read side by side. A read does not wait for a device that is known to be silent."""
+
+    def __init__(self, table: ModbusTable) -> None:
+        stations: dict[Station, list[Named]] = defaultdict(list)
+        for name, signal in table.signals.mapped():
+            stations[table.station_of(signal)].append((name, signal))
+        self._lines = {station[:2]: Line(table, station) for station in stations}
+        self._devices = [
+            Device(self._lines[station[:2]], station.device_id, signals)
+            for station, signals in stations.items()
+        ]
+        self._reads = 0
+        self._failed_reads = 0
+
+    async def read(self) -> dict[str, Reading]:
+        found: dict[str, Reading] = {}
+        deadline_s = asyncio.get_running_loop().time() + READ_DEADLINE_S
+        polls = [poll for device in self._devices if (poll := device.start_poll(found, deadline_s))]
+        if polls:
+            await asyncio.wait(polls, timeout=READ_DEADLINE_S)
+        readings: dict[str, Reading] = {}
+        for device in self._devices:
+            _judge(device, found)
+            silent = Reading(None, "no_reply", device.log.detail)
+            readings |= {name: found.get(name, silent) for name in device.signal_names}
+        self._reads += 1
+        self._failed_reads += any(device.log.detail for device in self._devices)
+        return readings
+
+    async def close(self) -> None:
+        for device in self._devices:
+            await device.close()
+        for line in self._lines.values():
+            line.close()
+
+    def health(self) -> LinkHealth:
+        faults = [f"{each.name}: {each.log.detail}" for each in self._devices if each.log.detail]
+        counts = {
+            "reads": self._reads,
+            "failed_reads": self._failed_reads,
+            "connects": sum(line.connects for line in self._lines.values()),
+        }
+        detail = "; ".join(faults) if self._reads else "not read yet"
+        return LinkHealth(not detail, detail, counts)
+
+
+def _judge(device: Device, found: dict[str, Reading]) -> None:
+    readings = {name: found[name] for name in device.signal_names if name in found}
+    refusals = [f"{name}: {r.detail}" for name, r in readings.items() if r.fault == "refused"]
+    if len(readings) < len(device.signal_names):
+        if readings or not device.log.detail:
+            device.log.fault(_TOO_SLOW)
+    elif refusals:
+        device.log.fault("; ".join(refusals))
+    else:
+        device.log.clear()

@@ -1,0 +1,166 @@
+"""One connection to a broker. The event loop drives it, so there is no thread that could die."""
+
+import asyncio
+import socket
+import ssl
+import struct
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+from paho.mqtt.client import Client
+from paho.mqtt.reasoncodes import ReasonCode
+
+from drivers.mqtt.table import MqttTable
+from drivers.recovery import LinkError, network_trouble
+
+KEEPALIVE_S = 5
+ANSWER_TIMEOUT_S = 4.0
+
+
+class ClosedError(LinkError):
+    """The broker ended the connection."""
+
+
+class Connection:
+    """Used once, by one task. Every method raises LinkError when the broker fails it."""
+
+    def __init__(self, table: MqttTable, client: Client) -> None:
+        self._table = table
+        self._client = client
+        self._verdict: ReasonCode | None = None
+        self._fd: int | None = None
+        self._failure: LinkError | None = None
+        self._news = asyncio.Event()
+
+    async def open(self) -> None:
+        client = self._client
+        client.on_connect = self._on_connect
+        client._reconnect_on_failure = False  # or it would block the loop to try MQTT 3.1
+        try:
+            await self._connect_in_thread()
+        except OSError as error:
+            raise LinkError(self._trouble(error)) from None
+        with suppress(ClosedError):
+            self._watch_socket()
+            await self._answer(lambda: self._verdict is not None)
+        if self._verdict is None:
+            wish = "a client certificate that it trusts" if self._table.tls else "tls = true"
+            raise LinkError(f"the broker hung up before the login: it may want {wish}")
+        if self._verdict.is_failure:
+            raise LinkError(f"login refused ({self._verdict}): check username and password")
+
+    def publish(self, topic: str, payload: str, *, qos: int = 0, retain: bool = False) -> None:
+        if self._client.publish(topic, payload, qos, retain).rc:
+            raise ClosedError("the broker closed the connection")
+
+    async def ping(self) -> None:
+        """Returns once the broker has read all that was sent before."""
+        # paho has no public way to ping, nor to hear the answer.
+        self._client._send_pingreq()
+        await self._answer(lambda: not self._client._ping_t)
+
+    async def wait(self, condition: Callable[[], object], timeout_s: float) -> bool:
+        """Whether `condition()` came true in time. It is looked at after each `wake`."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout_s):
+                while not (condition() or self._failure):
+                    self._news.clear()
+                    await self._news.wait()
+        if self._failure:
+            raise self._failure
+        return bool(condition())
+
+    def wake(self) -> None:
+        self._news.set()
+
+    def close(self, *, orderly: bool = False) -> None:
+        """Unless it is `orderly`, what is unsent is thrown away and the broker sends the will."""
+        if self._fd is None:
+            return
+        self._unwatch_socket()
+        if orderly:
+            self._client.disconnect()
+        elif isinstance(sock := self._client.socket(), socket.socket):
+            with suppress(OSError):
+                sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        _close_socket(self._client)
+
+    async def _answer(self, condition: Callable[[], object]) -> None:
+        if not await self.wait(condition, ANSWER_TIMEOUT_S):
+            raise LinkError(f"the broker does not answer within {ANSWER_TIMEOUT_S:g} s")
+
+    async def _connect_in_thread(self) -> None:
+        """paho's connect blocks. A daemon thread keeps a dead name server from delaying a stop."""
+        client, table = self._client, self._table
+        outcome: Future[None] = Future()
+        outcome.set_running_or_notify_cancel()
+
+        def connect() -> None:
+            try:
+                client.connect(table.host, table.port, KEEPALIVE_S)
+            except Exception as error:
+                outcome.set_exception(error)
+            else:
+                outcome.set_result(None)
+
+        threading.Thread(target=connect, name="mqtt-connect", daemon=True).start()
+        try:
+            await asyncio.wrap_future(outcome)
+        except BaseException:
+            outcome.add_done_callback(lambda _: _close_socket(client))
+            raise
+
+    def _watch_socket(self) -> None:
+        sock = self._client.socket()
+        if not isinstance(sock, socket.socket):
+            raise ClosedError
+        self._fd = sock.fileno()
+        self._client.on_socket_close = self._on_socket_close
+        asyncio.get_running_loop().add_reader(self._fd, self._on_readable, sock)
+        with suppress(OSError):
+            sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def _unwatch_socket(self) -> None:
+        if self._fd is not None:
+            asyncio.get_running_loop().remove_reader(self._fd)
+            self._fd = None
+
+    def _on_readable(self, sock: socket.socket) -> None:
+        try:
+            self._client.loop_read()
+            while isinstance(sock, ssl.SSLSocket) and self._fd is not None and sock.pending():
+                self._client.loop_read()
+            if self._client.want_write():
+                self._client.loop_write()
+        except Exception as error:  # a packet that paho cannot take must not go unnoticed
+            self.close()
+            self._failure = LinkError(f"a packet from the broker raised {type(error).__name__}")
+        self.wake()
+
+    def _on_connect(
+        self, _client: Client, _data: Any, _flags: Any, code: ReasonCode, _: Any
+    ) -> None:
+        self._verdict = code
+
+    def _on_socket_close(self, *_: Any) -> None:
+        self._unwatch_socket()
+        self._failure = ClosedError("the broker closed the connection")
+        self.wake()
+
+    def _trouble(self, error: OSError) -> str:
+        if isinstance(error, ssl.SSLCertVerificationError):
+            return (
+                f"its certificate is not trusted ({error.verify_message.rstrip('.')}): "
+                "check ca_file, that `host` is a name in the certificate, and this PC's clock"
+            )
+        if isinstance(error, ssl.SSLError | ConnectionResetError) and self._table.tls:
+            return "the TLS handshake failed: check that this port speaks TLS, and cert_file"
+        return network_trouble(error)
+
+
+def _close_socket(client: Client) -> None:
+    if sock := client.socket():
+        sock.close()

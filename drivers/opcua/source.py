@@ -1,0 +1,140 @@
+"""Reads the signals of an [opcua] table."""
+
+import asyncio
+import logging
+from itertools import chain
+
+from asyncua import ua
+
+from drivers.link import LinkHealth
+from drivers.opcua.endpoints import explain
+from drivers.opcua.node_id import parse_node
+from drivers.opcua.session import NAMESPACES, Session
+from drivers.opcua.table import OpcUaTable
+from drivers.opcua.values import content_of, reading_of
+from drivers.reading import Reading
+from drivers.recovery import READ_DEADLINE_S, FaultLog, cancel_all, pauses_s
+
+logger = logging.getLogger(__name__)
+
+_STATE = ua.NodeId(ua.ObjectIds.Server_ServerStatus_State)
+_DEAD_STATES = {1: "Failed", 3: "Suspended", 4: "Shutdown", 6: "CommunicationFault"}
+_CONNECTING = "connecting"
+
+
+class OpcUaSource:
+    """Polls. A subscription is silent both for a steady value and for a dead server.
+
+    Every request also reads the server's namespaces, so no value is ever taken from an index that
+    has come to mean another.
+    """
+
+    def __init__(self, table: OpcUaTable) -> None:
+        self._table = table
+        self._name = f"OPC UA {table.url}"
+        self._log = FaultLog(logger, self._name)
+        self._session = Session(table)
+        self._wanted = {name: parse_node(signal.node) for name, signal in table.signals.mapped()}
+        self._namespaces: list[str] = []
+        self._uri_of_index: dict[int, str] = {}
+        self._nodes: dict[str, ua.NodeId] = {}
+        self._connecting: asyncio.Task[None] | None = None
+        self._pauses_s = pauses_s()
+        self._has_read = False
+        self._counts = {"reads": 0, "failed_reads": 0, "connects": 0}
+
+    async def read(self) -> dict[str, Reading]:
+        if self._connecting is None:
+            self._connecting = asyncio.create_task(self._connect(0.0))
+            await asyncio.wait([self._connecting], timeout=READ_DEADLINE_S - self._table.timeout_s)
+        readings = None
+        if self._connecting.done():
+            try:
+                async with asyncio.timeout(self._table.timeout_s):
+                    readings = await self._read()
+            except Exception as error:  # whatever a peer provokes, the source must go on
+                self._log.fault(explain(error))
+                self._session.drop_link()
+                self._connecting = asyncio.create_task(self._connect(next(self._pauses_s)))
+        silent = Reading(None, "no_reply", self._log.detail or _CONNECTING)
+        self._counts["reads"] += 1
+        self._counts["failed_reads"] += not self.health().ok
+        return readings or dict.fromkeys(self._wanted, silent)
+
+    async def close(self) -> None:
+        connecting, self._connecting = self._connecting, None
+        await cancel_all([connecting] if connecting else [])
+        await self._session.close()
+
+    def health(self) -> LinkHealth:
+        detail = self._log.detail or ("" if self._has_read else _CONNECTING)
+        return LinkHealth(not detail, detail and f"{self._name}: {detail}", dict(self._counts))
+
+    async def _connect(self, first_pause_s: float) -> None:
+        for pause_s in chain([first_pause_s], self._pauses_s):
+            await asyncio.sleep(pause_s)
+            try:
+                await self._session.connect()
+            except Exception as error:
+                self._log.fault(explain(error))
+                self._session.drop_link()
+            else:
+                self._counts["connects"] += 1
+                return
+
+    async def _read(self) -> dict[str, Reading] | None:
+        while True:
+            table, state, *values = await self._session.read(
+                [NAMESPACES, _STATE, *self._nodes.values()]
+            )
+            uris = content_of(table)
+            namespaces = [str(uri) for uri in uris] if isinstance(uris, list) else [""]
+            if namespaces == self._namespaces:
+                break
+            self._resolve(namespaces)
+        self._has_read, self._pauses_s = True, pauses_s()
+        if isinstance(code := content_of(state), int) and code in _DEAD_STATES:
+            self._log.fault(f"the server is in the state {_DEAD_STATES[code]}")
+            return None
+        found = dict(zip(self._nodes, map(reading_of, values), strict=True))
+        self._remember_indexes(found)
+        readings = {name: found.get(name) or self._no_namespace(name) for name in self._wanted}
+        if refusals := [f"{n}: {r.detail}" for n, r in readings.items() if r.fault == "refused"]:
+            self._log.fault("; ".join(refusals))
+        else:
+            self._log.clear()
+        return readings
+
+    def _resolve(self, namespaces: list[str]) -> None:
+        self._namespaces, self._nodes = namespaces, {}
+        for name, node in self._wanted.items():
+            index = node.index_in(namespaces)
+            uri = (
+                self._uri_of_index.get(node.namespace) if isinstance(node.namespace, int) else None
+            )
+            if uri in namespaces and namespaces.index(uri) != index:
+                index = namespaces.index(uri)
+                logger.warning(
+                    "%s: the namespace of %s has moved. It is followed until the next start: "
+                    'write node = "%s"',
+                    self._name,
+                    name,
+                    node._replace(namespace=uri),
+                )
+            if index is not None:
+                self._nodes[name] = ua.NodeId.from_string(f"ns={index};{node.identifier}")
+
+    def _remember_indexes(self, found: dict[str, Reading]) -> None:
+        """For nodes given as ns=2: what the index meant when it first gave a value."""
+        for name, reading in found.items():
+            index = self._wanted[name].namespace
+            if isinstance(index, int) and index < len(self._namespaces) and not reading.fault:
+                self._uri_of_index.setdefault(index, self._namespaces[index])
+
+    def _no_namespace(self, name: str) -> Reading:
+        known = ", ".join(self._namespaces[1:])
+        return Reading(
+            None,
+            "refused",
+            f"no namespace {self._wanted[name].namespace}; the server has {known:.300}",
+        )

@@ -1,0 +1,32 @@
+"""An OPC UA value and its status, as a Reading."""
+
+from asyncua import ua
+
+from drivers.reading import Reading
+
+_WRONG_TAG = (
+    "BadNodeIdUnknown",
+    "BadNodeIdInvalid",
+    "BadAttributeIdInvalid",
+    "BadNotReadable",
+    "BadUserAccessDenied",
+)
+
+
+def content_of(value: ua.DataValue) -> object:
+    return None if value.Value is None else value.Value.Value
+
+
+def reading_of(value: ua.DataValue) -> Reading:
+    """Only the two severity bits decide: every kind of Good counts, and no kind of Uncertain."""
+    code: int = value.StatusCode.value if value.StatusCode is not None else 0
+    status = ua.StatusCode(code & 0xFFFF_0000).name if code >> 16 else ""
+    if code >> 30:
+        return Reading(None, "refused" if status in _WRONG_TAG else "flagged", status)
+    content = content_of(value)
+    if content is None:
+        return Reading(None, "flagged", "the node has no value")
+    if not isinstance(content, int | float):
+        kind = "an array" if isinstance(content, list) else f"a {value.Value.VariantType.name}"
+        return Reading(None, "refused", f"the node holds {kind}, not a number")
+    return Reading(float(content), detail=status)

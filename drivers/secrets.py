@@ -1,0 +1,50 @@
+"""Secrets, from a file or the environment. No message from here holds one."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from drivers.errors import InputError
+
+MAX_BYTES = 16_384
+
+
+def read_secret(file: Path | None, env_name: str | None) -> str | None:
+    """The secret in `file`, else in the variable `env_name`; None if neither is given."""
+    if file is not None:
+        secret, place = _read(file), str(file)
+    elif env_name is not None:
+        # What does not look like a variable's name may be the secret itself, in the wrong key.
+        shown = (
+            env_name if re.fullmatch(r"[A-Z]+(_[A-Z0-9]+)*", env_name) else "named in the site file"
+        )
+        place = f"the environment variable {shown}"
+        if env_name not in os.environ:
+            raise InputError(f"{place} is not set: set it for the service, or use a file")
+        secret = os.environ[env_name]
+    else:
+        return None
+    secret = secret.strip()
+    if not secret:
+        raise InputError(f"{place} is empty: put the secret in it")
+    if not secret.isprintable():
+        raise InputError(f"{place} must hold the secret alone, as one line of plain text")
+    return secret
+
+
+def _read(file: Path) -> str:
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"{file}: {error.strerror}. Put the secret there, readable by the service's user."
+        ) from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{file}: over {MAX_BYTES:,} bytes, so no secret. Check the path.")
+    from_notepad = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if from_notepad else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError(f"{file}: not UTF-8 text. Save the secret as UTF-8.") from None
