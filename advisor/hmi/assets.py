@@ -16,6 +16,7 @@ _TYPES = {
     ".js": "text/javascript",
     ".json": "application/json",
     ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
     "": "text/plain",
 }
 
@@ -53,4 +54,5 @@ class Assets:
         if request.headers.get("If-None-Match") == headers["ETag"]:
             return web.Response(status=304, headers=headers)
         content, kind = self._files[request.path]
-        return web.Response(body=content, content_type=kind, charset="utf-8", headers=headers)
+        charset = "utf-8" if kind.startswith("text/") else None
+        return web.Response(body=content, content_type=kind, charset=charset, headers=headers)

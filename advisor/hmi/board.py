@@ -6,12 +6,13 @@ reads has no queue. Each answer is encoded once, when it is first asked for.
 
 import time
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from typing import Any
 
 from pydantic_core import to_json
 
-from advisor.hmi.totals import Totals
+from advisor.hmi.totals import Totals, zone_of
 from advisor.hmi.trend import LONGEST_STEP_S, SPANS_S, Trend
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Frame
@@ -28,6 +29,7 @@ class Board:
         self.frame: Frame | None = None
         self.totals = Totals(shifts)
         self._trends = {span_s: Trend(span_s) for span_s in SPANS_S}
+        self._shifts = shifts
         self._replay = replay
         self._clock_s = 0.0
         self._curve_version = 0
@@ -98,10 +100,18 @@ class Board:
                 "route": route,
                 "routes": pipeline.route_names,
             },
-            "shifts": self.totals.state()["shifts"],
+            "shifts": self.totals.as_data(),
+            "local_time": self._local_time(frame.advice.time),
             "trend_versions": {span_s: trend.version for span_s, trend in self._trends.items()},
             "curve_version": self._curve_version,
         }
+
+    def _local_time(self, label: str | None) -> str | None:
+        """A replay shows its date too."""
+        if label is None:
+            return None
+        moment = datetime.fromisoformat(label).astimezone(zone_of(self._shifts))
+        return moment.strftime("%Y-%m-%d %H:%M" if self._replay else "%H:%M:%S %Z")
 
 
 def _alarms(frame: Frame) -> list[dict[str, Any]]:

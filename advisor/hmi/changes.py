@@ -36,11 +36,13 @@ log = logging.getLogger(__name__)
 class Changes:
     """The token travels in a header, not a cookie, so a browser never sends it by itself."""
 
-    def __init__(self, table: HmiTable, shifts: ShiftsTable, controls: Controls | None) -> None:
+    def __init__(
+        self, table: HmiTable, shifts: ShiftsTable, lock: Lock, controls: Controls | None
+    ) -> None:
         self._names = {name.lower() for name in (table.host, *table.hostnames)}
         self._shifts = shifts
         self._controls = controls
-        self._lock = Lock(table.pin_file)
+        self._lock = lock
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -52,7 +54,7 @@ class Changes:
     def access(self, request: web.Request) -> Access:
         if self._controls is None:
             return "none"
-        if self._lock.pin() is None:
+        if self._lock.pin is None:
             return "no_pin"
         return "unlocked" if self._lock.allows(_token(request)) else "locked"
 

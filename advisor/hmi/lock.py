@@ -6,15 +6,17 @@ import math
 import secrets
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+from advisor.hmi.disk import off_the_loop
 from advisor.hmi.pin import PinHash, read_pin
 from drivers.errors import InputError
 
 FREE_GUESSES = 3
 LONGEST_WAIT_S = 300
 MOST_PANELS = 64
-REREAD_S = 1.0
+REREAD_S = 2.0
 
 log = logging.getLogger(__name__)
 
@@ -34,40 +36,43 @@ class Lock:
     """
 
     def __init__(self, pin_file: Path | None, clock: Callable[[], float] = time.monotonic) -> None:
+        self.pin: PinHash | None = None
+        """None while no PIN is set."""
         self._pin_file = pin_file
         self._clock = clock
-        self._pin: PinHash | None = None
         self._problem = ""
-        self._read_at_s = -math.inf
         self._tokens: dict[str, float] = {}
         self._wrong_guesses = 0
         self._next_guess_s = -math.inf
         self._one_guess = asyncio.Lock()
 
-    def pin(self) -> PinHash | None:
-        """None while no PIN is set. The file may be written while the service runs."""
-        if self._pin_file is None or self._clock() - self._read_at_s < REREAD_S:
-            return self._pin
-        self._read_at_s = self._clock()
+    async def watch(self) -> None:
+        """Follow the file until cancelled: a PIN may be set while the service runs."""
+        while True:
+            await self.reread()
+            await asyncio.sleep(REREAD_S)
+
+    async def reread(self) -> None:
+        if self._pin_file is None:
+            return
         try:
-            pin, self._problem = read_pin(self._pin_file), ""
+            pin, self._problem = await off_the_loop(partial(read_pin, self._pin_file)), ""
         except InputError as error:
             if str(error) != self._problem:
                 log.warning("changes from the page are off: %s", error)
             pin, self._problem = None, str(error)
-        if pin != self._pin:
-            self._pin, self._tokens = pin, {}
+        if pin != self.pin:
+            self.pin, self._tokens = pin, {}
             self._wrong_guesses, self._next_guess_s = 0, -math.inf
-        return pin
 
     async def unlock(self, guess: str, for_s: float) -> str:
         """A token that `allows` for so long, or WrongPin."""
         async with self._one_guess:
-            pin = self.pin()
+            pin = self.pin
             if (wait_s := self._next_guess_s - self._clock()) > 0:
                 raise WrongPin(math.ceil(wait_s), checked=False)
             right = pin is not None and await asyncio.to_thread(pin.matches, guess)
-            if not right or pin != self.pin():
+            if not right or pin != self.pin:
                 raise WrongPin(self._slow_down(), checked=True)
             self._wrong_guesses = 0
         token = secrets.token_urlsafe(32)
@@ -77,7 +82,7 @@ class Lock:
         return token
 
     def allows(self, token: str) -> bool:
-        return self.pin() is not None and self._clock() < self._tokens.get(token, -math.inf)
+        return self._clock() < self._tokens.get(token, -math.inf)
 
     def lock(self, token: str) -> None:
         self._tokens.pop(token, None)

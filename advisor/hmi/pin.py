@@ -38,7 +38,7 @@ def write_pin(path: Path, pin: str) -> None:
         raise InputError("a PIN is 4 to 12 digits, as the page's keypad has nothing else")
     salt = secrets.token_hex(16)
     stored = PinHash(format=1, salt=salt, scrypt=_hash(pin, salt))
-    write_atomically(path, stored.model_dump_json().encode() + b"\n")
+    write_atomically(path, stored.model_dump_json().encode() + b"\n", mode=0o600)
 
 
 def write_random_pin(path: Path) -> str:

@@ -11,6 +11,8 @@ from aiohttp import web
 from advisor.hmi.assets import Assets
 from advisor.hmi.board import Board
 from advisor.hmi.changes import Changes
+from advisor.hmi.disk import off_the_loop
+from advisor.hmi.lock import Lock
 from advisor.hmi.schema import advice_schema
 from advisor.hmi.totals_file import TotalsFile
 from advisor.hmi.trend import SPANS_S
@@ -50,7 +52,8 @@ class PageServer:
         self._extra_routes = tuple(extra_routes)
         self._assets = Assets(table, name)
         self._board = Board(shifts, replay=replay)
-        self._changes = Changes(table, shifts, controls)
+        self._lock = Lock(table.pin_file if controls else None)
+        self._changes = Changes(table, shifts, self._lock, controls)
         self._totals_file = TotalsFile(self._board.totals, directory) if directory else None
         self._instance = ""
 
@@ -62,29 +65,25 @@ class PageServer:
 
     def show(self, frame: Frame) -> None:
         """Take this period's frame. It is called on the event loop and never blocks."""
-        self._start_once()
         self._board.take(frame)
 
     async def run(self) -> None:
         """Serve until cancelled. An OSError says that the address cannot be had."""
-        self._start_once()
-        await asyncio.to_thread(self._assets.load)
+        self._instance = secrets.token_hex(4)
+        await off_the_loop(self._assets.load)
+        await self._lock.reread()
         runner = web.AppRunner(self._application(), access_log=None, shutdown_timeout=0.25)
         await runner.setup()
         try:
             await self._listen(runner)
             self.listening.set()
-            await (self._totals_file.run() if self._totals_file else asyncio.Future())
+            async with asyncio.TaskGroup() as chores:
+                chores.create_task(self._lock.watch())
+                if self._totals_file:
+                    chores.create_task(self._totals_file.run())
         finally:
             self.listening.clear()
             await runner.cleanup()
-
-    def _start_once(self) -> None:
-        """The first frame may come before `run` starts, and must add to the stored totals."""
-        if not self._instance:
-            self._instance = secrets.token_hex(4)
-            if self._totals_file:
-                self._totals_file.load()
 
     async def _listen(self, runner: web.AppRunner) -> None:
         host, port = self._table.host, self._table.port

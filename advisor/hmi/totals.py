@@ -1,8 +1,8 @@
 """What each shift moved, and how its time was spent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime, timedelta
-from typing import Any, Literal
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from pydantic import AwareDatetime, ConfigDict, TypeAdapter
@@ -55,6 +55,11 @@ class Shift:
         if advice.production_t_h:
             self._add_solids(frame, advice.production_t_h * step_s / 3600)
 
+    def absorb(self, other: "Shift") -> None:
+        for name in (each.name for each in fields(self) if each.type is float):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.indicative |= other.indicative
+
     def _add_solids(self, frame: Frame, solids_t: float) -> None:
         settings, advice = frame.settings, frame.advice
         packing = settings.concentration(settings.soil.in_situ_in_force_kg_m3)
@@ -66,18 +71,16 @@ class Shift:
             self.energy_kwh_km += solids_t * advice.specific_energy_kwh_t_km
 
 
-@dataclass(frozen=True, slots=True)
-class _Stored:
-    format: Literal[1]
-    shifts: list[Shift]
+SHIFTS = TypeAdapter(list[Shift])
 
 
-_STORED = TypeAdapter(_Stored)
+def zone_of(shifts: ShiftsTable) -> ZoneInfo:
+    return ZoneInfo(shifts.timezone or "UTC")
 
 
 def shift_at(shifts: ShiftsTable, moment: datetime) -> tuple[datetime, datetime]:
     """The start and the end of the shift that a moment lies in."""
-    zone = ZoneInfo(shifts.timezone)
+    zone = zone_of(shifts)
     today = moment.astimezone(zone).date()
     days = [today + timedelta(days=offset) for offset in (-1, 0, 1)]
     starts = [datetime.combine(d, t, zone).astimezone(UTC) for d in days for t in shifts.starts]
@@ -106,13 +109,18 @@ class Totals:
             shift.watched_s += gap_s
             shift.no_advice_s += gap_s
 
-    def state(self) -> dict[str, Any]:
-        state: dict[str, Any] = _STORED.dump_python(_Stored(1, self.shifts), mode="json")
-        return state
+    def as_data(self) -> list[dict[str, Any]]:
+        data: list[dict[str, Any]] = SHIFTS.dump_python(self.shifts, mode="json")
+        return data
 
-    def restore(self, content: bytes) -> None:
-        """A ValueError, and no change, for anything but the JSON of `state()`."""
-        self.shifts = _STORED.validate_json(content).shifts[:KEPT_SHIFTS]
+    def merge(self, earlier: list[Shift]) -> None:
+        """Take in the totals from before a restart. Frames may have come while they were read."""
+        for old in earlier:
+            if same := next((each for each in self.shifts if each.start == old.start), None):
+                same.absorb(old)
+            else:
+                self.shifts.append(old)
+        del self.shifts[KEPT_SHIFTS:]
 
     def _enter(self, moment: datetime) -> None:
         if self.shifts and self.shifts[0].start <= moment < self.shifts[0].end:

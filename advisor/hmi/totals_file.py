@@ -3,13 +3,16 @@
 import asyncio
 import json
 import logging
-import time
+import threading
+from contextlib import suppress
 from pathlib import Path
 
-from advisor.hmi.totals import Totals
-from drivers.files import write_atomically
+from advisor.hmi.disk import off_the_loop
+from advisor.hmi.totals import SHIFTS, Shift, Totals
+from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
 
 SAVE_EVERY_S = 60.0
+LAST_SAVE_S = 1.0
 
 log = logging.getLogger(__name__)
 
@@ -20,36 +23,45 @@ class TotalsFile:
     def __init__(self, totals: Totals, directory: Path) -> None:
         self._totals = totals
         self._path = directory / "shift-totals.json"
+        self._one_writer = threading.Lock()
+        self._loaded = False
         self._failing = False
 
-    def load(self) -> None:
-        try:
-            try:
-                self._totals.restore(self._path.read_bytes())
-            except ValueError:
-                aside = self._path.with_suffix(f".unreadable-{int(time.time())}")
-                log.warning("%s is damaged or of another version: kept as %s", self._path, aside)
-                self._path.rename(aside)
-        except FileNotFoundError:
-            pass
-        except OSError as error:
-            log.warning("the shift's totals start from zero: %s", error)
-
     async def run(self) -> None:
-        """Save now and then until cancelled, and once more on the way out."""
+        """Load, then save now and then until cancelled, and once more on the way out."""
+        if not self._loaded:
+            self._totals.merge(await off_the_loop(self._read))
+            self._loaded = True
         try:
             while True:
                 await asyncio.sleep(SAVE_EVERY_S)
                 await self._save()
         finally:
-            await self._save()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._save(), LAST_SAVE_S)
+
+    def _read(self) -> list[Shift]:
+        try:
+            try:
+                return SHIFTS.validate_python(read_sealed(self._path))
+            except (UnreadableFileError, ValueError) as error:
+                aside = set_aside(self._path, error)
+                log.warning("the shift's totals start from zero; their file is now %s", aside)
+        except FileNotFoundError:
+            pass
+        except OSError as error:
+            log.warning("the shift's totals start from zero: %s", error)
+        return []
 
     async def _save(self) -> None:
-        if not self._totals.shifts:
-            return
-        content = json.dumps(self._totals.state()).encode()
+        content = json.dumps(self._totals.as_data())
+
+        def write() -> None:
+            with self._one_writer:
+                write_sealed(self._path, content)
+
         try:
-            await asyncio.to_thread(write_atomically, self._path, content)
+            await off_the_loop(write)
         except OSError as error:
             if not self._failing:
                 log.warning("the shift's totals cannot be saved: %s", error)

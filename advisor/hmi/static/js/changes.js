@@ -1,0 +1,62 @@
+// Sends an operator's change to the service, asking for the PIN first where that is due.
+
+import { askNumber, closeDialog } from "./dialogs.js";
+import { request } from "./request.js";
+import { remember, store, update } from "./store.js";
+import { named, t } from "./text.js";
+import { duration } from "./units.js";
+
+const PATIENCE_MS = 8000;
+const NOTICE_MS = { done: 2500, refused: 10000 };
+
+let noticeTimer = null;
+
+const post = (path, body) => request(path, { body, timeoutMs: PATIENCE_MS });
+
+export const mayChange = () => Boolean(store.frame) && ["locked", "unlocked"].includes(store.access);
+
+function notify(kind, text) {
+  clearTimeout(noticeTimer);
+  noticeTimer = setTimeout(() => update({ notice: null }), NOTICE_MS[kind]);
+  update({ notice: { kind, text } });
+}
+
+function explain({ code, error, wait_s: waitS }) {
+  if (waitS) return t(code === "wait" ? "refusal.wait" : "refusal.wrong_pin_wait", { wait: duration(waitS) });
+  return named("refusal", code, null) ?? t("refusal.other", { error });
+}
+
+export function askPin(then = () => {}) {
+  const onEnter = async (pin) => {
+    const asking = store.dialog;
+    const { ok, data } = await post("page/unlock", { pin });
+    if (!ok) return explain(data);
+    remember("token", data.token);
+    update({ access: "unlocked" });
+    // The operator may have cancelled while the PIN was being checked.
+    if (store.dialog === asking) {
+      closeDialog();
+      then();
+    }
+    return null;
+  };
+  askNumber({ title: t("pin.title"), help: t("pin.help"), secret: true, longest: 12, onEnter });
+}
+
+export async function lockPanel() {
+  await post("page/lock", {});
+  remember("token", "");
+  update({ access: "locked" });
+}
+
+async function send(event) {
+  const { ok, data } = await post("page/event", event);
+  if (ok) notify("done", t(`done.${event.kind}`));
+  else if (data.code === "locked") askPin(() => send(event));
+  else notify("refused", explain(data));
+}
+
+export function change(event) {
+  if (store.access === "locked") askPin(() => send(event));
+  else send(event);
+}

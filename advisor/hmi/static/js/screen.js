@@ -1,0 +1,102 @@
+// What surrounds every view: the header, the alarm bar and the tabs.
+
+import { Dialog } from "./dialogs.js";
+import { Choice, Icon, Silent, html } from "./parts.js";
+import { choose, display } from "./store.js";
+import { named, t } from "./text.js";
+import { quantity } from "./units.js";
+import { AlarmBar, Alarms } from "./views/alarms.js";
+import { Curve } from "./views/curve.js";
+import { Display, PALETTES } from "./views/display.js";
+import { Health, healthy } from "./views/health.js";
+import { Overview, URGENCY } from "./views/overview.js";
+import { Setup } from "./views/setup.js";
+import { Shift } from "./views/shift.js";
+import { Trial } from "./views/trial.js";
+
+export const VIEWS = new Map([
+  ["overview", Overview],
+  ["curve", Curve],
+  ["trial", Trial],
+  ["shift", Shift],
+  ["alarms", Alarms],
+  ["health", Health],
+  ["setup", Setup],
+  ["display", Display],
+]);
+
+const NEED_NO_FRAME = ["overview", "display"];
+const STATUS_PRIORITY = { no_data: "medium", bad_data: "medium", degraded: "low" };
+
+export function Screen(state) {
+  const { frame, view, dialog, notice } = state;
+  const View = frame || NEED_NO_FRAME.includes(view) ? VIEWS.get(view) : Silent;
+  return html`
+    <div class="screen">
+      <${Header} ...${state} />
+      <main>
+        <${View} ...${state} />
+        ${notice &&
+        html`<p class="notice ${notice.kind}" role="status">
+          <${Icon} name=${notice.kind === "done" ? "ok" : "medium"} />${notice.text}
+        </p>`}
+        ${dialog && html`<${Dialog} dialog=${dialog} />`}
+      </main>
+      <${AlarmBar} ...${state} />
+      <${Tabs} ...${state} />
+    </div>
+  `;
+}
+
+function Header({ frame, silence, replay, view, dialog }) {
+  const status = frame?.advice.status;
+  const priority = frame ? STATUS_PRIORITY[status] : ["no_link", "stalled"].includes(silence) && "medium";
+  const palettes = PALETTES.map((name) => [name, html`<${Icon} name=${name} />`, t(`palette.${name}`)]);
+  return html`
+    <header class="top">
+      <h1>${display.name}</h1>
+      ${replay && html`<span class="tag replay" data-testid="replay">${t("top.replay")}</span>`}
+      <span class="tag ${priority || ""}" data-testid="status">
+        ${priority && html`<${Icon} name=${priority} />`}
+        ${frame ? named("status", status) : t(`silence.${silence}`)}
+      </span>
+      <div class="glance">${(view !== "overview" || dialog) && html`<${Glance} ...${frame?.advice} />`}</div>
+      <time>${frame?.local_time}</time>
+      <${Choice}
+        label=${t("display.palette")}
+        options=${palettes}
+        chosen=${display.palette}
+        onChoose=${(name) => choose("palette", name)}
+      />
+    </header>
+  `;
+}
+
+// The advice stays in sight while something else covers the main screen.
+const Glance = ({ setpoint_m_s: setpoint, velocity_m_s: actual, action, trial, trial_velocity_m_s: aim }) => html`
+  <span>
+    ${t(trial === "running" ? "name.trial_short" : "name.setpoint")}
+    <b class="target" data-testid="glance">${quantity("velocity", trial === "running" ? aim : setpoint)}</b>
+  </span>
+  ${action && html`<b class=${URGENCY[action]}><${Icon} name=${action} />${named("action", action)}</b>`}
+  <span>${t("name.actual")}<b>${quantity("velocity", actual)}</b></span>
+`;
+
+function Tabs({ frame, view }) {
+  const badges = frame && {
+    trial: frame.trial && html`<i class="dot" />`,
+    alarms: frame.alarms.length > 0 && html`<b class="count">${frame.alarms.length}</b>`,
+    health: !healthy(frame) && html`<${Icon} name="low" />`,
+  };
+  return html`
+    <nav>
+      ${[...VIEWS.keys()].map(
+        (name) => html`
+          <a href="#${name}" aria-current=${name === view ? "page" : null} data-testid="tab-${name}">
+            ${t(`tab.${name}`)}${badges?.[name]}
+          </a>
+        `,
+      )}
+    </nav>
+  `;
+}

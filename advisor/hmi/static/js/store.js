@@ -1,0 +1,54 @@
+// What the page draws from. Every change goes through `update`, which has it drawn again.
+
+export const store = {
+  frame: null, // null whenever there is nothing that may be shown as live
+  silence: "connecting", // why there is no frame
+  replay: false,
+  access: "none",
+  trend: null,
+  curve: null,
+  view: "overview",
+  dialog: null,
+  notice: null,
+};
+
+let redraw = () => {};
+
+export function onUpdate(listener) {
+  redraw = listener;
+}
+
+export function update(changes = {}) {
+  Object.assign(store, changes);
+  redraw();
+}
+
+// Kept over a restart where the browser allows it, and until a reload where it does not.
+const memory = new Map();
+
+export function recall(key) {
+  try {
+    return memory.get(key) ?? localStorage.getItem(key);
+  } catch {
+    return null;
+  }
+}
+
+export function remember(key, value) {
+  try {
+    localStorage.setItem(key, value);
+  } catch {
+    memory.set(key, value);
+  }
+}
+
+// The display's choices live on the root element, where boot.js and the style sheets find them.
+export const display = document.documentElement.dataset;
+display.brightness = display.brightness ?? "100";
+display.span = display.span ?? "900";
+
+export function choose(key, value) {
+  display[key] = value;
+  remember(`display.${key}`, value);
+  update();
+}

@@ -1,0 +1,87 @@
+// The list of alarms, and the bar that shows the most urgent one under every view.
+
+import { change, mayChange } from "../changes.js";
+import { askDuration } from "../dialogs.js";
+import { Empty, Icon, html } from "../parts.js";
+import { named, t } from "../text.js";
+import { duration } from "../units.js";
+
+const SHELF_TIMES_S = [900, 3600, 14400];
+
+const textOf = (entry) => named("alarm", entry.alarm, entry.text);
+const shelved = (entry) => entry.shelved_for_s != null;
+
+function stateOf(entry) {
+  if (shelved(entry)) return "shelved";
+  if (!entry.active) return "cleared";
+  return entry.acknowledged ? "acknowledged" : "new";
+}
+
+const Acknowledge = ({ entry }) =>
+  mayChange() &&
+  !entry.acknowledged &&
+  html`<button onClick=${() => change({ kind: "acknowledge", alarm: entry.alarm })}>
+    ${t("alarms.acknowledge")}
+  </button>`;
+
+function askShelve(entry) {
+  askDuration(t("alarms.shelve_for"), textOf(entry), SHELF_TIMES_S, (seconds) =>
+    change({ kind: "shelve", alarm: entry.alarm, duration_s: seconds }),
+  );
+}
+
+export function Alarms({ frame: { alarms } }) {
+  if (!alarms.length) return html`<${Empty} title=${t("alarms.none")}>${t("alarms.none_help")}<//>`;
+  const row = (entry) => html`
+    <li key=${entry.alarm} class="alarm ${entry.priority} ${stateOf(entry)}">
+      <${Icon} name=${entry.priority} />
+      <div>
+        <b>${textOf(entry)}</b>
+        <small>
+          ${[
+            t(`priority.${entry.priority}`),
+            t(`alarm_state.${stateOf(entry)}`, { left: duration(entry.shelved_for_s) }),
+            entry.age_s != null && t("alarms.ago", { age: duration(entry.age_s) }),
+          ]
+            .filter(Boolean)
+            .join(" · ")}
+        </small>
+      </div>
+      <${Acknowledge} entry=${entry} />
+      ${mayChange() &&
+      entry.priority !== "high" &&
+      !shelved(entry) &&
+      html`<button onClick=${() => askShelve(entry)}>${t("alarms.shelve")}</button>`}
+    </li>
+  `;
+  return html`<ul class="card alarm-list" data-testid="alarm-list">${alarms.map(row)}</ul>`;
+}
+
+// Without a frame the alarms are unknown, which must not look like "no alarms".
+export function AlarmBar({ frame, silence }) {
+  if (!frame) {
+    const expected = ["connecting", "starting", "replay_over"].includes(silence);
+    return html`
+      <div class="alarm-bar ${expected ? "" : "alarm medium new"}" role="alert" data-testid="alarm">
+        ${!expected && html`<${Icon} name="medium" />`}
+        <b>${t("alarms.unknown", { why: t(`silence.${silence}`) })}</b>
+      </div>
+    `;
+  }
+  const heard = frame.alarms.filter((entry) => !shelved(entry));
+  const first = heard.find((entry) => entry.active) ?? heard[0];
+  const [more, quiet] = [heard.length - 1, frame.alarms.length - heard.length];
+  const unseen = heard.some((entry) => entry !== first && entry.active && !entry.acknowledged);
+  const look = first ? `alarm ${first.priority} ${stateOf(first)}` : "";
+  return html`
+    <div class="alarm-bar ${look}" role="alert" data-testid="alarm">
+      ${first && html`<${Icon} name=${first.priority} />`}
+      <b>${first ? textOf(first) : t("alarms.none")}</b>
+      ${first && stateOf(first) !== "new" && html`<small>${t(`alarm_state.${stateOf(first)}`)}</small>`}
+      ${quiet > 0 && html`<a class="button" href="#alarms">${t("alarms.shelved", { quiet })}</a>`}
+      ${more > 0 &&
+      html`<a class="button ${unseen ? "unseen" : ""}" href="#alarms">${t("alarms.more", { more })}</a>`}
+      ${first && html`<${Acknowledge} entry=${first} />`}
+    </div>
+  `;
+}

@@ -1,0 +1,128 @@
+"""Frames for the page, made to order."""
+
+import time
+from dataclasses import replace
+
+from advisor.types.advice import Advice
+from advisor.types.insight import AlarmEntry, Curve, Insight, MeterHealth, TrialPlan
+from advisor.types.panel import Frame
+from advisor.types.reasons import ALARMS, REASONS
+from advisor.types.sample import time_label
+from advisor.types.settings import Settings
+from drivers.link import LinkHealth
+
+MORNING_S = 1_772_434_800  # 2026-03-02T07:00:00Z
+
+SETTINGS = Settings.model_validate(
+    {
+        "pipeline": {
+            "diameter_m": 0.5,
+            "length_m": 1200,
+            "routes": [
+                {"name": "north", "sections": [{"length_m": 300}]},
+                {"name": "south", "sections": [{"length_m": 900}]},
+            ],
+        },
+        "soil": {"class": "medium_sand"},
+    }
+)
+
+_ADVICE = Advice(
+    seq=0,
+    time=None,
+    valid_for_s=5.0,
+    status="advising",
+    action="hold",
+    reason_code="soil_factor",
+    reason=REASONS["soil_factor"],
+    setpoint_m_s=5.42,
+    limited_by="soil_factor",
+    kv=1.25,
+    critical_velocity_m_s=4.34,
+    critical_velocity_low_m_s=4.05,
+    critical_velocity_high_m_s=4.66,
+    deposit_velocity_m_s=3.9,
+    velocity_m_s=5.51,
+    density_kg_m3=1290.0,
+    pressure_drop_pa=812_000.0,
+    line_concentration=0.16,
+    line_clear_in_s=272.0,
+    production_t_h=1800.0,
+    specific_energy_kwh_t_km=0.35,
+    d50_mm=0.32,
+    regime="heterogeneous",
+    production_at_setpoint_t_h=1770.0,
+    specific_energy_at_setpoint_kwh_t_km=0.34,
+    soil_class="medium_sand",
+    route="north",
+)
+
+
+def _curve():
+    velocities = tuple(3 + step / 10 for step in range(41))
+    friction = tuple(17e3 * v**2 + 1.39e6 / v * 2 for v in velocities)
+    doubt = tuple(8e3 + 12e3 * (v - 5.5) ** 2 for v in velocities)
+    return Curve(
+        0.16,
+        velocities,
+        friction,
+        tuple(f - d for f, d in zip(friction, doubt, strict=True)),
+        tuple(f + d for f, d in zip(friction, doubt, strict=True)),
+        tuple(17e3 * v**2 for v in velocities),
+        tuple((velocities[n], friction[n] + 9e3 * (n % 3 - 1)) for n in range(20, 32)),
+        (velocities[25], friction[25]),
+    )
+
+
+_METERS = tuple(MeterHealth(name, "ok") for name in ("velocity", "density", "pressure"))
+INSIGHT = Insight(_curve(), (), _METERS, None, None, None, 5400.0)
+
+_LINKS = {name: LinkHealth(True) for name in ("plc", "model", "storage", "mqtt")}
+
+
+def advice(**changes):
+    """A plain `advising` advice, but for `changes`."""
+    return replace(_ADVICE, **changes)
+
+
+def frame(elapsed_s=0.0, *, age_s=0.0, insight=INSIGHT, links=_LINKS, settings=SETTINGS, **changes):
+    made = advice(**{"time": time_label(MORNING_S + elapsed_s), **changes})
+    return Frame(made, elapsed_s, time.monotonic() - age_s, insight, settings, links)
+
+
+def crowded():
+    """The keywords of a frame that fills every view with all that it can hold."""
+    alarms = tuple(
+        AlarmEntry(alarm, index != 5, index in (1, 3), 95.0 * index, 840.0 if index == 6 else None)
+        for index, alarm in enumerate(ALARMS)
+    )
+    meters = (
+        MeterHealth("velocity", "maintenance", "uncalibrated"),
+        MeterHealth("density", "function_check", "out_of_service", 3000.0),
+        MeterHealth("pressure", "out_of_specification", "out_of_range"),
+    )
+    trial = TrialPlan("running", 10.2, 600.0, 412.0, 0.9, 0.45)
+    parts = "plc model storage clock site_file mqtt sparkplug influx modbus_server page"
+    links = {name: LinkHealth(True, counts={"published": 86_400}) for name in parts.split()}
+    links["mqtt"] = LinkHealth(False, "the broker at 127.0.0.1:1883 refused: not authorised")
+    reason_code = max(REASONS, key=lambda code: len(REASONS[code]))
+    return {
+        "insight": Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0),
+        "links": links,
+        "status": "degraded",
+        "action": "reduce_density",
+        "reason_code": reason_code,
+        "reason": REASONS[reason_code],
+        "setpoint_m_s": 10.8,
+        "velocity_m_s": 11.4,
+        "pressure_drop_pa": 9.9e6,
+        "line_clear_in_s": 7260.0,
+        "production_t_h": 18_400.0,
+        "specific_energy_kwh_t_km": 12.35,
+        "tonnes_indicative": True,
+        "implied_soil_class": "coarse_sand",
+        "alarms": tuple(entry.alarm for entry in alarms if entry.active),
+        "signal_faults": ("density:out_of_service", "pressure:out_of_range", "tide:no_reply"),
+        "trial": "running",
+        "trial_velocity_m_s": 10.2,
+    }
