@@ -22,5 +22,8 @@ class Newest:
         )
         self.count += 1
 
+    def left_s(self) -> float:
+        return max(self._expires_s - time.monotonic(), 0.0)
+
     def current(self) -> Payload | None:
-        return self._payload if time.monotonic() < self._expires_s else None
+        return self._payload if self.left_s() else None

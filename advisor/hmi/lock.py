@@ -9,8 +9,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from advisor.hmi.disk import off_the_loop
 from advisor.hmi.pin import PinHash, read_pin
+from drivers.background import in_daemon_thread
 from drivers.errors import InputError
 
 FREE_GUESSES = 3
@@ -56,7 +56,7 @@ class Lock:
         if self._pin_file is None:
             return
         try:
-            pin, self._problem = await off_the_loop(partial(read_pin, self._pin_file)), ""
+            pin, self._problem = await in_daemon_thread(partial(read_pin, self._pin_file)), ""
         except InputError as error:
             if str(error) != self._problem:
                 log.warning("changes from the page are off: %s", error)

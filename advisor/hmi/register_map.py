@@ -4,13 +4,13 @@ import math
 
 from advisor.hmi.register_codes import ALARM_BITS, CODES
 from drivers.link import Payload
-from drivers.modbus.codec import encode
-from drivers.modbus.table import WordOrder
+from drivers.modbus.codec import WordOrder, encode
 
 MAP_VERSION = 1
 FIRST_INTEGER = 20
 FIRST_FLOAT = 50
 UNKNOWN_INTEGER = 0x8000
+_LARGEST_FLOAT32 = 3.4e38
 
 NUMBERS = {
     "setpoint_m_s": 100,
@@ -46,11 +46,15 @@ def registers(advice: Payload | None, count: int, order: WordOrder = "ABCD") -> 
         *(_code(known.get(key), names) for key, names in CODES.items()),
         int(bool(known.get("tonnes_indicative"))),
     ]
-    numbers = [x if isinstance(x := known.get(key), int | float) else math.nan for key in NUMBERS]
+    numbers = [_number(known.get(key)) for key in NUMBERS]
     scaled = [x * factor for x, factor in zip(numbers, NUMBERS.values(), strict=True)]
     integers = [round(x) & 0xFFFF if abs(x) <= 0x7FFF else UNKNOWN_INTEGER for x in scaled]
     words = _padded(_padded(head, FIRST_INTEGER) + integers, FIRST_FLOAT)
     return words + [word for number in numbers for word in encode(number, "float32", order)]
+
+
+def _number(value: object) -> float:
+    return value if isinstance(value, int | float) and abs(value) < _LARGEST_FLOAT32 else math.nan
 
 
 def _code(name: object, names: tuple[str, ...]) -> int:

@@ -11,7 +11,6 @@ from aiohttp import web
 from advisor.hmi.assets import Assets
 from advisor.hmi.board import Board
 from advisor.hmi.changes import Changes
-from advisor.hmi.disk import off_the_loop
 from advisor.hmi.lock import Lock
 from advisor.hmi.schema import advice_schema
 from advisor.hmi.totals_file import TotalsFile
@@ -19,6 +18,8 @@ from advisor.hmi.trend import SPANS_S
 from advisor.site.hmi_table import HmiTable
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Controls, Frame
+from drivers.background import in_daemon_thread
+from drivers.connection_tables import place_of
 
 LARGEST_REQUEST_BYTES = 4096
 
@@ -61,7 +62,7 @@ class PageServer:
     def url(self) -> str:
         """Where a browser on this computer finds the page."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self._table.host, self._table.host)
-        return f"http://{f'[{host}]' if ':' in host else host}:{self._table.port}/"
+        return f"http://{place_of(host, self._table.port)}/"
 
     def show(self, frame: Frame) -> None:
         """Take this period's frame. It is called on the event loop and never blocks."""
@@ -70,7 +71,7 @@ class PageServer:
     async def run(self) -> None:
         """Serve until cancelled. An OSError says that the address cannot be had."""
         self._instance = secrets.token_hex(4)
-        await off_the_loop(self._assets.load)
+        await in_daemon_thread(self._assets.load)
         await self._lock.reread()
         runner = web.AppRunner(self._application(), access_log=None, shutdown_timeout=0.25)
         await runner.setup()

@@ -7,8 +7,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from advisor.hmi.disk import off_the_loop
 from advisor.hmi.totals import SHIFTS, Shift, Totals
+from drivers.background import in_daemon_thread
 from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
 
 SAVE_EVERY_S = 60.0
@@ -30,7 +30,7 @@ class TotalsFile:
     async def run(self) -> None:
         """Load, then save now and then until cancelled, and once more on the way out."""
         if not self._loaded:
-            self._totals.merge(await off_the_loop(self._read))
+            self._totals.merge(await in_daemon_thread(self._read))
             self._loaded = True
         try:
             while True:
@@ -61,7 +61,7 @@ class TotalsFile:
                 write_sealed(self._path, content)
 
         try:
-            await off_the_loop(write)
+            await in_daemon_thread(write)
         except OSError as error:
             if not self._failing:
                 log.warning("the shift's totals cannot be saved: %s", error)

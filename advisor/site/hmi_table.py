@@ -2,16 +2,17 @@
 
 from typing import Literal
 
+from drivers.connection_tables import Host
 from drivers.tables import Port, SitePath, Table
 
 
 class HmiTable(Table):
     """The last four keys are what a panel starts with, until someone chooses otherwise on it."""
 
-    host: str = "127.0.0.1"
+    host: Host = "127.0.0.1"
     port: Port = 8080
     pin_file: SitePath | None = None
-    hostnames: tuple[str, ...] = ()
+    hostnames: tuple[Host, ...] = ()
     language: Literal["en", "zh"] = "en"
     units: Literal["metric", "us"] = "metric"
     pressure_unit: Literal["bar", "kPa", "MPa"] = "bar"

@@ -1,5 +1,6 @@
 """Sparkplug B payloads, in Eclipse Tahu's protobuf schema."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,12 +44,12 @@ REBIRTH = Metric("Node Control/Rebirth", "Boolean")
 def encode(
     values: Iterable[tuple[Metric, Value]], time_ms: int, seq: int | None, *, birth: bool = False
 ) -> bytes:
-    """None is sent as `is_null`, a list joined with `;`. Only a birth carries the properties."""
+    """What is unknown is sent as `is_null`, a list joined with `;`. Only births carry units."""
     payload = _Payload(timestamp=time_ms, seq=seq)
     for metric, value in values:
         number, field = _NUMBER_AND_FIELD[metric.type]
         entry = payload.metrics.add(name=metric.name, timestamp=time_ms, datatype=number)
-        if value is None:
+        if value is None or (isinstance(value, float) and not math.isfinite(value)):
             entry.is_null = True
         else:
             setattr(entry, field, ";".join(value) if isinstance(value, list) else value)

@@ -3,30 +3,36 @@
 import asyncio
 import logging
 import time
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
+from paho.mqtt.client import Client, MQTTMessage
+
+from drivers.connection_tables import place_of
+from drivers.errors import InputError
 from drivers.link import LinkHealth, Payload
 from drivers.mqtt.client import make_client
+from drivers.mqtt.connection import ANSWER_TIMEOUT_S, Connection
 from drivers.mqtt.table import MqttTable
 from drivers.newest import Newest
-from drivers.sparkplug.codec import Metric, asks_rebirth
-from drivers.sparkplug.connection import Connection
-from drivers.sparkplug.session import Picture, PrimaryHost, Session
+from drivers.recovery import FaultLog, LinkError, pauses_s
+from drivers.sparkplug.codec import Metric
+from drivers.sparkplug.session import Picture, Session
 from drivers.sparkplug.table import SparkplugTable
 
-FIRST_RETRY_S = 0.5
-LONGEST_RETRY_S = 10.0
-LOOK_AGAIN_S = 0.25
+_LOOK_AGAIN_S = 1.0
+_STEADY_S = 10.0
+_GOODBYE_S = 1.0
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 class SparkplugPublisher:
-    """Only the newest payload is sent, never a backlog.
+    """Sends the newest payload to a broker that has just answered a ping: never a backlog.
 
     The device is dead while the payload's `status` is `no_data`, and once the payload has expired.
+    Each connection has a client of its own, so that no will is used twice.
     """
 
     def __init__(
@@ -36,87 +42,107 @@ class SparkplugPublisher:
         self._broker = broker
         self._name = name
         self._metrics = metrics
+        self._place = f"Sparkplug on {place_of(broker.host, broker.port)}"
+        self._log = FaultLog(logger, self._place)
         self._newest = Newest()
-        self._wake = asyncio.Event()
-        self._bd_seq = 0
-        self._problem = "not connected yet"
-        self._counts = Counter({"published": 0, "connections": 0, "rebirths": 0})
+        self._unsent = False
+        self._connection: Connection | None = None
+        self._counts = {"published": 0, "connects": 0, "births": 0}
 
     def offer(self, payload: Payload) -> None:
         self._newest.put(payload)
-        self._wake.set()
+        self._unsent = True
+        if self._connection:
+            self._connection.wake()
 
     def health(self) -> LinkHealth:
-        return LinkHealth(not self._problem, self._problem, dict(self._counts))
+        detail = self._log.detail or ("" if self._connection else "not connected yet")
+        return LinkHealth(not detail, detail and f"{self._place}: {detail}", dict(self._counts))
 
     async def run(self) -> None:
-        retry_s = FIRST_RETRY_S
+        pauses = pauses_s()
         while True:
             began_s = time.monotonic()
-            await self._connect_once()
-            if time.monotonic() - began_s > LONGEST_RETRY_S:
-                retry_s = FIRST_RETRY_S
-            await asyncio.sleep(retry_s)
-            retry_s = min(2 * retry_s, LONGEST_RETRY_S)
+            try:
+                await self._connect_once()
+            except (LinkError, InputError) as error:
+                self._log.fault(str(error))
+            if time.monotonic() - began_s > _STEADY_S:
+                pauses = pauses_s()
+            await asyncio.sleep(next(pauses))
 
     async def _connect_once(self) -> None:
-        table, broker = self._table, self._broker
-        session = Session(table.group, self._name, self._metrics, self._bd_seq)
-        host = PrimaryHost(table.primary_host) if table.primary_host else None
-        topics = [session.topic("NCMD"), *([host.topic] if host else [])]
-        client = make_client(broker, f"dredge-advisor-{self._name}.sparkplug")
-        connection = Connection(client, topics, self._wake)
-        connection.start(broker.host, broker.port, session.death(_now_ms()))
+        session = Session(self._table, self._name, self._metrics, self._counts["connects"] % 256)
+        client = make_client(self._broker, f"{self._broker.client_id_for(self._name)}-sparkplug")
+        will = session.death(_now_ms())
+        client.will_set(will.topic, will.payload, qos=1, retain=False)
+        client.on_socket_open = self._count_connect
+        connection = Connection(self._broker, client)
         try:
-            await self._converse(connection, session, host)
+            await connection.open()
+            await _subscribe(connection, client, session)
+            self._connection = connection
+            await self._converse(connection, session)
+            await _say_goodbye(connection, session)
+        except asyncio.CancelledError:
+            if self._connection:
+                await _say_goodbye(connection, session)
+            raise
         finally:
-            self._problem = self._problem or "not connected"
-            if connection.opened:
-                self._bd_seq = (self._bd_seq + 1) % 256
-                self._counts["connections"] += 1
-            await connection.close(session.death(_now_ms()) if connection.subscribed else None)
+            self._connection = None
+            connection.close()
 
-    async def _converse(
-        self, connection: Connection, session: Session, host: PrimaryHost | None
-    ) -> None:
-        while connection.ended is None:
-            self._wake.clear()
-            was_born = session.born
-            self._read_inbox(connection, session, host)
-            if host and not host.online:
-                if connection.subscribed:
-                    self._report(f"waiting for the primary host {self._table.primary_host}")
-                if was_born:
-                    return
-            elif connection.subscribed and not connection.backed_up:
+    def _count_connect(self, *_: object) -> None:
+        """paho sends its CONNECT as soon as the socket is open, and only then is a bdSeq spent."""
+        self._counts["connects"] += 1
+
+    async def _converse(self, connection: Connection, session: Session) -> None:
+        """Returns when the primary host goes offline, which has to end the connection."""
+
+        def due() -> bool:
+            return session.over or (session.host_online and (session.births_due or self._unsent))
+
+        while not session.over:
+            await connection.ping()
+            if session.host_online:
+                self._log.clear()
+                self._counts["births"] += session.births_due
+                self._unsent = False
                 for message in session.messages(self._picture(), _now_ms()):
-                    connection.publish(message)
+                    connection.publish(message.topic, message.payload)
                     self._counts["published"] += 1
-                self._report("")
-            with suppress(TimeoutError):
-                async with asyncio.timeout(LOOK_AGAIN_S):
-                    await self._wake.wait()
-        self._report(f"the broker at {self._broker.host}:{self._broker.port} {connection.ended}")
-
-    def _read_inbox(
-        self, connection: Connection, session: Session, host: PrimaryHost | None
-    ) -> None:
-        while connection.inbox:
-            message = connection.inbox.popleft()
-            if host and message.topic == host.topic:
-                host.hear(message.payload)
-            elif session.born and asks_rebirth(message.payload):
-                session.start_over()
-                self._counts["rebirths"] += 1
+            else:
+                self._log.fault(f"waiting for the primary host {self._table.primary_host}")
+            await connection.wait(due, min(self._newest.left_s() or _LOOK_AGAIN_S, _LOOK_AGAIN_S))
 
     def _picture(self) -> Picture:
         payload = self._newest.current()
         return Picture(payload or {}, payload is not None and payload.get("status") != "no_data")
 
-    def _report(self, problem: str) -> None:
-        if problem != self._problem:
-            log.log(logging.WARNING if problem else logging.INFO, "%s", problem or "online")
-        self._problem = problem
+
+async def _subscribe(connection: Connection, client: Client, session: Session) -> None:
+    verdicts: list[Any] = []
+
+    def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
+        session.hear(message.topic, message.payload)
+
+    client.on_message = on_message
+    client.on_subscribe = lambda _client, _data, _id, codes, _properties: verdicts.extend(codes)
+    client.subscribe([(topic, 1) for topic in session.subscriptions])
+    if not await connection.wait(lambda: verdicts, ANSWER_TIMEOUT_S):
+        raise LinkError("the broker does not answer the subscription")
+    if any(verdict.is_failure for verdict in verdicts):
+        raise LinkError(f"the broker must allow reading {' and '.join(session.subscriptions)}")
+
+
+async def _say_goodbye(connection: Connection, session: Session) -> None:
+    """An orderly disconnect cancels the will, so it waits until the death has arrived."""
+    death = session.death(_now_ms())
+    with suppress(LinkError, TimeoutError):
+        async with asyncio.timeout(_GOODBYE_S):
+            connection.publish(death.topic, death.payload, qos=1)
+            await connection.ping()
+        connection.close(orderly=True)
 
 
 def _now_ms() -> int:

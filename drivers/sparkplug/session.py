@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from drivers.link import Payload, Value
-from drivers.sparkplug.codec import BD_SEQ, REBIRTH, Metric, encode
+from drivers.sparkplug.codec import BD_SEQ, REBIRTH, Metric, asks_rebirth, encode
+from drivers.sparkplug.table import SparkplugTable
 
 DEVICE = "advice"
 
@@ -27,28 +28,38 @@ class Picture:
 class Session:
     """`messages` brings a host from what it was last told to the present picture."""
 
-    def __init__(self, group: str, node: str, metrics: Sequence[Metric], bd_seq: int) -> None:
-        self._group = group
+    def __init__(
+        self, table: SparkplugTable, node: str, metrics: Sequence[Metric], bd_seq: int
+    ) -> None:
+        self.host_online = table.primary_host is None
+        self.over = False
+        """The primary host has gone since it was online, which ends the connection."""
+        self._group = table.group
         self._node = node
         self._metrics = metrics
         self._bd_seq = bd_seq
+        self._state_topics = [f"spBv1.0/STATE/{table.primary_host}"] if table.primary_host else []
+        self._state_ms = 0
         self._next_seq = 0
         self._told: Picture | None = None
 
     @property
-    def born(self) -> bool:
-        return self._told is not None
+    def births_due(self) -> bool:
+        return self._told is None
 
-    def topic(self, kind: str) -> str:
-        device = f"/{DEVICE}" if kind.startswith("D") else ""
-        return f"spBv1.0/{self._group}/{kind}/{self._node}{device}"
+    @property
+    def subscriptions(self) -> list[str]:
+        return [self._topic("NCMD"), *self._state_topics]
+
+    def hear(self, topic: str, payload: bytes) -> None:
+        """Take a message on one of the subscriptions. One that makes no sense is ignored."""
+        if topic in self._state_topics:
+            self._hear_state(payload)
+        elif asks_rebirth(payload):
+            self._told = None
 
     def death(self, time_ms: int) -> Message:
-        return Message(self.topic("NDEATH"), encode([(BD_SEQ, self._bd_seq)], time_ms, None))
-
-    def start_over(self) -> None:
-        """The next messages are the births, with the same bdSeq."""
-        self._told = None
+        return Message(self._topic("NDEATH"), encode([(BD_SEQ, self._bd_seq)], time_ms, None))
 
     def messages(self, now: Picture, time_ms: int) -> list[Message]:
         told, self._told = self._told, now
@@ -72,22 +83,21 @@ class Session:
 
     def _numbered(self, kind: str, values: list[tuple[Metric, Value]], time_ms: int) -> Message:
         seq, self._next_seq = self._next_seq, (self._next_seq + 1) % 256
-        return Message(self.topic(kind), encode(values, time_ms, seq, birth=kind.endswith("BIRTH")))
+        return Message(
+            self._topic(kind), encode(values, time_ms, seq, birth=kind.endswith("BIRTH"))
+        )
 
+    def _topic(self, kind: str) -> str:
+        device = f"/{DEVICE}" if kind.startswith("D") else ""
+        return f"spBv1.0/{self._group}/{kind}/{self._node}{device}"
 
-class PrimaryHost:
-    """Follows a host's STATE. A late will of its earlier connection has an older timestamp."""
-
-    def __init__(self, host_id: str) -> None:
-        self.topic = f"spBv1.0/STATE/{host_id}"
-        self.online = False
-        self._timestamp_ms = 0
-
-    def hear(self, payload: bytes) -> None:
+    def _hear_state(self, payload: bytes) -> None:
+        """The late will of a host's earlier connection has an older timestamp, and is ignored."""
         try:
             state = json.loads(payload)
         except (ValueError, RecursionError):
             return
         match state:
-            case {"online": bool(online), "timestamp": int(at_ms)} if at_ms >= self._timestamp_ms:
-                self.online, self._timestamp_ms = online, at_ms
+            case {"online": bool(online), "timestamp": int(at_ms)} if at_ms >= self._state_ms:
+                self.over |= self.host_online and not online
+                self.host_online, self._state_ms = online, at_ms

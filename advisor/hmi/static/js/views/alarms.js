@@ -47,11 +47,11 @@ export function Alarms({ frame: { alarms } }) {
             .join(" · ")}
         </small>
       </div>
-      <${Acknowledge} entry=${entry} />
       ${mayChange() &&
       entry.priority !== "high" &&
       !shelved(entry) &&
       html`<button onClick=${() => askShelve(entry)}>${t("alarms.shelve")}</button>`}
+      <span class="slot"><${Acknowledge} entry=${entry} /></span>
     </li>
   `;
   return html`<ul class="card alarm-list" data-testid="alarm-list">${alarms.map(row)}</ul>`;
@@ -71,7 +71,7 @@ export function AlarmBar({ frame, silence }) {
   const heard = frame.alarms.filter((entry) => !shelved(entry));
   const first = heard.find((entry) => entry.active) ?? heard[0];
   const [more, quiet] = [heard.length - 1, frame.alarms.length - heard.length];
-  const unseen = heard.some((entry) => entry !== first && entry.active && !entry.acknowledged);
+  const unseen = heard.find((entry) => entry !== first && entry.active && !entry.acknowledged);
   const look = first ? `alarm ${first.priority} ${stateOf(first)}` : "";
   return html`
     <div class="alarm-bar ${look}" role="alert" data-testid="alarm">
@@ -80,7 +80,10 @@ export function AlarmBar({ frame, silence }) {
       ${first && stateOf(first) !== "new" && html`<small>${t(`alarm_state.${stateOf(first)}`)}</small>`}
       ${quiet > 0 && html`<a class="button" href="#alarms">${t("alarms.shelved", { quiet })}</a>`}
       ${more > 0 &&
-      html`<a class="button ${unseen ? "unseen" : ""}" href="#alarms">${t("alarms.more", { more })}</a>`}
+      html`<a class="button" href="#alarms">
+        ${unseen && html`<${Icon} name=${unseen.priority} />`}
+        ${t("alarms.more", { more })}
+      </a>`}
       ${first && html`<${Acknowledge} entry=${first} />`}
     </div>
   `;

@@ -59,15 +59,14 @@ function OtherSignal({ text }) {
 
 function Link({ name, health: { ok, detail, counts } }) {
   const tally = Object.entries(counts)
-    .filter(([, count]) => count)
-    .map(([key, count]) => `${named("count", key, key.replace(/_/g, " "))} ${count}`);
+    .filter(([key, count]) => count && named("count", key, null))
+    .map(([key, count]) => `${named("count", key)} ${count}`);
   return html`
     <li data-testid="link-${name}">
       <${Icon} name=${ok ? "ok" : "medium"} />
-      <div>
-        <b>${named("link", name)}<span>${t(ok ? "meter_state.ok" : "meter_state.failure")}</span></b>
-        <small>${detail || tally.join(" · ")}</small>
-      </div>
+      <b>${named("link", name)}</b>
+      <small>${detail || tally.join(" · ")}</small>
+      <span>${t(ok ? "meter_state.ok" : "health.fault")}</span>
     </li>
   `;
 }
@@ -75,7 +74,7 @@ function Link({ name, health: { ok, detail, counts } }) {
 export function Health({ frame }) {
   const listed = (text) => frame.meters.some((each) => each.fault && text.startsWith(each.meter));
   const others = frame.advice.signal_faults.filter((text) => !listed(text));
-  const links = Object.entries(frame.links);
+  const links = Object.entries(frame.links).sort(([, one], [, other]) => one.ok - other.ok);
   return html`
     <div class="halves">
       <section class="card health">
@@ -87,7 +86,7 @@ export function Health({ frame }) {
       </section>
       <section class="card health">
         <h2>${t("health.links")}</h2>
-        <ul>${links.map(([name, health]) => html`<${Link} name=${name} health=${health} />`)}</ul>
+        <ul class="links">${links.map(([name, health]) => html`<${Link} name=${name} health=${health} />`)}</ul>
         ${!links.length && html`<p>${t("health.no_links")}</p>`}
       </section>
     </div>

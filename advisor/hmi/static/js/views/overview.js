@@ -29,11 +29,9 @@ export function Overview({ frame, silence, trend }) {
 
 const Velocity = ({ id, value }) => html`
   <div class="velocity ${id} ${value == null ? "unknown" : ""}">
-    <div class="label">${t(`name.${id}`)}</div>
-    <div class="reading">
-      <span data-testid=${id}>${digits("velocity", value)}</span>
-      <span class="unit">${symbol("velocity")}</span>
-    </div>
+    <span class="reading" data-testid=${id}>${digits("velocity", value)}</span>
+    <span class="label">${t(`name.${id}`)}</span>
+    <span class="unit">${symbol("velocity")}</span>
   </div>
 `;
 
@@ -125,7 +123,7 @@ function Soil({ advice }) {
     <button class="figure soil" data-testid="soil" disabled=${!mayChange()} onClick=${askSoil}>
       <span class="label">${t("name.soil")}${mayChange() && html`<${Icon} name="next" />`}</span>
       <span class="value ${stated ? "" : "unknown"}">${stated ? named("soil", stated) : UNKNOWN}</span>
-      <span class="note">${differs && t("overview.implied", { soil: named("soil", implied) })}</span>
+      <span class="note">${differs && t("overview.implied", { soil: named("soil", implied).toLowerCase() })}</span>
     </button>
   `;
 }

@@ -67,7 +67,7 @@ export function Setup({ frame: { advice, line }, access }) {
   const implied = advice.implied_soil_class;
   const soilNotes = [
     t("setup.kv", { kv: advice.kv.toFixed(2) }),
-    implied && t("overview.implied", { soil: named("soil", implied) }),
+    implied && t("overview.implied", { soil: named("soil", implied).toLowerCase() }),
   ];
   return html`
     <div class="with-aside">

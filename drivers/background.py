@@ -1,4 +1,4 @@
-"""Work on the disk, which may hang."""
+"""Blocking work that may hang, as on a failing disk."""
 
 import asyncio
 import threading
@@ -9,7 +9,7 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 
-async def off_the_loop(work: Callable[[], Result]) -> Result:
+async def in_daemon_thread(work: Callable[[], Result]) -> Result:
     """Unlike `asyncio.to_thread`, it takes no worker from the core and cannot hold up the exit."""
     outcome: Future[Result] = Future()
     outcome.set_running_or_notify_cancel()
@@ -20,5 +20,5 @@ async def off_the_loop(work: Callable[[], Result]) -> Result:
         except Exception as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=attempt, name="page-disk", daemon=True).start()
+    threading.Thread(target=attempt, daemon=True).start()
     return await asyncio.wrap_future(outcome)
