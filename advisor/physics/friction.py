@@ -33,4 +33,5 @@ def water_gradient(
 ) -> Speed:
     """Head lost to friction, in metres of water per metre."""
     factor = darcy_factor(velocity_m_s, diameter_m, roughness_m, viscosity_m2_s)
-    return cast(Speed, factor * velocity_m_s**2 / (2 * GRAVITY_M_S2 * diameter_m))
+    gradient: Speed = factor * velocity_m_s**2 / (2 * GRAVITY_M_S2 * diameter_m)
+    return gradient

@@ -72,6 +72,10 @@ class Meters(Table):
     pressure: Meter = Field(default_factory=lambda: Meter(low=-0.2e6, high=10e6))
     pressure_kind: Literal["drop", "discharge"] = "drop"
 
+    @property
+    def calibrated(self) -> bool:
+        return self.velocity.calibrated and self.density.calibrated and self.pressure.calibrated
+
 
 class Settings(Table):
     pipeline: Pipeline

@@ -1,0 +1,158 @@
+"""Tells a change of soil from a change of line, by how blocks depart from an earlier fit.
+
+The fit of the moment would follow a slow change and never be surprised, so blocks are held against
+the curve of ten minutes ago. A valve or added pipe moves the pressure at once. A new soil moves it
+in a ramp, as it fills the line.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from advisor.core import terms as t
+from advisor.core.blocks import BLOCK_S, Block
+from advisor.core.mixture import DIGGING, Floats
+from advisor.core.posterior import MeanCurve
+
+_REFERENCE_EVERY_S = 300.0
+_REFERENCES = 3
+# The face wanders by this share of the solids term without being another soil.
+_WANDER = 0.03
+# Beyond the data, the slope against ln(velocity) and against ln(concentration) is this uncertain.
+_SLOPE_DOUBT = 0.5
+_DENSITY_DOUBT = 0.25
+# A cumulative sum of misses, in standard deviations: what each may have free, and the limit.
+_ALLOWANCE = 1.1
+_LIMIT = 7.0
+_LARGEST_MISS = 4.0
+_BLOCKS_TO_TELL = 4
+_LONGEST_RUN = 40
+# A block spans a minute, so a step shows in full within two of them.
+_STEP_SHARE = 0.75
+_STEP_DEVIATIONS = 3.5
+
+
+@dataclass(frozen=True, slots=True)
+class Miss:
+    """How a block departs from a curve: as a share of the gradient, and of the solids' part of it."""
+
+    number: int
+    odometer_m: float
+    share: float
+    solids_share: float
+    deviations: float
+    digging: bool
+
+
+def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odometer_m: float) -> Miss:
+    velocity = block.velocity_m_s
+    expected = max(float(curve.gradient(terms, np.array([velocity]), row[None])[0]), 1e-5)
+    solids = max(expected - curve.weights[t.WATER] * float(row[t.WATER]), 0.0)
+    digging = block.concentration > DIGGING
+    # Friction on clear water is only inferred until clear water has been seen.
+    doubt = (
+        _DENSITY_DOUBT * _beyond(max(block.concentration, 0.01), curve.concentration_range) * solids
+    )
+    if block.concentration < curve.concentration_range[0] / 2:
+        doubt += curve.water_doubt * expected
+    variance = (
+        block.variance * max(curve.noise_scale, 1.0) / curve.line_scale**2
+        + (_WANDER * solids) ** 2
+        + (0.004 * expected) ** 2
+        + (
+            _SLOPE_DOUBT
+            * _beyond(velocity, curve.velocity_range_m_s)
+            * max(solids, 0.1 * expected)
+            * 2
+        )
+        ** 2
+        + doubt**2
+    )
+    miss = block.gradient / curve.line_scale - expected
+    return Miss(
+        block.number,
+        odometer_m,
+        miss / expected,
+        miss / max(solids, 0.1 * expected),
+        miss / math.sqrt(variance),
+        digging,
+    )
+
+
+def _beyond(value: float, seen: tuple[float, float]) -> float:
+    return max(math.log(seen[0] / value), math.log(value / seen[1]), 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """`ratio` is the new gradient over the expected. It began with block `first`."""
+
+    kind: Literal["line", "soil", "unclear"]
+    first: int
+    odometer_m: float
+    ratio: float
+
+
+@dataclass
+class ChangeWatch:
+    """`resumed` holds the first misses after a stop, a gap or a turn of the valve."""
+
+    references: list[MeanCurve] = field(default_factory=list)
+    reference_at_s: float = 0.0
+    run: list[Miss] = field(default_factory=list)
+    total: float = 0.0
+    resumed: list[Miss] | None = None
+
+    def remember(self, curve: MeanCurve, dug_s: float) -> None:
+        due = not self.references or dug_s - self.reference_at_s >= _REFERENCE_EVERY_S
+        if due and abs(self.total) < _LIMIT / 2 and self.resumed is None:
+            self.references = [*self.references[1 - _REFERENCES :], curve]
+            self.reference_at_s = dug_s
+
+    def forget(self) -> None:
+        self.references, self.run, self.total, self.resumed = [], [], 0.0, None
+
+    def resume(self) -> None:
+        self.run, self.total = [], 0.0
+        self.resumed = [] if self.references else None
+
+    def add(self, miss: Miss, transit_s: float, *, fixed_span: bool) -> Change | None:
+        if self.resumed is not None:
+            return self._add_after_pause(self.resumed, miss, fixed_span)
+        deviations = max(-_LARGEST_MISS, min(miss.deviations, _LARGEST_MISS))
+        sign = math.copysign(1.0, self.total or deviations)
+        self.total = sign * max(0.0, abs(self.total) + sign * deviations - _ALLOWANCE)
+        self.run = [*self.run[1 - _LONGEST_RUN :], miss] if self.total else []
+        if abs(self.total) < _LIMIT or len(self.run) < _BLOCKS_TO_TELL:
+            return None
+        if sign * deviations < _ALLOWANCE:
+            return None
+        run, self.run, self.total = self.run, [], 0.0
+        share = (run[-1].share + run[-2].share) / 2
+        on_water = not any(each.digging for each in run[-_BLOCKS_TO_TELL:])
+        sudden = not fixed_span and transit_s > 3.5 * BLOCK_S and _is_step(run, share)
+        kind: Literal["line", "soil"] = "line" if on_water or sudden else "soil"
+        return Change(kind, run[0].number, run[0].odometer_m, 1 + share)
+
+    def _add_after_pause(self, misses: list[Miss], miss: Miss, fixed_span: bool) -> Change | None:
+        """What changed unseen has no shape to tell it by. More resistance may be coarser soil."""
+        misses.append(miss)
+        if len(misses) < 3:
+            return None
+        self.resumed = None
+        if abs(sum(each.deviations for each in misses)) / len(misses) < 2.0:
+            return None
+        share = sum(each.share for each in misses) / len(misses)
+        on_water = not any(each.digging for each in misses)
+        of_line = on_water or (share < 0 and not fixed_span)
+        return Change(
+            "line" if of_line else "unclear", misses[0].number, miss.odometer_m, 1 + share
+        )
+
+
+def _is_step(run: list[Miss], share: float) -> bool:
+    shares = [0.0, 0.0, *(each.share for each in run)]
+    jump = max((after - before) / share for before, after in zip(shares, shares[2:], strict=False))
+    return jump > _STEP_SHARE and abs(run[-1].deviations) > _STEP_DEVIATIONS

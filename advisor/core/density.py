@@ -1,0 +1,99 @@
+"""Turns density readings into concentration, with the meter's zero checked on clear water."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import median
+
+from advisor.types.settings import Settings
+
+# Below this, noise would pass for a trace of sand, and a trace adds much to a concave law.
+_TRACE = 0.008
+_SMOOTHING_S = 8.0
+_PEAK_DECAY_S = 600.0
+# Longer than a spud step, in which a thin mixture could pass for water.
+_ZERO_RUN_S = 120.0
+# Salt water taken for fresh reads 0.015. Nothing is lighter than water, so low has a wider reach.
+_ZERO_REACH = (-0.05, 0.022)
+_UNCALIBRATED_ZERO_REACH = (-0.05, 0.04)
+_ZEROS_KEPT = 9
+_ZERO_WORTH_TELLING_KG_M3 = 12.0
+_DENSEST = 0.65
+
+
+@dataclass
+class DensityMeter:
+    """`entering` is smoothed over seconds; `peak` is the densest of it lately."""
+
+    zero: float = 0.0
+    zeros: list[float] = field(default_factory=list)
+    run: list[float] = field(default_factory=list)
+    run_s: float = 0.0
+    run_m: float = 0.0
+    entering: float | None = None
+    peak: float = 0.0
+    latest: float = 0.0
+
+    def read(self, density_kg_m3: float, step_s: float, settings: Settings) -> float:
+        """The concentration of the parcel that has passed since the last reading."""
+        concentration = settings.concentration(density_kg_m3) - self.zero
+        first = self.entering is None
+        entering = concentration if self.entering is None else self.entering
+        entering += (concentration - entering) * (1 - math.exp(-step_s / _SMOOTHING_S))
+        self.entering = entering
+        self.peak = max(entering, self.peak * math.exp(-step_s / _PEAK_DECAY_S))
+        clear = entering < _TRACE and concentration < 3 * _TRACE
+        before, self.latest = self.latest, 0.0 if clear else min(max(concentration, 0.0), _DENSEST)
+        return self.latest if first else (before + self.latest) / 2
+
+    @property
+    def reads_water(self) -> bool:
+        """Also where a zero that is not yet known hides it."""
+        return self.entering is not None and self.entering < 0.02 and self.latest < 0.04
+
+    def check_zero(
+        self, density_kg_m3: float, step_s: float, step_m: float, settings: Settings
+    ) -> float:
+        """Follow a run of steady, near-water readings. Returns its length in metres when it ends."""
+        reading = settings.concentration(density_kg_m3)
+        low, high = _ZERO_REACH if settings.meters.density.calibrated else _UNCALIBRATED_ZERO_REACH
+        if not low - 0.02 < reading < high + 0.02:
+            self.interrupt_run()
+            return 0.0
+        self.run.append(reading)
+        self.run_s += step_s
+        self.run_m += step_m
+        if self.run_s < _ZERO_RUN_S:
+            return 0.0
+        run, run_m = self.run, self.run_m
+        self.interrupt_run()
+        mean = sum(run) / len(run)
+        if not (low < mean < high and _steady(run, mean)):
+            return 0.0
+        self.zeros = [*self.zeros[1 - _ZEROS_KEPT :], mean]
+        before, self.zero = self.zero, median(self.zeros)
+        if self.entering is not None:
+            self.entering -= self.zero - before
+        return run_m if mean - self.zero < _TRACE else 0.0
+
+    def interrupt_run(self) -> None:
+        if self.run:
+            self.run, self.run_s, self.run_m = [], 0.0, 0.0
+
+    def lose(self) -> None:
+        self.interrupt_run()
+        self.entering = None
+
+    def zero_kg_m3(self, settings: Settings) -> float | None:
+        """How much too high the meter reads on clear water, once that has been seen."""
+        per_concentration = settings.soil.solids_density_kg_m3 - settings.water.density_kg_m3
+        return self.zero * per_concentration if self.zeros else None
+
+    def zero_is_off(self, settings: Settings) -> bool:
+        return abs(self.zero_kg_m3(settings) or 0.0) > _ZERO_WORTH_TELLING_KG_M3
+
+
+def _steady(run: list[float], mean: float) -> bool:
+    """Water varies only by the meter's noise; a thin mixture swings with the cutter."""
+    variance = sum((x - mean) ** 2 for x in run) / len(run)
+    noise = sum((b - a) ** 2 for a, b in zip(run, run[1:], strict=False)) / (2 * len(run))
+    return variance <= 1.6 * noise + 0.002**2

@@ -1,0 +1,136 @@
+"""What published formulas say of this line, for a given grain size. Velocities are the meter's."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from advisor.core.critical import Interval
+from advisor.core.layout import Layout, Stretch, slope_rad
+from advisor.core.mixture import TYPICAL
+from advisor.physics.deposit import (
+    densimetric_velocity_m_s,
+    durand_deposit_m_s,
+    fitted_deposit_m_s,
+    wilson_deposit_m_s,
+)
+from advisor.physics.durand import durand_excess
+from advisor.types.settings import Settings
+from advisor.types.soils import SOILS
+
+# Water's friction rises as v^1.93 and Durand's solids term falls as v^-1.07; they balance here.
+_EXCESS_AT_MINIMUM = 1.8
+# Durand's chart of F_L levels off here for coarse grains.
+_HIGHEST_FROUDE = 1.34
+# A bed begins near the minimum of resistance of a typical mixture, and may begin a little above it.
+_DEPOSIT_OVER_CRITICAL = 1.1
+# After Wilson and Tse (1984): the limit is highest, by about a third, at 30° uphill.
+_UPHILL_GAIN = 0.3
+_WORST_SLOPE_RAD = math.radians(30)
+# Mud and silt carry some very fine sand, and that is what settles.
+FINEST_SETTLING_MM = 0.08
+
+# For one sand, the published laws put the minimum this far from Durand's.
+_LAWS_DIFFER = 1.1
+
+_GRAINS_MM = np.geomspace(0.02, 4.0, 60)
+
+
+@dataclass(frozen=True, slots=True)
+class DepositLimit:
+    """The highest of the formulas in the worst stretch, split by how each follows concentration."""
+
+    wilson_m_s: float
+    durand_m_s: float
+    near_minimum_m_s: float
+    fitted_m_s: float
+    fitted_power: float
+
+    def at(self, concentration: float) -> float:
+        density = concentration / TYPICAL
+        durand_share: float = density**0.125
+        return max(
+            self.wilson_m_s,
+            self.durand_m_s * durand_share,
+            # Above a typical concentration hindered settling stops the rise.
+            self.near_minimum_m_s * min(durand_share, 1.0),
+            self.fitted_m_s * math.pow(density, self.fitted_power),
+        )
+
+
+class Handbook:
+    def __init__(self, settings: Settings, layout: Layout) -> None:
+        self._settings = settings
+        self._whole = whole = layout.whole
+        self._meter_bore_m = settings.pipeline.diameter_m
+        self._delta = settings.relative_density
+        widening = sum(
+            length_m / whole.length_m * math.pow(bore_m / self._meter_bore_m, 2.5)
+            for bore_m, length_m in whole.lengths_by_bore_m.items()
+        )
+        self._log_criticals = np.log(
+            [widening * self._durand_critical_m_s(self._meter_bore_m, d) for d in _GRAINS_MM]
+        )
+        self.scale_m_s = widening * densimetric_velocity_m_s(self._meter_bore_m, self._delta)
+        self.settles = SOILS[settings.soil.soil_class].settles
+        self.survey_mm = max(settings.soil.survey_d50_mm, FINEST_SETTLING_MM)
+        self.critical_m_s = min(self.critical_for(self.survey_mm), _HIGHEST_FROUDE * self.scale_m_s)
+        """For the survey's grain size at a typical concentration."""
+
+    def critical_for(self, d50_mm: float) -> float:
+        at = np.log(max(d50_mm, 1e-3))
+        return float(np.exp(np.interp(at, np.log(_GRAINS_MM), self._log_criticals)))
+
+    def implied_d50_mm(self, typical_critical_m_s: float) -> float:
+        """The grain size for which Durand's law has its minimum at this velocity."""
+        at = np.log(typical_critical_m_s)
+        return float(np.exp(np.interp(at, self._log_criticals, np.log(_GRAINS_MM))))
+
+    def contradicts_class(self, typical: Interval, *, already: bool) -> bool:
+        """It takes the whole interval to begin a contradiction, and its middle to end one."""
+        soil = SOILS[self._settings.soil.soil_class]
+        low_m_s, high_m_s = (
+            (typical.mid_m_s,) * 2 if already else (typical.low_m_s, typical.high_m_s)
+        )
+        finest_m_s = min(
+            self.critical_for(soil.finest_mm), _HIGHEST_FROUDE * self.scale_m_s / _LAWS_DIFFER
+        )
+        coarsest_m_s = self.critical_for(max(soil.coarsest_mm, FINEST_SETTLING_MM))
+        return high_m_s * _LAWS_DIFFER < finest_m_s or low_m_s / _LAWS_DIFFER > coarsest_m_s
+
+    def deposit_limit(self, d50_mm: float) -> DepositLimit:
+        worst_by_bore: dict[float, float] = {}
+        for stretch in self._whole.stretches:
+            factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
+            worst_by_bore[stretch.bore_m] = max(factor, worst_by_bore.get(stretch.bore_m, 0.0))
+        limits = [
+            [factor * limit for limit in self._level_limits_m_s(bore_m, d50_mm)]
+            for bore_m, factor in worst_by_bore.items()
+        ]
+        wilson, durand, near_minimum, fitted = map(max, zip(*limits, strict=True))
+        fit = self._settings.soil.deposit_fit
+        return DepositLimit(wilson, durand, near_minimum, fitted, fit.b if fit else 0.0)
+
+    def _level_limits_m_s(self, bore_m: float, d50_mm: float) -> tuple[float, ...]:
+        grain_m, delta, fit = d50_mm / 1000, self._delta, self._settings.soil.deposit_fit
+        constants = (fit.a, fit.b, fit.c, fit.z) if fit else (0.0, 0.0, 0.0, 0.0)
+        return (
+            wilson_deposit_m_s(bore_m, grain_m, delta),
+            durand_deposit_m_s(bore_m, grain_m, TYPICAL, delta),
+            min(
+                _DEPOSIT_OVER_CRITICAL * self._durand_critical_m_s(bore_m, d50_mm),
+                _HIGHEST_FROUDE * densimetric_velocity_m_s(bore_m, delta),
+            ),
+            fitted_deposit_m_s(constants, bore_m, grain_m, TYPICAL, delta),
+        )
+
+    def _durand_critical_m_s(self, bore_m: float, d50_mm: float) -> float:
+        excess_at_1_m_s = TYPICAL * durand_excess(1.0, bore_m, d50_mm / 1000, self._delta)
+        return math.cbrt(excess_at_1_m_s / _EXCESS_AT_MINIMUM)
+
+
+def _uphill_factor(stretch: Stretch) -> float:
+    """Downhill gets no credit. Towards the vertical no bed can lie, and the gain fades again."""
+    slope = max(slope_rad(stretch), 0.0)
+    nearness = min(slope, math.pi / 2 - slope, _WORST_SLOPE_RAD) / _WORST_SLOPE_RAD
+    return 1 + _UPHILL_GAIN * math.sin(nearness * math.pi / 2)

@@ -1,0 +1,183 @@
+"""Feeds the window from the flow, and refits the model."""
+
+import numpy as np
+
+from advisor.core.blocks import BLOCK_S, Block
+from advisor.core.change import Miss, miss_of
+from advisor.core.handbook import DepositLimit, Handbook
+from advisor.core.hazards import BED_POSSIBLE, shows_bed
+from advisor.core.layout import Layout
+from advisor.core.line import SOLIDS
+from advisor.core.mixture import DIGGING
+from advisor.core.model import Estimate, Model
+from advisor.core.plausibility import TOO_LOW, SmoothPipe
+from advisor.core.state import State
+from advisor.core.trial import plan_trial
+from advisor.core.views import forecast_of
+from advisor.types.insight import Forecast
+from advisor.types.settings import Settings
+
+REFIT_S = 60.0
+LEARNING_S = 600.0
+"""So much digging is learnt from before the data may lower the advice."""
+_REFERENCE_BLOCKS = 10
+# A coarser class from the crew is believed until its soil has filled the line and this much more.
+_STATED_SOIL_M = 3000.0
+
+
+class Learner:
+    """Holds nothing that the state and the settings do not determine."""
+
+    def __init__(self, state: State, settings: Settings) -> None:
+        self._state, self._settings = state, settings
+        self._learning = state.learning
+        self.layout = Layout.of(settings, state.signalled_route or settings.pipeline.chosen_route)
+        self.smooth_pipe = SmoothPipe(self.layout.measured)
+        self.model = Model(settings, self.layout)
+        self.refit_due = False
+        self.forecast: Forecast | None = None
+        self._adopt(self._learning.estimate or self.model.handbook_estimate())
+
+    def rebuild(self) -> None:
+        """The fit that goes with a restored state."""
+        self.model.fit(self._learning.memory.window)
+
+    @property
+    def has_learnt(self) -> bool:
+        return self._learning.has_learnt
+
+    def deposit_on_any_route_m_s(self, concentration: float) -> float:
+        if self._route_limits is None:
+            routes = self._settings.pipeline.route_names
+            handbooks = [
+                Handbook(self._settings, Layout.of(self._settings, name)) for name in routes
+            ]
+            self._route_limits = [each.deposit_limit(self._floor_grain_mm) for each in handbooks]
+        return max(limit.at(concentration) for limit in (self.deposit_limit, *self._route_limits))
+
+    def observe(self, velocity_m_s: float, pressure_pa: float, *, suspect: bool) -> None:
+        """Take a sample in which everything is usable. A `suspect` meter may prove to be stuck."""
+        state, learning, layout = self._state, self._learning, self.layout
+        contents, now_s = state.line.contents, state.clock.now_s
+        maker = learning.maker
+        if contents.known_m < layout.measured.end_m:
+            maker.interrupt()
+            return
+        if maker.rows and now_s - maker.rows[-1][0] > state.clock.bridge_s:
+            maker.interrupt()
+        if maker.rows and now_s - maker.rows[-1][0] < 0.05:
+            return
+        if maker.add((now_s, contents.odometer_m, velocity_m_s, pressure_pa, state.tide_m or 0.0)):
+            memory = learning.memory
+            scale = memory.line_scale(layout.friction_route)
+            block = maker.close(memory.next_number, scale, contents, layout, self._settings)
+            memory.next_number += 1
+            if block:
+                learning.held.append((block, contents.odometer_m))
+        if learning.held and not suspect:
+            held, learning.held = learning.held, []
+            for block, odometer_m in held:
+                self._take(block, odometer_m)
+            overdue = now_s - learning.refit_s > REFIT_S - 0.75 * BLOCK_S
+            self.refit_due |= overdue or learning.memory.altered
+
+    def _take(self, block: Block, odometer_m: float) -> None:
+        state, learning, layout = self._state, self._learning, self.layout
+        memory, posterior = learning.memory, self.model.posterior
+        scale = memory.line_scale(block.route)
+        least_m = TOO_LOW * self.smooth_pipe.head_m(block.velocity_m_s)
+        if block.gradient * scale * layout.measured.length_m < max(0.9 * least_m, 1e-9):
+            return
+        if posterior and block.concentration > DIGGING:
+            self.forecast = forecast_of(block, self.model, posterior, scale)
+
+        references = [memory.shift.old_curve] if memory.shift else memory.watch.references
+        miss = None
+        if references:
+            miss = miss_of(
+                block, self.model.row(block), references[0], self.model.terms, odometer_m
+            )
+        if self._is_bed(block, miss, odometer_m):
+            learning.bed_at_m = odometer_m
+        if learning.bed_at_m is not None and odometer_m - learning.bed_at_m < layout.measured.end_m:
+            return
+        learning.bed_at_m = None
+        memory.learn(block, miss, layout, self.estimate.usual.mid_m_s)
+        if memory.verdict:
+            state.soil_verdict, state.soil_verdict_s = memory.verdict, state.clock.now_s
+            memory.verdict = None
+
+    def _is_bed(self, block: Block, miss: Miss | None, odometer_m: float) -> bool:
+        """More resistance than expected is a bed if the flow is slow enough for one."""
+        posterior, hazards = self.model.posterior, self._state.hazards
+        if posterior and self.has_learnt and (miss is None or self._learning.memory.shift):
+            miss = miss_of(
+                block, self.model.row(block), posterior.mean, self.model.terms, odometer_m
+            )
+        slow = block.velocity_m_s < BED_POSSIBLE * self.deposit_limit.at(
+            max(block.concentration, SOLIDS)
+        )
+        armed = self._state.line.doubt_left_m(self.layout) > 0
+        if miss and armed and shows_bed(miss) and (slow or hazards.excesses):
+            hazards.note(miss.share)
+            return slow
+        hazards.note(None)
+        return False
+
+    def refit(self) -> None:
+        state, learning, model = self._state, self._learning, self.model
+        memory, line = learning.memory, state.line
+        self.refit_due, learning.refit_s = False, state.clock.now_s
+        memory.gather(self._settings.model.window_s)
+        model.fit(memory.window)
+        usual_levels = np.array(memory.usual_levels)
+        holds_solids = (line.concentration or 0.0) >= SOLIDS
+        present_levels = line.contents.levels_now(self.layout.whole) if holds_solids else None
+        learning.estimate = model.estimate(usual_levels, present_levels)
+        learning.has_learnt = learning.estimate.fitted and memory.dug_s >= LEARNING_S
+        learning.contradicts = learning.has_learnt and model.handbook.contradicts_class(
+            learning.estimate.typical, already=learning.contradicts
+        )
+        stated_at_m = learning.stated_soil_at_m
+        if (
+            stated_at_m is not None
+            and line.contents.odometer_m - stated_at_m > self.layout.whole.end_m + _STATED_SOIL_M
+        ):
+            learning.stated_soil_at_m = None
+        self._adopt(learning.estimate)
+        learning.usual_gradients = []
+        if model.posterior is None:
+            return
+        rows = model.rows_on_grid(self.layout.whole, usual_levels)
+        mean = model.posterior.mean
+        scale = mean.line_scale * memory.line_scale(self.layout.friction_route)
+        learning.usual_gradients = (
+            mean.gradient(model.terms, model.terms.grid_m_s, rows) * scale
+        ).tolist()
+        if not memory.shift and model.posterior.design.present_blocks >= _REFERENCE_BLOCKS:
+            memory.watch.remember(model.posterior.mean, memory.dug_s)
+        setpoint = state.setpoint
+        if state.trial.may_propose(state.clock.now_s):
+            settled = self.has_learnt and not memory.shift and setpoint.limited_by != "rate"
+            state.trial.plan = None
+            if settled and setpoint.value_m_s and not self._settings.model.shadow:
+                deposit_m_s = self.deposit_limit.at(self.estimate.usual_concentration)
+                latest = memory.window.blocks[-1]
+                state.trial.plan = plan_trial(
+                    model, self.estimate, usual_levels, latest, setpoint.value_m_s, deposit_m_s
+                )
+
+    def _adopt(self, estimate: Estimate) -> None:
+        """Derive from an estimate what each sample's advice needs."""
+        learning, handbook = self._learning, self.model.handbook
+        self.estimate = estimate
+        shift = learning.memory.shift
+        leaning_m_s = shift.leaning_critical_m_s if shift else 0.0
+        stated = learning.stated_soil_at_m is not None
+        trusted = self.has_learnt and not stated
+        self.leaning_m_s = max(
+            leaning_m_s, 0.0 if trusted or not estimate.settles else handbook.critical_m_s
+        )
+        self._floor_grain_mm = self.model.floor_grain_mm(estimate, leaning_m_s, trusted=trusted)
+        self.deposit_limit = handbook.deposit_limit(self._floor_grain_mm)
+        self._route_limits: list[DepositLimit] | None = None

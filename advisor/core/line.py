@@ -1,0 +1,94 @@
+"""What is flowing in the line, as far as the meters tell."""
+
+from dataclasses import dataclass, field
+
+from advisor.core.contents import Contents
+from advisor.core.density import DensityMeter
+from advisor.core.layout import Layout
+from advisor.core.trend import Trend
+from advisor.types.settings import Settings
+
+SOLIDS = 0.02
+"""A mixture thinner than this counts as water."""
+# A block looks back over a minute and a half of flow at most.
+_LOOKING_BACK_M = 1400.0
+
+
+@dataclass
+class Line:
+    """Solids passed the meter last at odometer `solids_at_m`, or may have at `blind_at_m`."""
+
+    contents: Contents = field(default_factory=Contents)
+    density: DensityMeter = field(default_factory=DensityMeter)
+    velocity: Trend = field(default_factory=Trend)
+    pressure: Trend = field(default_factory=Trend)
+    solids_at_m: float | None = None
+    blind_at_m: float | None = None
+    density_age_s: float = 0.0
+    concentration: float | None = None
+    """The mean over as much of the line as is known."""
+
+    def flow(
+        self,
+        step_s: float,
+        velocity_m_s: float,
+        density_kg_m3: float | None,
+        bridge_s: float,
+        layout: Layout,
+        settings: Settings,
+    ) -> None:
+        before_m_s = self.velocity.recent[-1] if self.velocity.recent else velocity_m_s
+        self.velocity.add(velocity_m_s, step_s)
+        step_m = (before_m_s + velocity_m_s) / 2 * step_s
+        self.density_age_s = 0.0 if density_kg_m3 is not None else self.density_age_s + step_s
+        if density_kg_m3 is not None:
+            self._push(step_m, self.density.read(density_kg_m3, step_s, settings))
+            if water_m := self.density.check_zero(density_kg_m3, step_s, step_m, settings):
+                self.contents.wash(water_m)
+            if not self.density.reads_water:
+                self.solids_at_m = self.contents.odometer_m
+        elif self.density.entering is not None and self.density_age_s <= bridge_s:
+            self._push(step_m, self.density.latest)
+        else:
+            self.contents.lose(step_m)
+            self.density.lose()
+            self.blind_at_m = self.contents.odometer_m
+        self.concentration = self.contents.mean(0.0, layout.whole.end_m)
+        if self.contents.known_m > layout.whole.end_m + 2 * _LOOKING_BACK_M:
+            self.contents.trim(layout.whole.end_m + _LOOKING_BACK_M)
+
+    def _push(self, step_m: float, concentration: float) -> None:
+        if step_m > 1e-3:
+            self.contents.push(step_m, concentration)
+
+    def lose(self, layout: Layout, *, blind: bool) -> None:
+        """After a stop or a gap. Solids that were anywhere in the line may now lie anywhere."""
+        if self.solids_left_m(layout) > 0:
+            self.solids_at_m = self.contents.odometer_m
+        if blind or self.doubt_left_m(layout) > 0:
+            self.blind_at_m = self.contents.odometer_m
+        self.contents.lose()
+        self.density.lose()
+        self.velocity.lose()
+        self.pressure.lose()
+        self.concentration = None
+
+    def settle(self) -> None:
+        """The flow is too slow to move the solids on, so the line is no nearer to clear."""
+        self.blind_at_m = self.contents.odometer_m
+
+    def is_known(self, layout: Layout) -> bool:
+        return self.contents.known_m >= layout.whole.end_m
+
+    def solids_left_m(self, layout: Layout) -> float:
+        """How far the flow must go on to carry out the last solids that were seen."""
+        return self._left_m(self.solids_at_m, layout)
+
+    def doubt_left_m(self, layout: Layout) -> float:
+        """The same for solids that were seen or may have been missed."""
+        return max(self.solids_left_m(layout), self._left_m(self.blind_at_m, layout))
+
+    def _left_m(self, entered_at_m: float | None, layout: Layout) -> float:
+        if entered_at_m is None:
+            return 0.0
+        return max(0.0, entered_at_m + layout.whole.end_m - self.contents.odometer_m)

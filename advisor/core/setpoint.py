@@ -1,0 +1,97 @@
+"""Chooses the setpoint, and moves it at a pace that a crew can follow."""
+
+import math
+from dataclasses import dataclass
+
+from advisor.core.critical import Interval
+from advisor.types.advice import Limit
+from advisor.types.settings import Settings
+
+# A bed may begin a tenth above the minimum, so keep that much above the interval's top.
+_OVER_INTERVAL = 1.1
+_HABIT_S = 20.0
+_RISE_S = 45.0
+_FALL_S = 420.0
+_FASTEST_FALL_M_S2 = 0.15 / 60
+# It starts to move at these distances from its aim, up and down, and stops at the last.
+_RISE_BAND = 0.02
+_FALL_BAND = 0.025
+_ARRIVED = 0.006
+_SHOWN_AS_RATE = 0.03
+
+
+def aim_for(critical: Interval, deposit_m_s: float, settings: Settings) -> tuple[float, Limit]:
+    """Where the setpoint belongs, before the site's limits and the pace."""
+    candidates: tuple[tuple[float, Limit], ...] = (
+        (settings.soil.kv_in_force * critical.mid_m_s, "soil_factor"),
+        (settings.pipeline.deposit_margin * deposit_m_s, "deposit"),
+        (_OVER_INTERVAL * critical.high_m_s, "uncertainty"),
+    )
+    return max(candidates)
+
+
+def within_site_limits(velocity_m_s: float, settings: Settings) -> float:
+    pipeline = settings.pipeline
+    raised_m_s = max(velocity_m_s, pipeline.min_velocity_m_s or 0.0)
+    return min(raised_m_s, pipeline.max_velocity_m_s or math.inf)
+
+
+@dataclass
+class Habit:
+    """What the crew ran at before it could have acted on any advice."""
+
+    velocity_m_s: float = 0.0
+    seen_s: float = 0.0
+    total_m_s: float = 0.0
+    samples: int = 0
+
+    def add(self, velocity_m_s: float, step_s: float) -> None:
+        if self.seen_s < _HABIT_S:
+            self.seen_s += step_s
+            self.total_m_s += velocity_m_s
+            self.samples += 1
+            self.velocity_m_s = self.total_m_s / self.samples
+
+
+@dataclass
+class Setpoint:
+    """`heading` is 1 or -1 while it is on its way, and 0 while it rests."""
+
+    value_m_s: float | None = None
+    heading: int = 0
+    limited_by: Limit = "soil_factor"
+
+    def move(
+        self,
+        aim: tuple[float, Limit],
+        least: tuple[float, Limit],
+        step_s: float,
+        settings: Settings,
+        *,
+        may_fall: bool,
+    ) -> float:
+        """One step towards `aim`. It is never below `least`, unless the site's limit forces it."""
+        wanted_m_s, cause = max(aim, least)
+        aim_m_s = within_site_limits(min(wanted_m_s, settings.meters.velocity.high), settings)
+        value_m_s = self.value_m_s or aim_m_s
+        gap = aim_m_s / value_m_s - 1
+        if gap > _RISE_BAND:
+            self.heading = 1
+        elif gap < -_FALL_BAND:
+            self.heading = -1
+        elif self.heading * gap < _ARRIVED:
+            self.heading = 0
+        if self.heading > 0:
+            value_m_s += (aim_m_s - value_m_s) * (1 - math.exp(-step_s / _RISE_S))
+        elif self.heading < 0 and may_fall:
+            fall_m_s = (value_m_s - aim_m_s) * (1 - math.exp(-step_s / _FALL_S))
+            value_m_s -= min(fall_m_s, _FASTEST_FALL_M_S2 * step_s)
+        if value_m_s <= least[0]:
+            value_m_s, cause = least
+        self.value_m_s = within_site_limits(value_m_s, settings)
+        if abs(aim_m_s / self.value_m_s - 1) > _SHOWN_AS_RATE and value_m_s != least[0]:
+            self.limited_by = "rate"
+        else:
+            self.limited_by = cause if aim_m_s == wanted_m_s else "site_limit"
+        # Rounding up keeps it above the floor.
+        return within_site_limits(math.ceil(self.value_m_s * 100) / 100, settings)

@@ -1,0 +1,59 @@
+"""Follows a new soil while it fills the line."""
+
+import math
+from dataclasses import dataclass, field
+
+from advisor.core.change import Miss
+from advisor.core.posterior import MeanCurve
+
+# Less than this is the face's ordinary variation: of the solids' part, and of the whole gradient.
+_WORTH_TELLING = (0.18, 0.045)
+_WORTH_LEANING = 0.15
+# The first stretch of new soil says little, so it is never multiplied by more than this.
+_LONGEST_REACH = 3.5
+# The critical velocity goes as the solids term to the power 1/(m + 2); a low m leans furthest.
+_CRITICAL_POWER = 1 / 3.3
+_LARGEST_LEAN = 1.45
+
+
+@dataclass
+class SoilShift:
+    """The soil that entered at odometer `entered_m`, held against the old soil's curve.
+
+    `mixed` are the numbers of the blocks in which the measured stretch held both soils.
+    """
+
+    entered_m: float
+    old_curve: MeanCurve
+    old_critical_m_s: float
+    mixed: list[int] = field(default_factory=list)
+    settled_blocks: int = 0
+    misses: list[Miss] = field(default_factory=list)
+    filled_share: float = 0.0
+    told: bool = False
+
+    def add(self, miss: Miss, measured_end_m: float) -> None:
+        self.misses = [*self.misses[-1:], miss]
+        self.filled_share = min(1.0, (miss.odometer_m - self.entered_m) / measured_end_m)
+
+    @property
+    def solids_change(self) -> float:
+        """The smaller of the last two misses, so that one odd block counts for nothing."""
+        return min((miss.solids_share for miss in self.misses), key=abs, default=0.0)
+
+    @property
+    def is_marked(self) -> bool:
+        return len(self.misses) == 2 and all(
+            abs(miss.solids_share) > _WORTH_TELLING[0]
+            and abs(miss.share) > _WORTH_TELLING[1]
+            and abs(miss.deviations) > 3
+            for miss in self.misses
+        )
+
+    @property
+    def leaning_critical_m_s(self) -> float:
+        """Where the critical velocity is heading if the soil is coarser; else 0."""
+        change = self.solids_change / max(self.filled_share, 1 / _LONGEST_REACH)
+        if change < _WORTH_LEANING or self.settled_blocks >= 3:
+            return 0.0
+        return self.old_critical_m_s * min(math.pow(1 + change, _CRITICAL_POWER), _LARGEST_LEAN)

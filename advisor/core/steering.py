@@ -1,0 +1,62 @@
+"""Says in one word how the velocity stands to its aim, and notices a pump that cannot get there."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from advisor.core.trend import Trend
+
+Word = Literal["raise", "hold", "lower"]
+
+# Shares of the aim at which each word begins and ends. Too slow is the worse fault.
+_RAISE = (0.965, 0.99)
+_LOWER = (1.05, 1.02)
+_PRESSURE_NEAR = (0.95, 0.9)
+# A pump is at its limit when the velocity gains nothing for this long, although it works harder.
+_STALLED_S = 180.0
+_GAIN = 1.02
+_WORKS_HARDER = 1.03
+# After this long, too slow for whatever reason, a thinner mixture is the safe way out.
+_UNANSWERED_S = 900.0
+
+
+@dataclass
+class Steering:
+    word: Word = "hold"
+    near_pressure_limit: bool = False
+    pump_limited: bool = False
+    stalled_s: float = 0.0
+    best_m_s: float = 0.0
+    easy_pressure_pa: float | None = None
+
+    def update(
+        self,
+        velocity: Trend,
+        aim_m_s: float,
+        floor_m_s: float,
+        pressure: Trend | None,
+        step_s: float,
+    ) -> None:
+        share = velocity.quick / aim_m_s
+        if share < _RAISE[self.word == "raise"]:
+            self.word = "raise"
+        elif share > _LOWER[self.word == "lower"]:
+            self.word = "lower"
+        else:
+            self.word = "hold"
+
+        if pressure and (self.word != "raise" or self.easy_pressure_pa is None):
+            self.easy_pressure_pa = pressure.slow
+        if share >= _RAISE[0] or velocity.slow > _GAIN * self.best_m_s:
+            self.stalled_s, self.best_m_s = 0.0, velocity.slow
+            self.pump_limited &= self.word == "raise"
+            return
+        self.stalled_s += step_s
+        self.best_m_s = min(self.best_m_s, velocity.slow)
+        harder = bool(pressure and pressure.slow > _WORKS_HARDER * (self.easy_pressure_pa or 0.0))
+        self.pump_limited |= (harder and self.stalled_s >= _STALLED_S) or (
+            self.stalled_s >= _UNANSWERED_S and velocity.slow < floor_m_s
+        )
+
+    def watch_pressure(self, pressure_pa: float | None, limit_pa: float | None) -> None:
+        near = _PRESSURE_NEAR[self.near_pressure_limit]
+        self.near_pressure_limit = bool(pressure_pa and limit_pa and pressure_pa > near * limit_pa)
