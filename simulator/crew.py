@@ -1,4 +1,4 @@
-"""The lever-man: what he aims at, and how hard he digs."""
+"""The operator: the velocity aimed at, and how hard the cutter digs."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ _RECOVERY_S = 900.0
 
 
 class Operator:
-    """He glances at the advice every `reaction_s`, and keeps his aim while there is none."""
+    """Glances at the advice every `reaction_s`, and keeps the last aim while there is none."""
 
     def __init__(self, scenario: Scenario, reference_m_s: float) -> None:
         self._crew = crew = scenario.crew
@@ -55,7 +55,7 @@ class Operator:
         return self.aim_m_s * (1 + self._wander.at(now_s))
 
     def effort(self, now_s: float, dt_s: float) -> float:
-        """1 for full digging, 0 for water. He eases off quickly and digs in again slowly."""
+        """1 for full digging, 0 for water. It falls quickly and comes back slowly."""
         if self._easing:
             self._effort = max(self._effort - dt_s / _EASING_S, _LEAST_EFFORT)
         elif self._effort < 1:

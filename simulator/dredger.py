@@ -135,7 +135,7 @@ class Dredger:
             pump.speed *= math.exp(-dt_s / _RUN_DOWN_S)
             return
         wanted_m3_s = self.operator.wanted_m_s(self.elapsed_s) * line.area_m2
-        # He knows the pressure that he has, and roughly what more speed will cost.
+        # The operator knows the present pressure, and roughly what more speed will cost.
         needed_pa += 0.5 * line.stiffness_pa_s_m3(self.flow_m3_s) * (wanted_m3_s - self.flow_m3_s)
         speed = pump.speed_for(needed_pa, wanted_m3_s, self.cutter.concentration)
         pump.speed += (speed - pump.speed) * dt_s / (dt_s + self.scenario.crew.lag_s)

@@ -5,7 +5,6 @@ import struct
 from collections import defaultdict
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -38,24 +37,22 @@ def encode(raw: float | None, signal: ModbusSignal) -> list[int] | None:
     """
     code = _FORMATS[signal.type]
     floating = code in "fd"
+    size = struct.calcsize(code)
     if raw is None or (math.isnan(raw) and not floating):
         if not (signal.invalid or floating):
             return None
         raw = signal.invalid[0] if signal.invalid else math.nan
-    if not floating:
-        count = 256 ** struct.calcsize(code)
-        lowest = -count // 2 if code.islower() else 0
-        raw = min(max(round(raw), lowest), lowest + count - 1)
-    elif code == "f" and abs(raw) > _LARGEST_FLOAT32:
-        raw = math.copysign(math.inf, raw)
-    data = struct.pack(">" + code, raw)
+        # A "no data" code may be given as a bit pattern, such as 0x8000 for an int16.
+        data = struct.pack(">" + code, raw) if floating else (int(raw) % 256**size).to_bytes(size)
+    elif floating:
+        too_large = code == "f" and abs(raw) > _LARGEST_FLOAT32
+        data = struct.pack(">" + code, math.copysign(math.inf, raw) if too_large else raw)
+    else:
+        lowest = -(256**size) // 2 if code.islower() else 0
+        data = struct.pack(">" + code, min(max(round(raw), lowest), lowest + 256**size - 1))
     byte_order = "<" if signal.order in ("BADC", "DCBA") else ">"
     words = list(struct.unpack(f"{byte_order}{len(data) // 2}H", data))
     return words[::-1] if signal.order in ("CDAB", "DCBA") else words
-
-
-def _end(signal: ModbusSignal) -> int:
-    return signal.address + struct.calcsize(_FORMATS[signal.type]) // 2
 
 
 def _device(device_id: int, signals: dict[str, ModbusSignal], tags: Tags) -> SimDevice:
@@ -67,25 +64,19 @@ def _device(device_id: int, signals: dict[str, ModbusSignal], tags: Tags) -> Sim
         if function not in _TABLE_READ_BY:
             return ExcCodes.ILLEGAL_FUNCTION
         for name, signal in signals.items():
-            asked = signal.address < address + count and address < _end(signal)
+            asked = signal.address < address + count and address < signal.end
             if asked and signal.table == _TABLE_READ_BY[function]:
                 words = encode((tags.values or {}).get(name), signal)
                 if words is None:
                     return ExcCodes.DEVICE_FAILURE
-                registers[signal.address - first : _end(signal) - first] = words
+                registers[signal.address - first : signal.end - first] = words
         return None
 
     def block(table: str) -> list[SimData]:
-        placed = sorted((s.address, _end(s), n) for n, s in signals.items() if s.table == table)
-        for (_, end, name), (address, _, other) in pairwise(placed):
-            if address < end:
-                raise InputError(
-                    f"modbus.signals: {name} and {other} share register {address}: "
-                    "give each its own address"
-                )
         return [
-            SimData(address, end - address, datatype=DataType.REGISTERS, readonly=True)
-            for address, end, _ in placed
+            SimData(s.address, s.end - s.address, datatype=DataType.REGISTERS, readonly=True)
+            for s in signals.values()
+            if s.table == table
         ] or [SimData(0, datatype=DataType.INVALID)]
 
     no_bits = [SimData(0, values=False, datatype=DataType.BITS)]
@@ -99,11 +90,10 @@ async def modbus_plc(table: ModbusTable, tags: Tags, expose: bool) -> AsyncItera
     places: dict[tuple[str | None, int], dict[int, dict[str, ModbusSignal]]]
     places = defaultdict(lambda: defaultdict(dict))
     for name, signal in table.signals.mapped():
-        host = signal.host or table.host
+        host, port, device_id = table.station_of(signal)
         if host and not expose:
             check_loopback(host, f"modbus.signals.{name}.host" if signal.host else "modbus.host")
-        device_id = table.device_id if signal.device_id is None else signal.device_id
-        places[host, (signal.port or table.port) if host else 0][device_id][name] = signal
+        places["127.0.0.1" if host == "localhost" else host, port][device_id][name] = signal
 
     def unless_silent(sending: bool, packet: bytes) -> bytes:
         return b"" if sending and tags.values is None else packet

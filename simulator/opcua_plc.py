@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from asyncua import Server, ua
 
 from drivers.errors import InputError
+from drivers.opcua.node_id import parse_node
 from drivers.opcua.table import OpcUaTable
 from simulator.addresses import check_loopback
 from simulator.tags import Tags
@@ -25,6 +26,11 @@ async def opcua_plc(
     """Gives the call that shows the tags' present values. A silent PLC stops listening."""
     if not expose:
         check_loopback(urlsplit(table.url).hostname or table.url, "opcua.url")
+    if table.security != "none":
+        raise InputError(
+            'opcua.security: the simulator has no certificate. Say security = "none", without '
+            "certificate files, in a copy of the site file."
+        )
     logging.getLogger("asyncua.server").setLevel(logging.CRITICAL)
     server = await _server(table)
     nodes = await _add_tags(server, table)
@@ -58,18 +64,17 @@ async def opcua_plc(
 async def _server(table: OpcUaTable) -> Any:
     server = Server()
     await server.init()
-    url = urlsplit(table.url)
-    server.set_endpoint(url._replace(netloc=url.netloc + ("" if url.port else ":4840")).geturl())
+    server.set_endpoint(table.url)
     server.set_server_name("Simulated dredger")
     await server.set_application_uri(APPLICATION_URI)
-    # Otherwise anyone who calls himself admin may write.
+    # Otherwise the user admin may write, without a password.
     server.allow_remote_admin(False)
     server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
     return server
 
 
 async def _add_tags(server: Any, table: OpcUaTable) -> dict[str, Any]:
-    folder = await server.nodes.objects.add_folder(1, "Dredger")
+    folder = await server.nodes.objects.add_folder(ua.NodeId("Dredger", 1), "1:Dredger")
     nodes = {}
     for name, signal in table.signals.mapped():
         try:
@@ -84,14 +89,9 @@ async def _add_tags(server: Any, table: OpcUaTable) -> dict[str, Any]:
 
 
 async def _node_id(server: Any, text: str) -> Any:
-    namespace, _, identifier = text.partition(";")
-    if namespace.startswith("nsu="):
-        index = await server.register_namespace(namespace.removeprefix("nsu="))
-    elif namespace.startswith("ns="):
-        index = int(namespace.removeprefix("ns="))
-    else:
-        index, identifier = 0, text
-    if not 0 <= index < _MOST_NAMESPACES:
+    namespace, identifier = parse_node(text)
+    index = namespace if isinstance(namespace, int) else await server.register_namespace(namespace)
+    if index >= _MOST_NAMESPACES:
         raise ValueError(f"the namespace must be below {_MOST_NAMESPACES}")
     while (count := len(await server.get_namespace_array())) <= index:
         await server.register_namespace(f"{APPLICATION_URI}:{count}")

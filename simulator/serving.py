@@ -27,7 +27,7 @@ async def serve(
     source_table: ModbusTable | OpcUaTable,
     *,
     speed: float = 1.0,
-    advice: Advice = lambda: None,
+    advice: Advice | None = None,
     expose: bool = False,
 ) -> AsyncIterator[None]:
     """The PLC answers once this is entered. Only loopback is allowed, unless `expose` is set."""
@@ -65,14 +65,14 @@ async def _run(
     show: Callable[[], Awaitable[None]] | None,
     tick_s: float,
     speed: float,
-    advice: Advice,
+    advice: Advice | None,
 ) -> None:
     last_s = time.monotonic()
     while True:
         await asyncio.sleep(tick_s)
         now_s = time.monotonic()
         due_s, last_s = min(now_s - last_s, _LONGEST_CATCH_UP_S) * speed, now_s
-        heard = advice()
+        heard = advice() if advice else None
         steps = math.ceil(due_s / _LONGEST_STEP_S)
         for _ in range(steps):
             tags.update(dredger.step(due_s / steps, heard))

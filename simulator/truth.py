@@ -111,5 +111,14 @@ class Truth:
         """Of the whole line's contents in steady flow, without lift or bed."""
         return self._line.friction_pa(velocity_m_s, self._dredger.flow_m3_s)
 
+    def describe(self) -> str:
+        """One line for a person."""
+        minutes, seconds = divmod(round(self.elapsed_s), 60)
+        return (
+            f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  velocity {self.velocity_m_s:.2f} m/s"
+            f"  deposit {self.deposit_velocity_m_s:.2f} m/s  solids {self.line_concentration:.0%}"
+            f"  bed {self.bed_fraction:.0%}  {'plugged' if self.plugged else self.phase}"
+        )
+
     def _tonnes(self, solids_m3: float) -> float:
         return solids_m3 * self._dredger.scenario.solids_density_kg_m3 / 1000
