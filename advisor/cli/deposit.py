@@ -1,0 +1,155 @@
+"""The `deposit` and `deposit fit` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from advisor.cli import toolbox_options as options
+from advisor.cli.options import JsonOption
+from advisor.cli.toolbox_output import (
+    number,
+    print_json,
+    print_reading,
+    print_site_lines,
+    print_table,
+    print_warnings,
+    say,
+)
+from advisor.cli.toolbox_progress import shown_progress
+from advisor.physics.friction import STEEL_ROUGHNESS_M
+from advisor.toolbox.deposit.formulas import DepositVelocities, deposit_velocities
+from advisor.toolbox.deposit.plot import plot_formulas, plot_refit
+from advisor.toolbox.deposit.refit import DepositFormula, fit_deposit_formula
+from advisor.toolbox.plotting import check_plot
+from advisor.toolbox.slurry import SOLIDS_DENSITY_KG_M3, VISCOSITY_M2_S, WATER_DENSITY_KG_M3, Slurry
+
+_REMARKS = {
+    "wilson": "the highest over all concentrations",
+    "mti": "not confirmed against a source; for comparison only",
+    **dict.fromkeys(("wasp", "newitt", "yotsukura", "shook"), "no range is known for it"),
+}
+
+
+def deposit(
+    context: typer.Context,
+    diameter_m: options.Diameter = None,
+    d50_mm: options.Grain = None,
+    concentration: options.Concentration = None,
+    solids_density_kg_m3: options.SolidsDensity = SOLIDS_DENSITY_KG_M3,
+    water_density_kg_m3: options.WaterDensity = WATER_DENSITY_KG_M3,
+    viscosity_m2_s: options.Viscosity = VISCOSITY_M2_S,
+    roughness_m: options.Roughness = STEEL_ROUGHNESS_M,
+    plot: options.Plot = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare the formulas for the velocity below which a bed forms.
+
+    It needs --diameter-m, --d50-mm and --concentration.
+    """
+    if options.runs_subcommand(context):
+        return
+    diameter_m = options.required("diameter_m", diameter_m)
+    d50_mm = options.required("d50_mm", d50_mm)
+    concentration = options.required("concentration", concentration)
+    with options.naming_options(context):
+        check_plot(plot)
+        slurry = Slurry(d50_mm, solids_density_kg_m3, water_density_kg_m3, viscosity_m2_s)
+        result = deposit_velocities(slurry, diameter_m, concentration, roughness_m=roughness_m)
+    if plot:
+        plot_formulas(slurry, diameter_m, concentration, roughness_m, plot)
+    if as_json:
+        print_json(result)
+    else:
+        _print_formulas(result)
+
+
+def _print_formulas(result: DepositVelocities) -> None:
+    remarks = _REMARKS | {name: f"OUTSIDE: {why}" for name, why in result.outside_range.items()}
+    print_table(
+        "Deposit velocity",
+        ("<Formula", "m/s", "<Remark"),
+        (
+            (name, number(velocity_m_s), remarks.get(name, ""))
+            for name, velocity_m_s in result.deposit_velocity_m_s.items()
+        ),
+    )
+    settling = result.settling_velocity_m_s
+    say(
+        f"A grain settles at {settling['ferguson_church']:.3g} m/s by Ferguson and Church, "
+        f"and at {settling['zanke']:.3g} m/s by Zanke."
+    )
+    print_warnings(result.warnings)
+
+
+def refit(
+    context: typer.Context,
+    table: Annotated[
+        Path,
+        typer.Argument(metavar="TABLE", help="The velocities at which a bed was seen to form."),
+    ],
+    diameter_m: options.Diameter = None,
+    d50_mm: options.Grain = None,
+    concentration: options.Concentration = None,
+    column: options.Columns = None,
+    unit: options.Units = None,
+    solids_density_kg_m3: options.SolidsDensity = SOLIDS_DENSITY_KG_M3,
+    water_density_kg_m3: options.WaterDensity = WATER_DENSITY_KG_M3,
+    in_situ_density_kg_m3: options.InSituDensity = None,
+    seed: options.Seed = 0,
+    plot: options.Plot = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit a Wasp-type formula to a site's measurements by shuffled frog leaping.
+
+    An option stands in for a column that the table does not have.
+    """
+    from advisor.toolbox.deposit.table import VOCABULARY, read_measurements
+    from advisor.toolbox.tables.conditions import Conditions
+
+    with options.naming_options(context, table, measurements="the usable rows"):
+        check_plot(plot)
+        given = Conditions(
+            solids_density_kg_m3,
+            water_density_kg_m3,
+            VISCOSITY_M2_S,
+            d50_mm,
+            diameter_m,
+            concentration,
+            in_situ_density_kg_m3,
+        )
+        sheet = options.open_sheet(table, VOCABULARY, column, unit)
+        measurements = read_measurements(sheet, given)
+        with shown_progress("Frog leaping") as progress:
+            formula = fit_deposit_formula(measurements, seed=seed, progress=progress)
+    if plot:
+        plot_refit(formula, measurements, plot)
+    if as_json:
+        print_json(formula, sheet, site_file=formula.site_table())
+    else:
+        print_reading(sheet)
+        _print_formula(formula)
+        print_warnings(sheet.warnings, formula.warnings)
+        print_site_lines("It can raise the deposit floor, never lower it.", formula.site_table())
+
+
+def _print_formula(formula: DepositFormula) -> None:
+    print_table(
+        "v = a · C^b · (d/D)^c · (2 g D Δ)^z, in SI",
+        ("<Constant", "Value", "<Remark"),
+        (
+            (name, f"{getattr(formula, name):.4f}", "undetermined" * (name in formula.undetermined))
+            for name in "abcz"
+        ),
+    )
+    say(
+        f"On the {len(formula.fitted_m_s)} rows it is off by {formula.lowest_error:+.1%} to "
+        f"{formula.highest_error:+.1%}; the squared errors sum to {formula.sse_m2_s2:.3g} (m/s)²."
+    )
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer()
+    group.callback(invoke_without_command=True, subcommand_metavar="[fit ...]")(deposit)
+    group.command("fit")(refit)
+    app.add_typer(group, name="deposit")

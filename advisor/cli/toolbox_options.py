@@ -1,0 +1,119 @@
+"""The options of `fit` and the engineer's toolbox, and the errors that name them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+import typer
+
+from advisor.toolbox.checks import ImpossibleValue
+from advisor.types.soils import SOILS, SoilClass
+from drivers.errors import InputError
+
+if TYPE_CHECKING:
+    from advisor.toolbox.tables.quantities import Quantity
+    from advisor.toolbox.tables.sheet import Sheet
+
+T = TypeVar("T")
+
+Diameter = Annotated[float | None, typer.Option(help="The pipe's inside bore.")]
+Grain = Annotated[float | None, typer.Option(help="The median grain size.")]
+Concentration = Annotated[
+    float | None, typer.Option(help="The grains' share of the volume, as in 0.2.")
+]
+SolidsDensity = Annotated[float, typer.Option(help="Of the grains.")]
+WaterDensity = Annotated[float, typer.Option(help="Of the water; 1000 in a river or a pit.")]
+InSituDensity = Annotated[
+    float | None, typer.Option(help="Of the soil in place, for a table of in-situ concentrations.")
+]
+Viscosity = Annotated[float, typer.Option(help="The water's kinematic viscosity.")]
+Roughness = Annotated[float, typer.Option(help="Of the pipe's wall.")]
+SoilOption = Annotated[
+    str | None, typer.Option("--soil", metavar="CLASS", help=f"One of {', '.join(SOILS)}.")
+]
+Kv = Annotated[float | None, typer.Option(help="The soil factor, in place of the class's.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw a plot, as .png, .svg or .pdf.")
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="QUANTITY=HEADER", help="Which column holds a quantity."),
+]
+Units = Annotated[
+    list[str] | None, typer.Option("--unit", metavar="QUANTITY=UNIT", help="A column's unit.")
+]
+
+
+def option_name(parameter: str) -> str:
+    return "--" + parameter.replace("_", "-")
+
+
+def required(name: str, value: T | None) -> T:
+    """An option that a command needs and its subcommands do not, so that typer cannot ask."""
+    if value is None:
+        raise InputError(f"{option_name(name)} is missing. See --help.")
+    return value
+
+
+def runs_subcommand(context: typer.Context) -> bool:
+    """Options before a subcommand's name would be lost without a word, so they are refused."""
+    if context.invoked_subcommand is None:
+        return False
+    for parameter in context.command.params:
+        source = context.get_parameter_source(parameter.name or "")
+        if source and source.name == "COMMANDLINE":
+            raise InputError(
+                f"{parameter.opts[0]} stands before `{context.invoked_subcommand}`: put it after."
+            )
+    return True
+
+
+@contextmanager
+def naming_options(context: typer.Context, source: object = None, **renamed: str) -> Iterator[None]:
+    """Tells an impossible value by its option, or else as a fault of the `source` file."""
+    try:
+        yield
+    except ImpossibleValue as error:
+        name = renamed.get(error.name, error.name)
+        options = {each.name: each.opts[0] for each in context.command.params}
+        if name in options:
+            raise InputError(f"{options[name]} {error.problem}.") from None
+        raise InputError(f"{f'{source}: ' if source else ''}{name} {error.problem}.") from None
+
+
+def soil_class_of(name: str | None) -> SoilClass | None:
+    if name is None:
+        return None
+    for known in SOILS:
+        if known == "_".join(name.lower().replace("-", " ").split()):
+            return known
+    raise InputError(f"--soil {name}: use one of {', '.join(SOILS)}.")
+
+
+def open_sheet(
+    path: Path,
+    vocabulary: Sequence["Quantity"],
+    columns: list[str] | None,
+    units: list[str] | None,
+    also: Sequence["Quantity"] = (),
+) -> "Sheet":
+    """`also` has the quantities of the command's other table."""
+    from advisor.toolbox.tables.sheet import Sheet
+    from drivers.logs.tables import read_table
+
+    keys = [quantity.key for quantity in (*vocabulary, *also)]
+    headers, stated = _pairs("--column", columns, keys), _pairs("--unit", units, keys)
+    return Sheet(read_table(path), vocabulary, headers, stated)
+
+
+def _pairs(option: str, given: list[str] | None, keys: list[str]) -> dict[str, str]:
+    pairs = {}
+    for text in given or ():
+        key, equals, value = text.partition("=")
+        key = key.strip().lower().replace("-", "_").replace(" ", "_")
+        if not equals or key not in keys:
+            raise InputError(f"{option} {text}: write QUANTITY=..., with one of {', '.join(keys)}.")
+        pairs[key] = value.strip()
+    return pairs

@@ -1,0 +1,1 @@
+"""Pipe friction from measured heads and pressures."""

@@ -1,0 +1,1 @@
+"""Deposit velocities: the published formulas, and one fitted to a site."""

@@ -1,0 +1,1 @@
+"""The choice of bore, concentration and velocity."""

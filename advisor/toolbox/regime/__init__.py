@@ -1,0 +1,1 @@
+"""Flow regimes: the rule of Turian and Yuan, and a trained classifier."""

@@ -1,0 +1,1 @@
+"""The offline comparison of Ni et al. (2024): a Gaussian process against Durand."""
