@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise
 
 from drivers.logs.cells import CellKind, Row, is_unit, kind_of, plain, split_unit, text_of
 
@@ -24,7 +24,7 @@ def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
     Without one, the columns are called `column 1` and so on.
     """
     kinds = [[kind_of(cell) for cell in cells] for _, cells in head]
-    wordy = [_is_wordy(row, below) for row, below in zip_longest(kinds, kinds[1:], fillvalue=[])]
+    wordy = [_is_wordy(row, below) for row, below in pairwise([*kinds, []])]
     runs = [list(run) for words, run in groupby(range(len(head)), wordy.__getitem__) if words]
     counts = sorted(sum(kind in _VALUES for kind in row) for row in kinds)
     typical = counts[len(counts) * 3 // 4] if counts else 0

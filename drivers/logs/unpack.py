@@ -53,7 +53,7 @@ def members(path: Path, tally: Tally) -> list[Member]:
         path.open("rb").close()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    whole = Member(str(path), partial(path.open, "rb"), size)
+    whole = Member(str(path), lambda: path.open("rb"), size)
     try:
         return list(_Unpacker(size, tally).unpack(whole, 0))
     except (*_DAMAGE, EOFError, RuntimeError) as error:

@@ -1,0 +1,57 @@
+"""Plays a replay on the bridge page. No other output is wired, so nothing reaches a broker."""
+
+import asyncio
+import itertools
+import sys
+import time
+from collections.abc import Iterator
+
+from advisor.core import Advisor
+from advisor.hmi.server import PageServer
+from advisor.site import Site
+from advisor.site.hmi_table import HmiTable
+from advisor.types.panel import Frame
+from advisor.voyage.replay import Replay, shifts_of
+from advisor.voyage.voyage import Tick
+
+_LAST_FRAME_S = 1.5
+"""A browser asks about once a second."""
+
+
+def play_on_page(replay: Replay, site: Site, speed: float, port: int | None) -> None:
+    """Returns when the voyage has ended. Gaps in the log are skipped."""
+    table = site.hmi or HmiTable()
+    table = table.model_copy(update={"port": port or table.port})
+    ticks = replay.ticks()
+    try:
+        # The log is read, and perhaps refused, before the page opens.
+        first = next(ticks)
+        server = PageServer(
+            table, site.name or "replay", controls=None, replay=True, shifts=shifts_of(site)
+        )
+        asyncio.run(_serve(server, itertools.chain([first], ticks), speed))
+    finally:
+        ticks.close()
+
+
+async def _serve(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed: float) -> None:
+    tasks = [asyncio.create_task(server.run()), asyncio.create_task(_play(server, ticks, speed))]
+    done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)
+    done.pop().result()
+
+
+async def _play(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed: float) -> None:
+    await server.listening.wait()
+    print(f"The replay is on {server.url}", file=sys.stderr, flush=True)
+    due_s = time.monotonic()
+    for tick, advisor in ticks:
+        due_s += tick.step_s / speed
+        await asyncio.sleep(max(0.0, due_s - time.monotonic()))
+        insight = advisor.insight()
+        server.show(
+            Frame(tick.advice, tick.epoch_s, time.monotonic(), insight, advisor.settings, {})
+        )
+    await asyncio.sleep(_LAST_FRAME_S)

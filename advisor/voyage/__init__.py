@@ -1,0 +1,1 @@
+"""Logged voyages: converting them, replaying them through the core, and reporting."""

@@ -1,0 +1,117 @@
+"""Whether a log's values can be in the unit that the site file gives them."""
+
+from collections.abc import Mapping
+from statistics import median
+
+from advisor.intake import conversion
+from advisor.physics.friction import GRAVITY_M_S2, water_gradient
+from advisor.types.settings import Settings
+from drivers.errors import InputError
+from drivers.logs.cells import unit_key
+from drivers.logs.reader import Log
+from drivers.logs.table import LogSignal
+from drivers.units import SI_FACTORS, si_factor
+
+_WORKING_M_S = 4.5
+_SPELLINGS = {"fps": "ft/s", "g/cm3": "t/m3", "kg/l": "t/m3", "psig": "psi", "barg": "bar"}
+_WHOLE_LINE = ("pressure_drop", "discharge_pressure")
+
+
+def known_unit(signal: str, spelling: str | None) -> str | None:
+    """The site file's name for a unit as a log spells it."""
+    key = unit_key(spelling or "").replace("/hr", "/h").replace("/sec", "/s")
+    key = _SPELLINGS.get(key, key)
+    return next((unit for unit in SI_FACTORS[signal] if unit.casefold() == key), None)
+
+
+def _expected(signal: str, settings: Settings) -> tuple[float, float, float]:
+    """The lowest, the usual and the highest working value, in the SI unit of the signal."""
+    pipeline = settings.pipeline
+    if signal in ("velocity", "flow"):
+        scale = pipeline.area_m2 if signal == "flow" else 1.0
+        return 0.5 * scale, _WORKING_M_S * scale, 12 * scale
+    if signal == "density":
+        return 950, 1250, 2100
+    if signal == "concentration":
+        return 0.01, 0.2, 1.0
+    length_m = pipeline.pressure_span_m or pipeline.total_length_m()
+    gradient = water_gradient(_WORKING_M_S, pipeline.diameter_m)
+    water_pa = gradient * length_m * settings.water.density_kg_m3 * GRAVITY_M_S2
+    return water_pa / 25, water_pa * 1.8, min(10e6, water_pa * 25)
+
+
+def fitting_units(signal: str, typical: float, settings: Settings) -> list[str]:
+    """The units in which a working value makes sense on this line, likeliest first."""
+    low, usual, high = _expected(signal, settings)
+    in_si = {unit: typical * factor for unit, factor in SI_FACTORS[signal].items()}
+    fitting = [unit for unit, value in in_si.items() if low <= value <= high]
+    return sorted(fitting, key=lambda unit: max(in_si[unit] / usual, usual / in_si[unit]))
+
+
+def check_units(log: Log, settings: Settings) -> None:
+    """Refuses a unit that cannot be right, and notes one that is merely doubtful."""
+    signals = dict(log.signals.mapped())
+    typical = _typical_values(log.raw_spread(), signals)
+    speed = "flow" if "flow" in signals else "velocity"
+    flowing = typical.get(speed, 0) * conversion(speed, log.signals, settings)[0] > 1
+    for name, signal in signals.items():
+        if not SI_FACTORS[name]:
+            continue
+        _check_stated(log, name, signal)
+        if (
+            name not in typical
+            or name == "tide"
+            or signal.min is not None
+            or signal.max is not None
+        ):
+            continue
+        low, _, high = _expected(name, settings)
+        value = typical[name] * si_factor(name, signal.unit)
+        # A line at rest, or on water, rightly reads next to nothing.
+        low_is_odd = name == "density" or (flowing and name in _WHOLE_LINE)
+        if name in ("upstream_pressure", "downstream_pressure"):
+            high = 10e6
+        if low <= value <= high:
+            continue
+        units = " or ".join(fitting_units(name, typical[name], settings)[:2])
+        label = signal.name or f"column {signal.column}"
+        text = f"{label} is typically {typical[name]:.6g}, which is implausible in {signal.unit}"
+        if not units:
+            if value > high or low_is_odd:
+                log.tally.note(f"{text}. No unit fits: check the channel, `scale` and `offset`.")
+            continue
+        fix = f"Correct `unit` in [log.signals.{name}], or state `min` or `max` if it is right."
+        if log.canonical:
+            fix = f"Map it in [log.signals.{name}] with that unit."
+        in_range = name in _WHOLE_LINE and value < 10e6
+        if (value > high or low_is_odd) and not (in_range and (log.canonical or value > high)):
+            raise InputError(f"{log.sources[0]}: {text}; {units} would fit. {fix}")
+        log.tally.note(f"{text}; {units} would fit. {fix}")
+
+
+def _typical_values(
+    spread: Mapping[str, list[float]], signals: Mapping[str, LogSignal]
+) -> dict[str, float]:
+    """The median of what is not next to nothing, so that long stops do not count."""
+    typical = {}
+    for name, signal in signals.items():
+        raw = [x for x in spread[name] if x not in signal.invalid]
+        values = sorted(value for x in raw if (value := x * signal.scale + signal.offset) > 0)
+        if values:
+            floor = values[len(values) * 9 // 10] / 10
+            typical[name] = median(value for value in values if value >= floor)
+    return typical
+
+
+def _check_stated(log: Log, name: str, signal: LogSignal) -> None:
+    """With a `scale`, the file's own unit says nothing about the result."""
+    if "scale" in signal.model_fields_set:
+        return
+    for spelling in sorted(log.stated_units[name]):
+        unit = known_unit(name, spelling)
+        if unit and si_factor(name, unit) != si_factor(name, signal.unit):
+            raise InputError(
+                f"{log.sources[0]}: the file gives {signal.name or name} in {spelling}, and not in "
+                f'{signal.unit}. In [log.signals.{name}], set unit = "{unit}"; or, if the file is '
+                "wrong, add scale = 1."
+            )

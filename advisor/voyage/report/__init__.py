@@ -1,0 +1,1 @@
+"""report.html: one file, without scripts, for the screen and for paper."""

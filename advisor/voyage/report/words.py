@@ -1,0 +1,190 @@
+"""The summary in plain words, for the report and the terminal."""
+
+import math
+from typing import Any
+
+from advisor.voyage.summary import Summary
+
+PACES = {
+    "too_fast": "Too fast",
+    "in_band": "In band",
+    "too_slow": "Too slow",
+    "no_advice": "No firm advice",
+}
+ACTIVITIES = {"digging": "Digging", "water": "On water", "stopped": "Stopped", "no_data": "No data"}
+
+_FAULTS = {
+    "stuck": "stuck on one value",
+    "missing": "no value",
+    "flagged": "flagged as bad",
+    "not_finite": "no number",
+    "out_of_range": "outside its range",
+    "no_reply": "no reply",
+    "refused": "refused by the PLC",
+    "zero_off": "reads wrong on clear water",
+    "out_of_service": "out of service",
+}
+_GRAVE_ALARMS = {
+    "plug_risk": "came close to plugging",
+    "stopped_with_solids": "stopped with solids in it",
+}
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """To so many significant digits: none of these figures is known better."""
+    if abs(value) < 0.05:
+        return "0"
+    decimals = min(1, digits - 1 - math.floor(math.log10(abs(value))))
+    return f"{round(value, decimals):,.{max(0, decimals)}f}".replace("-", "−")
+
+
+def span(hours: float) -> str:
+    seconds = round(hours * 3600)
+    if 0 < seconds < 90:
+        return f"{seconds} s"
+    return f"{seconds / 60:.0f} min" if seconds < 3570 else f"{hours:,.1f} h"
+
+
+def percent(part: float, whole: float) -> str:
+    share = 100 * part / whole if whole else 0
+    return "<1%" if 0 < share < 0.5 else f"{share:.0f}%"
+
+
+def times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+
+
+def fault_text(fault: str) -> str:
+    meter, _, cause = fault.partition(":")
+    return f"{meter.capitalize()}: {_FAULTS.get(cause, cause.replace('_', ' '))}".removesuffix(": ")
+
+
+def event_text(event: dict[str, Any]) -> str:
+    match event["kind"]:
+        case "length":
+            route = f" on the route {event['route']}" if event["route"] else ""
+            return f"Line length {event['length_m']:,.0f} m{route}"
+        case "route":
+            return f"Route {event['route']}"
+        case "boosters":
+            places = ", ".join(f"{each['at_m']:,.0f} m" for each in event["boosters"])
+            return f"Boosters at {places}" if places else "No boosters"
+        case "soil":
+            grain = f", d50 {event['d50_mm']:g} mm" if event["d50_mm"] else ""
+            return f"Soil set to {event['soil_class'].replace('_', ' ')}{grain}"
+        case "forget":
+            return "What was learnt was cleared"
+    return "The site file was reloaded"
+
+
+def verdict(summary: Summary) -> str:
+    """Running too slow risks the line, so it is said even when it is the smaller share."""
+    pace, digging_h = summary["digging_h"], summary["time_h"]["digging"]
+    judged_h = digging_h - pace["no_advice"]
+    if not digging_h:
+        return "There was no digging in this log."
+    if judged_h < min(0.25, digging_h / 2):
+        return "There was too little firm advice to judge the speed."
+    fast, slow = (pace[key] / judged_h for key in ("too_fast", "too_slow"))
+    of_what = "the digging" if judged_h > 0.9 * digging_h else "the digging that could be judged"
+    if fast >= 0.25 and slow >= 0.05:
+        return f"The line ran too fast for {fast:.0%} of {of_what}, and too slow for {slow:.0%}."
+    if fast >= 0.25:
+        return f"The line ran too fast for {fast:.0%} of {of_what}."
+    if slow >= 0.1:
+        return f"The line ran too slow for {slow:.0%} of {of_what}."
+    return f"The line ran at the advised speed for {1 - fast - slow:.0%} of {of_what}."
+
+
+def answer(summary: Summary) -> list[str]:
+    """The verdict, then a few short paragraphs."""
+    time_h, pace = summary["time_h"], summary["digging_h"]
+    moved = (
+        f"{amount(summary['in_situ_m3'])} m³ in situ ({amount(summary['solids_t'])} t of solids)"
+    )
+    work = (
+        f"The dredger moved {moved}. It dug for {span(time_h['digging'])}, pumped water for "
+        f"{span(time_h['water'])} and stood still for {span(time_h['stopped'])}."
+    )
+    if time_h["no_data"]:
+        work += f" There is no data for {span(time_h['no_data'])}."
+    if summary["unmetered_h"]:
+        work += f" The volume leaves out {span(summary['unmetered_h'])} without a usable density."
+    if summary["tonnes_indicative"]:
+        work += " A meter is not calibrated, so volumes and tonnes are indicative."
+    paragraphs = [verdict(summary), work]
+    if time_h["digging"]:
+        speed = (
+            f"While digging it ran too fast for {span(pace['too_fast'])}, in band for "
+            f"{span(pace['in_band'])} and too slow for {span(pace['too_slow'])}."
+        )
+        if pace["no_advice"]:
+            speed += f" For {span(pace['no_advice'])} there was no firm advice to compare with."
+        if summary["below_deposit_h"]:
+            speed += f" It was below the deposit limit for {span(summary['below_deposit_h'])}."
+        for alarm, deed in _GRAVE_ALARMS.items():
+            if history := summary["alarms"].get(alarm):
+                speed += f" The line {deed} {times(history['count'])}."
+        paragraphs += [speed, _energy(summary["energy"])]
+    return paragraphs
+
+
+def saving_range(alternative: dict[str, float]) -> str:
+    return (
+        f"{amount(alternative['saved_low_kwh'], 2)} to {amount(alternative['saved_high_kwh'], 2)}"
+    )
+
+
+def _effect(alternative: dict[str, float]) -> str:
+    saved, share = alternative["saved_kwh"], abs(alternative["saved_percent"])
+    ends = alternative["saved_low_kwh"], alternative["saved_high_kwh"]
+    low, high = (amount(end, 2) for end in (ends if saved >= 0 else (-ends[1], -ends[0])))
+    deed = (
+        f"saved about {amount(saved, 2)} kWh"
+        if saved >= 0
+        else f"taken about {amount(-saved, 2)} kWh more"
+    )
+    return f"{deed} ({share:.0f}%; range {low} to {high} kWh)"
+
+
+def _energy(energy: Summary | None) -> str:
+    if energy is None:
+        return "The model had not learnt enough to estimate what the advice would have saved."
+    run, dense, output = energy["as_run"], energy["same_density"], energy["same_output"]
+    change = dense["output_change_percent"]
+    moved = (
+        f"{abs(change):.0f}% {'less' if change < 0 else 'more'}"
+        if abs(change) >= 0.5
+        else "as much"
+    )
+    return (
+        f"At the same density, following the advice would have {_effect(dense)} and moved {moved} "
+        f"soil. At the same output it would have {_effect(output)}, with a mixture of "
+        f"{output['mean_density_kg_m3']:,} kg/m³ instead of {run['mean_density_kg_m3']:,}. "
+        "This is hydraulic energy, not fuel, and a model's estimate."
+    )
+
+
+def prediction_text(prediction: Summary) -> str:
+    if not prediction["model"]:
+        return "No block of digging was complete, so there was nothing to predict."
+    model, durand = (prediction[key]["median_error_percent"] for key in ("model", "durand"))
+    text = (
+        f"Before it saw each of {prediction['blocks']:,} blocks of digging, the model predicted "
+        f"its friction. It was typically {model:.1f}% off; Durand's formula was {durand:.1f}% off."
+    )
+    if model > max(5, durand):
+        text += " That is poor: do not rely on the estimates above."
+    return text
+
+
+def data_warnings(summary: Summary) -> list[str]:
+    """What the replay found in the data, beyond what the reader left out."""
+    quality = summary["data_quality"]
+    found = {"Gaps in the log": quality["gaps"]} if quality["gaps"]["count"] else {}
+    found |= {fault_text(fault): history for fault, history in quality["meter_faults"].items()}
+    return [
+        f"{what}: {times(history['count'])}, {span(history['total_s'] / 3600)} in all "
+        f"(first: {history['episodes'][0]['start']})"
+        for what, history in found.items()
+    ]

@@ -1,0 +1,52 @@
+"""The sheets in the files and folders that a user names."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from drivers.errors import InputError
+from drivers.logs.sheets import Sheet, read_sheets
+from drivers.logs.tally import Tally
+from drivers.logs.text import NotATableError
+from drivers.logs.unpack import is_clutter, members
+
+_NO_LOGS = {".toml", ".md", ".html", ".pdf", ".png", ".jpg", ".jpeg", ".docx", ".ini", ".db"}
+
+
+def sheets_in(
+    path: Path,
+    tally: Tally,
+    encoding: str | None,
+    expected_words: Sequence[str],
+    ignored: Sequence[Path] = (),
+) -> Iterator[Sheet]:
+    """In a folder or an archive, what holds no table is passed over and told."""
+    for file in _files(path, ignored) if path.is_dir() else [path]:
+        unpacked = members(file, tally)
+        for member in unpacked:
+            try:
+                yield from read_sheets(member, encoding, expected_words)
+            except NotATableError as error:
+                if file == path and len(unpacked) == 1:
+                    raise
+                tally.note(f"Passed over {error}")
+
+
+def _files(folder: Path, ignored: Sequence[Path]) -> list[Path]:
+    left_out = {path.resolve() for path in ignored}
+    files = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and path.suffix.lower() not in _NO_LOGS
+        and not is_clutter(path.relative_to(folder).as_posix())
+        and path.resolve() not in left_out
+        and not _is_replay_output(path)
+    ]
+    if not files:
+        raise InputError(f"{folder}: there is no log in this folder. Check the path.")
+    return files
+
+
+def _is_replay_output(path: Path) -> bool:
+    """An earlier replay's advice repeats the samples, and must not be taken for more of them."""
+    return path.name in ("advice.csv", "summary.json") and path.with_name("report.html").exists()

@@ -1,0 +1,195 @@
+"""Where a sheet keeps the mapped signals: a column each (wide), or a row each (long)."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from drivers.errors import InputError
+from drivers.logs.cells import kind_of, name_key, text_of
+from drivers.logs.flags import Judge, flag_subject, judge_of
+from drivers.logs.header import Column
+from drivers.logs.names import find_column, matches
+from drivers.logs.sheets import Sheet
+from drivers.logs.table import LogSignal, LogTable
+from drivers.logs.tally import Tally
+from drivers.logs.time_columns import TimeColumns, find_time_columns, time_forms
+
+_TAG_NAMES = (
+    r"field|tag(name|path)?|var(iable)?(name)?|(channel|signal|sensor|point|item|parameter)(name)?"
+    r"|kanaal|kanal|变量名?|测点(名称?)?|标签名?|点名",
+    r"name|naam|名称|metric|key|topic|path|node(id)?|tag(id|index)|entityid|id|measurement",
+)
+_VALUE_NAME = (
+    r"(var|tag|float|real|numeric|double)?val(ue)?|v|reading|wert|waarde|valor|valeur|数?值"
+)
+_MAX_TAGS = 20_000
+
+
+@dataclass(frozen=True, slots=True)
+class Channel:
+    """One mapped signal in one sheet."""
+
+    signal: str
+    index: int
+    """Of the column with its values."""
+    name: str
+    unit: str | None
+    flags: tuple[tuple[int, Judge], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """Channels that share their times. A long layout has a `tag_index`."""
+
+    sheet: Sheet
+    times: TimeColumns
+    channels: tuple[Channel, ...]
+    row_flags: tuple[tuple[int, Judge], ...]
+    where: tuple[tuple[int, str], ...]
+    tag_index: int | None = None
+
+
+def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) -> list[Layout]:
+    """Empty if the sheet has none of the signals."""
+    wide = [] if table.tag_column else wide_channels(sheet, signals)
+    if not wide:
+        return _long_layouts(sheet, signals, table)
+    forms = time_forms(sheet, table)
+    taken = {channel.index for channel in wide}
+    subjects = {
+        index: subject
+        for index, column in enumerate(sheet.columns)
+        if index not in taken and (subject := flag_subject(column.name)) is not None
+    }
+    bare = [index for index, subject in subjects.items() if not subject]
+    # Several bare flags, each right after a channel, are each about that channel.
+    each_its_own = len(bare) > 1 and all(index - 1 not in subjects for index in bare)
+
+    def judges(indexes: list[int]) -> tuple[tuple[int, Judge], ...]:
+        return tuple((index, judge_of(sheet, index, table, long=False)) for index in indexes)
+
+    by_times: dict[TimeColumns, list[Channel]] = {}
+    for channel in wide:
+        stem = name_key(channel.name).removesuffix("value")
+        own = [index for index, subject in subjects.items() if subject and subject == stem]
+        own += [index for index in bare if each_its_own and index == channel.index + 1]
+        others = {i: form for i, form in forms.items() if i not in taken}
+        times = find_time_columns(sheet, table, others, channel.index)
+        by_times.setdefault(times, []).append(replace(channel, flags=judges(own)))
+    row_flags = judges([] if each_its_own else bare)
+    return [
+        Layout(sheet, times, tuple(channels), row_flags, _where(sheet, table))
+        for times, channels in by_times.items()
+    ]
+
+
+def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channel]:
+    channels = []
+    for signal, place in signals.items():
+        if place.name is None:
+            found = (
+                [place.column - 1] if place.column and place.column <= len(sheet.columns) else []
+            )
+        else:
+            found = matches(place.name, sheet.columns)
+        if len(found) > 1:
+            rivals = " and ".join(f"{sheet.columns[i].name!r} (column {i + 1})" for i in found[:4])
+            raise InputError(
+                f"{sheet.name}: {place.name!r} fits {rivals}. In [log.signals.{signal}], give the "
+                f"whole `name`, or `column = {found[0] + 1}` in its place."
+            )
+        channels += [
+            Channel(signal, i, sheet.columns[i].name, sheet.columns[i].unit) for i in found
+        ]
+    return channels
+
+
+def _where(sheet: Sheet, table: LogTable) -> tuple[tuple[int, str], ...]:
+    return tuple(
+        (find_column(sheet, name, "where"), str(value)) for name, value in table.where.items()
+    )
+
+
+def _last_key(column: Column) -> str:
+    return name_key(column.name.rpartition(".")[2])
+
+
+def long_columns(
+    sheet: Sheet, table: LogTable, names: tuple[str, ...] = ()
+) -> tuple[int, int] | None:
+    """The columns of the tags and of the values, if the sheet is long. `names` are known tags."""
+    keys = [_last_key(column) for column in sheet.columns]
+    cells = [sheet.head_cells(index) for index in range(len(keys))]
+    wanted = set(map(name_key, names))
+    tags = [i for i, each in enumerate(cells) if wanted & {name_key(text_of(c)) for c in set(each)}]
+    named = [i for name in _TAG_NAMES for i, key in enumerate(keys) if re.fullmatch(name, key)]
+    tags = [i for i in named if i in tags] or tags or named
+    if table.tag_column:
+        tags = [find_column(sheet, table.tag_column, "tag_column")]
+    if not tags:
+        return None
+    if table.value_column:
+        return tags[0], find_column(sheet, table.value_column, "value_column")
+    values = [i for i, key in enumerate(keys) if re.fullmatch(_VALUE_NAME, key) and cells[i]]
+    if not values:
+        taken = {*time_forms(sheet, table), tags[0]}
+        values = [
+            i
+            for i, each in enumerate(cells)
+            if i not in taken
+            and flag_subject(keys[i]) is None
+            and sum(kind_of(cell) == "number" for cell in each[:50]) * 2 > len(each[:50])
+        ]
+    if len(values) == 1:
+        return tags[0], values[0]
+    if values and (table.tag_column or wanted & {name_key(text_of(c)) for c in cells[tags[0]]}):
+        rivals = " or ".join(repr(sheet.columns[index].name) for index in values[:6])
+        raise InputError(
+            f"{sheet.name}: the values may be in {rivals}. Set `value_column` in [log]."
+        )
+    return None
+
+
+def _tags(sheet: Sheet, tag_index: int, names: set[str]) -> dict[str, str | None]:
+    """The tags and their units: all of them, unless every name is found exactly before."""
+    keys = map(_last_key, sheet.columns)
+    unit = next(
+        (i for i, key in enumerate(keys) if re.fullmatch("(eng)?units?|uom|单位", key)), None
+    )
+    tags: dict[str, str | None] = {}
+    for _, row in sheet.rows(Tally()):
+        if tag_index < len(row) and (tag := text_of(row[tag_index])) not in tags:
+            tags[tag] = text_of(row[unit]) if unit is not None and unit < len(row) else None
+            if names <= tags.keys() or len(tags) >= _MAX_TAGS:
+                break
+    return tags
+
+
+def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) -> list[Layout]:
+    names = {signal: place.name for signal, place in signals.items() if place.name}
+    if (found := long_columns(sheet, table, tuple(names.values()))) is None:
+        return []
+    tag_index, value_index = found
+    units = _tags(sheet, tag_index, set(names.values()))
+    tags = [Column(tag, unit) for tag, unit in units.items()]
+    channels = []
+    for signal, name in names.items():
+        fitting = [tags[index] for index in matches(name, tags)]
+        if len(fitting) > 1:
+            rivals = " and ".join(repr(tag.name) for tag in fitting[:4])
+            raise InputError(
+                f"{sheet.name}: {name!r} fits {rivals}. Give the whole `name` in "
+                f"[log.signals.{signal}]."
+            )
+        channels += [Channel(signal, value_index, tag.name, tag.unit) for tag in fitting]
+    if not channels:
+        return []
+    forms = {i: form for i, form in time_forms(sheet, table).items() if i != tag_index}
+    flags = tuple(
+        (index, judge_of(sheet, index, table, long=True))
+        for index, column in enumerate(sheet.columns)
+        if index not in found and flag_subject(_last_key(column)) == ""
+    )
+    channels = [replace(channel, flags=flags) for channel in channels]
+    times = find_time_columns(sheet, table, forms, value_index)
+    return [Layout(sheet, times, tuple(channels), (), _where(sheet, table), tag_index)]

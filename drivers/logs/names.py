@@ -1,0 +1,39 @@
+"""Matches a name from the site file to a column or a tag."""
+
+from collections.abc import Callable, Sequence
+
+from drivers.errors import InputError
+from drivers.logs.cells import name_key, plain, split_unit
+from drivers.logs.header import Column
+from drivers.logs.sheets import Sheet
+
+
+def matches(name: str, columns: Sequence[Column]) -> list[int]:
+    """The indexes of the columns that fit best: exactly, or else but for case, spacing or unit.
+
+    A part of a name never fits, as loggers have many labels that differ by one word.
+    """
+    key = name_key(name)
+    tests: tuple[Callable[[Column], bool], ...] = (
+        lambda column: column.name == name.strip(),
+        lambda column: plain(column.name).casefold() == plain(name).casefold(),
+        lambda column: name_key(column.name) == key,
+        lambda column: name_key(split_unit(column.name)[0]) == key,
+        lambda column: name_key(column.name + (column.unit or "")) == key,
+        lambda column: column.name.casefold().endswith(f".{name.casefold()}"),
+        lambda column: any(key in (name_key(a), name_key(a + column.name)) for a in column.aliases),
+    )
+    for test in tests:
+        if found := [index for index, column in enumerate(columns) if test(column)]:
+            return found
+    return []
+
+
+def find_column(sheet: Sheet, name: str, key: str) -> int:
+    """The column that `key` in [log] names."""
+    if found := matches(name, sheet.columns):
+        return found[0]
+    known = ", ".join(repr(column.name) for column in sheet.columns[:40] if column.name)
+    raise InputError(
+        f"{sheet.name}: no column {name!r}. Correct `{key}` in [log]; there are {known}."
+    )

@@ -1,0 +1,245 @@
+"""A log, in any number of files, as named raw readings in the order of time."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Self
+
+from drivers.errors import InputError
+from drivers.logs.align import Aligner, SignalRule
+from drivers.logs.cells import kind_of, text_of
+from drivers.logs.channels import UnmappedError, list_channels
+from drivers.logs.day_order import day_first_of
+from drivers.logs.entries import FLAGGED, Entry, EntryReader
+from drivers.logs.files import sheets_in
+from drivers.logs.layout import Layout, layouts_of, wide_channels
+from drivers.logs.sheets import Sheet
+from drivers.logs.spool import Spool
+from drivers.logs.table import LogSignal, LogTable
+from drivers.logs.tally import Tally
+from drivers.reading import Reading
+from drivers.signals import Signals
+
+CANONICAL = {
+    "velocity": LogSignal(name="velocity_m_s", unit="m/s"),
+    "density": LogSignal(name="density_kg_m3", unit="kg/m3"),
+    "pressure_drop": LogSignal(name="pressure_drop_pa", unit="Pa"),
+    "heartbeat": LogSignal(name="heartbeat"),
+    "route": LogSignal(name="route"),
+    "tide": LogSignal(name="tide_m", unit="m"),
+}
+
+_SLOW_SIGNALS_S = {"route": float("inf"), "tide": 3600.0}
+_MISSING, _FLAGGED = Reading(None, "missing"), Reading(None, "flagged")
+_PROGRESS_ROWS = 20_000
+
+
+class Log:
+    """What `open_log` has read and sorted. Close it to free its temporary file."""
+
+    def __init__(
+        self, signals: Mapping[str, LogSignal], table: LogTable, tally: Tally, *, canonical: bool
+    ) -> None:
+        self.signals = Signals[LogSignal].model_validate(signals)
+        self.canonical, self.tally = canonical, tally
+        self.sources: list[str] = []
+        self.stated_units: dict[str, set[str]] = {name: set() for name in signals}
+        """The units that the files themselves give for each signal."""
+        self._mapped, self._table = signals, table
+        self._spool = Spool(list(signals), tally)
+        self._rows_read = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._spool.close()
+
+    def load(self, layouts: Sequence[Layout], progress: Callable[[int], None]) -> None:
+        orders = day_first_of(layouts, self._table, self.tally)
+        for layout, day_first in zip(layouts, orders, strict=True):
+            _check_one_series(layout)
+            reader = EntryReader(layout, list(self._mapped), self._table, day_first, self.tally)
+            before = self._spool.count
+            self._spool.add(layout.sheet.name, self._reporting(reader.entries(), progress))
+            if self._spool.count == before:
+                self.tally.note(f"{layout.sheet.name} has no usable rows.")
+            for channel in layout.channels:
+                stated = {channel.unit} if channel.unit else set()
+                self.stated_units[channel.signal] |= reader.typed_units(channel) or stated
+        self.sources = list(dict.fromkeys(layout.sheet.name for layout in layouts))
+        if not self._spool.count:
+            raise InputError(_why_empty(self.sources[0], self.tally))
+        self._spool.settle()
+
+    def _reporting(
+        self, entries: Iterator[tuple[float, Entry]], progress: Callable[[int], None]
+    ) -> Iterator[tuple[float, Entry]]:
+        for count, entry in enumerate(entries, self._spool.count + 1):
+            if count % _PROGRESS_ROWS == 0:
+                progress(count)
+            yield entry
+
+    def raw_spread(self) -> dict[str, list[float]]:
+        """Some raw values of each signal, from all over the log."""
+        rows = self._spool.spread(2000)
+        return {
+            name: [row[position] for row in rows if isinstance(row[position], float)]
+            for position, name in enumerate(self._mapped)
+        }
+
+    def share_read(self) -> float:
+        """How far `readings` has come, from 0 to 1."""
+        return self._rows_read / self._spool.count
+
+    def readings(self, *, exact_times: bool = False) -> Iterator[tuple[float, dict[str, Reading]]]:
+        """Seconds since 1970, and a Reading for every signal. What it leaves out, it counts."""
+        rules = [
+            SignalRule(name, self._max_age_s(name), not self.canonical and self._spool.is_sparse(i))
+            for i, name in enumerate(self._mapped)
+        ]
+        aligner = Aligner(rules, self.tally, keep_shared=not self._spool.times_often_shared)
+        scans = aligner.scans(self._counted_rows())
+        names = list(self._mapped)
+        for time_s, values in scans if exact_times else aligner.on_whole_seconds(scans):
+            yield (
+                time_s,
+                {
+                    name: Reading(x)
+                    if isinstance(x, float)
+                    else _FLAGGED
+                    if x == FLAGGED
+                    else _MISSING
+                    for name, x in zip(names, values, strict=True)
+                },
+            )
+
+    def _counted_rows(self) -> Iterator[tuple[float, ...]]:
+        for count, row in enumerate(self._spool.rows(), 1):
+            self._rows_read = count
+            yield row
+
+    def _max_age_s(self, name: str) -> float:
+        stated = self._mapped[name].max_age_s
+        return _SLOW_SIGNALS_S.get(name, self._table.max_age_s) if stated is None else stated
+
+
+def open_log(
+    paths: Sequence[Path],
+    table: LogTable,
+    *,
+    ignored: Sequence[Path] = (),
+    progress: Callable[[int], None] = lambda rows: None,
+) -> Log:
+    """Reads everything, so any refusal comes before the first reading is given.
+
+    `ignored` are files in the folders that are known to be no logs.
+    """
+    tally = Tally()
+    signals = dict(table.signals.mapped()) if table.signals else {}
+    words = [signal.name for signal in signals.values() if signal.name]
+    layouts: list[Layout] = []
+    canonical: list[Layout] = []
+    unread: list[Sheet] = []
+    for path in dict.fromkeys(paths):
+        known = len(layouts) + len(canonical)
+        for sheet in sheets_in(path, tally, table.encoding, words, ignored):
+            if _is_canonical(sheet, signals):
+                canonical += layouts_of(sheet, CANONICAL, table)
+            elif found := (layouts_of(sheet, signals, table) if signals else []):
+                layouts += found
+            else:
+                unread.append(sheet)
+                tally.note(f"Passed over {sheet.name}: it has none of the signals.")
+        if len(layouts) + len(canonical) == known and not path.is_dir() and len(paths) > 1:
+            raise _unmapped(str(path), signals, unread[-1:], table)
+    if layouts and canonical:
+        raise InputError(
+            f"{canonical[0].sheet.name} is canonical CSV and {layouts[0].sheet.name} is not. "
+            "Leave one of them out, or convert them all."
+        )
+    found_signals = {channel.signal for each in layouts + canonical for channel in each.channels}
+    if canonical:
+        signals = {name: place for name, place in CANONICAL.items() if name in found_signals}
+    elif not layouts or signals.keys() - found_signals:
+        lacking = {name: place for name, place in signals.items() if name not in found_signals}
+        sheets = list({each.sheet.name: each.sheet for each in layouts}.values()) + unread
+        raise _unmapped(", ".join(map(str, paths[:3])), lacking, sheets, table)
+    log = Log(signals, table, tally, canonical=bool(canonical))
+    try:
+        log.load(layouts or canonical, progress)
+    except BaseException:
+        log.close()
+        raise
+    return log
+
+
+def _is_canonical(sheet: Sheet, signals: Mapping[str, LogSignal]) -> bool:
+    """A converted log keeps its site file, whose mapping then no longer applies."""
+    own = {each.signal: each.index for each in wide_channels(sheet, CANONICAL)}
+    if "velocity" not in own:
+        return False
+    speed = {name: signals[name] for name in ("velocity", "flow") if name in signals}
+    mapped = wide_channels(sheet, speed)
+    if not mapped:
+        return True
+    by_number = speed[mapped[0].signal].name is None
+    return by_number and len(own) == len(sheet.columns) - 1 and mapped[0].index != own["velocity"]
+
+
+def _unmapped(
+    place: str, lacking: Mapping[str, LogSignal], sheets: Sequence[Sheet], table: LogTable
+) -> InputError:
+    channels = list_channels(sheets, table)
+    if not channels:
+        return InputError(f"{place}: no table with rows of numbers was found. Check the export.")
+    if not lacking:
+        return UnmappedError(f"{place}: the site file does not map this log's channels.", channels)
+    names = " and no ".join(
+        f"{repr(each.name) if each.name else f'column {each.column}'} for [log.signals.{name}]"
+        for name, each in lacking.items()
+    )
+    return UnmappedError(f"{place}: there is no {names}.", channels)
+
+
+def _why_empty(name: str, tally: Tally) -> str:
+    if tally.total("unsure_hour"):
+        fix = (
+            "every row lies in the hour that the clock repeats. In [log], give the offset, "
+            'as in timezone = "+01:00".'
+        )
+    elif tally.total("filtered"):
+        fix = "no row matches `where` in [log]. Correct it."
+    elif tally.total("damaged"):
+        fix = (
+            "the rows have other cells than the header. If the numbers have decimal commas, "
+            "export the log with semicolons between the cells."
+        )
+    elif tally.total("no_time"):
+        fix = "no row has a time that can be read. In [log], set `time_column` or `time_format`."
+    else:
+        fix = "there are no rows under the header. Export the log again."
+    return f"{name}: {fix}"
+
+
+def _check_one_series(layout: Layout) -> None:
+    """Refuses a file that interleaves two ships or lines, told apart only by a column of text."""
+    if layout.where:
+        return
+    sheet, keys = layout.sheet, sorted(layout.times.used)
+    keys += [] if layout.tag_index is None else [layout.tag_index]
+    rows = [row for _, row in sheet.head if len(row) == len(sheet.columns)]
+    first = {tuple(row[index] for index in keys): row for row in reversed(rows)}
+    if len(first) > 0.6 * len(rows):
+        return
+    for index, column in enumerate(sheet.columns):
+        differing = [
+            row[index] for row in rows if row[index] != first[tuple(row[i] for i in keys)][index]
+        ]
+        if len(differing) > len(rows) / 3 and kind_of(differing[0]) == "text":
+            raise InputError(
+                f"{sheet.name}: rows share their times and differ in {column.name!r}. In [log], "
+                f'choose one, as in where = {{ "{column.name}" = "{text_of(differing[0])}" }}.'
+            )

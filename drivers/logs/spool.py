@@ -1,0 +1,256 @@
+"""Puts entries in the order of time, on disk, so that memory does not grow with the log."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise
+from statistics import median
+from typing import Any
+
+from drivers.errors import InputError
+from drivers.logs.entries import EMPTY, Entry
+from drivers.logs.tally import Tally
+from drivers.logs.times import utc_label
+
+_EARLIEST_SET_CLOCK_S = 631_152_000  # 1990
+_STEPS_SAMPLED = 200
+_MAX_RUNS = 2000
+_COMPARED_S = 1800
+
+
+@dataclass(slots=True)
+class _Run:
+    """Entries of one series that follow each other in time, in the file's own direction."""
+
+    number: int
+    first_s: float
+    last_s: float
+    line: int
+    count: int = 0
+
+
+@dataclass(slots=True)
+class _Series:
+    """A wide layout, or one tag of a long one."""
+
+    name: str
+    position: int
+    """Of a signal that it holds."""
+    long: bool
+    runs: list[_Run] = field(default_factory=list)
+    steps_s: list[float] = field(default_factory=list)
+    count: int = 0
+    steps_back: int = 0
+    standing: int = 0
+
+
+class Spool:
+    """Add every layout, call `settle`, then read `rows` as often as needed."""
+
+    def __init__(self, signals: Sequence[str], tally: Tally) -> None:
+        self._tally = tally
+        self._values = ", ".join(f"v{position}" for position in range(len(signals)))
+        self._marks = ", ".join("?" * (len(signals) + 3))
+        # A database without a name lives in a temporary file that goes when it is closed.
+        self._database = sqlite3.connect("", check_same_thread=False)
+        self._database.executescript(
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000; "
+            f"CREATE TABLE entries (t, place, run, {self._values}, lap_s, lap DEFAULT 0)"
+        )
+        self._series: list[_Series] = []
+        self._runs = self._laps = self.count = 0
+        self.times_often_shared = False
+        """As when a logger writes several rows a second, and only whole seconds."""
+
+    def close(self) -> None:
+        self._database.close()
+
+    def add(self, name: str, entries: Iterable[tuple[float, Entry]]) -> None:
+        entries = iter(entries)
+        head = list(islice(entries, 2000))
+        rows = self._numbered(name, chain(head, entries), _direction(head))
+        insert = f"INSERT INTO entries (t, place, run, {self._values}) VALUES ({self._marks})"
+        try:
+            self._database.executemany(insert, rows)
+        except sqlite3.OperationalError as error:
+            raise OSError(f"cannot sort {name} in the temporary folder (TMPDIR): {error}") from None
+
+    def _numbered(
+        self, name: str, entries: Iterable[tuple[float, Entry]], direction: int
+    ) -> Iterator[tuple[Any, ...]]:
+        found: dict[int, _Series] = {}
+        base = self.count if direction > 0 else self.count + 10**10
+        for time_s, (line, key, values) in entries:
+            series = found.get(key)
+            if series is None:
+                position = next(i for i, value in enumerate(values) if value is not None)
+                series = found[key] = _Series(name, position, long=key >= 0)
+                self._begin_run(series, time_s, line)
+            run = series.runs[-1]
+            step_s = (time_s - run.last_s) * direction
+            if step_s < 0:
+                series.steps_back += 1
+                run = self._begin_run(series, time_s, line)
+            elif step_s == 0:
+                series.standing += bool(run.count)
+            elif len(series.steps_s) < _STEPS_SAMPLED:
+                series.steps_s.append(step_s)
+            run.last_s = time_s
+            run.count += 1
+            series.count += 1
+            self.count += 1
+            yield (time_s, base + direction * self.count, run.number, *values)
+        for series in found.values():
+            if direction < 0:
+                series.runs.reverse()
+                for run in series.runs:
+                    run.first_s, run.last_s = run.last_s, run.first_s
+            self._series.append(series)
+
+    def _begin_run(self, series: _Series, time_s: float, line: int) -> _Run:
+        self._runs += 1
+        del series.runs[_MAX_RUNS:]
+        series.runs.append(_Run(self._runs, time_s, time_s, line))
+        return series.runs[-1]
+
+    def _one(self, query: str, *parameters: float) -> Any:
+        return self._database.execute(query, parameters).fetchone()
+
+    def settle(self) -> None:
+        """Tells rows that are only out of order from a clock set back, and from rival logs."""
+        self._database.execute("CREATE INDEX by_time ON entries (t, place)")
+        unset, first_s = self._one(
+            "SELECT count(*), min(t) FROM entries WHERE t < ?", _EARLIEST_SET_CLOCK_S
+        )
+        if 0 < unset < self.count / 2:
+            self._database.execute("DELETE FROM entries WHERE t < ?", (_EARLIEST_SET_CLOCK_S,))
+            self._tally.count("unset_clock", utc_label(first_s), times=unset)
+            self.count -= unset
+        laps: list[float] = []
+        for series in self._series:
+            self._check_shared_times(series)
+            self._settle_within(series, laps)
+        by_start = sorted(self._series, key=lambda each: (each.position, each.runs[0].first_s))
+        for earlier, later in pairwise(by_start):
+            if earlier.position == later.position and earlier.name != later.name:
+                self._settle_between(earlier, later, laps)
+
+    def _check_shared_times(self, series: _Series) -> None:
+        if series.standing < max(10, series.count / 4):
+            return
+        self.times_often_shared = True
+        run = max(series.runs, key=lambda each: each.count)
+        times, rows = self._one(
+            f"SELECT count(DISTINCT t), count(*) FROM (SELECT DISTINCT t, {self._values} "
+            "FROM entries WHERE t BETWEEN ? AND ? AND run = ?)",
+            *(run.first_s, run.first_s + _COMPARED_S, run.number),
+        )
+        if rows > 1.5 * times and min(series.steps_s, default=60) >= 60:
+            raise InputError(
+                f"{series.name}: many rows share one minute, as when a spreadsheet has dropped "
+                "the seconds. Use the logger's own file, or save the times as hh:mm:ss."
+            )
+
+    def _settle_within(self, series: _Series, laps: list[float]) -> None:
+        if series.steps_back > min(_MAX_RUNS, max(3, series.count / 50)):
+            self._tally.count("out_of_order", series.name, times=series.steps_back)
+            return
+        reached_s = series.runs[0].last_s
+        for earlier, later in pairwise(series.runs):
+            place = f"{series.name}, line {later.line}"
+            reached_s = max(reached_s, earlier.last_s)
+            if not self._crowded(series, earlier, later):
+                self._tally.count("out_of_order", place)
+            elif series.long and _shared_part(earlier, later) > 0.9:
+                raise InputError(
+                    f"{place}: a tag has two sets of values for the same times. In [log], choose "
+                    'one by another column, as in where = { vessel = "csd-1" }.'
+                )
+            else:
+                self._keep_in_file_order(later, reached_s, laps, place)
+
+    def _settle_between(self, earlier: _Series, later: _Series, laps: list[float]) -> None:
+        one, other = (max(each.runs, key=lambda run: run.count) for each in (earlier, later))
+        if not self._crowded(earlier, one, other, min(later.steps_s, default=None)):
+            return
+        if _shared_part(one, other) > 0.1:
+            raise InputError(
+                f"{earlier.name} and {later.name} have different values for the same times, from "
+                f"{utc_label(max(one.first_s, other.first_s))}. Leave one out; or, if they are "
+                "separate voyages, name each and replay them with --jobs."
+            )
+        self._keep_in_file_order(other, one.last_s, laps, f"{later.name}, line {other.line}")
+
+    def _crowded(
+        self, series: _Series, one: _Run, other: _Run, other_step_s: float | None = None
+    ) -> bool:
+        """Whether two runs together have more different values than fit in their common time."""
+        start_s = max(one.first_s, other.first_s)
+        end_s = min(one.last_s, other.last_s, start_s + _COMPARED_S)
+        if end_s < start_s or not series.steps_s:
+            return False
+        step_s = min(median(series.steps_s), other_step_s or _COMPARED_S)
+
+        def rows(*runs: _Run) -> int:
+            (count,) = self._one(
+                f"SELECT count(*) FROM (SELECT DISTINCT t, v{series.position} FROM entries "
+                "WHERE t BETWEEN ? AND ? AND run IN (?, ?))",
+                *(start_s, end_s, runs[0].number, runs[-1].number),
+            )
+            return int(count)
+
+        room = max((end_s - start_s) / step_s + 1, rows(one), rows(other))
+        return rows(one, other) > 1.4 * room
+
+    def _keep_in_file_order(self, run: _Run, after_s: float, laps: list[float], place: str) -> None:
+        """The tags of one long log see the same change of the clock, moments apart."""
+        lap = next((n for n, at_s in enumerate(laps, 1) if abs(at_s - after_s) < 1), None)
+        if lap is None:
+            laps.append(after_s)
+            lap = self._laps = len(laps)
+            self._tally.count("clock_set_back", place)
+        # Just after the end of the first pass, so that its last scan stays whole.
+        lap_s = laps[lap - 1] + 0.1
+        self._database.execute(
+            "UPDATE entries SET lap_s = ?, lap = ? WHERE t BETWEEN ? AND ? AND run = ?",
+            (lap_s, lap, run.first_s, lap_s, run.number),
+        )
+
+    def is_sparse(self, position: int) -> bool:
+        """Whether a wide log leaves the signal's cell empty as a rule, between its own rows."""
+        cell = f"v{position}"
+        rows, empty = self._one(f"SELECT count({cell}), total({cell} = '{EMPTY}') FROM entries")
+        if empty < rows / 5:
+            return False
+        query = f"SELECT {cell} = '{EMPTY}' FROM entries WHERE {cell} IS NOT NULL"
+        holes = sum(b > a for (a,), (b,) in pairwise(self._database.execute(query)))
+        return bool(holes >= max(1 if rows - empty < 3 else 3, (rows - empty) / 10))
+
+    def spread(self, count: int) -> list[tuple[Any, ...]]:
+        """About so many rows of values, from all over the log."""
+        # A stride that shares no factor with the number of tags meets each of them.
+        stride = max(1, self.count // count // 210 * 210 + 1)
+        query = f"SELECT {self._values} FROM entries WHERE rowid % ? = 0"
+        return self._database.execute(query, (stride,)).fetchall()
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """The time, then a value for each signal."""
+        order = "coalesce(lap_s, t), lap, t, place" if self._laps else "t, place"
+        return self._database.execute(f"SELECT t, {self._values} FROM entries ORDER BY {order}")
+
+
+def _shared_part(one: _Run, other: _Run) -> float:
+    """Their common time, as a share of the shorter."""
+    common_s = min(one.last_s, other.last_s) - max(one.first_s, other.first_s)
+    return common_s / max(1e-3, min(one.last_s - one.first_s, other.last_s - other.first_s))
+
+
+def _direction(head: list[tuple[float, Entry]]) -> int:
+    """-1 for a log with its newest row first."""
+    last_s: dict[int, float] = {}
+    balance = 0
+    for time_s, (_, key, _) in head:
+        before_s = last_s.get(key, time_s)
+        balance += (time_s > before_s) - (time_s < before_s)
+        last_s[key] = time_s
+    return -1 if balance < 0 else 1

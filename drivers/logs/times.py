@@ -1,0 +1,169 @@
+"""The ways in which loggers spell a moment."""
+
+import re
+from datetime import UTC, date, datetime
+from functools import lru_cache
+
+from drivers.logs.cells import Cell, plain
+from drivers.logs.zones import fixed_offset
+
+Stamp = tuple[float, bool]
+"""Seconds since 1970 and True; or, without an offset, what the clock showed as if UTC and False."""
+
+DAY_S = 86_400
+_EPOCH = datetime(1970, 1, 1)
+_EXCEL_1970_DAYS = 25_569
+_LATEST_S = 7_258_118_400  # the year 2200
+_MONTH_NAMES = (
+    "jan ene gen", "feb fev fév", "mar mär mrt mrz maa", "apr avr abr", "may mai mei mag",
+    "jun juin giu", "jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott out", "nov",
+    "dec dez déc dic",
+)  # fmt: skip
+_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_WEEKDAY = re.compile(r"(?i)\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
+_CLOCK = (
+    r"(?P<before>上午|下午)?\s*(?P<hour>\d\d?){0}(?P<minute>\d\d)"
+    r"(?:{1}(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?[分秒]?\s*(?P<after>[AaPp]\.?\s?[Mm]\b\.?)?"
+    r"\s*(?P<zone>(?:UTC|GMT)?\s*[-+]\d\d?(?::?\d\d)?(?![-/.\d])|[A-Z]{{1,5}}\b)?"
+)
+_WITH_COLONS = re.compile(r"(?<![\d:])" + _CLOCK.format("[:时]", "[:分]"))
+_WITHOUT_COLONS = re.compile(
+    r"(?:(?<=\d[ T_])|^(?=\d\d?\.\d\d\.\d\d$))" + _CLOCK.format("[-.h_]?", "[-._]?") + "$"
+)
+
+
+class DateOrderError(ValueError):
+    """A date whose day and month cannot be in the order that was stated or found."""
+
+
+class ZoneNameError(ValueError):
+    """A zone's abbreviation, such as CST, which means different things in different countries."""
+
+
+def stamp_of(moment: datetime) -> Stamp:
+    return (
+        (moment.timestamp(), True) if moment.tzinfo else ((moment - _EPOCH).total_seconds(), False)
+    )
+
+
+@lru_cache(maxsize=256)
+def date_parts(text: str) -> tuple[int, int, int, bool] | None:
+    """(year, month, day, sure). Unless `sure`, the month and the day may be the other way round."""
+    words = re.findall(r"\d+|[^\W\d_年月日]{3,}", _WEEKDAY.sub("", text))
+    if len(words) == 1 and len(words[0]) == 8:
+        words = [words[0][:4], words[0][4:6], words[0][6:]]
+    numbers = [word for word in words if word.isdecimal()]
+    if len(words) != 3 or len(numbers) < 2 or any(len(word) in (3, 5) for word in numbers):
+        return None
+    if len(numbers) == 2:
+        name = next(word for word in words if not word.isdecimal()).lower()
+        month = _MONTHS.get(name[:4]) or _MONTHS.get(name[:3])
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        return (_full_year(year), month, int(day), True) if month else None
+    if len(words[0]) == 4 or "年" in text:
+        return _full_year(words[0]), int(words[1]), int(words[2]), True
+    return _full_year(words[2]), int(words[0]), int(words[1]), False
+
+
+def _full_year(digits: str) -> int:
+    year = int(digits)
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
+
+
+def _day_start_s(year: int, month: int, day: int) -> float | None:
+    try:
+        return float((date(year, month, day) - _EPOCH.date()).days * DAY_S)
+    except (ValueError, OverflowError):
+        return None
+
+
+@lru_cache(maxsize=256)
+def read_date(text: str, day_first: bool) -> float | None:
+    """The start of the day, in seconds as if UTC."""
+    if (parts := date_parts(text)) is None or not 1900 < parts[0] < 2200:
+        return None
+    year, month, day, sure = parts
+    if sure:
+        return _day_start_s(year, month, day)
+    if day_first:
+        month, day = day, month
+    start_s = _day_start_s(year, month, day)
+    if start_s is None and _day_start_s(year, day, month) is not None:
+        raise DateOrderError(text.strip())
+    return start_s
+
+
+def split_moment(text: str) -> tuple[str, float | None, str | None]:
+    """The date's text, the seconds since midnight, and the zone's text."""
+    match = _WITH_COLONS.search(text) or _WITHOUT_COLONS.search(text)
+    if match is None or (text.count(" ") == 2 and match.re is _WITHOUT_COLONS and len(text) < 18):
+        return text, None, None
+    before, hour, minute, second, fraction, after, zone = match.groups()
+    hours, minutes, seconds = int(hour), int(minute), float(f"{second or 0}.{fraction or 0}")
+    if half := before or after:
+        hours = hours % 12 + (12 if half[0] in "Pp下" else 0)
+    if minutes > 59 or seconds >= 61 or hours * 60 + minutes > 1440:
+        return "", None, None
+    rest = f"{text[: match.start()]} {text[match.end() :]}"
+    return rest.strip(), hours * 3600 + minutes * 60 + seconds, zone
+
+
+def read_number(value: float) -> Stamp | None:
+    """Unix time in s, ms, µs or ns; a spreadsheet's day number; or digits as 20260317063000."""
+    if 20_000 < value < 100_000:
+        return round((value - _EXCEL_1970_DAYS) * DAY_S, 3), False
+    if 1.9e13 < value < 2.2e13:
+        try:
+            return stamp_of(datetime.strptime(f"{value:.0f}", "%Y%m%d%H%M%S"))
+        except ValueError:
+            return None
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if 3e8 < value / per_second < _LATEST_S:
+            return value / per_second, True
+    return None
+
+
+class MomentReader:
+    """Reads the cells of one time column. `zone_is_stated` lets abbreviations count as local."""
+
+    def __init__(
+        self, day_first: bool, time_format: str | None = None, *, zone_is_stated: bool = True
+    ) -> None:
+        self._day_first, self._format, self._zone_is_stated = day_first, time_format, zone_is_stated
+
+    def read(self, cell: Cell) -> Stamp | None:
+        """None unless the cell holds both a date and a time of day."""
+        if not isinstance(cell, str):
+            return read_number(cell)
+        try:
+            if self._format:
+                return stamp_of(datetime.strptime(cell.strip(), self._format))
+            if cell[4:5] == "-" and len(cell) > 15 and cell[13] == ":":
+                stamp = stamp_of(datetime.fromisoformat(cell))
+                return stamp if -2e9 < stamp[0] < _LATEST_S else None
+        except (ValueError, OverflowError, re.error):
+            if self._format:
+                return None
+        text = plain(cell[:80])
+        if text.replace(".", "", 1).replace(",", "", 1).isdecimal():
+            return (
+                None if "," in text and "." in text else read_number(float(text.replace(",", ".")))
+            )
+        day_text, clock_s, zone = split_moment(text)
+        day_s = None if clock_s is None else read_date(day_text, self._day_first)
+        if clock_s is None or day_s is None:
+            return None
+        return self.in_zone(day_s + clock_s, zone)
+
+    def in_zone(self, shown_s: float, zone: str | None) -> Stamp:
+        if not zone:
+            return shown_s, False
+        if offset := fixed_offset(zone.strip()):
+            return shown_s - offset.utcoffset(None).total_seconds(), True
+        if not self._zone_is_stated:
+            raise ZoneNameError(zone)
+        return shown_s, False
+
+
+def utc_label(epoch_s: float) -> str:
+    return datetime.fromtimestamp(epoch_s, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
