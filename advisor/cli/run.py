@@ -27,10 +27,11 @@ def run(site: SiteOption) -> None:
     if tables.source is None:
         raise InputError(f"{site}: there is no PLC to read; add the table [modbus] or [opcua]")
 
-    from advisor.cli.wiring import parts_for
+    from advisor.cli.wiring import check_credentials, parts_for
     from advisor.service.service import Service
     from advisor.service.signals import run_until_stopped
 
+    check_credentials(tables)
     service = Service(tables)
 
     async def serve() -> None:

@@ -18,6 +18,23 @@ def parts_for(site: Site, service: Service) -> Parts:
     )
 
 
+def check_credentials(site: Site) -> None:
+    """An InputError for a secret or a certificate that cannot be read, while someone is there to
+    see it. One that goes missing later is a fault of its link, and is tried again."""
+    if site.opcua:
+        from drivers.opcua.certificates import load_identity
+
+        load_identity(site.opcua)
+        site.opcua.read_password()
+    if site.mqtt:
+        from drivers.mqtt.client import make_client
+
+        make_client(site.mqtt, "unused")
+    if site.influx:
+        site.influx.read_token()
+        site.influx.check_ca_file()
+
+
 def _source(site: Site) -> Source:
     if site.modbus:
         from drivers.modbus.source import ModbusSource

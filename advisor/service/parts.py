@@ -12,8 +12,8 @@ from drivers.reading import Source
 class History(Protocol):
     """A database that gets every advice, late if need be."""
 
-    def open(self) -> int | None:
-        """Find what an earlier process left. Gives the last number that it had taken, if any."""
+    def open(self) -> int:
+        """Find what an earlier process left. Gives the last number that it took, or 0."""
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
         """Numbers rise, across restarts too. It never blocks."""

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from advisor.service.clock import Clock
 from drivers.link import LinkHealth
 from drivers.reading import Reading, Source
+from drivers.recovery import cancel_all
 
-# A second short of the 5 s that we promise, for the way from here to the socket.
-OLDEST_DATA_S = 4.0
+# An output may hold an advice for 2 s more, which makes the 5 s that we promise.
+OLDEST_DATA_S = 3.0
 # With the longest period of 2 s, a silent PLC is still told within 5 s.
 PATIENCE_S = 2.5
 HUNG_READ_S = 20.0
@@ -46,9 +47,7 @@ class Poller:
         return poll
 
     async def close(self) -> None:
-        if self._read:
-            self._read.cancel()
-            await asyncio.wait([self._read])
+        await cancel_all([self._read] if self._read else [])
         await self._source.close()
 
     def health(self) -> LinkHealth:

@@ -76,7 +76,8 @@ class Scribe:
         if self._openings_asked > self._openings_done:
             return None
         if self._overflowed or not self._writer.is_open:
-            ready = self._jobs.empty() and time.monotonic() >= self._record_retry_s
+            caught_up = self._jobs.qsize() < MOST_WAITING / 2
+            ready = caught_up and time.monotonic() >= self._record_retry_s
             return "gap" if ready else None
         return "rotation" if self._writer.is_full else None
 

@@ -28,6 +28,7 @@ from advisor.types.panel import Frame
 from advisor.types.settings import Settings
 from drivers.errors import InputError
 from drivers.link import LinkHealth
+from drivers.recovery import cancel_all
 
 GOODBYE_S = 4.0
 FLUSH_S = 3.0
@@ -203,7 +204,7 @@ class Service:
         ended, stuck = await asyncio.wait(closing, timeout=GOODBYE_S)
         for task in stuck:
             log.warning("%s did not stop in time", task.get_name())
-            task.cancel()
+        await cancel_all(stuck)
         for task in ended:
             if not task.cancelled() and task.exception():
                 log.warning("%s did not stop cleanly: %r", task.get_name(), task.exception())
