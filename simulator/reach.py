@@ -42,6 +42,7 @@ class Reach:
         self._pa_per_gradient = scenario.water_density_kg_m3 * GRAVITY_M_S2 * length_m
         self._relative_density = scenario.relative_density
         self.bed = self.dunes = 0.0
+        self._solids_m3 = self._load_m3 = self._grain_m3 = 0.0
         self.fill(0.0, scenario.d50_mm)
 
     def fill(self, concentration: float, d50_mm: float) -> None:

@@ -3,13 +3,16 @@ from dataclasses import replace
 from statistics import fmean
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from advisor.site import load_site
 from advisor.site.tables import Site
 from advisor.types.events import parse_event, revised
+from advisor.types.soils import SOILS
 from drivers.errors import InputError
 from simulator.dredger import Dredger
-from simulator.events import AddPipe, MeterFault, PlcFault, SoilChange
+from simulator.events import AddPipe, MeterFault, PlcFault, SoilChange, Stop
 from simulator.scenario import Crew, Meter, Meters, Scenario
 from simulator.scenarios import SCENARIOS, random_scenario, scenario
 from simulator.site_tables import scenario_of_site
@@ -86,6 +89,34 @@ def test_a_plant_built_from_a_site_has_that_site_s_line(name):
     rebuilt = scenario_of_site(plant.site_tables())
     assert (rebuilt.sections, rebuilt.routes) == (plant.sections, plant.routes)
     assert (rebuilt.boosters, rebuilt.span) == (plant.boosters, plant.span)
+
+
+@st.composite
+def pipelines(draw):
+    """Anything that a site file may say, however odd."""
+    bores, shares = st.floats(0.02, 2), st.floats(0.01, 0.99)
+    sections = [
+        {"length_m": m, "diameter_m": draw(bores), "rise_m": min(m, 200) * draw(st.floats(-1, 1))}
+        for m in draw(st.lists(st.floats(1, 16_000), min_size=1, max_size=3))
+    ]
+    total_m = sum(section["length_m"] for section in sections)
+    boosters = [
+        {"at_m": max(total_m * share, 1), "afloat": draw(st.booleans())}
+        for share in draw(st.lists(shares, max_size=3 * (total_m > 2)))
+    ]
+    span = {"pressure_span_m": 1} if draw(st.booleans()) else {}
+    return {"diameter_m": draw(bores), "sections": sections, "boosters": boosters, **span}
+
+
+@settings(max_examples=60)
+@given(pipelines(), st.sampled_from(list(SOILS)))
+def test_any_site_gives_finite_readings(pipeline, soil_class):
+    soil = {"class": soil_class, "d50_mm": SOILS[soil_class].d50_mm}
+    tables = {"pipeline": pipeline, "soil": soil, "water": {"density_kg_m3": 1025}}
+    Site.model_validate(tables)
+    plant = replace(scenario_of_site(tables), tide_amplitude_m=1, events=(Stop(60, 60, False),))
+    for sample in run(Dredger(plant), 300, 15):
+        assert all(math.isfinite(value) for key, value in sample.items() if key != "time")
 
 
 @pytest.mark.parametrize("name", ["y-valve-by-hand", "added-pipe", "reclamation-600"])
