@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from advisor.hmi.totals import Totals, zone_of
+from advisor.hmi.totals import Totals
 from advisor.hmi.trend import LONGEST_STEP_S, SPANS_S, Trend
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Frame
@@ -110,7 +110,7 @@ class Board:
         """A replay shows its date too."""
         if label is None:
             return None
-        moment = datetime.fromisoformat(label).astimezone(zone_of(self._shifts))
+        moment = datetime.fromisoformat(label).astimezone(self._shifts.zone)
         return moment.strftime("%Y-%m-%d %H:%M" if self._replay else "%H:%M:%S %Z")
 
 

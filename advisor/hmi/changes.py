@@ -9,7 +9,6 @@ from typing import Any, Literal
 from aiohttp import web
 
 from advisor.hmi.lock import Lock, WrongPin
-from advisor.hmi.totals import shift_at
 from advisor.site.hmi_table import HmiTable
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.events import parse_event
@@ -63,7 +62,7 @@ class Changes:
         if not isinstance(guess, str):
             raise _refusal(web.HTTPBadRequest, "malformed", 'Send {"pin": "digits"}.')
         now = datetime.now(UTC)
-        _, shift_end = shift_at(self._shifts, now)
+        _, shift_end = self._shifts.shift_at(now)
         try:
             token = await self._lock.unlock(guess, (shift_end - now).total_seconds())
         except WrongPin as wrong:

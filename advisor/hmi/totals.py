@@ -1,9 +1,8 @@
 """What each shift moved, and how its time was spent."""
 
 from dataclasses import dataclass, fields
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from pydantic import AwareDatetime, ConfigDict, TypeAdapter
 
@@ -74,20 +73,6 @@ class Shift:
 SHIFTS = TypeAdapter(list[Shift])
 
 
-def zone_of(shifts: ShiftsTable) -> ZoneInfo:
-    return ZoneInfo(shifts.timezone or "UTC")
-
-
-def shift_at(shifts: ShiftsTable, moment: datetime) -> tuple[datetime, datetime]:
-    """The start and the end of the shift that a moment lies in."""
-    zone = zone_of(shifts)
-    today = moment.astimezone(zone).date()
-    days = [today + timedelta(days=offset) for offset in (-1, 0, 1)]
-    starts = [datetime.combine(d, t, zone).astimezone(UTC) for d in days for t in shifts.starts]
-    start, end = max(s for s in starts if s <= moment), min(s for s in starts if s > moment)
-    return start.astimezone(zone), end.astimezone(zone)
-
-
 class Totals:
     """The latest shifts, the current one first. An advice's `time` says which it belongs to."""
 
@@ -116,7 +101,8 @@ class Totals:
     def merge(self, earlier: list[Shift]) -> None:
         """Take in the totals from before a restart. Frames may have come while they were read."""
         for old in earlier:
-            if same := next((each for each in self.shifts if each.start == old.start), None):
+            starts = {each.start.timestamp(): each for each in self.shifts}
+            if same := starts.get(old.start.timestamp()):
                 same.absorb(old)
             else:
                 self.shifts.append(old)
@@ -128,4 +114,4 @@ class Totals:
         # A clock that was wrong for a while comes back to the shift that it left.
         known = next((each for each in self.shifts if each.start <= moment < each.end), None)
         others = [each for each in self.shifts if each is not known]
-        self.shifts = [known or Shift(*shift_at(self._table, moment)), *others][:KEPT_SHIFTS]
+        self.shifts = [known or Shift(*self._table.shift_at(moment)), *others][:KEPT_SHIFTS]

@@ -21,17 +21,17 @@ class TotalsFile:
     """A disk that fails costs the totals their memory, never the page."""
 
     def __init__(self, totals: Totals, directory: Path) -> None:
+        self.loaded = asyncio.Event()
         self._totals = totals
         self._path = directory / "shift-totals.json"
         self._one_writer = threading.Lock()
-        self._loaded = False
         self._failing = False
 
     async def run(self) -> None:
         """Load, then save now and then until cancelled, and once more on the way out."""
-        if not self._loaded:
+        if not self.loaded.is_set():
             self._totals.merge(await in_daemon_thread(self._read))
-            self._loaded = True
+            self.loaded.set()
         try:
             while True:
                 await asyncio.sleep(SAVE_EVERY_S)

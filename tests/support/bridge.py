@@ -33,23 +33,30 @@ def chromium():
             browser.close()
 
 
-class Bridge:
-    """Stands where the service would: it shows frames made from `shown`, and keeps the events."""
+class Keeper:
+    """Controls that keep the events, and refuse settings as the core does."""
 
-    def __init__(self, name="csd-1", *, replay=False, history=(), **table):
-        self.shown = {}
-        self.stalled = False
+    def __init__(self):
         self.events = []
         self.settings = SETTINGS
-        table = HmiTable(**{"port": free_port(), **table})
-        self.server = PageServer(table, name, controls=None if replay else self, replay=replay)
-        self.url = self.server.url
-        self._history = history
 
     async def submit(self, event):
         if isinstance(event, SettingsEvent):
             self.settings = revised(self.settings, event)
         self.events.append(event)
+
+
+class Bridge(Keeper):
+    """Stands where the service would: it shows frames made from `shown`, and keeps the events."""
+
+    def __init__(self, name="csd-1", *, replay=False, history=(), **table):
+        super().__init__()
+        self.shown = {}
+        self.stalled = False
+        table = HmiTable(**{"port": free_port(), **table})
+        self.server = PageServer(table, name, controls=None if replay else self, replay=replay)
+        self.url = self.server.url
+        self._history = history
 
     def __enter__(self):
         self._thread = threading.Thread(target=asyncio.run, args=[self._run()], daemon=True)
@@ -82,3 +89,31 @@ class Bridge:
             if not self.stalled:
                 self.server.show(frame(elapsed_s, **{**now, **self.shown}))
             await asyncio.sleep(0.2)
+
+
+def press(page, *names):
+    """Touch the buttons with these names, one after the other."""
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).last.tap()
+
+
+def show_view(page, name):
+    page.get_by_test_id(f"tab-{name}").tap()
+    page.locator(f'[data-testid="tab-{name}"][aria-current]').wait_for()
+
+
+def seconds_until_blank(page, cause):
+    """From `cause()` until the setpoint holds no digit, as the page itself saw it."""
+    page.evaluate(
+        """() => {
+          const setpoint = document.querySelector("[data-testid=setpoint]");
+          window.blanked = new Promise((resolve) => {
+            const look = () => /\\d/.test(setpoint.textContent) || resolve(performance.now());
+            new MutationObserver(look).observe(setpoint, { subtree: true, characterData: true });
+          });
+        }"""
+    )
+    cause()
+
+    caused_ms = page.evaluate("performance.now()")
+    return (page.evaluate("window.blanked") - caused_ms) / 1000

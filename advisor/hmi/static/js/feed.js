@@ -40,7 +40,7 @@ function expireIfDue() {
   deadMan?.cancel();
 }
 
-// The compositor runs this even when the page's own script hangs.
+// Fades the page unless it is armed again in time. The compositor does so even if this script hangs.
 function armDeadMan(leftMs) {
   deadMan?.cancel();
   const timing = { delay: leftMs + 500, duration: 100, fill: "forwards" };

@@ -1,0 +1,55 @@
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.bridge import Bridge, chromium
+
+expect.set_options(timeout=20_000)
+
+
+# Playwright's own event loop has to end before an asyncio test of another folder begins.
+@pytest.fixture(scope="package")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def bridge(pin_file):
+    with Bridge(pin_file=pin_file) as running:
+        yield running
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a touch panel. Each test also holds it to: no script error, and no other host asked."""
+    problems = []
+
+    def watch(page, url):
+        page.on("pageerror", problems.append)
+        page.on("request", lambda asked: asked.url.startswith(url) or problems.append(asked.url))
+        page.on(
+            "console", lambda line: "Security Policy" in line.text and problems.append(line.text)
+        )
+
+    with ExitStack() as stack:
+
+        def opened(url, size=(1024, 600), script="", **options):
+            viewport = {"width": size[0], "height": size[1]}
+            context = browser.new_context(viewport=viewport, has_touch=True, **options)
+            stack.enter_context(context).add_init_script(script)
+            page = context.new_page()
+            watch(page, url)
+            page.goto(url)
+            return page
+
+        yield opened
+    assert problems == []
+
+
+@pytest.fixture
+def page(open_page, bridge):
+    opened = open_page(bridge.url)
+    expect(opened.get_by_test_id("setpoint")).to_have_text("5.4")
+    return opened

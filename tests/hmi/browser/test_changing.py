@@ -1,0 +1,103 @@
+"""An operator's changes, by touch."""
+
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from advisor.types import events
+from advisor.types.insight import AlarmEntry, MeterHealth, TrialPlan
+from tests.support.bridge import Bridge, press, show_view
+from tests.support.frames import INSIGHT
+from tests.support.processes import wait_until
+
+
+@pytest.fixture
+def unlocked(page):
+    show_view(page, "setup")
+    press(page, "Enter the PIN")
+    page.keyboard.type("4711\n")
+    expect(page.get_by_test_id("access")).to_contain_text("Unlocked")
+    return page
+
+
+def sent(bridge):
+    wait_until(lambda: bridge.events, what="an event")
+    return bridge.events.pop()
+
+
+def test_soil_changes_after_the_right_pin_and_from_then_on_in_two_touches(page, bridge):
+    soil = page.get_by_test_id("soil")
+    soil.tap()
+    press(page, "Coarse sand", *"4712", "OK")
+    expect(page.get_by_role("dialog")).to_contain_text("Wrong PIN.")
+    expect(page.get_by_test_id("glance")).to_contain_text("5.4")
+    assert not bridge.events
+
+    press(page, *"4711", "OK")
+    expect(soil).to_contain_text("Coarse sand")
+    page.reload()
+    soil.tap()
+    press(page, "Gravel")
+    expect(soil).to_contain_text("Gravel")
+    assert [event.soil_class for event in bridge.events] == ["coarse_sand", "gravel"]
+
+
+def test_length_and_route(unlocked, bridge):
+    page = unlocked
+    page.get_by_test_id("change-length").tap()
+    page.keyboard.type("60000\n")
+    expect(page.get_by_role("dialog")).to_contain_text("must be from 1 m to 50 000 m")
+    page.keyboard.type("165\n")
+    expect(page.get_by_role("dialog")).to_contain_text("is a large change")
+    press(page, "Yes, it is 165 m")
+    expect(page.get_by_role("status")).to_contain_text("Refused: length_m must be over 1200")
+
+    page.get_by_test_id("change-route").tap()
+    press(page, "south")
+    expect(page.get_by_test_id("length")).to_contain_text("2100")
+    assert sent(bridge) == events.ChangeRoute(route="south")
+
+    show_view(page, "display")
+    press(page, "US")
+    show_view(page, "setup")
+    page.get_by_test_id("change-length").tap()
+    page.keyboard.type("7500\n")
+    assert sent(bridge) == events.ChangeLength(length_m=2286, route="south")
+
+
+def test_alarms_meters_and_the_trial(unlocked, bridge):
+    page = unlocked
+    alarms = (AlarmEntry("soil_changed", True, False, 60), AlarmEntry("plug_risk", True, False, 5))
+    meters = (MeterHealth("density", "ok"), MeterHealth("pressure", "function_check", None, 600))
+    trial = TrialPlan("proposed", 4.9, 600, 600, 0.8, 0.4)
+    bridge.shown = {"insight": replace(INSIGHT, alarms=alarms, meters=meters, trial=trial)}
+
+    expect(page.get_by_test_id("alarm")).to_contain_text("Plug risk")
+    press(page, "Acknowledge")
+    assert sent(bridge) == events.AcknowledgeAlarm(alarm="plug_risk")
+    show_view(page, "alarms")
+    expect(page.get_by_role("button", name="Shelve")).to_have_count(1)
+    press(page, "Shelve", "1 h")
+    assert sent(bridge) == events.ShelveAlarm(alarm="soil_changed", duration_s=3600)
+
+    show_view(page, "health")
+    press(page, "Take out of service", "15 min")
+    assert sent(bridge) == events.TakeOutOfService(meter="density", duration_s=900)
+    press(page, "Return to service")
+    assert sent(bridge) == events.ReturnToService(meter="pressure")
+
+    show_view(page, "trial")
+    press(page, "Start the trial")
+    assert sent(bridge) == events.StartTrial()
+    bridge.shown = {"insight": replace(INSIGHT, trial=replace(trial, state="running"))}
+    press(page, "Stop the trial")
+    assert sent(bridge) == events.StopTrial()
+
+
+def test_without_a_pin_the_page_says_how_to_set_one(open_page):
+    with Bridge() as bridge:
+        page = open_page(bridge.url)
+        show_view(page, "setup")
+        expect(page.get_by_test_id("access")).to_contain_text("dredge-advisor pin")
+        assert page.locator("main button").count() == 0

@@ -1,0 +1,173 @@
+"""What the page shows, in Chromium."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from advisor.types.reasons import REASONS
+from advisor.types.settings import Settings
+from drivers.link import LinkHealth
+from tests.support.bridge import Bridge, press, show_view
+from tests.support.frames import SETTINGS, crowded, frame
+
+VIEWS = ["curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
+
+# Every text has to lie inside its card and the screen, and clear of every other text.
+MISFITS = """() => {
+  const problems = [], boxes = [];
+  const walker = document.createTreeWalker(document.querySelector(".screen"), NodeFilter.SHOW_TEXT);
+  for (let node; (node = walker.nextNode()); ) {
+    const shortened = getComputedStyle(node.parentElement).textOverflow === "ellipsis";
+    if (!node.data.trim() || shortened) continue;
+    const range = document.createRange();
+    range.selectNodeContents(node);
+    const room = node.parentElement.closest("button, .action, .card, .alarm-bar, .top, nav a");
+    const outer = room.getBoundingClientRect();
+    for (const { left, right, top, bottom, height } of range.getClientRects()) {
+      const box = { node, left, right, top: top + height / 5, bottom: bottom - height / 5 };
+      const inside = left >= outer.left && right <= Math.min(outer.right, innerWidth) &&
+        box.top >= outer.top && box.bottom <= Math.min(outer.bottom, innerHeight);
+      if (!inside) problems.push(`${node.data} sticks out`);
+      for (const other of boxes) {
+        if (left + 1 < other.right && other.left + 1 < right &&
+            box.top < other.bottom && other.top < box.bottom)
+          problems.push(`${node.data} covers ${other.node.data}`);
+      }
+      boxes.push(box);
+    }
+  }
+  for (const each of document.querySelectorAll("html, .screen, main, ul"))
+    if (each.scrollHeight > each.clientHeight + 1 || each.scrollWidth > each.clientWidth + 1)
+      problems.push(`${each.tagName} ${each.className} scrolls`);
+  return problems;
+}"""
+
+# The share of the trend's width in which the setpoint's blue is drawn.
+TREND_COVER = """() => {
+  const canvas = document.querySelector("[data-testid=trend] canvas");
+  if (!canvas) return 0;
+  const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const columns = new Set();
+  for (let at = 0; at < data.length; at += 4)
+    if (data[at + 3] > 200 && data[at + 2] - data[at] > 80) columns.add((at / 4) % width);
+  return columns.size / width;
+}"""
+
+
+def choose(page, *names):
+    show_view(page, "display")
+    press(page, *names)
+    show_view(page, "overview")
+
+
+def test_the_main_screen_follows_the_advice(page, bridge):
+    for name, text in {"actual": "5.5", "action": "HOLD", "status": "Advising"}.items():
+        expect(page.get_by_test_id(name)).to_have_text(text)
+    for name, text in {
+        "line-clear": "4:32",
+        "production": "1770 at setpoint",
+        "energy": "0.35",
+    }.items():
+        expect(page.get_by_test_id(name)).to_contain_text(text)
+    expect(page.locator("main")).not_to_contain_text("heterogeneous")
+
+    bridge.shown = {"setpoint_m_s": 6.06, "action": "raise", "implied_soil_class": "gravel"}
+    expect(page.get_by_test_id("setpoint")).to_have_text("6.1")
+    expect(page.get_by_test_id("action")).to_have_text("RAISE")
+    expect(page.get_by_test_id("soil")).to_contain_text("acts as gravel")
+    boxes = (
+        page.get_by_test_id(f"mark-{name}").bounding_box()
+        for name in ("critical", "actual", "setpoint")
+    )
+    critical, actual, setpoint = (box["x"] + box["width"] / 2 for box in boxes)
+    assert (actual - critical) / (setpoint - critical) == pytest.approx(1.17 / 1.72, abs=0.01)
+
+    stopped = {"status": "stopped", "reason_code": "stopped", "reason": REASONS["stopped"]}
+    bridge.shown = {**stopped, "setpoint_m_s": None, "action": None, "production_t_h": None}
+    expect(page.get_by_test_id("reason")).to_have_text(REASONS["stopped"])
+    expect(page.get_by_test_id("setpoint")).not_to_have_text(re.compile(r"\d"))
+    expect(page.get_by_test_id("production").locator(".value")).not_to_have_text(re.compile(r"\d"))
+    expect(page.get_by_test_id("mark-setpoint")).to_have_count(0)
+
+
+def test_units_language_and_palette_are_kept_over_a_reload(page, bridge):
+    choose(page, "US", "Night", "55 %", "中文")
+    page.reload()
+    expect(page.get_by_test_id("setpoint")).to_have_text("17.8")
+    for name, text in {"pressure": "118psi", "production": "1984ton/h", "action": "保持"}.items():
+        expect(page.get_by_test_id(name)).to_contain_text(text)
+    expect(page.get_by_test_id("reason")).to_have_text("建议流速为临界流速乘以土质系数。")
+    expect(page.locator("html")).to_have_css("background-color", "rgb(0, 0, 0)")
+    expect(page.locator("html")).to_have_attribute("data-brightness", "55")
+
+    bridge.shown = {"reason_code": "brand_new", "reason": "A new reason.", "alarms": ("plug_risk",)}
+    expect(page.get_by_test_id("reason")).to_have_text("A new reason.")
+    expect(page.get_by_test_id("alarm")).to_contain_text("有堵管危险")
+
+
+def test_night_is_black_before_any_module_has_run(page, bridge):
+    press(page, "Night")
+    page.route("**/main.js", lambda route: route.abort())
+    page.reload()
+    expect(page.locator("html")).to_have_css("background-color", "rgb(0, 0, 0)")
+
+
+@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
+def test_every_view_fits_the_screen_when_it_is_fullest(open_page, pin_file, size):
+    with Bridge("a-very-long-name-for-a-dredger-1", pin_file=pin_file) as bridge:
+        bridge.shown = crowded()
+        page = open_page(bridge.url, size)
+        expect(page.get_by_test_id("action")).to_have_text("DILUTE")
+        page.evaluate("document.fonts.ready")
+        for choices in (["English", "US"], ["Metric", "kPa", "中文"]):
+            choose(page, *choices)
+            for view in VIEWS:
+                show_view(page, view)
+                if view == "curve":
+                    page.get_by_test_id("curve").locator("canvas").wait_for()
+                assert page.evaluate(MISFITS) == [], (view, choices)
+        digit_height = page.get_by_test_id("setpoint").bounding_box()["height"]
+        assert digit_height > size[1] / 6
+
+
+def test_the_trend_and_the_totals_are_there_at_once_and_after_a_reload(open_page):
+    with Bridge(history=[frame(second, velocity_m_s=6.5) for second in range(900)]) as bridge:
+        page = open_page(bridge.url)
+        for _ in range(2):
+            page.wait_for_function(f"() => ({TREND_COVER})() > 0.8")
+            page.reload()
+        press(page, "2 h")
+        page.wait_for_function(f"() => Math.abs(({TREND_COVER})() - 0.12) < 0.04")
+        show_view(page, "shift")
+        expect(page.get_by_test_id("shift-solids")).to_contain_text(re.compile(r"4[5-9]\d\st"))
+
+
+def test_text_from_the_site_file_and_the_plc_stays_text(open_page, pin_file):
+    markup = '"><img src=x>$name'
+    routes = [{"name": name, "sections": [{"length_m": 300}]} for name in (markup, "south")]
+    data = SETTINGS.model_dump()
+    data["pipeline"]["routes"] = routes
+    with Bridge(markup, pin_file=pin_file) as bridge:
+        bridge.settings = Settings.model_validate(data)
+        links = {markup: LinkHealth(False, markup)}
+        bridge.shown = {"reason_code": "constructor", "reason": markup, "links": links}
+        page = open_page(bridge.url)
+        expect(page.locator("h1")).to_have_text(markup)
+        for view in ("overview", "health", "setup"):
+            show_view(page, view)
+            expect(page.locator("main")).to_contain_text(markup)
+            assert page.locator("img").count() == 0
+
+
+def test_a_replay_is_marked_and_has_no_controls(open_page, pin_file):
+    with Bridge(replay=True, pin_file=pin_file, language="zh", units="us") as bridge:
+        bridge.shown = crowded()
+        page = open_page(bridge.url)
+        expect(page.get_by_test_id("replay")).to_have_text("回放")
+        expect(page.get_by_test_id("setpoint")).to_have_text("35.4")
+        expect(page.get_by_test_id("soil")).to_be_disabled()
+        for view in ("trial", "alarms", "health", "setup"):
+            show_view(page, view)
+            assert page.locator("main button, .alarm-bar button").count() == 0
+            assert page.evaluate(MISFITS) == []

@@ -1,0 +1,58 @@
+"""The page's two languages."""
+
+import json
+import re
+from typing import get_args
+
+import pytest
+
+from advisor.hmi.assets import STATIC
+from advisor.hmi.changes import OPERATOR_EVENTS, Access
+from advisor.physics.regime import REGIMES
+from advisor.types.advice import Action, Limit, Status
+from advisor.types.events import MeterName
+from advisor.types.insight import MeterState
+from advisor.types.reasons import ALARMS, REASONS
+from advisor.types.soils import SOILS
+from drivers.reading import ReadFault
+
+EN, ZH = (json.loads((STATIC / "text" / f"{code}.json").read_bytes()) for code in ("en", "zh"))
+
+
+@pytest.mark.parametrize(("group", "names"), [("reason", REASONS), ("alarm", ALARMS)])
+def test_every_reason_and_alarm_has_a_chinese_text(group, names):
+    assert ZH[group].keys() == names.keys()
+    assert all(re.search("[\u4e00-\u9fff]", text) for text in ZH[group].values())
+
+
+def test_both_languages_have_the_same_texts_with_the_same_slots():
+    def slots(texts):
+        return {
+            (group, name): sorted(re.findall(r"{\w+}", text))
+            for group in texts.keys() - {"reason", "alarm"}  # English for these is in the advice
+            for name, text in texts[group].items()
+        }
+
+    assert slots(EN) == slots(ZH)
+
+
+def test_every_name_that_the_service_sends_has_a_text():
+    literals = {
+        "status": Status,
+        "action": Action,
+        "limit": Limit,
+        "meter": MeterName,
+        "meter_state": MeterState,
+        "fault": ReadFault,
+        "access": Access,
+    }
+    names = {group: get_args(literal) for group, literal in literals.items()}
+    for group, each in {**names, "soil": SOILS, "regime": REGIMES, "done": OPERATOR_EVENTS}.items():
+        assert set(each) <= EN[group].keys()
+
+
+def test_every_text_that_the_scripts_name_exists():
+    scripts = "".join(path.read_text("utf-8") for path in (STATIC / "js").rglob("*.js"))
+    keys = re.findall(rf'"({"|".join(EN)})\.(\w+)"', scripts)
+    assert len(keys) > 80
+    assert [key for key in keys if key[1] not in EN[key[0]]] == []
