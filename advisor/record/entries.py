@@ -91,7 +91,7 @@ def decode(line: bytes) -> Entry:
         if "event" in data:
             return Happening(parse_event(data["event"]), data["time"], data["origin"])
         return Checkpoint(dict(data["checkpoint"]["state"]), list(data["checkpoint"]["changes"]))
-    except (KeyError, TypeError, OverflowError, RecursionError) as error:
+    except (KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise ValueError(f"no entry of a record: {error!r}") from None
 
 
@@ -108,7 +108,7 @@ def _stated(sample: Sample) -> dict[str, object]:
 
 
 def _sample(data: dict[str, Any]) -> Sample:
-    sample = Sample(**{"elapsed_s": None, **data})
+    sample = Sample(data.get("elapsed_s"), **{k: v for k, v in data.items() if k != "elapsed_s"})
     if not (
         all(type(data.get(key, 0)) in (int, float) for key in _NUMBER_KEYS)
         and isinstance(sample.time, str | None)

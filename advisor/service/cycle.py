@@ -1,6 +1,5 @@
 """Each period: read, step, publish, record, and then refit."""
 
-import asyncio
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from advisor.service.clock import Clock
 from advisor.service.keeper import Keeper
 from advisor.service.poller import OLDEST_DATA_S, Poll, Poller
 from advisor.service.sampler import Sampler
+from advisor.service.worker import CoreWorker
 from advisor.types.advice import Advice
 from advisor.types.reasons import REASONS
 from advisor.types.sample import Sample
@@ -27,24 +27,21 @@ class Turn:
 
 
 class Cycle:
-    """`offers` get the payload at once; `after` gets the turn when they all have.
-
-    `core_free` is held from a step to the end of its refit; whoever else calls the keeper takes it.
-    """
+    """`offers` get the payload at once; `after` gets the turn when they all have."""
 
     def __init__(
         self,
         poller: Poller,
         sampler: Sampler,
         keeper: Keeper,
-        core_free: asyncio.Lock,
+        worker: CoreWorker,
         clock: Clock,
         period_s: float,
         offers: Sequence[Callable[[Payload], None]],
         after: Callable[[Turn], None],
     ) -> None:
         self._sampler = sampler
-        self._core_free = core_free
+        self._worker = worker
         self._poller = poller
         self._keeper = keeper
         self._clock = clock
@@ -58,25 +55,16 @@ class Cycle:
         tick_s = self._clock.monotonic_s()
         while True:
             poll = await self._poller.poll()
-            async with self._core_free:
+            async with self._worker.lock:
                 # Ticks that were missed are skipped, not made up for.
                 late_s = self._clock.monotonic_s() - tick_s
                 tick_s += max(0, math.floor(late_s / self._period_s)) * self._period_s
                 self._after(self._turn(poll, tick_s, first_number + self._seq))
                 self._seq += 1
                 if self._keeper.unsettled:
-                    await self._settle()
+                    await self._worker.do(self._keeper.settle)
             tick_s += self._period_s
             await self._clock.sleep_until(tick_s)
-
-    async def _settle(self) -> None:
-        work = asyncio.ensure_future(asyncio.to_thread(self._keeper.settle))
-        try:
-            await asyncio.shield(work)
-        except asyncio.CancelledError:
-            # A thread cannot be cancelled, and the core is not free until it ends.
-            await work
-            raise
 
     def _turn(self, poll: Poll, tick_s: float, number: int) -> Turn:
         read_at_s = self._clock.monotonic_s()

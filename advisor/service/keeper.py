@@ -21,7 +21,7 @@ from drivers.link import LinkHealth
 
 SAVE_S = 10.0
 """The least time between two saves, which matters only where time is sped up."""
-IDLE_SAVE_S = 300.0
+IDLE_SAVE_S = 60.0
 SEGMENT_S = 3600.0
 FAULT_REPORTED_S = 60.0
 RELAPSE_S = 600.0
@@ -33,7 +33,7 @@ log = logging.getLogger(__name__)
 
 
 class Keeper:
-    """Calls must not overlap; `settle` is the slow one, for a worker thread."""
+    """Calls must not overlap. All but `step` and `insight` may refit, so are for a worker."""
 
     def __init__(
         self,

@@ -22,6 +22,7 @@ from advisor.service.sampler import Sampler
 from advisor.service.scribe import Scribe
 from advisor.service.supervisor import Supervisor
 from advisor.service.systemd import notify
+from advisor.service.worker import CoreWorker
 from advisor.site import Site
 from advisor.types.events import Event
 from advisor.types.panel import Frame
@@ -61,7 +62,7 @@ class Service:
             self._scribe = Scribe(self._directory, writer)
         self._keeper = Keeper(site.settings(), self._clock, self._scribe, make_core)
         self._sampler = Sampler(self._signals, site.settings())
-        self._core_free = asyncio.Lock()
+        self._worker = CoreWorker()
         self._running = False
         self._supervisors: dict[str, Supervisor] = {}
         self._site_file = LinkHealth(True)
@@ -77,7 +78,7 @@ class Service:
             poller,
             self._sampler,
             self._keeper,
-            self._core_free,
+            self._worker,
             self._clock,
             self._period_s,
             offers,
@@ -94,10 +95,10 @@ class Service:
 
     async def submit(self, event: Event) -> None:
         """Apply, record and keep an event from the page. An InputError says why it is refused."""
-        async with self._core_free:
+        async with self._worker.lock:
             if not self._running:
                 raise InputError("the service is not running")
-            self._keeper.apply(event)
+            await self._worker.do(self._keeper.apply, event)
         # The operator is told that it holds only when a power cut can no longer undo it.
         if self._scribe:
             await asyncio.to_thread(self._scribe.flush, FLUSH_S)
@@ -106,10 +107,10 @@ class Service:
         """Take the settings of the site file. A bad file is reported, and changes nothing."""
         try:
             site, waiting = await asyncio.to_thread(reloaded, path, self._site)
-            async with self._core_free:
+            async with self._worker.lock:
                 if not self._running:
                     return
-                self._keeper.reload(site.settings())
+                await self._worker.do(self._keeper.reload, site.settings())
                 self._sampler.adopt(site.settings())
         except InputError as error:
             log.error("The site file is refused, and the old settings stay: %s", error)
@@ -197,7 +198,9 @@ class Service:
     async def _close(self, tasks: list[asyncio.Task[None]], poller: Poller) -> None:
         for task in tasks:
             task.cancel()
-        self._keeper.save()
+        async with self._worker.lock:
+            await self._worker.do(self._keeper.save)
+        self._worker.close()
         closing = [*tasks, asyncio.create_task(poller.close(), name="plc")]
         if self._scribe:
             await asyncio.to_thread(self._scribe.stop, FLUSH_S)

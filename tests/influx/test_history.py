@@ -1,0 +1,229 @@
+import asyncio
+import logging
+import ssl
+import subprocess
+import threading
+import time
+from contextlib import asynccontextmanager, suppress
+
+import pytest
+from pydantic import ValidationError
+
+from drivers.influx import history as history_module
+from drivers.influx.history import InfluxHistory
+from drivers.influx.points import line_for
+from drivers.influx.probe import probe
+from drivers.influx.table import InfluxTable
+from tests.support.influx import FakeInflux, RealInflux, http_peer, refusal
+from tests.support.processes import free_port, need
+from tests.support.service_rig import recorded_steps, rigged, until, write_site
+
+TOKEN = "s3cr3t-t0ken=="
+ADVICE = {"time": "2026-03-02T06:00:00Z", "seq": 0, "kv": 1.25}
+
+
+@pytest.fixture(autouse=True)
+def short_pauses(monkeypatch):
+    monkeypatch.setattr(history_module, "PAUSE_S", 0.01)
+    monkeypatch.setattr(history_module, "LONGEST_PAUSE_S", 0.05)
+
+
+def table(port, scheme="http", **keys):
+    return InfluxTable(url=f"{scheme}://127.0.0.1:{port}", org="fleet", bucket="dredge", **keys)
+
+
+@asynccontextmanager
+async def sending(influx, folder, payloads):
+    history = InfluxHistory(influx, "csd-1", folder)
+    for number, payload in enumerate(payloads, history.open() + 1):
+        history.add(number, payload)
+    task = asyncio.create_task(history.run())
+    try:
+        yield history
+    finally:
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
+
+
+def counted(history, **counts):
+    return until(lambda: counts.items() <= history.health().counts.items())
+
+
+def test_a_point_has_the_contracts_fields_and_a_time_of_its_own():
+    payload = {
+        "schema": 1,
+        "seq": 7,
+        "time": "2026-03-02T06:00:00.200Z",
+        "valid_for_s": 5,
+        "setpoint_m_s": None,
+        "alarms": ["plc_lost", "meter_fault"],
+        "tonnes_indicative": False,
+        "route": 'a "b"\nadvice\\',
+    }
+    assert line_for("csd-1", 1_000_042, payload).decode() == (
+        'advice,dredger=csd-1 alarms="plc_lost;meter_fault",route="a \\"b\\" advice\\\\",schema=1i,'
+        "seq=7i,tonnes_indicative=false,valid_for_s=5 1772431200200000042"
+    )
+
+
+async def test_f21_f22_the_real_database_rejects_one_point_and_limits_the_size(tmp_path):
+    payloads = [ADVICE | {"kv": 4.5}, ADVICE | {"kv": 4}] * 100
+    payloads[50] = ADVICE | {"kv": "a text where a number was"}
+    with RealInflux(tmp_path, "max-body-size = 2000") as real, http_peer(real.forward) as port:
+        assert probe(table(port)).ok and not probe(table(real.port)).ok
+        async with sending(table(port), tmp_path / "spool", payloads) as history:
+            await counted(history, sent=199, rejected=1)
+            assert "field type conflict" in history.health().detail
+        stored = [row["time"] % 10**6 for row in real.query("SELECT * FROM advice")]
+    assert stored == [number for number in range(1, 201) if number != 51]
+    assert (tmp_path / "spool" / "rejected.lp").read_text().endswith("000051\n")
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        refusal(422, "failure writing points to database: points beyond retention policy"),
+        refusal(500, "partial write: field type conflict"),
+        refusal(400, "unable to parse 'advice': invalid field format"),
+        refusal(413, "too large"),
+    ],
+)
+async def test_f21_a_rejected_point_is_set_aside_and_the_rest_go_on(tmp_path, reply):
+    fake = FakeInflux(lambda write: any(x.endswith("000013") for x in write.lines) and reply)
+    with http_peer(fake) as port:
+        async with sending(table(port), tmp_path, [ADVICE] * 40) as history:
+            await counted(history, sent=39, rejected=1)
+            assert not history.health().ok
+    assert fake.numbers == [number for number in range(1, 41) if number != 13]
+
+
+async def test_f22_a_backlog_is_split_on_413_and_waits_on_429(tmp_path):
+    moments_s = []
+
+    def script(write):
+        moments_s.append(time.monotonic())
+        if len(moments_s) == 1:
+            return refusal(429, "over quota", Retry_After="1")
+        return len(write.lines) > 30 and refusal(413, "too large")
+
+    with http_peer(fake := FakeInflux(script)) as port:
+        async with sending(table(port, gzip=True), tmp_path, [ADVICE] * 1000) as history:
+            await counted(history, sent=1000)
+            assert history.health().ok
+    assert moments_s[1] - moments_s[0] >= 1
+    assert fake.numbers == list(range(1, 1001)) and len(fake.writes) < 80
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        (refusal(401, f"unauthorized: Token {TOKEN}"), "check the token"),
+        (refusal(404, 'bucket "dredge" not found'), "check url, org and bucket"),
+        (refusal(503, "busy", Retry_After="nonsense"), "503"),
+        (refusal(500, "engine is closed"), "500"),
+        ((400, "Client sent an HTTP request to an HTTPS server.", {}), "HTTPS"),
+        ((307, "", {"Location": "/elsewhere"}), "307"),
+    ],
+)
+async def test_other_refusals_keep_the_points_and_hide_the_token(tmp_path, caplog, reply, words):
+    caplog.set_level(logging.DEBUG)
+    (tmp_path / "token").write_text(f"{TOKEN}\n")
+    with http_peer(fake := FakeInflux(lambda _: reply)) as port:
+        influx = table(port, token_file=tmp_path / "token")
+        assert words in probe(influx).detail
+        async with sending(influx, tmp_path / "spool", [ADVICE] * 5) as history:
+            await until(lambda: words in history.health().detail)
+            assert TOKEN not in history.health().detail + caplog.text
+            fake.script = lambda _: None
+            await counted(history, sent=5, rejected=0)
+    assert fake.writes[-1].headers["Authorization"] == f"Token {TOKEN}"
+    assert fake.writes[-1].query == {"org": "fleet", "bucket": "dredge", "precision": "ns"}
+    assert {write.path for write in fake.writes} == {"/api/v2/write"}
+
+
+async def test_a_token_that_comes_later_needs_no_restart(tmp_path, monkeypatch):
+    monkeypatch.delenv("SHIP_TOKEN", raising=False)
+    with http_peer(fake := FakeInflux()) as port:
+        async with sending(table(port, token_env="SHIP_TOKEN"), None, [ADVICE]) as history:
+            await until(lambda: "SHIP_TOKEN" in history.health().detail)
+            assert not fake.writes
+            monkeypatch.setenv("SHIP_TOKEN", TOKEN)
+            await counted(history, sent=1)
+    assert fake.writes[0].headers["Authorization"] == f"Token {TOKEN}"
+
+
+@pytest.mark.parametrize("names", ["IP:127.0.0.1", "DNS:another.invalid"])
+def test_tls_is_verified(tmp_path, names):
+    certificate, key = tmp_path / "server.pem", tmp_path / "server.key"
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=influx"
+    files = ["-addext", f"subjectAltName={names}", "-keyout", key, "-out", certificate]
+    subprocess.run(
+        [need("openssl", "openssl"), *request.split(), *files], check=True, capture_output=True
+    )
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    with http_peer(fake := FakeInflux(), tls=tls) as port:
+        assert "TLS failed" in probe(table(port, "https")).detail and not fake.writes
+        assert probe(table(port, "https", ca_file=certificate)).ok == names.startswith("IP")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"url": "127.0.0.1:8086"},
+        {"url": "http://127.0.0.1:80x"},
+        {"url": "http://user:secret@127.0.0.1"},
+        {"url": "http://127.0.0.1:8086/api/v2/write"},
+        {"ca_file": "ca.pem"},
+        {"token_file": "a", "token_env": "B"},
+    ],
+)
+def test_a_wrong_table_is_refused(keys):
+    with pytest.raises(ValidationError):
+        InfluxTable(**{"url": "http://127.0.0.1:8086", "org": "a", "bucket": "b"} | keys)
+
+
+async def test_f23_what_the_cap_drops_is_counted_and_reported(tmp_path, caplog):
+    influx = table(port := free_port(), spool_max_mb=0.1)
+    async with sending(influx, tmp_path, [ADVICE] * 3000) as history:
+        await until(lambda: "points dropped" in history.health().detail)
+    assert "The spool is full" in caplog.text
+    dropped = history.health().counts["dropped"]
+    with http_peer(fake := FakeInflux(), port):
+        async with sending(influx, tmp_path, []) as history:
+            await counted(history, sent=3000 - dropped, dropped=dropped)
+    assert fake.numbers == list(range(dropped + 1, 3001))
+
+
+async def test_f22_a_database_that_hangs_delays_neither_advice_nor_stop(tmp_path, monkeypatch):
+    monkeypatch.setattr(history_module, "GOODBYE_S", 0.1)
+    thawed = threading.Event()
+    with http_peer(fake := FakeInflux(lambda _: thawed.wait() and None)) as port:
+        history = InfluxHistory(table(port), "csd-1", None)
+        try:
+            async with rigged(write_site(tmp_path, storage=None), history=history) as rig:
+                await until(lambda: fake.writes)
+                assert (await rig.advance(20))["setpoint_m_s"]
+            assert len(fake.writes) == 1
+        finally:
+            thawed.set()
+        await counted(history, sent=21)
+
+
+async def test_what_a_power_cut_takes_from_the_spool_comes_from_the_record(tmp_path):
+    site, spool = write_site(tmp_path), tmp_path / "state" / "spool"
+    influx = table(port := free_port())
+    for _ in range(2):
+        async with rigged(site, history=InfluxHistory(influx, "csd-1", spool)) as rig:
+            await rig.advance(19)
+        newest = max(spool.glob("*.spool"))
+        newest.write_bytes(newest.read_bytes()[:5000])
+    with http_peer(fake := FakeInflux(), port):
+        async with rigged(site, history=(history := InfluxHistory(influx, "csd-1", spool))):
+            await counted(history, sent=41)
+    steps = recorded_steps(tmp_path / "state")
+    lines = [line_for("csd-1", s.number, s.advice, time_doubtful=s.time_doubtful) for s in steps]
+    assert fake.lines == [line.decode() for line in lines]
+    # The clock showed the same times in each of the three runs.
+    assert len({line.rpartition(" ")[2] for line in fake.lines}) == 41
