@@ -6,13 +6,13 @@ import ssl
 import struct
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
 from paho.mqtt.client import Client
 from paho.mqtt.reasoncodes import ReasonCode
 
+from drivers.background import in_daemon_thread
 from drivers.mqtt.table import MqttTable
 from drivers.recovery import LinkError, network_trouble
 
@@ -52,7 +52,9 @@ class Connection:
         if self._verdict.is_failure:
             raise LinkError(f"login refused ({self._verdict}): check username and password")
 
-    def publish(self, topic: str, payload: str, *, qos: int = 0, retain: bool = False) -> None:
+    def publish(
+        self, topic: str, payload: str | bytes, *, qos: int = 0, retain: bool = False
+    ) -> None:
         if self._client.publish(topic, payload, qos, retain).rc:
             raise ClosedError("the broker closed the connection")
 
@@ -95,22 +97,18 @@ class Connection:
     async def _connect_in_thread(self) -> None:
         """paho's connect blocks. A daemon thread keeps a dead name server from delaying a stop."""
         client, table = self._client, self._table
-        outcome: Future[None] = Future()
-        outcome.set_running_or_notify_cancel()
+        given_up = threading.Event()
 
         def connect() -> None:
-            try:
-                client.connect(table.host, table.port, KEEPALIVE_S)
-            except Exception as error:
-                outcome.set_exception(error)
-            else:
-                outcome.set_result(None)
+            client.connect(table.host, table.port, KEEPALIVE_S)
+            if given_up.is_set():
+                _close_socket(client)
 
-        threading.Thread(target=connect, name="mqtt-connect", daemon=True).start()
         try:
-            await asyncio.wrap_future(outcome)
+            await in_daemon_thread(connect)
         except BaseException:
-            outcome.add_done_callback(lambda _: _close_socket(client))
+            given_up.set()
+            _close_socket(client)
             raise
 
     def _watch_socket(self) -> None:

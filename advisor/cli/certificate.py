@@ -1,0 +1,62 @@
+"""The `certificate` command."""
+
+from typing import Annotated
+
+import typer
+
+from advisor.cli.options import SiteOption
+from drivers.errors import InputError
+
+
+def certificate(
+    site: SiteOption,
+    trust: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FINGERPRINT",
+            help="Trust the server's certificate if it has this SHA-1 or SHA-256 fingerprint.",
+        ),
+    ] = None,
+) -> None:
+    """Make our OPC UA certificate, and show or trust the server's."""
+    import asyncio
+
+    from advisor.commissioning import trust as files
+    from advisor.commissioning.findings import printable
+    from advisor.site import load_site
+    from drivers.opcua.certificates import load_certificate, load_identity
+    from drivers.recovery import LinkError
+
+    tables = load_site(site)
+    table = tables.opcua
+    if not (table and table.cert_file and table.key_file and table.server_cert_file):
+        raise InputError(
+            f'{site}: say where the files go: under [opcua] add cert_file = "advisor.der", '
+            'key_file = "advisor.key" and server_cert_file = "plc.der"'
+        )
+    name = tables.name or "dredger"
+    for line in files.make_ours(table.cert_file, table.key_file, name, table.application_uri):
+        print(printable(line))
+
+    try:
+        theirs = asyncio.run(files.fetch_theirs(table))
+    except LinkError as error:
+        print(printable(f"The server's certificate could not be fetched: {error}"))
+        raise typer.Exit(1 if trust else 0) from None
+    print(f"The server at {table.url} shows:", *map(printable, files.describe(theirs)), sep="\n")
+    stored = table.server_cert_file
+    if trust is not None:
+        if not files.has_fingerprint(theirs, trust):
+            print("That is not the fingerprint you gave, so nothing is trusted.")
+            raise typer.Exit(1)
+        files.store(theirs, stored)
+    if stored.exists() and load_certificate(stored, "server_cert_file", "remove it") == theirs:
+        load_identity(table)
+        print(f"It is trusted, in {stored}.")
+    else:
+        print("It is not trusted yet. Look its fingerprint up in the PLC's own tool, then run:")
+        print(f"  dredge-advisor certificate --site {site} --trust FINGERPRINT")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(certificate)

@@ -1,0 +1,117 @@
+"""Tries the broker, the database, the disk and our own ports. A running service notices nothing."""
+
+import asyncio
+import errno
+import os
+import shutil
+import socket
+import tempfile
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+
+from advisor.commissioning.findings import Finding
+from advisor.site import Site
+from drivers.connection_tables import place_of
+from drivers.errors import InputError
+from drivers.influx.table import InfluxTable
+from drivers.mqtt.table import MqttTable
+
+_LEAST_FREE_MB = 50
+_FIRST_RELEASE = datetime(2026, 1, 1, tzinfo=UTC)
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+
+
+async def check_outputs(site: Site) -> list[Finding]:
+    findings: list[Finding] = []
+    if site.mqtt:
+        findings += await _check_broker(site.mqtt)
+    if site.influx:
+        findings.append(await asyncio.to_thread(_check_database, site.influx))
+    findings.append(_check_disk(site))
+    for subject, table in (("page", site.hmi), ("Modbus server", site.modbus_server)):
+        if table:
+            findings.append(_check_port(subject, table.host, table.port))
+    return findings + list(_check_site(site))
+
+
+async def _check_broker(table: MqttTable) -> list[Finding]:
+    from drivers.mqtt.probe import probe
+
+    health, place = await probe(table), place_of(table.host, table.port)
+    if not health.ok:
+        return [Finding("FAULT", "MQTT broker", f"{place}: {health.detail}")]
+    findings = [Finding("ok", "MQTT broker", f"{place} lets us in{' over TLS' * table.tls}")]
+    if table.has_password and not table.tls and table.host not in _LOOPBACK:
+        text = "the password crosses the network in the open: set tls = true"
+        findings.append(Finding("note", "MQTT broker", text))
+    return findings
+
+
+def _check_database(table: InfluxTable) -> Finding:
+    from drivers.influx.probe import probe
+
+    try:
+        health = probe(table)
+    except InputError as error:
+        return Finding("FAULT", "InfluxDB", str(error))
+    return Finding("ok" if health.ok else "FAULT", "InfluxDB", health.detail)
+
+
+def _check_disk(site: Site) -> Finding:
+    if site.storage is None:
+        return Finding("note", "disk", "no [storage]: nothing is recorded or kept over a restart")
+    directory = site.storage.directory.absolute()
+    try:
+        # It is not made here: made by root, it would be closed to the service.
+        folder = next(each for each in (directory, *directory.parents) if each.exists())
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
+            file.write(bytes(4096))
+            os.fsync(file.fileno())
+        free_mb = shutil.disk_usage(folder).free / 1e6
+    except OSError as error:
+        text = f"{directory} cannot be written: {error.strerror}. Check [storage] directory"
+        return Finding("FAULT", "disk", text)
+    text = f"{directory} can be written, with {free_mb:,.0f} MB free"
+    cap_mb = site.storage.record_max_mb + (site.influx.spool_max_mb if site.influx else 0)
+    if free_mb < _LEAST_FREE_MB:
+        return Finding("FAULT", "disk", f"{directory} has only {free_mb:.0f} MB free: make room")
+    if free_mb + _size_mb(directory) < cap_mb:
+        fix = f"record and spool may grow to {cap_mb:,.0f} MB: lower record_max_mb or spool_max_mb"
+        return Finding("note", "disk", text, (fix,))
+    return Finding("ok", "disk", text)
+
+
+def _size_mb(directory: Path) -> float:
+    try:
+        return sum(path.lstat().st_size for path in directory.rglob("*")) / 1e6
+    except OSError:  # a running service rotates its files
+        return 0.0
+
+
+def _check_port(subject: str, host: str, port: int) -> Finding:
+    place = place_of(host, port)
+    try:
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as trial:
+            trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            trial.bind((host, port))
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            return Finding("note", subject, f"{place} is in use, as it is while the service runs")
+        fix = "use an address of this PC, and a port from 1024"
+        return Finding("FAULT", subject, f"{place} cannot be opened ({error.strerror}): {fix}")
+    return Finding("ok", subject, f"{place} is free")
+
+
+def _check_site(site: Site) -> Iterator[Finding]:
+    if site.name is None:
+        yield Finding("FAULT", "name", 'missing: add a first line such as name = "csd-1"')
+    if (now := datetime.now(UTC)) < _FIRST_RELEASE:
+        yield Finding("FAULT", "PC clock", f"it says {now:%Y-%m-%d}: set it, and check its battery")
+    if site.model.shadow:
+        yield Finding("note", "shadow mode", "on: no setpoint is shown until it is turned off")
+    logins = (site.mqtt, site.opcua)
+    secrets = [path for each in logins if each for path in (each.password_file, each.key_file)]
+    for path in filter(None, [*secrets, site.influx.token_file if site.influx else None]):
+        if os.access(path, os.R_OK) and path.stat().st_mode & 0o004:
+            yield Finding("note", "secrets", f"every user can read {path}: chmod o-r it")

@@ -1,0 +1,41 @@
+"""Opens the site's PLC for a check."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from drivers.modbus.table import ModbusTable
+from drivers.opcua.table import OpcUaTable
+from drivers.reading import Reading, Source
+
+PlcTable = ModbusTable | OpcUaTable
+
+_LONGEST_HANDSHAKE_S = 30.0
+
+
+@asynccontextmanager
+async def opened(table: PlcTable) -> AsyncIterator[Source]:
+    source: Source
+    if isinstance(table, ModbusTable):
+        from drivers.modbus.source import ModbusSource
+
+        source = ModbusSource(table)
+    else:
+        from drivers.opcua.source import OpcUaSource
+
+        source = OpcUaSource(table)
+    try:
+        yield source
+    finally:
+        await source.close()
+
+
+async def first_readings(source: Source) -> dict[str, Reading]:
+    """Waits out a slow handshake, which the service would show as a moment without data."""
+    deadline_s = time.monotonic() + _LONGEST_HANDSHAKE_S
+    while True:
+        readings = await source.read()
+        if not source.health().detail.endswith("connecting") or time.monotonic() > deadline_s:
+            return readings
+        await asyncio.sleep(0.2)

@@ -1,0 +1,133 @@
+"""The OPC UA source against node-opcua, without security."""
+
+import asyncio
+import signal
+
+import psutil
+import pytest
+
+from tests.links.helpers import chain, until, warnings
+from tests.support.opcua_peer import SIGNALS, opcua_plc
+from tests.support.processes import free_port
+from tests.support.relay import relay_to
+
+GOOD = {"velocity": 4.5, "density": 1290.0, "pressure_drop": 812.0}
+NOTHING = dict.fromkeys(GOOD)
+
+
+def table(url, **changes):
+    signals = {name: SIGNALS.get(name, {}) | changes.get(name, {}) for name in SIGNALS | changes}
+    return {"url": url, "signals": signals}
+
+
+async def test_a_steady_value_stays_good_and_the_session_is_closed_at_the_end(opcua):
+    running = {"node": 'nsu=urn:plc;s="Pump"."Running"'}
+    async with chain(opcua=table(opcua.url, heartbeat=running)) as ship:
+        await ship.until_raws(GOOD | {"heartbeat": 1.0})
+        assert (await ship.advice()).pressure_drop_pa == 812_000
+        assert ship.source.health().ok
+        assert opcua.command()["sessions"] == 1
+    assert opcua.command()["sessions"] == 0
+
+
+@pytest.mark.parametrize("status", ["BadSensorFailure", "UncertainLastUsableValue"])
+async def test_f11_a_bad_or_uncertain_node_is_invalid_alone(opcua, status):
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD)
+        opcua.set("DT101", 1290, status)
+        assert (await ship.source.read())["density"].detail == status
+        advice = await ship.advice()
+        assert (advice.status, advice.signal_faults) == ("degraded", ("density:flagged",))
+        assert (advice.velocity_m_s, advice.density_kg_m3) == (4.5, None)
+        assert ship.source.health().ok
+
+
+@pytest.mark.parametrize("status", ["GoodLocalOverride", "GoodClamped", 0xC0])
+async def test_f11_every_kind_of_good_is_good(opcua, status):
+    opcua.set("DT101", 1300, status)
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD | {"density": 1300})
+
+
+@pytest.mark.parametrize(
+    ("node", "told"),
+    [
+        ("nsu=urn:plc;s=Nope", "BadNodeIdUnknown"),
+        ("nsu=urn:plc;s=Label", "holds a String, not a number"),
+        ("nsu=urn:typo;s=DT101", "no namespace urn:typo; the server has urn:plc:server, urn:plc"),
+        ("ns=9;i=1", "BadNodeIdUnknown"),
+    ],
+)
+async def test_f11_a_wrong_node_is_named_and_costs_only_its_signal(opcua, node, told):
+    async with chain(opcua=table(opcua.url, density={"node": node})) as ship:
+        await ship.until_raws(GOOD | {"density": None})
+        assert told in ship.source.health().detail
+
+
+async def test_f10_a_server_that_is_frozen_or_has_lost_its_plc_gives_nothing(opcua, caplog):
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD)
+        opcua.command(state="Suspended")
+        assert (await ship.advice()).status == "no_data"
+        opcua.command(state="Running")
+        await ship.until_raws(GOOD)
+
+        caplog.clear()
+        opcua.process.send_signal(signal.SIGSTOP)
+        try:
+            await until(lambda: psutil.Process(opcua.process.pid).status() == "stopped")
+            # Longer than asyncua's own watchdog would bear.
+            for _ in range(8):
+                assert (await ship.advice()).status == "no_data"
+                await asyncio.sleep(0.3)
+        finally:
+            opcua.process.send_signal(signal.SIGCONT)
+        await ship.until_raws(GOOD)
+    assert len(warnings(caplog)) == 1
+
+
+async def test_f12_f13_f25_a_server_that_boots_late_and_restarts_with_other_indexes(
+    tmp_path, caplog
+):
+    port = free_port()
+    by_index = {"node": "ns=2;s=DT101"}
+    async with chain(opcua=table(f"opc.tcp://127.0.0.1:{port}", density=by_index)) as ship:
+        for namespaces in (["urn:plc"], ["urn:decoy", "urn:plc"]):
+            assert (await ship.advice()).status == "no_data"
+            with opcua_plc(tmp_path, port, namespaces):
+                async with asyncio.timeout(10):
+                    while (raws := await ship.raws()) == NOTHING:
+                        await asyncio.sleep(0.03)
+                assert raws == GOOD
+    assert any('node = "nsu=urn:plc;s=DT101"' in warning for warning in warnings(caplog))
+
+
+async def test_f15_a_link_cut_again_and_again_keeps_one_session(opcua):
+    created = opcua.command()["created"]
+    async with relay_to(opcua.port) as cable:
+        keys = table(f"opc.tcp://127.0.0.1:{cable.port}") | {"timeout_s": 0.4}
+        async with chain(opcua=keys) as ship:
+            await ship.until_raws(GOOD)
+            for _ in range(4):
+                cable.cut()
+                assert await ship.raws() == NOTHING
+                await ship.until_raws(GOOD)
+                assert opcua.command()["sessions"] == 1
+    assert opcua.command()["created"] == created + 1
+
+
+async def test_f15_a_server_without_a_free_session_is_named_and_tried_again(opcua):
+    async with chain(opcua=table(opcua.url)) as ship:
+        async with chain(opcua=table(opcua.url)) as one, chain(opcua=table(opcua.url)) as two:
+            await one.until_raws(GOOD)
+            await two.until_raws(GOOD)
+            assert await ship.raws() == NOTHING
+            await until(lambda: "no free session" in ship.source.health().detail)
+        await ship.until_raws(GOOD)
+
+
+async def test_a_peer_that_is_no_opc_ua_server_gives_no_reading(plc):
+    async with chain(opcua=table(f"opc.tcp://127.0.0.1:{plc.link['port']}")) as ship:
+        assert await ship.raws() == NOTHING
+        await until(lambda: not ship.source.health().detail.endswith("connecting"))
+        assert not ship.source.health().ok
