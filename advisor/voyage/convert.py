@@ -1,8 +1,9 @@
 """Prints a log or a voyage record as canonical CSV."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from advisor.site import Site
 from advisor.voyage.csv_files import write_canonical
@@ -15,22 +16,17 @@ from drivers.logs.tally import Tally
 
 def convert(paths: Sequence[Path], site: Site, file: TextIO) -> list[str]:
     """Gives the lines that tell what was left out."""
-    if are_records(paths):
-        tally = Tally()
-        signals = (
-            [name for name, _ in site.source.signals.mapped() if name != "heartbeat"]
-            if site.source
-            else []
-        )
-        rows = ((sample, None) for sample in record_samples(paths, tally))
-        count = write_canonical(rows, signals, file)
-    else:
-        progress = Progress()
-        log, settings = open_checked(paths, site, progress=progress.reading)
-        progress.close()
-        with log:
-            tally, signals = log.tally, [name for name, _ in log.signals.mapped()]
-            count = write_canonical(converted(log, settings), signals, file)
+    with closing(Progress(shares_terminal=file.isatty())) as progress:
+        if are_records(paths):
+            tally = Tally()
+            mapped: dict[str, Any] = dict(site.source.signals.mapped()) if site.source else {}
+            rows = ((sample, None) for sample in record_samples(paths, tally))
+            count = write_canonical(rows, mapped.keys() - {"heartbeat"}, file, progress.writing)
+        else:
+            log, settings = open_checked(paths, site, progress=progress.reading)
+            with log:
+                tally, mapped = log.tally, dict(log.signals.mapped())
+                count = write_canonical(converted(log, settings), mapped, file, progress.writing)
     if not count:
         raise no_samples(paths, tally)
     return tally.lines()

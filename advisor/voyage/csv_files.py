@@ -1,7 +1,7 @@
 """The two CSV formats that are written: canonical samples, and advice."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from typing import TextIO
 
@@ -23,19 +23,24 @@ def _short(value: float | None) -> str:
 
 
 def write_canonical(
-    rows: Iterable[tuple[Sample, float | None]], signals: Sequence[str], file: TextIO
+    rows: Iterable[tuple[Sample, float | None]],
+    signals: Collection[str],
+    file: TextIO,
+    progress: Callable[[int], None],
 ) -> int:
-    """Each row is a sample and its heartbeat. Gives the number of rows."""
+    """Each row is a sample and its heartbeat. Gives their number; for none it writes nothing."""
     extras = [name for name in _OPTIONAL_COLUMNS if name in signals]
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow([*_FIRST_COLUMNS, *(_OPTIONAL_COLUMNS[name] for name in extras)])
     count = 0
-    for sample, heartbeat in rows:
+    for count, (sample, heartbeat) in enumerate(rows, 1):
+        if count == 1:
+            writer.writerow([*_FIRST_COLUMNS, *(_OPTIONAL_COLUMNS[name] for name in extras)])
+        elif count % 10_000 == 0:
+            progress(count)
         optional = {"heartbeat": heartbeat, "route": sample.route, "tide": sample.tide_m}
         first = inert(sample.time or ""), sample.velocity_m_s, sample.density_kg_m3
         others = sample.pressure_drop_pa, *(optional[name] for name in extras)
         writer.writerow([*first, *map(_short, others)])
-        count += 1
     return count
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from advisor.core import Advisor
+from advisor.core.clock import LONGEST_STEP_S
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.advice import Advice
 from advisor.types.events import SettingsEvent
@@ -18,7 +19,6 @@ from advisor.voyage.savings import BLOCK_S, SavingsMeter
 from advisor.voyage.trend import Trend
 from advisor.voyage.voyage import Tick
 
-LONGEST_STEP_S = 15.0
 _KEPT_EVENTS = 1000
 _LONGEST_FILLED_GAP_S = 7 * 86_400
 """The shifts within a longer gap are not listed."""
@@ -72,6 +72,8 @@ class Findings:
         self.alarms.add(advice.alarms, epoch_s, step_s)
         self.faults.add(advice.signal_faults, epoch_s, step_s)
         self.periods.watch(advice, epoch_s)
+        if forecast := self._advisor.forecast:
+            self.prediction.add(forecast)
         if pace == "no_advice":
             self.unadvised_s[advice.reason_code] += step_s
         elif pace and setpoint_m_s:
@@ -85,6 +87,10 @@ class Findings:
 
     def finish(self) -> None:
         self.periods.close()
+
+    @property
+    def is_too_coarse(self) -> bool:
+        return sum(history.count for history in self.gaps.by_name.values()) > self.samples / 2
 
     def whole(self) -> Ledger:
         """The sum of the shifts; a gap of over a week is in none."""

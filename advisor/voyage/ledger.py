@@ -31,12 +31,10 @@ def activity_of(advice: Advice) -> Activity:
 
 def pace_of(advice: Advice, setpoint_m_s: float | None) -> Pace:
     """A learning or degraded advisor leans on the crew's own speed, so it cannot vouch for it."""
-    if setpoint_m_s is None or advice.velocity_m_s is None:
+    if advice.status != "advising" or setpoint_m_s is None or advice.velocity_m_s is None:
         return "no_advice"
     excess = advice.velocity_m_s / setpoint_m_s - 1
     by_band: Pace = "too_fast" if excess > BAND else "too_slow" if excess < -BAND else "in_band"
-    if advice.status != "advising":
-        return "no_advice"
     return _PACE_OF.get(advice.action, by_band)
 
 
@@ -95,21 +93,19 @@ class Ledger:
     def add(self, advice: Advice, pace: Pace | None, step_s: float, settings: Settings) -> None:
         """`pace` is None unless the dredger digs."""
         self.activity_s[activity_of(advice)] += step_s
-        if pace is None or advice.velocity_m_s is None:
+        # On water, the density meter's noise would add up to soil that was never dug.
+        if advice.production_t_h and advice.status != "flushing":
+            solids_t, soil = advice.production_t_h * step_s / 3600, settings.soil
+            packing = settings.concentration(soil.in_situ_in_force_kg_m3)
+            self.solids_t += solids_t
+            self.in_situ_m3 += solids_t * 1000 / soil.solids_density_kg_m3 / packing
+        if pace is None or (velocity_m_s := advice.velocity_m_s) is None:
             return
         self.pace_s[pace] += step_s
-        self.digging_distance_m += advice.velocity_m_s * step_s
-        self.below_critical_s += step_s * (
-            advice.velocity_m_s < (advice.critical_velocity_m_s or 0)
-        )
-        self.below_deposit_s += step_s * (advice.velocity_m_s < (advice.deposit_velocity_m_s or 0))
-        if advice.production_t_h is None:
-            self.unmetered_s += step_s
-            return
-        solids_t, soil = advice.production_t_h * step_s / 3600, settings.soil
-        packing = settings.concentration(soil.in_situ_in_force_kg_m3)
-        self.solids_t += solids_t
-        self.in_situ_m3 += solids_t * 1000 / soil.solids_density_kg_m3 / packing
+        self.digging_distance_m += velocity_m_s * step_s
+        self.below_critical_s += step_s * (velocity_m_s < (advice.critical_velocity_m_s or 0))
+        self.below_deposit_s += step_s * (velocity_m_s < (advice.deposit_velocity_m_s or 0))
+        self.unmetered_s += step_s * (advice.production_t_h is None)
 
     def absorb(self, other: "Ledger") -> None:
         for activity, seconds in other.activity_s.items():

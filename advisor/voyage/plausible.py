@@ -51,7 +51,8 @@ def fitting_units(signal: str, typical: float, settings: Settings) -> list[str]:
 def check_units(log: Log, settings: Settings) -> None:
     """Refuses a unit that cannot be right, and notes one that is merely doubtful."""
     signals = dict(log.signals.mapped())
-    typical = _typical_values(log.raw_spread(), signals)
+    spread = log.raw_spread()
+    typical = _typical_values(spread, signals)
     speed = "flow" if "flow" in signals else "velocity"
     flowing = typical.get(speed, 0) * conversion(speed, log.signals, settings)[0] > 1
     for name, signal in signals.items():
@@ -71,7 +72,7 @@ def check_units(log: Log, settings: Settings) -> None:
         low_is_odd = name == "density" or (flowing and name in _WHOLE_LINE)
         if name in ("upstream_pressure", "downstream_pressure"):
             high = 10e6
-        if low <= value <= high:
+        if low <= value <= high or (value < low and "pressure" in name and not low_is_odd):
             continue
         units = " or ".join(fitting_units(name, typical[name], settings)[:2])
         label = signal.name or f"column {signal.column}"
@@ -87,6 +88,20 @@ def check_units(log: Log, settings: Settings) -> None:
         if (value > high or low_is_odd) and not (in_range and (log.canonical or value > high)):
             raise InputError(f"{log.sources[0]}: {text}; {units} would fit. {fix}")
         log.tally.note(f"{text}; {units} would fit. {fix}")
+    _check_usable(log, speed, spread[speed], settings)
+
+
+def _check_usable(log: Log, name: str, raw: list[float], settings: Settings) -> None:
+    """Without a velocity there is no advice at all, so an empty report would not help."""
+    signal, meter = getattr(log.signals, name), settings.meters.velocity
+    factor, _ = conversion(name, log.signals, settings)
+    values = [x * signal.scale + signal.offset for x in raw if x not in signal.invalid]
+    if len(values) >= 10 and not any(meter.low <= x * factor <= meter.high for x in values):
+        raise InputError(
+            f"{log.sources[0]}: the {name} is typically {median(values):.6g} {signal.unit}, and "
+            f"never within its range. Check `name`, `scale` and `offset` in [log.signals.{name}], "
+            "and `decimal` in [log]."
+        )
 
 
 def _typical_values(

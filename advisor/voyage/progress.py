@@ -19,6 +19,9 @@ class Progress:
     def reading(self, rows: int) -> None:
         self._show(f"reading, {rows:,} rows")
 
+    def writing(self, rows: int) -> None:
+        self._show(f"writing, {rows:,} rows")
+
     def replaying(self, samples: int, share: float | None) -> None:
         now_s = time.monotonic()
         self._started_s = self._started_s or now_s

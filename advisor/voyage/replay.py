@@ -3,12 +3,13 @@
 import json
 import os
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
 from advisor.core import Advisor
+from advisor.core.clock import LONGEST_STEP_S
 from advisor.site import Site
 from advisor.site.shifts_table import ShiftsTable
 from advisor.voyage.convert import no_samples
@@ -56,6 +57,7 @@ class Replay:
         job, progress = self._job, self._progress
         _check_out(job)
         with (
+            closing(progress),
             open_voyage(job.paths, job.site, job.events, progress) as voyage,
             _drafted(job.out / "advice.csv") as file,
         ):
@@ -69,10 +71,14 @@ class Replay:
                 if findings.samples % 256 == 0:
                     progress.replaying(findings.samples, voyage.share_done())
                 yield item, voyage.advisor
-            progress.close()
             if not findings.samples:
                 raise no_samples(job.paths, voyage.tally)
             findings.finish()
+            if findings.is_too_coarse:
+                voyage.tally.note(
+                    f"Most samples are over {LONGEST_STEP_S:g} s apart, too far to follow the "
+                    "mixture down the line. Export the log at 10 s or less."
+                )
             self.summary = summarise(findings, job.site.name, voyage.sources, voyage.tally)
             self.told = voyage.tally.lines()
             text = json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -14,7 +14,19 @@ MAX_DENSER = 1.5
 MAX_SHARE_OF_IN_SITU = 0.65
 """A cutter cannot feed the soil much less diluted than this."""
 
+ALLOWANCE = 0.1
+"""The share of a saving that is assumed unsure for what the model leaves out, such as a bed."""
+
 _J_PER_KWH = 3.6e6
+
+
+def saving_range_kwh(as_run: Alternative, advised: Alternative) -> tuple[float, float]:
+    """The blocks' intervals are summed end to end: a wrong curve is wrong the same way in all."""
+    allowance_kwh = ALLOWANCE * abs(as_run.kwh - advised.kwh)
+    return (
+        as_run.kwh - advised.high_kwh - allowance_kwh,
+        as_run.kwh - advised.low_kwh + allowance_kwh,
+    )
 
 
 class SavingsMeter:

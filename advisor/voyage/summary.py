@@ -8,6 +8,7 @@ from advisor.types.sample import time_label
 from advisor.voyage.episodes import Episodes, History
 from advisor.voyage.findings import Findings
 from advisor.voyage.ledger import Alternative, Comparison, Ledger
+from advisor.voyage.savings import saving_range_kwh
 from drivers.logs.tally import Tally
 
 FORMAT = 1
@@ -120,10 +121,11 @@ def _energy(comparison: Comparison) -> Summary | None:
         }
 
     def against_run(each: Alternative) -> Summary:
+        low_kwh, high_kwh = saving_range_kwh(run, each)
         return state(each) | {
             "saved_kwh": round(run.kwh - each.kwh, 1),
-            "saved_low_kwh": round(run.kwh - each.high_kwh, 1),
-            "saved_high_kwh": round(run.kwh - each.low_kwh, 1),
+            "saved_low_kwh": round(low_kwh, 1),
+            "saved_high_kwh": round(high_kwh, 1),
             "saved_percent": round(100 * (1 - each.kwh / run.kwh), 1),
             "output_change_percent": round(100 * (each.solids_t / run.solids_t - 1), 1) + 0.0,
         }

@@ -1,14 +1,16 @@
 """Whether 03/04/2026 is in March or in April, as far as the dates themselves tell."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 from drivers.errors import InputError
 from drivers.logs.cells import Cell
+from drivers.logs.header import Column
 from drivers.logs.layout import Layout
+from drivers.logs.stamps import StampReader, day_text, stamp_reader
 from drivers.logs.table import LogTable
 from drivers.logs.tally import Tally
-from drivers.logs.time_columns import StampReader, day_text, stamp_reader
 from drivers.logs.times import date_parts
 
 _CONTINUOUS_S = 3600
@@ -32,13 +34,13 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
         _shown(each, table) if example else True
         for each, example in zip(layouts, examples, strict=True)
     ]
+    told: dict[tuple[Column, ...], set[bool]] = defaultdict(set)
+    for layout, order, example in zip(layouts, shown, examples, strict=True):
+        if example and isinstance(order, bool):
+            told[tuple(layout.sheet.columns)].add(order)
     orders = []
     for layout, own in zip(layouts, shown, strict=True):
-        alike = {
-            order
-            for other, order, example in zip(layouts, shown, examples, strict=True)
-            if example and isinstance(order, bool) and other.sheet.columns == layout.sheet.columns
-        }
+        alike = told[tuple(layout.sheet.columns)]
         if isinstance(own, str) and len(alike) != 1:
             raise InputError(
                 f"{layout.sheet.name}: the dates do not tell whether {own} has the day or the "

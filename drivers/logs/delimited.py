@@ -70,7 +70,9 @@ def _with_continuation(line: str, ahead: deque[tuple[int, str]], separator: str)
     for count, (_, later) in enumerate(ahead, 1):
         if later.count('"') % 2:
             return "\n".join([line, *(ahead.popleft()[1] for _ in range(count))])
-        if later.count(separator) >= max(1, line.count(separator)):
+        # A line of its own has as many cells, and does not begin inside a quoted one.
+        closes = re.match(rf'[^"]*[^"{re.escape(separator)}]"(?!")', later)
+        if not closes and later.count(separator) >= max(1, line.count(separator)):
             break
     return line
 

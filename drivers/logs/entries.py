@@ -9,9 +9,9 @@ from drivers.logs.cells import Cell, text_of
 from drivers.logs.layout import Channel, Layout
 from drivers.logs.local_time import SkippedHourError, to_utc
 from drivers.logs.numbers import AmbiguousNumberError
+from drivers.logs.stamps import stamp_reader
 from drivers.logs.table import LogTable
 from drivers.logs.tally import Tally
-from drivers.logs.time_columns import stamp_reader
 from drivers.logs.times import DateOrderError, Stamp, ZoneNameError
 from drivers.logs.whole_rows import WholeRows
 from drivers.logs.zones import fixed_offset, zone
@@ -21,6 +21,8 @@ Value = float | str | None
 """A number; one of the three words above; or None where a row is not about this signal."""
 Entry = tuple[int, int, list[Value]]
 """The line, the position of a long row's signal (else -1), and a value for each signal."""
+
+_REMEMBERED_TAGS = 50_000
 
 
 class EntryReader:
@@ -34,6 +36,7 @@ class EntryReader:
             for channel in layout.channels
         }
         self._rows = WholeRows(layout, tally)
+        self._other_tags: set[str] = set()
 
     def typed_units(self, channel: Channel) -> set[str]:
         """The units that stood beside the channel's numbers."""
@@ -90,7 +93,8 @@ class EntryReader:
             if tag_index is not None:
                 tag = text_of(row[tag_index])
                 if tag not in by_tag:
-                    self._pass_over(row, marker=tag.startswith("$"))
+                    if tag not in self._other_tags:
+                        self._pass_over(row, tag)
                     continue
                 present = by_tag[tag]
                 series = present[0][0]
@@ -113,9 +117,8 @@ class EntryReader:
                     values[position] = NOT_A_NUMBER if text_of(row[index]) else EMPTY
             yield stamp, (self._rows.line, series, values)
 
-    def _pass_over(self, row: list[Cell], *, marker: bool) -> None:
-        index = self._layout.tag_index or 0
-        if marker:
+    def _pass_over(self, row: list[Cell], tag: str) -> None:
+        if tag.startswith("$"):
             self._rows.count("marker")
-        elif row[index] == self._sheet.columns[index].name:
-            self._rows.is_header(row)
+        elif not self._rows.is_header(row) and len(self._other_tags) < _REMEMBERED_TAGS:
+            self._other_tags.add(tag)

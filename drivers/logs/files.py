@@ -17,18 +17,27 @@ def sheets_in(
     tally: Tally,
     encoding: str | None,
     expected_words: Sequence[str],
-    ignored: Sequence[Path] = (),
+    ignored: Sequence[Path],
+    *,
+    alone: bool,
 ) -> Iterator[Sheet]:
-    """In a folder or an archive, what holds no table is passed over and told."""
+    """A file without a table is passed over and told, unless it is all that was named."""
     for file in _files(path, ignored) if path.is_dir() else [path]:
         unpacked = members(file, tally)
         for member in unpacked:
             try:
-                yield from read_sheets(member, encoding, expected_words)
+                sheets = [s for s in read_sheets(member, encoding, expected_words) if s.head]
+                if not sheets:
+                    raise NotATableError(
+                        f"{member.name}: there are no rows of values under a header. "
+                        "Export the log again."
+                    )
             except NotATableError as error:
-                if file == path and len(unpacked) == 1:
+                if alone and file == path and len(unpacked) == 1:
                     raise
                 tally.note(f"Passed over {error}")
+            else:
+                yield from sheets
 
 
 def _files(folder: Path, ignored: Sequence[Path]) -> list[Path]:

@@ -16,7 +16,7 @@ _WORDS = (
     r"validity|valid|isvalid|quality(?:code|flag)?|qual|status(?:code)?|sts\d*|dataintegrity|flags?"
     r"|qc|kwaliteit|qualität|gültigkeit|质量|质量码|品质"
 )
-_GOOD = re.compile(r"|good.*|ok|okay|valid|true|yes|normal|gut|goed|正常|好|良好")
+_GOOD = re.compile(r"|g|good.*|ok|okay|valid|true|yes|normal|gut|goed|正常|好|良好")
 _BAD = re.compile(r"bad.*|uncertain.*|invalid|false|no|err(or)?|fault|fail.*|stale|timeout|坏|故障")
 
 
@@ -28,35 +28,52 @@ def flag_subject(name: str) -> str | None:
     return "" if match[1] in ("data", "value", "tag", "opc", "row", "var") else match[1]
 
 
+def _code(cell: Cell) -> str:
+    """One spelling for 1, 1.0 and 1,00."""
+    text = text_of(cell).casefold()
+    try:
+        return text_of(float(text.replace(",", ".")))
+    except ValueError:
+        return text
+
+
 def judge_of(sheet: Sheet, index: int, table: LogTable, *, long: bool) -> Judge:
-    """A wide log's `Status` may be the state of the work: then only plain faults count."""
-    name = sheet.columns[index].name
     if table.good is not None:
-        stated = {str(value).strip().casefold() for value in table.good}
-        return lambda cell: text_of(cell).casefold() in stated
-    seen = [text_of(row[index]).casefold() for _, row in sheet.head if index < len(row)]
+        stated = {_code(str(value)) for value in table.good}
+        return lru_cache(maxsize=256)(lambda cell: _code(cell) in stated)
+    seen = [_code(row[index]) for _, row in sheet.head if index < len(row)]
+    is_good = _convention(sheet.columns[index].name, seen, long=long)
+    if is_good is None:
+        codes = sorted(set(seen))
+        raise InputError(
+            f"{sheet.name}: the column {sheet.columns[index].name!r} holds "
+            f"{', '.join(map(repr, codes[:6]))}, and it is not clear which means a good value. "
+            f'In [log], list them, as in good = ["{max(codes, key=seen.count)}"].'
+        )
+    return lru_cache(maxsize=256)(lambda cell: is_good(_code(cell)))
+
+
+def _convention(name: str, seen: list[str], *, long: bool) -> Callable[[str], bool] | None:
+    """What marks a good value, judged by the column's name and its first codes."""
     key = name_key(name)
-    good_codes = {"1"} if re.search("valid|gültig", key) else {"128", *map(str, range(192, 220))}
-    # 0 is good as a status (OPC UA, most PLCs), and bad as a quality (OPC DA).
-    if re.search("status|sts|flag|qc", key) and not good_codes & set(seen) and "1" not in seen:
+    if re.search("valid|gültig", key) and any(seen):
+        return lambda code: code == "1" or bool(code and _GOOD.fullmatch(code))
+    is_quality = bool(re.search("qual|kwal|integrity|质", key))
+    good_codes = {"128", *map(str, range(192, 220))}
+    # 0 is good as a status (OPC UA, most PLCs), bad as a quality (OPC DA), and "off" beside a 1.
+    if not is_quality and not {"", "1", *good_codes} & set(seen):
         good_codes.add("0")
 
-    @lru_cache(maxsize=256)
-    def is_good(cell: Cell) -> bool:
-        text = text_of(cell).casefold()
-        return text in good_codes or _GOOD.fullmatch(text) is not None
+    def is_good(code: str) -> bool:
+        return code in good_codes or _GOOD.fullmatch(code) is not None
 
-    good_share = sum(map(is_good, seen)) / max(1, len(seen))
-    codes = sorted({text for text in seen if not _BAD.fullmatch(text)})
-    if good_share > (0 if long else 0.5) or not codes or "1" in good_codes:
+    others = {code for code in seen if not _BAD.fullmatch(code)}
+    letters = all(len(code) <= 1 and not code.isdecimal() for code in others)
+    if letters or sum(map(is_good, seen)) > (0 if long or is_quality else len(seen) / 2):
         return is_good
-    if not long and not re.search("qual|kwal|质", key):
-        return lambda cell: not _BAD.fullmatch(text_of(cell).casefold())
-    if len(codes) == 1 and codes[0].isdecimal():
-        return lambda cell: is_good(cell) or text_of(cell) == codes[0]
-    if not any(code.isdecimal() for code in codes) and max(map(len, codes)) == 1:
-        return is_good
-    raise InputError(
-        f"{sheet.name}: the column {name!r} holds {', '.join(map(repr, codes[:6]))}, and it is not "
-        f'clear which means a good value. In [log], list them, as in good = ["{codes[0]}"].'
-    )
+    if not long and not is_quality:
+        # A wide log's `Status` may be the state of the work: then only plain faults count.
+        return lambda code: not _BAD.fullmatch(code)
+    if len(others) == 1:
+        return lambda code: is_good(code) or code in others
+    return None

@@ -59,8 +59,12 @@ def columns_of(rows: list[list[str]]) -> list[Column]:
     """The columns that the rows of a header describe."""
     width = max(map(len, rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
-    units = next((row for row in rows[1:] if _is_unit_row(row)), None)
-    above = rows[: rows.index(units, 1)] if units else rows
+    filled = [sum(map(bool, row)) for row in rows]
+    # Short names such as v and t look like units too, but they have no names above them.
+    under_names = [i for i in range(1, len(rows)) if max(filled[:i]) * 1.5 >= filled[i]]
+    at = max(under_names, key=lambda index: _unit_share(rows[index]), default=0)
+    units = rows[at] if at and _unit_share(rows[at]) >= 0.5 else None
+    above = rows[:at] if units else rows
     names = max(reversed(above), key=lambda row: len(set(row) - {""}))
     others = [row for row in rows if row is not names and row is not units]
     others = [row for row in others if sum(map(bool, row)) > 1 and not row[0].startswith("#")]
@@ -73,7 +77,10 @@ def columns_of(rows: list[list[str]]) -> list[Column]:
     return columns
 
 
-def _is_unit_row(row: list[str]) -> bool:
+def _unit_share(row: list[str]) -> float:
+    """One cell may be anything, such as `Unit:` or the spelling of the times."""
     cells = [plain(cell) for cell in row if cell]
     units = sum(is_unit(cell) or (cell[:1] in "([" and cell[-1:] in ")]") for cell in cells)
-    return units > 0 and units * 2 >= len(cells) - 1
+    # A name that happens to be a unit is a single letter.
+    letters = sum(is_unit(cell) and len(cell) == 1 and cell.isalpha() for cell in cells)
+    return (units - letters / 4) / max(1, len(cells) - 1)

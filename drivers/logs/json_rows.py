@@ -4,6 +4,7 @@ A column is named by the path to its key, such as `messages.work_event.slurry_ve
 """
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any, TextIO
@@ -21,11 +22,12 @@ _HEAD_RECORDS = 2000
 _WHOLE_CHARACTERS = 16 * MAX_LINE_CHARACTERS
 """An object up to this size is decoded at once; lists and larger objects piece by piece."""
 _NAME_KEYS = ("columns", "fields", "header", "headers")
+_REMARK = re.compile(r"^[ \t]*(?:```|//|#).*", re.MULTILINE)
 _decode = json.JSONDecoder(parse_int=float, strict=False).raw_decode
 
 
 def is_json(start: str) -> bool:
-    start = "".join(start[:2000].strip("\0").split())
+    start = "".join(_REMARK.sub("", start).strip("\0").split())
     return start.startswith(('{"', "{}", "[{", "[[", "[]"))
 
 
@@ -51,8 +53,9 @@ def json_rows(member: Member, encoding: str, tally: Tally) -> Iterator[Row]:
 
 def _records_of(member: Member, encoding: str, tally: Tally) -> Iterator[tuple[int, Record]]:
     with open_text(member, encoding) as file:
-        first_lines = [line for line in file.read(MAX_LINE_CHARACTERS).split("\n") if line.strip()]
-    if len(first_lines) > 1 and any(_is_document(line) for line in first_lines[:2]):
+        start = _REMARK.sub("", file.read(MAX_LINE_CHARACTERS))
+    lines = [line for line in start.split("\n") if line.strip()][:2]
+    if len(lines) > 1 and lines[0].strip() not in ("[", "{") and any(map(_is_document, lines)):
         yield from _line_by_line(member, encoding, tally)
         return
     with open_text(member, encoding) as file:
@@ -80,10 +83,14 @@ def _is_document(line: str) -> bool:
 
 def _line_by_line(member: Member, encoding: str, tally: Tally) -> Iterator[tuple[int, Record]]:
     for number, line in read_lines(member, encoding, tally):
-        rest = line.strip("\ufeff\x1e \t,[]")
+        rest = "" if _REMARK.match(line) else line.strip("\ufeff\x1e \t,[]")
         try:
             while rest:
-                document, end = _decode(rest)
+                try:
+                    document, end = _decode(rest)
+                except ValueError:
+                    rest = re.sub(r",(?=\s*[]}])", "", rest)
+                    document, end = _decode(rest)
                 rest = rest[end:].lstrip(" ,")
                 for record in _flatten(document, "", {}):
                     yield number, record
@@ -163,9 +170,12 @@ class _Stream:
 
     def peek(self) -> str:
         """The next character that matters, or "" at the end."""
+        in_remark = False
         while self._at < len(self._text) or self._fill(1 << 16):
-            if self._text[self._at] not in " \t\n,:\0":
-                return self._text[self._at]
+            letter = self._text[self._at]
+            in_remark = letter in "`/#" or (in_remark and letter != "\n")
+            if not in_remark and letter not in " \t\n,:\0":
+                return letter
             self._at += 1
         return ""
 
@@ -201,11 +211,14 @@ class _Stream:
             yield from _flatten(value, path, inherited)
             return
         self._at += 1
-        own = dict(inherited)
+        own, flat = dict(inherited), True
         while self.peek() != "}":
             key = f"{path}{self._value()}"
             if self.peek() in ("[", "{"):
+                flat = False
                 yield from self.records(f"{key}.", own)
             else:
                 own[key] = _scalar(self._value())
         self._at += 1
+        if flat:
+            yield own

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from drivers.errors import InputError
-from drivers.logs.cells import kind_of, name_key, text_of
+from drivers.logs.cells import kind_of, name_key, split_unit, text_of
 from drivers.logs.flags import Judge, flag_subject, judge_of
 from drivers.logs.header import Column
-from drivers.logs.names import find_column, matches
+from drivers.logs.names import VALUE_NAME, find_column, last_key, matches
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogSignal, LogTable
 from drivers.logs.tally import Tally
@@ -18,9 +18,6 @@ _TAG_NAMES = (
     r"field|tag(name|path)?|var(iable)?(name)?|(channel|signal|sensor|point|item|parameter)(name)?"
     r"|kanaal|kanal|变量名?|测点(名称?)?|标签名?|点名",
     r"name|naam|名称|metric|key|topic|path|node(id)?|tag(id|index)|entityid|id|measurement",
-)
-_VALUE_NAME = (
-    r"(var|tag|float|real|numeric|double)?val(ue)?|v|reading|wert|waarde|valor|valeur|数?值"
 )
 _MAX_TAGS = 20_000
 
@@ -61,6 +58,10 @@ def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) 
         for index, column in enumerate(sheet.columns)
         if index not in taken and (subject := flag_subject(column.name)) is not None
     }
+    # In JSON, a flag that stands beside the values has their path before its name.
+    paths = {name_key(channel.name.rpartition(".")[0]) for channel in wide}
+    if len(paths) == 1 < len(wide):
+        subjects = {i: "" if subject in paths else subject for i, subject in subjects.items()}
     bare = [index for index, subject in subjects.items() if not subject]
     # Several bare flags, each right after a channel, are each about that channel.
     each_its_own = len(bare) > 1 and all(index - 1 not in subjects for index in bare)
@@ -70,7 +71,7 @@ def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) 
 
     by_times: dict[TimeColumns, list[Channel]] = {}
     for channel in wide:
-        stem = name_key(channel.name).removesuffix("value")
+        stem = name_key(split_unit(channel.name)[0]).removesuffix("value")
         own = [index for index, subject in subjects.items() if subject and subject == stem]
         own += [index for index in bare if each_its_own and index == channel.index + 1]
         others = {i: form for i, form in forms.items() if i not in taken}
@@ -110,15 +111,11 @@ def _where(sheet: Sheet, table: LogTable) -> tuple[tuple[int, str], ...]:
     )
 
 
-def _last_key(column: Column) -> str:
-    return name_key(column.name.rpartition(".")[2])
-
-
 def long_columns(
     sheet: Sheet, table: LogTable, names: tuple[str, ...] = ()
 ) -> tuple[int, int] | None:
     """The columns of the tags and of the values, if the sheet is long. `names` are known tags."""
-    keys = [_last_key(column) for column in sheet.columns]
+    keys = [last_key(column) for column in sheet.columns]
     cells = [sheet.head_cells(index) for index in range(len(keys))]
     wanted = set(map(name_key, names))
     tags = [i for i, each in enumerate(cells) if wanted & {name_key(text_of(c)) for c in set(each)}]
@@ -130,7 +127,7 @@ def long_columns(
         return None
     if table.value_column:
         return tags[0], find_column(sheet, table.value_column, "value_column")
-    values = [i for i, key in enumerate(keys) if re.fullmatch(_VALUE_NAME, key) and cells[i]]
+    values = [i for i, key in enumerate(keys) if re.fullmatch(VALUE_NAME, key) and cells[i]]
     if not values:
         taken = {*time_forms(sheet, table), tags[0]}
         values = [
@@ -152,7 +149,7 @@ def long_columns(
 
 def _tags(sheet: Sheet, tag_index: int, names: set[str]) -> dict[str, str | None]:
     """The tags and their units: all of them, unless every name is found exactly before."""
-    keys = map(_last_key, sheet.columns)
+    keys = map(last_key, sheet.columns)
     unit = next(
         (i for i, key in enumerate(keys) if re.fullmatch("(eng)?units?|uom|单位", key)), None
     )
@@ -188,7 +185,7 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
     flags = tuple(
         (index, judge_of(sheet, index, table, long=True))
         for index, column in enumerate(sheet.columns)
-        if index not in found and flag_subject(_last_key(column)) == ""
+        if index not in found and (flag_subject(last_key(column)) == "" or last_key(column) == "q")
     )
     channels = [replace(channel, flags=flags) for channel in channels]
     times = find_time_columns(sheet, table, forms, value_index)

@@ -1,11 +1,29 @@
 """Matches a name from the site file to a column or a tag."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from drivers.errors import InputError
 from drivers.logs.cells import name_key, plain, split_unit
 from drivers.logs.header import Column
 from drivers.logs.sheets import Sheet
+
+VALUE_NAME = (
+    r"(var|tag|float|real|numeric|double)?val(ue)?|v|reading|wert|waarde|valor|valeur|数?值"
+)
+
+
+def last_key(column: Column) -> str:
+    """Of a JSON path's last part, or of a plain name."""
+    return name_key(column.name.rpartition(".")[2] or column.name)
+
+
+def _is_value_of(name: str, column: Column) -> bool:
+    """As `FT101.value` is, in JSON and in some exports."""
+    owner = f".{column.name.rpartition('.')[0]}".casefold()
+    return owner.endswith(f".{name.casefold()}") and bool(
+        re.fullmatch(VALUE_NAME, last_key(column))
+    )
 
 
 def matches(name: str, columns: Sequence[Column]) -> list[int]:
@@ -21,6 +39,7 @@ def matches(name: str, columns: Sequence[Column]) -> list[int]:
         lambda column: name_key(split_unit(column.name)[0]) == key,
         lambda column: name_key(column.name + (column.unit or "")) == key,
         lambda column: column.name.casefold().endswith(f".{name.casefold()}"),
+        lambda column: _is_value_of(name, column),
         lambda column: any(key in (name_key(a), name_key(a + column.name)) for a in column.aliases),
     )
     for test in tests:

@@ -9,9 +9,10 @@ from drivers.logs.align import Aligner, SignalRule
 from drivers.logs.cells import kind_of, text_of
 from drivers.logs.channels import UnmappedError, list_channels
 from drivers.logs.day_order import day_first_of
-from drivers.logs.entries import FLAGGED, Entry, EntryReader
+from drivers.logs.entries import EMPTY, FLAGGED, Entry, EntryReader
 from drivers.logs.files import sheets_in
 from drivers.logs.layout import Layout, layouts_of, wide_channels
+from drivers.logs.names import matches
 from drivers.logs.sheets import Sheet
 from drivers.logs.spool import Spool
 from drivers.logs.table import LogSignal, LogTable
@@ -27,6 +28,8 @@ CANONICAL = {
     "route": LogSignal(name="route"),
     "tide": LogSignal(name="tide_m", unit="m"),
 }
+
+Entries = Iterator[tuple[float, Entry]]
 
 _SLOW_SIGNALS_S = {"route": float("inf"), "tide": 3600.0}
 _MISSING, _FLAGGED = Reading(None, "missing"), Reading(None, "flagged")
@@ -63,7 +66,13 @@ class Log:
             _check_one_series(layout)
             reader = EntryReader(layout, list(self._mapped), self._table, day_first, self.tally)
             before = self._spool.count
-            self._spool.add(layout.sheet.name, self._reporting(reader.entries(), progress))
+            entries = self._reporting(reader.entries(), progress)
+            if not self.canonical and layout.tag_index is None:
+                entries = self._with_values(layout, entries)
+            self._spool.add(layout.sheet.name, entries)
+            if layout.times.one_of_several:
+                name = layout.sheet.columns[layout.times.indexes[0]].name
+                self.tally.note(f"Times are from {name!r}; `time_column` in [log] names another.")
             if self._spool.count == before:
                 self.tally.note(f"{layout.sheet.name} has no usable rows.")
             for channel in layout.channels:
@@ -74,9 +83,16 @@ class Log:
             raise InputError(_why_empty(self.sources[0], self.tally))
         self._spool.settle()
 
-    def _reporting(
-        self, entries: Iterator[tuple[float, Entry]], progress: Callable[[int], None]
-    ) -> Iterator[tuple[float, Entry]]:
+    def _with_values(self, layout: Layout, entries: Entries) -> Entries:
+        """Without the rows that only note an event, or only hold other channels."""
+        for entry in entries:
+            line, _, values = entry[1]
+            if values.count(EMPTY) < len(layout.channels):
+                yield entry
+            else:
+                self.tally.count("no_values", f"{layout.sheet.name}, line {line}")
+
+    def _reporting(self, entries: Entries, progress: Callable[[int], None]) -> Entries:
         for count, entry in enumerate(entries, self._spool.count + 1):
             if count % _PROGRESS_ROWS == 0:
                 progress(count)
@@ -96,10 +112,7 @@ class Log:
 
     def readings(self, *, exact_times: bool = False) -> Iterator[tuple[float, dict[str, Reading]]]:
         """Seconds since 1970, and a Reading for every signal. What it leaves out, it counts."""
-        rules = [
-            SignalRule(name, self._max_age_s(name), not self.canonical and self._spool.is_sparse(i))
-            for i, name in enumerate(self._mapped)
-        ]
+        rules = [self._rule(position, name) for position, name in enumerate(self._mapped)]
         aligner = Aligner(rules, self.tally, keep_shared=not self._spool.times_often_shared)
         scans = aligner.scans(self._counted_rows())
         names = list(self._mapped)
@@ -121,9 +134,11 @@ class Log:
             self._rows_read = count
             yield row
 
-    def _max_age_s(self, name: str) -> float:
-        stated = self._mapped[name].max_age_s
-        return _SLOW_SIGNALS_S.get(name, self._table.max_age_s) if stated is None else stated
+    def _rule(self, position: int, name: str) -> SignalRule:
+        if (stated_s := self._mapped[name].max_age_s) is not None:
+            return SignalRule(name, stated_s, sparse=True)
+        sparse = not self.canonical and self._spool.is_sparse(position)
+        return SignalRule(name, _SLOW_SIGNALS_S.get(name, self._table.max_age_s), sparse)
 
 
 def open_log(
@@ -144,17 +159,18 @@ def open_log(
     canonical: list[Layout] = []
     unread: list[Sheet] = []
     for path in dict.fromkeys(paths):
-        known = len(layouts) + len(canonical)
-        for sheet in sheets_in(path, tally, table.encoding, words, ignored):
+        known, sheets = len(layouts) + len(canonical), []
+        for sheet in sheets_in(path, tally, table.encoding, words, ignored, alone=len(paths) == 1):
             if _is_canonical(sheet, signals):
                 canonical += layouts_of(sheet, CANONICAL, table)
             elif found := (layouts_of(sheet, signals, table) if signals else []):
                 layouts += found
             else:
-                unread.append(sheet)
+                sheets.append(sheet)
                 tally.note(f"Passed over {sheet.name}: it has none of the signals.")
-        if len(layouts) + len(canonical) == known and not path.is_dir() and len(paths) > 1:
-            raise _unmapped(str(path), signals, unread[-1:], table)
+        unread += sheets
+        if sheets and len(layouts) + len(canonical) == known and not path.is_dir():
+            raise _unmapped(str(path), signals, sheets, table)
     if layouts and canonical:
         raise InputError(
             f"{canonical[0].sheet.name} is canonical CSV and {layouts[0].sheet.name} is not. "
@@ -163,6 +179,10 @@ def open_log(
     found_signals = {channel.signal for each in layouts + canonical for channel in each.channels}
     if canonical:
         signals = {name: place for name, place in CANONICAL.items() if name in found_signals}
+        for name in sorted({"density", "pressure_drop"} - found_signals):
+            tally.note(
+                f"There is no column {CANONICAL[name].name}; [log.signals] maps other names."
+            )
     elif not layouts or signals.keys() - found_signals:
         lacking = {name: place for name, place in signals.items() if name not in found_signals}
         sheets = list({each.sheet.name: each.sheet for each in layouts}.values()) + unread
@@ -178,8 +198,12 @@ def open_log(
 
 def _is_canonical(sheet: Sheet, signals: Mapping[str, LogSignal]) -> bool:
     """A converted log keeps its site file, whose mapping then no longer applies."""
+    if not matches("velocity_m_s", sheet.columns):
+        return False
     own = {each.signal: each.index for each in wide_channels(sheet, CANONICAL)}
-    if "velocity" not in own:
+    # `Velocity (m/s)` alone may be any logger's, with its other channels under other names.
+    literal = sheet.columns[own["velocity"]].name.casefold() == "velocity_m_s"
+    if not literal and not {"density", "pressure_drop"} <= own.keys():
         return False
     speed = {name: signals[name] for name in ("velocity", "flow") if name in signals}
     mapped = wide_channels(sheet, speed)
@@ -217,6 +241,8 @@ def _why_empty(name: str, tally: Tally) -> str:
             "the rows have other cells than the header. If the numbers have decimal commas, "
             "export the log with semicolons between the cells."
         )
+    elif tally.total("no_values"):
+        fix = "the mapped channels are empty in every row. Check their names in [log.signals]."
     elif tally.total("no_time"):
         fix = "no row has a time that can be read. In [log], set `time_column` or `time_format`."
     else:

@@ -1,8 +1,9 @@
 """A file as sheets: named columns over rows that can be read more than once."""
 
+import pickle
+import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 
 from drivers.logs.cells import Cell, Row, text_of
@@ -20,20 +21,35 @@ _HEAD_CELLS = 60_000
 RowSource = Callable[[Tally], Iterator[Row]]
 
 
-@dataclass(frozen=True, slots=True)
 class Sheet:
-    name: str
-    columns: list[Column]
-    head: list[Row]
-    """The first rows below the header, by which the layout is judged."""
-    separator: str | None
-    """None for a workbook or JSON."""
-    source: RowSource
-    header_rows: int
+    """`separator` is None for a workbook or JSON."""
+
+    def __init__(
+        self,
+        name: str,
+        columns: list[Column],
+        head: list[Row],
+        separator: str | None,
+        source: RowSource,
+        header_rows: int,
+    ) -> None:
+        self.name, self.columns, self.separator = name, columns, separator
+        self._source, self._header_rows = source, header_rows
+        # A month of hourly files has hundreds of sheets, and they are all open at once.
+        self._packed_head = zlib.compress(pickle.dumps(head), 1)
+
+    @property
+    def head(self) -> list[Row]:
+        """The first rows below the header, by which the layout is judged."""
+        return _unpacked(self._packed_head)
+
+    @cached_property
+    def _mark(self) -> Mark | None:
+        return shown_mark(cell for _, row in self.head for cell in row)
 
     def rows(self, tally: Tally) -> Iterator[Row]:
         """Every row below the header that is not empty."""
-        return islice(_filled(self.source(tally)), self.header_rows, None)
+        return islice(_filled(self._source(tally)), self._header_rows, None)
 
     def head_cells(self, index: int) -> list[Cell]:
         """The first cells of a column that are not empty."""
@@ -41,9 +57,14 @@ class Sheet:
 
     def number_reader(self, index: int, mark: Mark | None = None) -> NumberReader:
         """The column's own numbers show the decimal mark best; failing that, the sheet's."""
-        mark = mark or shown_mark(self.head_cells(index))
-        mark = mark or shown_mark(cell for _, row in self.head for cell in row)
+        mark = mark or shown_mark(self.head_cells(index)) or self._mark
         return NumberReader(mark, comma_is_likely=self.separator == ";")
+
+
+@lru_cache(maxsize=2)
+def _unpacked(packed: bytes) -> list[Row]:
+    rows: list[Row] = pickle.loads(zlib.decompress(packed))
+    return rows
 
 
 def read_sheets(

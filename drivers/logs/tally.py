@@ -5,6 +5,7 @@ from typing import Literal
 
 Kind = Literal[
     "no_time",
+    "no_values",
     "cut_off",
     "damaged",
     "nul_bytes",
@@ -28,8 +29,10 @@ Kind = Literal[
     "held",
 ]
 
+_MAX_NOTES = 200
 _TEXTS: dict[Kind, str] = {
     "no_time": "rows without a time (totals, remarks, other events), left out",
+    "no_values": "rows with a time but none of the signals, left out",
     "cut_off": "rows cut off before their end, left out",
     "damaged": "damaged rows, left out",
     "nul_bytes": "stretches of NUL bytes, as a power cut leaves them, skipped",
@@ -79,7 +82,7 @@ class Tally:
             self.findings[kind, signal] = Finding(kind, signal, times, place)
 
     def note(self, text: str) -> None:
-        if text not in self.notes:
+        if len(self.notes) < _MAX_NOTES and text not in self.notes:
             self.notes.append(text)
 
     def total(self, kind: Kind) -> int:

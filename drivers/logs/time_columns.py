@@ -1,31 +1,25 @@
-"""Finds the columns that tell a row's time, and reads them."""
+"""Finds the columns that tell a row's time."""
 
 import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
-from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 from typing import Literal
 
 from drivers.errors import InputError
-from drivers.logs.cells import Cell, name_key, plain, text_of, unit_key
-from drivers.logs.names import find_column
+from drivers.logs.cells import Cell, name_key, plain, split_unit, text_of
+from drivers.logs.header import Column
+from drivers.logs.names import find_column, last_key, matches
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogTable
 from drivers.logs.times import (
-    DAY_S,
     MomentReader,
-    Stamp,
     date_parts,
     read_number,
     split_moment,
-    stamp_of,
 )
 
 Form = Literal["moment", "date", "clock", "elapsed"]
-StampReader = Callable[[Sequence[Cell]], Stamp | None]
 
 _TIME_NAME = re.compile(
     r"time|stamp|date|datum|zeit|tijd|fecha|hora|heure|epoch|unix|elapsed|时间|时刻|日期|時間|время"
@@ -33,7 +27,7 @@ _TIME_NAME = re.compile(
 )
 _MILLISECONDS = re.compile(r"milli\w*|msecs?|ms|毫秒")
 _PARTS = ("year|年", "month|月", "day|日", "hour|时", "min|minute|分", "sec|second|秒")
-_ELAPSED_UNITS_S = {"ms": 1e-3, "min": 60.0, "h": 3600.0}
+CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +37,7 @@ class TimeColumns:
     form: Literal["moment", "parts", "clock", "elapsed"]
     indexes: tuple[int, ...]
     milliseconds: int | None = None
+    one_of_several: bool = False
 
     @property
     def used(self) -> set[int]:
@@ -53,18 +48,24 @@ def time_forms(sheet: Sheet, table: LogTable) -> dict[int, Form]:
     """The columns that hold dates or times, by index."""
     forms = {}
     for index, column in enumerate(sheet.columns):
-        named = bool(_TIME_NAME.search(name_key(column.name))) or column.name == table.time_column
+        named = _has_time_name(column) or bool(matches(table.time_column or "\0", [column]))
+        nameless = re.fullmatch(r"(column)?\d+", last_key(column)) is not None
         cells = sheet.head_cells(index)
-        if cells and (form := _form(cells, table, named=named, first=index == 0)):
+        if cells and (form := _form(cells, table, named=named, first=index == 0 or nameless)):
             forms[index] = form
     return forms
+
+
+def _has_time_name(column: Column) -> bool:
+    keys = name_key(split_unit(column.name)[0]), last_key(column)
+    return any(_TIME_NAME.search(key) for key in keys)
 
 
 def _form(cells: list[Cell], table: LogTable, *, named: bool, first: bool) -> Form | None:
     sample = cells[:: max(1, len(cells) // 12)]
     if table.time_format and any(map(MomentReader(True, table.time_format).read, sample)):
         return "moment"
-    numbers = [number for cell in cells[:100] if (number := _number(cell)) is not None]
+    numbers = [number for cell in cells[:100] if (number := time_number(cell)) is not None]
     if len(numbers) * 2 > len(cells[:100]):
         return _numeric_form(numbers, named=named, first=first)
     forms: list[Form | None] = []
@@ -77,13 +78,6 @@ def _form(cells: list[Cell], table: LogTable, *, named: bool, first: bool) -> Fo
             forms.append("moment" if dated else None if day else "clock")
     found = [form for form in forms if form]
     return max(found, key=found.count) if len(found) * 2 >= len(forms) else None
-
-
-def _number(cell: Cell) -> float | None:
-    try:
-        return float(cell.replace(",", ".") if isinstance(cell, str) else cell)
-    except ValueError:
-        return None
 
 
 def _numeric_form(numbers: list[float], *, named: bool, first: bool) -> Form | None:
@@ -115,19 +109,30 @@ def find_time_columns(
     def variety(index: int) -> int:
         return len({row[index] for row in rows if index < len(row)} - {""})
 
+    def merit(index: int) -> tuple[bool, bool, bool, int, int]:
+        """Of several, a time that needs no zone is the safest."""
+        first = next(iter(sheet.head_cells(index)), "")
+        in_utc = "utc" in keys[index] or bool(split_moment(text_of(first)[:80])[2])
+        named = _has_time_name(sheet.columns[index])
+        return variety(index) > 1, named and variety(index) > 0, in_utc, variety(index), -index
+
+    moments = [index for index, form in forms.items() if form == "moment"]
+    # Trend exports give every channel its own time column, just before it.
+    paired = value_index - 1 in moments and any(b - a == 2 for a, b in pairwise(moments))
+
     def best(*wanted: Form) -> int | None:
-        rivals = [index for index, form in forms.items() if form in wanted]
-        # Trend exports give every channel its own time column, just before it.
-        if value_index - 1 in rivals and any(b - a == 2 for a, b in pairwise(rivals)):
-            return value_index - 1
-        return max(rivals, key=lambda i: (variety(i), "utc" in keys[i], -i), default=None)
+        return max((i for i, form in forms.items() if form in wanted), key=merit, default=None)
 
     fraction = next((i for i, key in enumerate(keys) if _MILLISECONDS.fullmatch(key)), None)
     if fraction is not None and "/" in sheet.columns[fraction].name:
         fraction = None
-    moment, clock, day = best("moment"), best("clock"), best("date")
+    moment, clock, day = value_index - 1 if paired else best("moment"), best("clock"), best("date")
     if moment is not None and (clock is None or variety(moment) >= variety(clock)):
-        return TimeColumns("moment", (moment,), fraction)
+        one_of_several = not paired and sum(variety(index) > 1 for index in moments) > 1
+        return TimeColumns("moment", (moment,), fraction, one_of_several)
+    if clock is None and day is not None and (digits := best("elapsed")) is not None:
+        texts = (text_of(cell).zfill(6) for cell in sheet.head_cells(digits))
+        clock = digits if all(CLOCK_DIGITS.fullmatch(text) for text in texts) else None
     if clock is not None and (day := moment if day is None else day) is not None:
         return TimeColumns("parts", (day, clock), fraction)
     parts = [i for name in _PARTS for i, key in enumerate(keys) if re.fullmatch(f"({name})s?", key)]
@@ -146,86 +151,9 @@ def find_time_columns(
     return TimeColumns("clock" if forms[index] == "clock" else "elapsed", (index,), fraction)
 
 
-def stamp_reader(sheet: Sheet, table: LogTable, times: TimeColumns, day_first: bool) -> StampReader:
-    """A function from a row to its time. It may raise DateOrderError and ZoneNameError."""
-    stated = "timezone" in table.model_fields_set
-    moments = MomentReader(day_first, table.time_format, zone_is_stated=stated)
-    first = times.indexes[0]
-    read: StampReader
-    if times.form == "moment":
-        read = lambda row: moments.read(row[first])  # noqa: E731
-    elif times.form == "parts":
-        read = _parts_reader(moments, times.indexes, table.time_format)
-    else:
-        read = _undated_reader(sheet, table, times)
-    if (index := times.milliseconds) is None:
-        return read
-
-    def with_milliseconds(row: Sequence[Cell]) -> Stamp | None:
-        stamp, extra = read(row), _number(row[index])
-        if stamp is None or extra is None or stamp[0] % 1 or not 0 <= extra < 1000:
-            return stamp
-        return stamp[0] + extra / 1000, stamp[1]
-
-    return with_milliseconds
-
-
-def day_text(cell: Cell) -> str:
-    """The date in a cell, as text, whatever else the cell holds."""
-    if (number := _number(cell)) is not None and 20_000 < number < 100_000:
-        return str(date(1899, 12, 30) + timedelta(days=int(number)))
-    return split_moment(plain(text_of(cell)[:80]))[0]
-
-
-def _clock_text(cell: Cell) -> str:
-    if (number := _number(cell)) is None or not 0 <= number < 1:
-        return text_of(cell)
-    minutes, seconds = divmod(round(number * DAY_S, 3), 60)
-    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-
-
-def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | None) -> StampReader:
-    if len(indexes) > 2:
-
-        def read_six(row: Sequence[Cell]) -> Stamp | None:
-            parts = (text_of(row[index]).zfill(2) for index in indexes)
-            return moments.read("{}年{}月{}日 {}:{}:{}".format(*parts))
-
-        return read_six
-    day, clock = indexes
-    cached = lru_cache(maxsize=16)(text_of if spelt else day_text)
-
-    @lru_cache(maxsize=1)
-    def read(day_cell: Cell, clock_cell: Cell) -> Stamp | None:
-        return moments.read(f"{cached(day_cell)} {_clock_text(clock_cell)}")
-
-    return lambda row: read(row[day], row[clock])
-
-
-def _undated_reader(sheet: Sheet, table: LogTable, times: TimeColumns) -> StampReader:
-    assert table.start is not None
-    index, (start_s, absolute) = times.indexes[0], stamp_of(table.start)
-    if times.form == "elapsed":
-        column = sheet.columns[index]
-        unit = unit_key(column.unit or re.split(r"[\W_]", column.name)[-1])
-        factor, numbers = _ELAPSED_UNITS_S.get(unit, 1.0), sheet.number_reader(index, table.decimal)
-
-        def read_elapsed(row: Sequence[Cell]) -> Stamp | None:
-            value = numbers.read(row[index])
-            usable = value is not None and abs(value * factor) < 3e8
-            return (start_s + value * factor, absolute) if value is not None and usable else None
-
-        return read_elapsed
-    last_s: float | None = None
-    first_day_s = stamp_of(table.start.replace(tzinfo=None))[0] // DAY_S * DAY_S
-
-    def read_clock(row: Sequence[Cell]) -> Stamp | None:
-        nonlocal last_s
-        clock_s = split_moment(plain(_clock_text(row[index])))[1]
-        if clock_s is None:
-            return None
-        days_s = first_day_s if last_s is None else round((last_s - clock_s) / DAY_S) * DAY_S
-        last_s = days_s + clock_s
-        return last_s, False
-
-    return read_clock
+def time_number(cell: Cell) -> float | None:
+    """Times that are numbers have no marks between thousands."""
+    try:
+        return float(cell.replace(",", ".") if isinstance(cell, str) else cell)
+    except ValueError:
+        return None

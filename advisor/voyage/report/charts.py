@@ -39,7 +39,7 @@ class TrendCharts:
         return [None if mean is None else (time_s, mean * scale) for time_s, mean in means]
 
     def _plot(self, values: list[float], height: int, top: int = 8) -> Plot:
-        axis = LinearAxis.around(values, 7 if height > 200 else 3)
+        axis = LinearAxis.around(values, 8 if height > 200 else 4)
         plot = Plot(self.axis, axis, (_WIDTH, height), top=top)
         for epoch_s in self._marks:
             plot.upright(epoch_s, "mark")
@@ -81,9 +81,13 @@ class TrendCharts:
         points = self._series(name, scale)
         if not any(points):
             return None
-        plot = self._plot([point[1] for point in points if point], 120)
+        plot = self._plot([point[1] for point in points if point], 125)
         plot.line(points, "velocity")
         return plot.svg(description)
+
+
+def curves_abreast(count: int) -> int:
+    return 3 if count in (3, 5, 6) else 2
 
 
 def curve_charts(periods: Sequence[Period]) -> list[Markup]:
@@ -104,7 +108,7 @@ def curve_charts(periods: Sequence[Period]) -> list[Markup]:
     y = LinearAxis.around([0, max(seen, default=1) * 1.05])
     charts = []
     for (_, curve), velocities in zip(curves, marked, strict=True):
-        plot = Plot(x, y, (_HALF_WIDTH, 240), bottom=38)
+        plot = Plot(x, y, (_WIDTH // curves_abreast(len(curves)) - 10, 230), bottom=38)
 
         def in_bar(
             pressures_pa: Sequence[float], at: Sequence[float] = curve.velocity_m_s

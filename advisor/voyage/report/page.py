@@ -10,7 +10,12 @@ from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.sample import time_label
 from advisor.voyage.findings import Findings
 from advisor.voyage.report import words
-from advisor.voyage.report.charts import TrendCharts, curve_charts, prediction_charts
+from advisor.voyage.report.charts import (
+    TrendCharts,
+    curve_charts,
+    curves_abreast,
+    prediction_charts,
+)
 from advisor.voyage.summary import Summary
 
 
@@ -45,6 +50,7 @@ def render_report(summary: Summary, findings: Findings) -> str:
         trends=trends,
         changes=changes,
         curves=list(zip(periods, curve_charts(periods), strict=False)),
+        curves_abreast=curves_abreast(len(periods)),
         period_count=findings.periods.count,
         prediction_charts=prediction_charts(findings.prediction.points),
         alarm_facts=ALARMS,

@@ -35,7 +35,9 @@ class LinearAxis:
         rough = (high - low) / steps
         power = 10 ** math.floor(math.log10(rough))
         step = next(each * power for each in (1, 2, 5, 10) if each * power >= rough)
-        return cls(math.floor(low / step) * step, math.ceil(high / step) * step, step)
+        # Noise around zero, or around any round value, does not earn a step of its own.
+        first, last = math.floor(low / step + 0.04), math.ceil(high / step - 0.04)
+        return cls(first * step, last * step, step)
 
     def share(self, value: float) -> float:
         return (value - self.low) / (self.high - self.low)
@@ -62,7 +64,7 @@ def element(name: str, text: str = "", **attributes: float | str) -> Markup:
 class Plot:
     """What lies beyond an axis is cut off at the frame."""
 
-    LEFT, RIGHT = 46, 14
+    LEFT, RIGHT = 46, 22
 
     def __init__(self, x: Axis, y: Axis, size: tuple[int, int], *, top: int = 8, bottom: int = 24):
         self._x, self._y, self._size = x, y, size

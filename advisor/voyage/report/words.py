@@ -25,7 +25,7 @@ _FAULTS = {
     "out_of_service": "out of service",
 }
 _GRAVE_ALARMS = {
-    "plug_risk": "came close to plugging",
+    "plug_risk": "showed signs of plugging",
     "stopped_with_solids": "stopped with solids in it",
 }
 
@@ -40,7 +40,7 @@ def amount(value: float, digits: int = 3) -> str:
 
 def span(hours: float) -> str:
     seconds = round(hours * 3600)
-    if 0 < seconds < 90:
+    if 0 < seconds < 60:
         return f"{seconds} s"
     return f"{seconds / 60:.0f} min" if seconds < 3570 else f"{hours:,.1f} h"
 
@@ -81,19 +81,30 @@ def verdict(summary: Summary) -> str:
     """Running too slow risks the line, so it is said even when it is the smaller share."""
     pace, digging_h = summary["digging_h"], summary["time_h"]["digging"]
     judged_h = digging_h - pace["no_advice"]
+    if summary["data_quality"]["gaps"]["count"] > summary["samples"] / 2:
+        return "The samples are too far apart to judge the speed."
     if not digging_h:
         return "There was no digging in this log."
     if judged_h < min(0.25, digging_h / 2):
         return "There was too little firm advice to judge the speed."
-    fast, slow = (pace[key] / judged_h for key in ("too_fast", "too_slow"))
-    of_what = "the digging" if judged_h > 0.9 * digging_h else "the digging that could be judged"
+    whole_h, of_what = digging_h, "the digging"
+    if judged_h < 0.8 * digging_h:
+        whole_h, of_what = judged_h, "the digging that could be judged"
+    fast, right, slow = (pace[key] / whole_h for key in ("too_fast", "in_band", "too_slow"))
     if fast >= 0.25 and slow >= 0.05:
         return f"The line ran too fast for {fast:.0%} of {of_what}, and too slow for {slow:.0%}."
     if fast >= 0.25:
         return f"The line ran too fast for {fast:.0%} of {of_what}."
     if slow >= 0.1:
         return f"The line ran too slow for {slow:.0%} of {of_what}."
-    return f"The line ran at the advised speed for {1 - fast - slow:.0%} of {of_what}."
+    return f"The line ran at the advised speed for {right:.0%} of {of_what}."
+
+
+def _spent(subject: str, keys: dict[str, str], hours: dict[str, float]) -> str:
+    """A sentence of what took any time, after a space."""
+    parts = [f"{words} for {span(hours[key])}" for words, key in keys.items() if hours[key]]
+    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return f" {subject} {listed}." if parts else ""
 
 
 def answer(summary: Summary) -> list[str]:
@@ -102,10 +113,8 @@ def answer(summary: Summary) -> list[str]:
     moved = (
         f"{amount(summary['in_situ_m3'])} m³ in situ ({amount(summary['solids_t'])} t of solids)"
     )
-    work = (
-        f"The dredger moved {moved}. It dug for {span(time_h['digging'])}, pumped water for "
-        f"{span(time_h['water'])} and stood still for {span(time_h['stopped'])}."
-    )
+    spent = {"dug": "digging", "pumped water": "water", "stood still": "stopped"}
+    work = f"The dredger moved {moved}.{_spent('It', spent, time_h)}"
     if time_h["no_data"]:
         work += f" There is no data for {span(time_h['no_data'])}."
     if summary["unmetered_h"]:
@@ -114,18 +123,20 @@ def answer(summary: Summary) -> list[str]:
         work += " A meter is not calibrated, so volumes and tonnes are indicative."
     paragraphs = [verdict(summary), work]
     if time_h["digging"]:
-        speed = (
-            f"While digging it ran too fast for {span(pace['too_fast'])}, in band for "
-            f"{span(pace['in_band'])} and too slow for {span(pace['too_slow'])}."
-        )
+        paces = {"too fast": "too_fast", "in band": "in_band", "too slow": "too_slow"}
+        speed = _spent("While digging it ran", paces, pace)
         if pace["no_advice"]:
             speed += f" For {span(pace['no_advice'])} there was no firm advice to compare with."
         if summary["below_deposit_h"]:
             speed += f" It was below the deposit limit for {span(summary['below_deposit_h'])}."
-        for alarm, deed in _GRAVE_ALARMS.items():
-            if history := summary["alarms"].get(alarm):
-                speed += f" The line {deed} {times(history['count'])}."
-        paragraphs += [speed, _energy(summary["energy"])]
+        deeds = [
+            f"{deed} {times(summary['alarms'][alarm]['count'])}"
+            for alarm, deed in _GRAVE_ALARMS.items()
+            if alarm in summary["alarms"]
+        ]
+        if deeds:
+            speed += f" The line {', and '.join(deeds)}."
+        paragraphs += [speed.strip(), _energy(summary["energy"])]
     return paragraphs
 
 

@@ -1,0 +1,183 @@
+"""Replay's speed and memory, and how near its savings come to the simulator's.
+
+python -m benchmarks.bench_replay [--days 10] [--day-hours 24] [--only speed|savings]
+"""
+
+import argparse
+import csv
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from advisor.site import Site, load_site
+from advisor.types.sample import time_label
+from advisor.voyage.log_samples import open_checked, samples
+from advisor.voyage.progress import Progress
+from advisor.voyage.replay import Job, Replay
+from simulator.dredger import Dredger
+from simulator.resistance import LawName
+from simulator.scenario import Crew, Scenario
+from simulator.scenarios import scenario
+
+START_S = 1_772_409_600
+HEADER = "time,velocity_m_s,density_kg_m3,pressure_drop_pa\n"
+SITE = '[pipeline]\ndiameter_m = 0.5\nlength_m = 1500\nlift_m = 3\n[soil]\nclass = "medium_sand"\n'
+TAGS = {
+    "velocity": ("FT101", "m/s"),
+    "density": ("DT101", "kg/m3"),
+    "pressure_drop": ("PT101", "Pa"),
+}
+
+# The peak that wait4 reports starts at this process's own size, so the child reads its own.
+_SELF_MEASURING = """
+import sys, time
+from advisor.cli.main import main
+try:
+    main()
+finally:
+    peak_kb = open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
+    print(time.process_time(), peak_kb, file=sys.stderr)
+"""
+
+Values = tuple[float, float, float]
+
+
+def sail(dredger: Dredger, step_s: int, setpoints: list[float | None]) -> list[Values]:
+    """A sample for each setpoint that the crew is shown."""
+    rows = []
+    for setpoint in setpoints:
+        sample = dredger.step(step_s, {"setpoint_m_s": setpoint} if setpoint else None)
+        assert sample is not None
+        rows.append((sample["velocity_m_s"], sample["density_kg_m3"], sample["pressure_drop_pa"]))
+    return rows
+
+
+def write_wide(path: Path, day: list[Values], days: int, step_s: int = 1) -> Path:
+    with path.open("w") as file:
+        file.write(HEADER)
+        for index in range(len(day) * days):
+            velocity, density, pressure = day[index % len(day)]
+            label = time_label(START_S + index * step_s)
+            file.write(f"{label},{velocity:.3f},{density:.1f},{pressure:.0f}\n")
+    return path
+
+
+def write_long(path: Path, day: list[Values], days: int) -> Path:
+    """The hardest kind to read: a row a value, decimal commas, local dates, the newest first."""
+    with path.open("w") as file:
+        file.write('"VarName";"TimeString";"VarValue";"Validity"\n')
+        for index in reversed(range(len(day) * days)):
+            label = time.strftime("%d.%m.%Y %H:%M:%S", time.gmtime(START_S + index))
+            for (tag, _), value in zip(TAGS.values(), day[index % len(day)], strict=True):
+                file.write(f'"{tag}";"{label}";{f"{value:.3f}".replace(".", ",")};1\n')
+    return path
+
+
+def measured(*words: object) -> tuple[float, float]:
+    """CPU seconds and peak MB of one run of the program."""
+    command = [sys.executable, "-c", _SELF_MEASURING, *map(str, words)]
+    run = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    cpu_s, peak_kb = run.stderr.split()[-2:]
+    return float(cpu_s), int(peak_kb) / 1000
+
+
+def reading_s(log_path: Path, site_path: Path) -> float:
+    """From the file to the Samples that the core is given."""
+    site, started_s = load_site(site_path), time.process_time()
+    log, settings = open_checked([log_path], site)
+    with log:
+        for _ in samples(log, settings):
+            pass
+    return time.process_time() - started_s
+
+
+def speed(folder: Path, days: int, day_hours: float) -> bool:
+    day = sail(Dredger(scenario("stubborn-crew")), 1, [None] * round(day_hours * 3600))
+    site, long_site = folder / "site.toml", folder / "long.toml"
+    site.write_text(SITE)
+    tables = (f'[log.signals.{k}]\nname = "{n}"\nunit = "{u}"\n' for k, (n, u) in TAGS.items())
+    long_site.write_text(f"{SITE}[log]\nday_first = true\n{''.join(tables)}")
+    one = write_wide(folder / "one.csv", day, 1)
+    started_s = time.process_time()
+    with one.open() as file:
+        sum(1 for _ in csv.reader(file))
+    print(f"A day is {day_hours:g} h at 1 Hz, {len(day):,} samples. Times are CPU seconds.")
+    print(f"csv.reader alone, a day (baseline)   {time.process_time() - started_s:7.2f} s")
+    one_s, one_mb = measured("replay", one, "--site", site, "--out", folder / "out")
+    print(f"replay, a day                        {one_s:7.2f} s {one_mb:5.0f} MB")
+    wide_s = reading_s(one, site)
+    long_s = reading_s(write_long(folder / "long.csv", day, 1), long_site)
+    shares = wide_s / one_s, long_s / (one_s - wide_s + long_s)
+    print(f"reading it, canonical                {wide_s:7.2f} s  {shares[0]:.0%} of the replay")
+    print(f"reading it, long and newest first    {long_s:7.2f} s  {shares[1]:.0%} of the replay")
+    many = write_wide(folder / "many.csv", day, days)
+    many_s, many_mb = measured("replay", many, "--site", site, "--out", folder / "out")
+    print(f"replay, {days:2} days                      {many_s:7.2f} s {many_mb:5.0f} MB", end="")
+    print(f"  {many_s / one_s:.1f} times a day's")
+    many = write_long(folder / "long.csv", day, days)
+    convert_s, convert_mb = measured("convert", many, "--site", long_site)
+    print(f"convert, {days:2} days, long, newest first {convert_s:7.2f} s {convert_mb:5.0f} MB")
+    targets = {
+        "reading under a fifth of a replay": max(shares) < 0.2,
+        f"{days} days within {1.1 * days:.1f} times one": many_s <= 1.1 * days * one_s,
+        "under 500 MB": max(many_mb, convert_mb) < 500,
+    }
+    for target, met in targets.items():
+        print(f"{'met   ' if met else 'MISSED'} {target}")
+    return all(targets.values())
+
+
+def savings(folder: Path) -> None:
+    """Each voyage is sailed twice: by habit, and again on the setpoints that its replay gave."""
+    print("\nSIMULATED. Energy saved at the same density, as a share of the voyage's energy.")
+    print("law          d50 mm  estimate     its range  simulator  solids, reported / true")
+    step_s, steps = 5, 3 * 720
+    inside = count = 0
+    for law in get_args(LawName):
+        for seed, d50_mm in enumerate((0.2, 0.45)):
+            habit = Crew(1.5, follows=False)
+            voyage = Scenario(seed=seed, law=law, d50_mm=d50_mm, pump_reach=2.1, crew=habit)
+            first = Dredger(voyage)
+            log = write_wide(folder / "log.csv", sail(first, step_s, [None] * steps), 1, step_s)
+            replay = Replay(
+                Job([log], Site.model_validate(voyage.site_tables()), folder), Progress()
+            )
+            advised = [
+                tick.advice.setpoint_m_s if tick.advice.status != "learning" else None
+                for tick, _ in replay.ticks()
+            ]
+            second = Dredger(replace(voyage, crew=replace(habit, follows=True)))
+            sail(second, step_s, advised)
+            whole_kwh = first.truth.energy_kwh
+            true = 1 - second.truth.energy_kwh / whole_kwh
+            saved = replay.summary["energy"]["same_density"]
+            low, mid, high = (saved[f"saved{end}_kwh"] / whole_kwh for end in ("_low", "", "_high"))
+            inside, count = inside + (low <= true <= high), count + 1
+            solids = replay.summary["solids_t"] / first.truth.dug_tonnes
+            print(
+                f"{law:12} {d50_mm:6} {mid:9.1%} {low:6.1%}-{high:6.1%} {true:10.1%} {solids:8.3f}"
+            )
+    print(f"The range held the simulator's figure in {inside} of {count}.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=10)
+    parser.add_argument("--day-hours", type=float, default=24)
+    parser.add_argument("--only", choices=("speed", "savings"))
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        met = arguments.only == "savings" or speed(
+            Path(folder), arguments.days, arguments.day_hours
+        )
+        if arguments.only != "speed":
+            savings(Path(folder))
+    sys.exit(0 if met else 1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""The table that `replay --events` takes."""
+
+import pytest
+
+from advisor.site import load_site
+from advisor.types.events import revised
+from advisor.voyage.events_file import read_events
+from drivers.errors import InputError
+from drivers.logs.times import utc_label
+from tests.support.voyages import DATA, SITE
+
+
+def events_of(folder, text):
+    (folder / "site.toml").write_text(f'{SITE}[log]\ntimezone = "Asia/Shanghai"')
+    (folder / "events.csv").write_text(text)
+    site = load_site(folder / "site.toml")
+    return read_events(folder / "events.csv", site.log, site.settings()), site.settings()
+
+
+def test_a_line_grows_gets_boosters_and_shrinks(tmp_path):
+    events, settings = events_of(
+        tmp_path,
+        "Date;Length (m);Boosters;Soil;d50 (mm)\n"
+        "20-03-2026 14:30;1200;none;;\n"
+        "02-03-2026;4000;1800+3200;Fine sand;0,2\n",
+    )
+    states = {}
+    for each in events:
+        settings = revised(settings, each.event)
+        boosters = [booster.at_m for booster in settings.pipeline.boosters]
+        states[utc_label(each.epoch_s)] = settings.pipeline.length_m, boosters, settings.soil.d50_mm
+    assert states == {
+        "2026-03-01T16:00:00Z": (4000, [1800, 3200], 0.2),
+        "2026-03-20T06:30:00Z": (1200, [], 0.2),
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,lenght\n2026-03-02,1\n", "unknown column 'lenght'"),
+        ("time,length_m\n2026-03-02,1600\nsoon,1700\n", "line 3: 'soon' is no time"),
+        ("time,length_m\n02/03/2026,1600\n", "`day_first`"),
+        ("time,length_m\n2026-03-02,longer\n", "line 2: length_m is 'longer'"),
+        ("time,length_m\n2026-03-02,2 km\n", "Give it in m"),
+        ("time,route\n2026-03-02,far\n", "line 2: .*no route 'far'"),
+        ("time,boosters_m\n2026-03-02,1800\n", "line 2: .*beyond the end"),
+        ("time,soil\n2026-03-02,rock\n", "line 2: .*fine_sand"),
+    ],
+)
+def test_a_mistake_names_its_line(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        events_of(tmp_path, text)
+
+
+def test_an_event_applies_from_its_time_on(tmp_path, replay):
+    events = tmp_path / "events.csv"
+    events.write_text("time,soil\n2026-03-17 06:40,gravel\n2026-03-18 06:40,silt\n")
+    result = replay(DATA / "voyage.csv", "--events", events)
+    assert [row["soil_class"] for row in result.advice] == ["medium_sand"] * 60 + ["gravel"] * 60
+    assert "after the log's end" in result.err

@@ -1,0 +1,150 @@
+"""The summary's figures against the simulator's truth, and the report as a browser shows it."""
+
+import json
+import re
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from advisor.voyage.report.words import amount, answer
+from simulator.dredger import Dredger
+from simulator.scenario import Crew, Digging, Scenario
+from tests.support.bridge import chromium
+from tests.support.voyages import DATA, ROWS, SITE, canonical, sail
+
+FAST = Scenario(crew=Crew(1.6, follows=False), digging=Digging(anchor_every_s=None), pump_reach=2.1)
+STEPS = 1080
+
+
+@pytest.fixture(scope="module")
+def fast():
+    dredger = Dredger(FAST)
+    return canonical(sail(dredger, STEPS)), dredger.truth
+
+
+def test_volume_and_saving_are_near_the_simulators(replay, fast):
+    log, truth = fast
+    result = replay(log)
+    summary, energy = result.summary, result.summary["energy"]
+    assert summary["solids_t"] == pytest.approx(truth.dug_tonnes, rel=0.01)
+    # 2000 kg/m³ in situ is 60% grains of 2650 kg/m³ in sea water.
+    assert summary["in_situ_m3"] == pytest.approx(truth.dug_tonnes / 2.65 / 0.6, rel=0.01)
+
+    follower = Dredger(replace(FAST, crew=Crew(1.6)))
+    shown = [float(x["setpoint_m_s"]) if x["status"] == "advising" else None for x in result.advice]
+    sail(follower, STEPS, setpoints=shown)
+    slower, denser, run = energy["same_density"], energy["same_output"], energy["as_run"]
+    saved_kwh = truth.energy_kwh - follower.truth.energy_kwh
+    assert slower["saved_low_kwh"] < saved_kwh < slower["saved_high_kwh"] < 1.3 * saved_kwh
+    lost_t = truth.dug_tonnes - follower.truth.dug_tonnes
+    assert run["solids_t"] - slower["solids_t"] == pytest.approx(lost_t, rel=0.1)
+
+    assert denser["solids_t"] == run["solids_t"]
+    assert 0 < denser["saved_kwh"] < slower["saved_kwh"]
+    assert slower["mean_velocity_m_s"] < denser["mean_velocity_m_s"] < run["mean_velocity_m_s"]
+    assert denser["mean_density_kg_m3"] > run["mean_density_kg_m3"] == slower["mean_density_kg_m3"]
+
+
+def test_shadow_mode_is_judged_by_the_advice_that_was_withheld(replay, fast):
+    result = replay(fast[0], site=f"{SITE}[model]\nshadow = true\n")
+    assert not any(row["setpoint_m_s"] for row in result.advice)
+    assert result.summary["energy"]["same_density"]["saved_percent"] > 10
+    assert "too fast" in result.out and "shadow mode" in result.report
+
+
+def test_a_slow_crew_is_told_that_the_advice_costs_energy(replay):
+    result = replay(canonical(sail(Dredger(replace(FAST, crew=Crew(1.08, follows=False))), 720)))
+    assert result.out.startswith("The line ran too slow")
+    assert result.summary["energy"]["same_density"]["saved_kwh"] < 0
+    assert "kWh more" in result.out and "more needed" in result.report
+
+
+def test_the_bundled_voyage_tells_its_story(example):
+    summary = example.summary
+    assert example.out.startswith("The line ran too fast") and "not fuel" in example.out
+    assert sum(summary["time_h"].values()) == pytest.approx(8, abs=0.01)
+    assert sum(summary["digging_h"].values()) == pytest.approx(
+        summary["time_h"]["digging"], abs=1e-3
+    )
+    assert summary["time_h"]["stopped"] == pytest.approx((1200 + 480) / 3600, rel=0.1)
+    assert [shift["start"][11:] for shift in summary["shifts"]] == [
+        "06:00:00+01:00",
+        "14:00:00+01:00",
+    ]
+    assert sum(x["in_situ_m3"] for x in summary["shifts"]) == pytest.approx(
+        summary["in_situ_m3"], abs=0.2
+    )
+    (change,) = summary["soil_changes"]
+    assert "14:48" <= change["time"][11:16] < "15:05"
+    assert change["d50_after_mm"] > change["d50_before_mm"]
+    assert "stopped_with_solids" in summary["alarms"]
+    assert "density:stuck" in summary["data_quality"]["meter_faults"]
+    errors = summary["prediction"]
+    assert errors["model"]["median_error_percent"] < errors["durand"]["median_error_percent"] / 2
+
+
+def test_the_report_stands_alone_and_fits_a_phone(example):
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 390, "height": 800})
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((example.folder / "report.html").as_uri())
+        assert len(requests) == 1
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        text = page.inner_text("body")
+        assert all(paragraph in text for paragraph in answer(example.summary))
+        assert not re.search(r"\b(None|nan|inf)\b", text + example.report.partition("<body>")[2])
+        assert page.locator("svg.chart").count() == 4 + 3 + 2
+
+
+def test_text_from_a_log_stays_text(tmp_path, replay):
+    attack = "<img src=x onerror=alert(1)>"
+    log = tmp_path / f"{attack}.csv"
+    log.write_text(f"{canonical(ROWS)}Total,1,2,3\n")
+    events = tmp_path / "events.csv"
+    events.write_text(f"time,length_m,note\n2026-03-17 06:40,1510,{attack}\n")
+    report = replay(log, "--events", events).report
+    assert "<img" not in report and report.count("&lt;img") == 3
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ROWS[:1],
+        [(t, 0.0, 1025.0, 0.0) for t, *_ in ROWS],
+        [(t, v, None, None) for t, v, *_ in ROWS],
+        [(t, None, None, None) for t, *_ in ROWS],
+        ROWS + [(t + timedelta(days=9000), *xs) for t, *xs in ROWS],
+    ],
+    ids=["one row", "at rest", "velocity only", "nothing", "decades apart"],
+)
+def test_odd_voyages_get_a_report(replay, rows):
+    result = replay(canonical(rows))
+    assert result.summary["samples"] == len(result.advice) == len(rows)
+    assert len(result.summary["shifts"]) <= 2 and len(result.report) < 100_000
+    assert not re.search(r"\b(nan|inf)\b", result.report)
+
+
+def test_format_1_keeps_its_keys(replay):
+    def keys(data, path=""):
+        items = data.items() if isinstance(data, dict) else ()
+        return {path}.union(*(keys(value, f"{path}.{key}") for key, value in items))
+
+    kept, now = Path(__file__).with_name("format-1"), replay(DATA / "dirty" / "gap.csv")
+    summary = json.loads((kept / "summary.json").read_text())
+    assert now.summary["format"] == summary["format"] == 1
+    assert keys(summary) <= keys(now.summary)
+    header = (kept / "advice.csv").read_text().partition("\n")[0]
+    assert ",".join(now.advice[0]).startswith(header)
+
+
+def test_amounts_claim_no_more_digits_than_they_have():
+    assert [amount(x) for x in (8763.4, 12.34, 0.26, 0.0, -1499)] == [
+        "8,760",
+        "12.3",
+        "0.3",
+        "0",
+        "−1,500",
+    ]
