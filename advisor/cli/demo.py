@@ -17,7 +17,7 @@ def demo(
             metavar="N", min=0, max=65535, help="The page's port; else 8080 or a free one."
         ),
     ] = None,
-    speed: Annotated[float, typer.Option(metavar="X", help="Voyage seconds per second.")] = 40.0,
+    speed: Annotated[float, typer.Option(metavar="X", help="Voyage seconds per second.")] = 60.0,
     duration: Annotated[
         float | None, typer.Option(metavar="S", help="Stop after so many seconds; else at Ctrl-C.")
     ] = None,

@@ -20,7 +20,8 @@ from tests.support.influx import http_peer, refusal
 from tests.support.processes import free_port, mosquitto
 from tests.support.service_rig import SIGNALS, assert_replays, rigged, write_site
 
-RECORD_MB, SPOOL_MB, OTHER_MB = 10, 5, 2
+PERIOD_S, SAMPLES_AN_HOUR = 2, 1800
+RECORD_MB, SPOOL_MB, OTHER_MB = 4, 2, 1
 
 
 @dataclass
@@ -52,6 +53,7 @@ async def test_30_days_leave_memory_files_time_and_disk_flat(tmp_path):
         influx = {"url": f"http://127.0.0.1:{influx_port}", "org": "fleet", "bucket": "dredge"}
         path = write_site(
             tmp_path,
+            modbus={"period_s": PERIOD_S},
             storage={"record_max_mb": RECORD_MB},
             influx=influx | {"spool_max_mb": SPOOL_MB},
             mqtt={"host": "127.0.0.1", "port": broker_port},
@@ -69,11 +71,11 @@ async def test_30_days_leave_memory_files_time_and_disk_flat(tmp_path):
                 ashore, began_s = hour % 6 < 3, time.process_time()
                 silence = dict.fromkeys(SIGNALS, Reading(None, "no_reply"))
                 rig.plant.overrides = {} if hour % 6 else silence
-                await rig.advance(60)
+                await rig.advance(30)
                 rig.plant.overrides = {}
-                assert (await rig.advance(3540))["setpoint_m_s"]
+                assert (await rig.advance(SAMPLES_AN_HOUR - 30))["setpoint_m_s"]
                 del rig.ear.heard[:-1]
-                cpu_ms = (time.process_time() - began_s) / 3.6
+                cpu_ms = 1000 * (time.process_time() - began_s) / SAMPLES_AN_HOUR
                 gc.collect()
                 memory_mb = process.memory_info().rss / 1e6
                 hours.append(Hour(memory_mb, process.num_fds(), cpu_ms, disk_mb(state)))

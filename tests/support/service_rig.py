@@ -96,15 +96,16 @@ class Ear:
 
 
 class PlantSource:
-    """Each read is a second of the simulated plant. `overrides` replace its readings."""
+    """Each read is a period of the simulated plant. `overrides` replace its readings."""
 
-    def __init__(self, ear, name="steady"):
-        self.dredger = Dredger(scenario(name))
+    def __init__(self, ear, period_s=1.0):
+        self.dredger = Dredger(scenario("steady"))
+        self._period_s = period_s
         self.overrides = {}
         self._ear = ear
 
     async def read(self):
-        sample = self.dredger.step(1.0, self._ear.heard[-1] if self._ear.heard else None)
+        sample = self.dredger.step(self._period_s, self._ear.heard[-1] if self._ear.heard else None)
         keys = ("velocity_m_s", "density_kg_m3", "pressure_drop_pa")
         readings = {name: Reading(sample[key]) for name, key in zip(SIGNALS, keys, strict=True)}
         return readings | self.overrides
@@ -119,9 +120,10 @@ class PlantSource:
 class Rig:
     def __init__(self, site_path, clock, **options):
         self.ear = Ear()
-        self.plant = PlantSource(self.ear)
+        site = load_site(site_path)
+        self.plant = PlantSource(self.ear, site.source.period_s)
         self.clock = clock
-        self.service = Service(load_site(site_path), clock=clock, **options)
+        self.service = Service(site, clock=clock, **options)
         self.task = None
 
     async def advance(self, ticks=1):
