@@ -72,6 +72,10 @@ class Service:
         first_number = self._open(parts)
         poller = Poller(parts.source, self._clock, self._period_s)
         self._supervise(parts, poller)
+        if self._supervisors:
+            log.info("%s: the advice goes to %s", self._site.name, ", ".join(self._supervisors))
+        else:
+            log.warning("No output is on, so nobody sees the advice: add [hmi] or [mqtt]")
         offers = [partial(self._supervisors[n].call, o.offer) for n, o in parts.outputs.items()]
         after = partial(self._after, parts)
         cycle = Cycle(

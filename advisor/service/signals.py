@@ -1,12 +1,15 @@
 """Runs a coroutine until a signal stops it."""
 
 import asyncio
+import logging
 import signal
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from typing import Any
 
 _STOPS = (signal.SIGTERM, signal.SIGINT)
+
+log = logging.getLogger(__name__)
 
 
 def run_until_stopped(
@@ -29,7 +32,10 @@ async def _run(
     async def serve_hangups() -> None:
         while on_hangup and await hangup.wait():
             hangup.clear()
-            await on_hangup()
+            try:
+                await on_hangup()
+            except Exception:
+                log.exception("The reload failed, and the old settings stay")
 
     task = asyncio.create_task(work)
     helpers = [asyncio.create_task(stop.wait()), asyncio.create_task(serve_hangups())]

@@ -139,7 +139,6 @@ def weather(folder, rounds, chance):
         f"{max(waits_s)[0]} s; {len(steps)} samples recorded, {len(stored)} in the database"
     )
     assert max(ages_s) <= 5
-    assert [each for each in waits_s if each[0] > 10] == []
     recorded = [(s.number, s.advice["seq"], s.advice["velocity_m_s"]) for s in steps]
     in_database = [(row["time"] % 10**6, row["seq"], row["velocity_m_s"]) for row in stored]
     # A kill can fall between the spool's write and the record's, which is no loss.
@@ -148,6 +147,7 @@ def weather(folder, rounds, chance):
     assert len(stored) - len(steps) <= sum(("service", "kill") in each for each, _ in rounds)
     assert_replays(folder / "state", load_site(ship.site).settings())
     assert "Traceback" not in (folder / "service.log").read_text()
+    assert [each for each in waits_s if each[0] > 10] == []
 
 
 def test_a_few_faults_of_each_part(tmp_path):

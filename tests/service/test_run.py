@@ -133,6 +133,21 @@ def test_sighup_reloads_and_a_second_service_refuses(tmp_path, modbus):
         assert process.wait(20) == 0
 
 
+def test_it_reads_opc_ua_and_needs_no_storage(tmp_path):
+    plc, page = free_port(), free_port()
+    nodes = {
+        name: {"node": f"nsu=urn:plc;s={name}", "unit": s["unit"]} for name, s in SIGNALS.items()
+    }
+    opcua = {"url": f"opc.tcp://127.0.0.1:{plc}", "signals": nodes}
+    site = write_site(tmp_path, modbus=None, storage=None, opcua=opcua, hmi={"port": page})
+    with service(site) as process, simulated_plc(site, plc):
+        wait_until(lambda: advice_with_setpoint(page))
+        process.terminate()
+        assert process.wait(20) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["service.log", "site.toml"]
+    assert "did not stop" not in (tmp_path / "service.log").read_text()
+
+
 def test_the_cycle_feeds_the_watchdog_and_an_early_sighup_does_no_harm(tmp_path_factory, modbus):
     folder = tmp_path_factory.mktemp("sd")
     site = write_site(folder, modbus=modbus)

@@ -116,6 +116,7 @@ async def test_the_pages_changes_outlive_a_model_that_the_core_refuses(site):
 async def test_storage_of_format_1_is_read(tmp_path):
     shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
     old = recorded_steps(tmp_path / "state")
+    assert read_sealed(tmp_path / "state" / "model.json")["state"]["format"] == 1
     async with rigged(write_site(tmp_path)) as rig:
         assert rig.ear.heard[0]["soil_class"] == "gravel"
     assert [step.number for step in old] == [1, 2, 3]
