@@ -49,8 +49,10 @@ class Trend:
         """`time_s` counts back from the newest sample, so that no clock has to be right."""
         if (now_s := self._last_s) is None:
             return {key: [] for key in ("time_s", *KEYS)}
-        rows = [(round(at_s - now_s, 1), *point) for at_s, point in self._closed]
-        rows = [row for row in rows if row[0] >= -self._span_s] + [(0.0, *self._means())]
+        recent = [(at_s, point) for at_s, point in self._closed if now_s - at_s <= self._span_s]
+        rows = [
+            (round(at_s - now_s, 1), *point) for at_s, point in [*recent, (now_s, self._means())]
+        ]
         return dict(zip(("time_s", *KEYS), map(list, zip(*rows, strict=True)), strict=True))
 
     def _means(self) -> Point:

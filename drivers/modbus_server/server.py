@@ -1,7 +1,6 @@
 """A Modbus TCP server that can only be read."""
 
 import asyncio
-from collections import Counter
 from collections.abc import Callable
 
 from pymodbus.constants import ExcCodes
@@ -20,9 +19,11 @@ _READ_FUNCTIONS = (3, 4)
 _ANY_DEVICE = 0
 
 
-class _Refused(ModbusPDU):
+class _Refusal(ExceptionResponse):
+    """Takes a request's place, and is its own answer."""
+
     async def datastore_update(self, context: object, device_id: int) -> ModbusPDU:
-        return ExceptionResponse(self.function_code, ExcCodes.ILLEGAL_FUNCTION)
+        return self
 
 
 class ModbusServer:
@@ -33,7 +34,7 @@ class ModbusServer:
         self._registers = registers
         self._newest = Newest()
         self._problem = "not listening yet"
-        self._counts = Counter({"reads": 0, "refused": 0})
+        self._counts = {"reads": 0, "refused": 0}
 
     def offer(self, payload: Payload) -> None:
         self._newest.put(payload)
@@ -69,6 +70,6 @@ class ModbusServer:
         if sending or pdu.function_code in _READ_FUNCTIONS:
             return pdu
         self._counts["refused"] += 1
-        refused = _Refused(dev_id=pdu.dev_id, transaction_id=pdu.transaction_id)
-        refused.function_code = pdu.function_code
-        return refused
+        return _Refusal(
+            pdu.function_code, ExcCodes.ILLEGAL_FUNCTION, pdu.dev_id, pdu.transaction_id
+        )

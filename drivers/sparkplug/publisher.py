@@ -124,7 +124,7 @@ async def _subscribe(connection: Connection, client: Client, session: Session) -
     verdicts: list[Any] = []
 
     def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
-        session.hear(message.topic, message.payload)
+        session.hear(message.topic, bytes(message.payload))
 
     client.on_message = on_message
     client.on_subscribe = lambda _client, _data, _id, codes, _properties: verdicts.extend(codes)

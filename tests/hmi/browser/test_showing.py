@@ -72,7 +72,7 @@ def test_the_main_screen_follows_the_advice(page, bridge):
         expect(page.get_by_test_id(name)).to_contain_text(text)
     expect(page.locator("main")).not_to_contain_text("heterogeneous")
 
-    bridge.shown = {"setpoint_m_s": 6.06, "action": "raise", "implied_soil_class": "gravel"}
+    bridge.shown = {"setpoint_m_s": 6.05, "action": "raise", "implied_soil_class": "gravel"}
     expect(page.get_by_test_id("setpoint")).to_have_text("6.1")
     expect(page.get_by_test_id("action")).to_have_text("RAISE")
     expect(page.get_by_test_id("soil")).to_contain_text("acts as gravel")
@@ -81,7 +81,7 @@ def test_the_main_screen_follows_the_advice(page, bridge):
         for name in ("critical", "actual", "setpoint")
     )
     critical, actual, setpoint = (box["x"] + box["width"] / 2 for box in boxes)
-    assert (actual - critical) / (setpoint - critical) == pytest.approx(1.17 / 1.72, abs=0.01)
+    assert (actual - critical) / (setpoint - critical) == pytest.approx(1.17 / 1.71, abs=0.01)
 
     stopped = {"status": "stopped", "reason_code": "stopped", "reason": REASONS["stopped"]}
     bridge.shown = {**stopped, "setpoint_m_s": None, "action": None, "production_t_h": None}
@@ -127,7 +127,7 @@ def test_every_view_fits_the_screen_when_it_is_fullest(open_page, pin_file, size
                 if view == "curve":
                     page.get_by_test_id("curve").locator("canvas").wait_for()
                 assert page.evaluate(MISFITS) == [], (view, choices)
-        digit_height = page.get_by_test_id("setpoint").bounding_box()["height"]
+        digit_height = page.get_by_test_id("trial").bounding_box()["height"]
         assert digit_height > size[1] / 6
 
 
@@ -166,6 +166,7 @@ def test_a_replay_is_marked_and_has_no_controls(open_page, pin_file):
         page = open_page(bridge.url)
         expect(page.get_by_test_id("replay")).to_have_text("回放")
         expect(page.get_by_test_id("setpoint")).to_have_text("35.4")
+        expect(page.get_by_test_id("trial")).to_have_text("33.5")
         expect(page.get_by_test_id("soil")).to_be_disabled()
         for view in ("trial", "alarms", "health", "setup"):
             show_view(page, view)

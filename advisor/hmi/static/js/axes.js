@@ -10,7 +10,8 @@ export function steadyRange(step, margin) {
     const [least, most] = [Math.max(Math.min(...known), 0), Math.max(...known, 0)];
     const low = Math.max(Math.floor((least - margin) / step) * step, 0);
     const high = Math.ceil((most + margin) / step) * step;
-    const fits = range && range[0] <= Math.max(least - margin / 3, 0) && most + margin / 3 <= range[1];
+    const fits =
+      range && range[0] <= Math.max(least - margin / 3, 0) && most + margin / 3 <= range[1];
     if (!fits || range[1] - range[0] > high - low + 2 * step) range = [low, high];
     return range;
   };

@@ -13,7 +13,8 @@ let noticeTimer = null;
 
 const post = (path, body) => request(path, { body, timeoutMs: PATIENCE_MS });
 
-export const mayChange = () => Boolean(store.frame) && ["locked", "unlocked"].includes(store.access);
+export const mayChange = () =>
+  Boolean(store.frame) && ["locked", "unlocked"].includes(store.access);
 
 function notify(kind, text) {
   clearTimeout(noticeTimer);
@@ -22,7 +23,10 @@ function notify(kind, text) {
 }
 
 function explain({ code, error, wait_s: waitS }) {
-  if (waitS) return t(code === "wait" ? "refusal.wait" : "refusal.wrong_pin_wait", { wait: duration(waitS) });
+  if (waitS)
+    return t(code === "wait" ? "refusal.wait" : "refusal.wrong_pin_wait", {
+      wait: duration(waitS),
+    });
   return named("refusal", code, null) ?? t("refusal.other", { error });
 }
 

@@ -25,7 +25,12 @@ export const askChoice = (question) => show({ Body: Options, ...question });
 export const askNumber = (question) => show({ Body: Keypad, typed: "", ...question });
 
 export function askDuration(title, help, times, onChoose) {
-  askChoice({ title, help, options: times.map((seconds) => [seconds, duration(seconds)]), onChoose });
+  askChoice({
+    title,
+    help,
+    options: times.map((seconds) => [seconds, duration(seconds)]),
+    onChoose,
+  });
 }
 
 function Options({ options, chosen, onChoose }) {
@@ -65,7 +70,11 @@ async function press(key) {
 
 function Keypad({ typed, secret, unit }) {
   const key = (name, content = name, label = null) => html`
-    <button class=${name === "Enter" ? "primary" : null} aria-label=${label} onClick=${() => press(name)}>
+    <button
+      class=${name === "Enter" ? "primary" : null}
+      aria-label=${label}
+      onClick=${() => press(name)}
+    >
       ${content}
     </button>
   `;

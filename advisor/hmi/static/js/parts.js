@@ -20,7 +20,8 @@ const ICONS = {
   medium: "M12 1a11 11 0 1 0 0 22 11 11 0 0 0 0-22zM10.5 5.5h3V14h-3zM10.5 16h3v3h-3z",
   low: "M2 2h20v20H2zM10.5 5.5V14h3V5.5zM10.5 16v3h3v-3z",
   ok: "M9 16 4 11l-2 2 7 7L22 7l-2-2z",
-  erase: "M8 4 0 12l8 8h16V4zM11.5 7 15 10.5 18.5 7 20 8.5 16.5 12l3.5 3.5-1.5 1.5-3.5-3.5-3.5 3.5-1.5-1.5 3.5-3.5L10 8.5z",
+  erase:
+    "M8 4 0 12l8 8h16V4zM11.5 7 15 10.5 18.5 7 20 8.5 16.5 12l3.5 3.5-1.5 1.5-3.5-3.5-3.5 3.5-1.5-1.5 3.5-3.5L10 8.5z",
   next: "M9 3 7 5l7 7-7 7 2 2 9-9z",
 };
 
@@ -61,13 +62,17 @@ export const Choice = ({ label, options, chosen, onChoose, disabled }) => html`
 export const Legend = ({ entries }) => html`
   <div class="legend">
     ${entries.map(
-      ([mark, name, value]) => html`<span><i class="swatch ${mark}" />${name}<b>${value}</b></span>`,
+      ([mark, name, value]) =>
+        html`<span><i class="swatch ${mark}" />${name}<b>${value}</b></span>`,
     )}
   </div>
 `;
 
 export const Empty = ({ title, children }) => html`
-  <section class="card empty"><h2>${title}</h2><p>${children}</p></section>
+  <section class="card empty">
+    <h2>${title}</h2>
+    <p>${children}</p>
+  </section>
 `;
 
 export const Silent = ({ silence }) => html`

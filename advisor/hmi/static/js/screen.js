@@ -9,7 +9,7 @@ import { AlarmBar, Alarms } from "./views/alarms.js";
 import { Curve } from "./views/curve.js";
 import { Display, PALETTES } from "./views/display.js";
 import { Health, healthy } from "./views/health.js";
-import { Overview, URGENCY } from "./views/overview.js";
+import { Overview, URGENCY, aimOf } from "./views/overview.js";
 import { Setup } from "./views/setup.js";
 import { Shift } from "./views/shift.js";
 import { Trial } from "./views/trial.js";
@@ -36,10 +36,12 @@ export function Screen(state) {
       <${Header} ...${state} />
       <main>
         <${View} ...${state} />
-        ${notice &&
-        html`<p class="notice ${notice.kind}" role="status">
-          <${Icon} name=${notice.kind === "done" ? "ok" : "medium"} />${notice.text}
-        </p>`}
+        ${
+          notice &&
+          html`<p class="notice ${notice.kind}" role="status">
+            <${Icon} name=${notice.kind === "done" ? "ok" : "medium"} />${notice.text}
+          </p>`
+        }
         ${dialog && html`<${Dialog} dialog=${dialog} />`}
       </main>
       <${AlarmBar} ...${state} />
@@ -50,8 +52,14 @@ export function Screen(state) {
 
 function Header({ frame, silence, replay, view, dialog }) {
   const status = frame?.advice.status;
-  const priority = frame ? STATUS_PRIORITY[status] : ["no_link", "stalled"].includes(silence) && "medium";
-  const palettes = PALETTES.map((name) => [name, html`<${Icon} name=${name} />`, t(`palette.${name}`)]);
+  const priority = frame
+    ? STATUS_PRIORITY[status]
+    : ["no_link", "stalled"].includes(silence) && "medium";
+  const palettes = PALETTES.map((name) => [
+    name,
+    html`<${Icon} name=${name} />`,
+    t(`palette.${name}`),
+  ]);
   return html`
     <header class="top">
       <h1>${display.name}</h1>
@@ -60,7 +68,9 @@ function Header({ frame, silence, replay, view, dialog }) {
         ${priority && html`<${Icon} name=${priority} />`}
         ${frame ? named("status", status) : t(`silence.${silence}`)}
       </span>
-      <div class="glance">${(view !== "overview" || dialog) && html`<${Glance} ...${frame?.advice} />`}</div>
+      <div class="glance">
+        ${(view !== "overview" || dialog) && html`<${Glance} advice=${frame?.advice ?? {}} />`}
+      </div>
       <time>${frame?.local_time}</time>
       <${Choice}
         label=${t("display.palette")}
@@ -73,14 +83,19 @@ function Header({ frame, silence, replay, view, dialog }) {
 }
 
 // The advice stays in sight while something else covers the main screen.
-const Glance = ({ setpoint_m_s: setpoint, velocity_m_s: actual, action, trial, trial_velocity_m_s: aim }) => html`
-  <span>
-    ${t(trial === "running" ? "name.trial_short" : "name.setpoint")}
-    <b class="target" data-testid="glance">${quantity("velocity", trial === "running" ? aim : setpoint)}</b>
-  </span>
-  ${action && html`<b class=${URGENCY[action]}><${Icon} name=${action} />${named("action", action)}</b>`}
-  <span>${t("name.actual")}<b>${quantity("velocity", actual)}</b></span>
-`;
+function Glance({ advice }) {
+  const [aim, { action }] = [aimOf(advice), advice];
+  return html`
+    <span>
+      ${t(`name.${aim.id}`)}
+      <b class=${aim.velocity && "target"} data-testid="glance"
+        >${quantity("velocity", aim.velocity)}</b
+      >
+    </span>
+    ${action && html`<b class=${URGENCY[action]}><${Icon} name=${action} />${named("action", action)}</b>`}
+    <span>${t("name.actual")}<b>${quantity("velocity", advice.velocity_m_s)}</b></span>
+  `;
+}
 
 function Tabs({ frame, view }) {
   const badges = frame && {
@@ -92,7 +107,11 @@ function Tabs({ frame, view }) {
     <nav>
       ${[...VIEWS.keys()].map(
         (name) => html`
-          <a href="#${name}" aria-current=${name === view ? "page" : null} data-testid="tab-${name}">
+          <a
+            href="#${name}"
+            aria-current=${name === view ? "page" : null}
+            data-testid="tab-${name}"
+          >
             ${t(`tab.${name}`)}${badges?.[name]}
           </a>
         `,

@@ -21,7 +21,7 @@ export function named(group, name, otherwise = name) {
   return typeof text === "string" ? text : otherwise;
 }
 
-// t("trial.steer", { velocity }) fills in the text's {velocity}.
+// t("setup.bore", { bore }) fills in the text's {bore}.
 export function t(key, values = {}) {
   const [group, name] = key.split(".");
   return named(group, name, key).replace(/\{(\w+)\}/g, (_, slot) => values[slot]);

@@ -47,7 +47,8 @@ export const fromDisplay = (kind, value) => value * unitOf(kind)[1];
 
 export function digits(kind, value, extraDecimals = 0) {
   if (value == null) return UNKNOWN;
-  const text = toDisplay(kind, value).toFixed(unitOf(kind)[2] + extraDecimals);
+  // In binary 5.35 lies just under itself, and would round down.
+  const text = (toDisplay(kind, value) + 1e-9).toFixed(unitOf(kind)[2] + extraDecimals);
   // Thousands are set off by a narrow space: a comma is a decimal mark to half the crews.
   const grouped = text.replace(/^-?\d{5,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, "\u202f"));
   return grouped.replace(/^-(?=[0.]+$)/, "").replace("-", "−");

@@ -47,14 +47,18 @@ export function Alarms({ frame: { alarms } }) {
             .join(" · ")}
         </small>
       </div>
-      ${mayChange() &&
-      entry.priority !== "high" &&
-      !shelved(entry) &&
-      html`<button onClick=${() => askShelve(entry)}>${t("alarms.shelve")}</button>`}
+      ${
+        mayChange() &&
+        entry.priority !== "high" &&
+        !shelved(entry) &&
+        html`<button onClick=${() => askShelve(entry)}>${t("alarms.shelve")}</button>`
+      }
       <span class="slot"><${Acknowledge} entry=${entry} /></span>
     </li>
   `;
-  return html`<ul class="card alarm-list" data-testid="alarm-list">${alarms.map(row)}</ul>`;
+  return html`<ul class="card alarm-list" data-testid="alarm-list">
+    ${alarms.map(row)}
+  </ul>`;
 }
 
 // Without a frame the alarms are unknown, which must not look like "no alarms".
@@ -79,11 +83,12 @@ export function AlarmBar({ frame, silence }) {
       <b>${first ? textOf(first) : t("alarms.none")}</b>
       ${first && stateOf(first) !== "new" && html`<small>${t(`alarm_state.${stateOf(first)}`)}</small>`}
       ${quiet > 0 && html`<a class="button" href="#alarms">${t("alarms.shelved", { quiet })}</a>`}
-      ${more > 0 &&
-      html`<a class="button" href="#alarms">
-        ${unseen && html`<${Icon} name=${unseen.priority} />`}
-        ${t("alarms.more", { more })}
-      </a>`}
+      ${
+        more > 0 &&
+        html`<a class="button" href="#alarms">
+          ${unseen && html`<${Icon} name=${unseen.priority} />`} ${t("alarms.more", { more })}
+        </a>`
+      }
       ${first && html`<${Acknowledge} entry=${first} />`}
     </div>
   `;

@@ -74,9 +74,19 @@ const options = () => ({
   scales: { x: { time: false }, y: { range: pressureRange } },
   axes: [
     axis({ label: `${t("name.velocity")} (${symbol("velocity")})`, size: rem(1.6), space: rem(4) }),
-    axis({ label: `${t("curve.friction")} (${symbol("pressure")})`, size: rem(3), space: rem(2.5) }),
+    axis({
+      label: `${t("curve.friction")} (${symbol("pressure")})`,
+      size: rem(3),
+      space: rem(2.5),
+    }),
   ],
-  series: [{}, line("band", 0.03), line("band", 0.03), line("muted", 0.1, [0.1, 0.25]), line("ink", 0.16)],
+  series: [
+    {},
+    line("band", 0.03),
+    line("band", 0.03),
+    line("muted", 0.1, [0.1, 0.25]),
+    line("ink", 0.16),
+  ],
   bands: [{ series: [1, 2], fill: colour("band") }],
   hooks: { drawAxes: [drawVelocities], draw: [drawPoints] },
 });
@@ -96,7 +106,7 @@ export function Curve({ frame, curve }) {
     ["water-line", t("curve.water")],
     ["data-dot", t("curve.data")],
     ["working-dot", t("curve.working")],
-    ["setpoint-line", t("name.setpoint")],
+    ["setpoint-line", t("name.setpoint_short")],
     ["critical-line", t("name.critical_short")],
     ["deposit-area", t("name.deposit_short")],
   ];
@@ -106,7 +116,13 @@ export function Curve({ frame, curve }) {
     <div class="with-aside">
       <section class="card curve">
         <h2>${title}</h2>
-        <${Plot} id="curve" label=${title} options=${options} columns=${columns} revision=${revision} />
+        <${Plot}
+          id="curve"
+          label=${title}
+          options=${options}
+          columns=${columns}
+          revision=${revision}
+        />
         <${Legend} entries=${entries} />
       </section>
       <${Findings} frame=${frame} />

@@ -15,7 +15,10 @@ export function Display() {
       ["zh", "中文"],
     ],
     units: ["metric", "us"].map((name) => [name, t(`display.${name}`)]),
-    pressure: (display.units === "us" ? ["psi"] : ["bar", "kPa", "MPa"]).map((unit) => [unit, unit]),
+    pressure: (display.units === "us" ? ["psi"] : ["bar", "kPa", "MPa"]).map((unit) => [
+      unit,
+      unit,
+    ]),
   };
   const fixed = (options) => options.length === 1;
   return html`

@@ -6,12 +6,19 @@ import { Icon, html } from "../parts.js";
 import { named, t } from "../text.js";
 import { duration, quantity } from "../units.js";
 
-const READINGS = { velocity: "velocity_m_s", density: "density_kg_m3", pressure: "pressure_drop_pa" };
+const READINGS = {
+  velocity: "velocity_m_s",
+  density: "density_kg_m3",
+  pressure: "pressure_drop_pa",
+};
 const OUTAGE_TIMES_S = [900, 3600, 14400, 43200];
 const ICONS = { ok: "ok", failure: "medium" };
 
 export function healthy({ meters, links, advice }) {
-  const states = [...meters.map((each) => each.state === "ok"), ...Object.values(links).map((each) => each.ok)];
+  const states = [
+    ...meters.map((each) => each.state === "ok"),
+    ...Object.values(links).map((each) => each.ok),
+  ];
   return states.every(Boolean) && !advice.signal_faults.length;
 }
 
@@ -38,7 +45,9 @@ function Meter({ health: { meter, state, fault, back_in_service_s: backS }, fram
     <li data-testid="meter-${meter}">
       <${Icon} name=${ICONS[state] ?? "low"} />
       <div>
-        <b>${named("meter", meter)}<span>${quantity(meter, frame.advice[READINGS[meter]])}</span></b>
+        <b
+          >${named("meter", meter)}<span>${quantity(meter, frame.advice[READINGS[meter]])}</span></b
+        >
         <small>${remarks.filter(Boolean).join(" · ")}</small>
       </div>
       ${mayChange() && html`<button onClick=${onClick}>${label}</button>`}
@@ -86,7 +95,9 @@ export function Health({ frame }) {
       </section>
       <section class="card health">
         <h2>${t("health.links")}</h2>
-        <ul class="links">${links.map(([name, health]) => html`<${Link} name=${name} health=${health} />`)}</ul>
+        <ul class="links">
+          ${links.map(([name, health]) => html`<${Link} name=${name} health=${health} />`)}
+        </ul>
         ${!links.length && html`<p>${t("health.no_links")}</p>`}
       </section>
     </div>

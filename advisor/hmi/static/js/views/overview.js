@@ -10,12 +10,19 @@ import { Trend } from "./trend.js";
 
 export const URGENCY = { reduce_density: "medium", pump_water: "high" };
 
+// The action refers to this velocity, so it is the one to show beside it.
+export const aimOf = (advice) =>
+  advice.trial === "running"
+    ? { id: "trial", velocity: advice.trial_velocity_m_s }
+    : { id: "setpoint", velocity: advice.setpoint_m_s };
+
 export function Overview({ frame, silence, trend }) {
   const advice = frame?.advice ?? {};
+  const aim = aimOf(advice);
   return html`
     <div class="overview">
       <section class="card advice">
-        <${Velocity} id="setpoint" value=${advice.setpoint_m_s} />
+        <${Velocity} id=${aim.id} value=${aim.velocity} />
         <${Action} frame=${frame} silence=${silence} />
         <${Velocity} id="actual" value=${advice.velocity_m_s} />
         <${Reason} frame=${frame} silence=${silence} />
@@ -54,17 +61,25 @@ function Reason({ frame, silence }) {
   const reason = advice
     ? named("reason", advice.reason_code, advice.reason)
     : t(`silence_help.${silence}`);
-  const velocity = quantity("velocity", advice?.trial_velocity_m_s);
-  const trial = {
-    proposed: () => t("trial.offer", { velocity }),
-    running: () => t("trial.steer", { velocity, left: countdown(frame.trial?.remaining_s) }),
-  }[advice?.trial];
   return html`
     <div class="reason">
       <p data-testid="reason">${reason}</p>
-      ${trial &&
-      html`<a class="button ${advice.trial}" href="#trial">${trial()}<${Icon} name="next" /></a>`}
+      ${advice?.trial && html`<${TrialLink} frame=${frame} />`}
     </div>
+  `;
+}
+
+// One on offer shows no velocity, which would read as an order.
+function TrialLink({ frame: { advice, trial } }) {
+  const running = html`
+    ${t("trial.then", { left: countdown(trial?.remaining_s) })}
+    <b data-testid="setpoint">${digits("velocity", advice.setpoint_m_s)}</b>
+    ${symbol("velocity")}
+  `;
+  return html`
+    <a class="button" href="#trial">
+      ${advice.trial === "running" ? running : t("trial.offer")}<${Icon} name="next" />
+    </a>
   `;
 }
 
@@ -82,7 +97,9 @@ function Figures({ advice, meters }) {
     value != null && t("overview.at_setpoint", { value: digits(kind, value) });
   const fault = (name) => {
     const meter = meters.find((each) => each.meter === name && each.fault);
-    return meter && html`<b class="caution"><${Icon} name="low" />${named("fault", meter.fault)}</b>`;
+    return (
+      meter && html`<b class="caution"><${Icon} name="low" />${named("fault", meter.fault)}</b>`
+    );
   };
   const indicative = advice.tonnes_indicative && t("overview.indicative");
   const inLine =
@@ -122,8 +139,12 @@ function Soil({ advice }) {
   return html`
     <button class="figure soil" data-testid="soil" disabled=${!mayChange()} onClick=${askSoil}>
       <span class="label">${t("name.soil")}${mayChange() && html`<${Icon} name="next" />`}</span>
-      <span class="value ${stated ? "" : "unknown"}">${stated ? named("soil", stated) : UNKNOWN}</span>
-      <span class="note">${differs && t("overview.implied", { soil: named("soil", implied).toLowerCase() })}</span>
+      <span class="value ${stated ? "" : "unknown"}"
+        >${stated ? named("soil", stated) : UNKNOWN}</span
+      >
+      <span class="note"
+        >${differs && t("overview.implied", { soil: named("soil", implied).toLowerCase() })}</span
+      >
     </button>
   `;
 }

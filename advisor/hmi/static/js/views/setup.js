@@ -16,7 +16,11 @@ export function askSoil() {
   askChoice({
     title: t("name.soil"),
     help: t("setup.soil_help"),
-    options: SOILS.map((soil) => [soil, named("soil", soil), soil === implied && t("setup.implied")]),
+    options: SOILS.map((soil) => [
+      soil,
+      named("soil", soil),
+      soil === implied && t("setup.implied"),
+    ]),
     chosen: stated,
     // Choosing the same class again would still drop the survey's grain size.
     onChoose: (soil) => soil !== stated && change({ kind: "soil", soil_class: soil }),
@@ -38,16 +42,28 @@ function askLength({ length_m: nowM, route }) {
       // A digit too many or too few is the likely slip.
       const length = quantity("length", lengthM);
       const options = [[true, t("setup.length_confirm", { length })]];
-      askChoice({ title: t("setup.length"), help: t("setup.length_jump", { now, length }), options, onChoose: submit });
+      askChoice({
+        title: t("setup.length"),
+        help: t("setup.length_jump", { now, length }),
+        options,
+        onChoose: submit,
+      });
     }
     return null;
   };
-  askNumber({ title: t("setup.length"), help: t("setup.length_now", { now }), unit: symbol("length"), longest: 6, onEnter });
+  askNumber({
+    title: t("setup.length"),
+    help: t("setup.length_now", { now }),
+    unit: symbol("length"),
+    longest: 6,
+    onEnter,
+  });
 }
 
 function askRoute({ route, routes }) {
   askChoice({
     title: t("setup.route"),
+    help: t("setup.route_help"),
     options: routes.map((name) => [name, name]),
     chosen: route,
     onChoose: (name) => name !== route && change({ kind: "route", route: name }),
@@ -57,9 +73,13 @@ function askRoute({ route, routes }) {
 const Setting = ({ onChange, ...figure }) => html`
   <li>
     <${Figure} ...${figure} />
-    ${mayChange() &&
-    onChange &&
-    html`<button data-testid="change-${figure.id}" onClick=${onChange}>${t("setup.change")}</button>`}
+    ${
+      mayChange() &&
+      onChange &&
+      html`<button data-testid="change-${figure.id}" onClick=${onChange}>
+        ${t("setup.change")}
+      </button>`
+    }
   </li>
 `;
 

@@ -16,7 +16,9 @@ const ofDigging = (key) => (shift) => [
 const ROWS = {
   solids: (shift) => [tonnes(shift, quantity("mass", shift.solids_t))],
   in_situ: (shift) => [tonnes(shift, quantity("volume", shift.in_situ_m3))],
-  energy: (shift) => [quantity("energy", shift.rated_t ? shift.energy_kwh_km / shift.rated_t : null)],
+  energy: (shift) => [
+    quantity("energy", shift.rated_t ? shift.energy_kwh_km / shift.rated_t : null),
+  ],
   digging: time("digging_s"),
   on_setpoint: ofDigging("on_setpoint_s"),
   below_critical: ofDigging("below_critical_s"),
@@ -27,7 +29,8 @@ const ROWS = {
 };
 
 // The service sends the ship's local time, which the panel's own time zone must not shift.
-const hours = ({ start, end }) => `${start.slice(0, 10)}  ${start.slice(11, 16)}–${end.slice(11, 16)}`;
+const hours = ({ start, end }) =>
+  `${start.slice(0, 10)}  ${start.slice(11, 16)}–${end.slice(11, 16)}`;
 
 export function Shift({ frame: { shifts } }) {
   if (!shifts.length) return html`<${Empty} title=${t("shift.none")} />`;
@@ -40,7 +43,9 @@ export function Shift({ frame: { shifts } }) {
       <table>
         <thead>
           <tr>
-            <td><small>${shifts.some((each) => each.indicative) && t("shift.indicative")}</small></td>
+            <td>
+              <small>${shifts.some((each) => each.indicative) && t("shift.indicative")}</small>
+            </td>
             ${COLUMNS.map(
               (name, index) => html`
                 <th scope="col">

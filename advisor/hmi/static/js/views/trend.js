@@ -51,8 +51,8 @@ export function Trend({ trend, live }) {
   ];
   const spans = Object.keys(TICK_S).map((span) => [span, duration(Number(span))]);
   const entries = [
-    ["actual-line", t("name.actual")],
-    ["setpoint-line", t("name.setpoint")],
+    ["actual-line", t("name.actual_short")],
+    ["setpoint-line", t("name.setpoint_short")],
     ["critical-line", t("name.critical_short")],
     ["deposit-area", t("name.deposit_short")],
   ];
@@ -64,7 +64,13 @@ export function Trend({ trend, live }) {
         ${live ? html`<${Legend} entries=${entries} />` : html`<b>${t("overview.not_live")}</b>`}
         <${Choice} label=${title} options=${spans} chosen=${display.span} onChoose=${chooseSpan} />
       </header>
-      <${Plot} id="trend" label=${title} options=${options} columns=${columns} revision=${[trend]} />
+      <${Plot}
+        id="trend"
+        label=${title}
+        options=${options}
+        columns=${columns}
+        revision=${[trend]}
+      />
     </section>
   `;
 }

@@ -13,14 +13,14 @@ export function Trial({ frame: { trial, last_trial: last, advice } }) {
   }
   const running = trial.state === "running";
   const velocity = quantity("velocity", trial.velocity_m_s);
-  const figure = (label, value, note) => html`
-    <${Figure} label=${label} value=${digits("velocity", value)} unit=${symbol("velocity")} note=${note} />
+  const figure = (label, value) => html`
+    <${Figure} label=${label} value=${digits("velocity", value)} unit=${symbol("velocity")} />
   `;
-  const done = running ? 1 - trial.remaining_s / trial.duration_s : 0;
+  const done = 1 - trial.remaining_s / trial.duration_s;
   const command = running ? "stop_trial" : "start_trial";
   return html`
     <div class="trial-view">
-      <section class="card plan">
+      <section class="card plan ${trial.state}">
         <h2>${t(running ? "trial.running" : "trial.proposed")}</h2>
         <div class="row">
           ${figure(t("name.trial_velocity"), trial.velocity_m_s)}
@@ -31,7 +31,7 @@ export function Trial({ frame: { trial, last_trial: last, advice } }) {
             unit=${t("time.min_s")}
           />
         </div>
-        <div class="bar"><i style=${{ width: `${100 * done}%` }} /></div>
+        ${running && html`<div class="bar"><i style=${{ width: `${100 * done}%` }} /></div>`}
         <p>
           ${t("trial.gain", {
             now: quantity("velocity", trial.band_now_m_s, 1),
@@ -46,10 +46,12 @@ export function Trial({ frame: { trial, last_trial: last, advice } }) {
           <li>${t("trial.step_watch")}</li>
           <li>${t("trial.step_return")}</li>
         </ol>
-        ${mayChange() &&
-        html`<button class="primary" onClick=${() => change({ kind: command })}>
-          ${t(`trial.${command}`)}
-        </button>`}
+        ${
+          mayChange() &&
+          html`<button class="primary" onClick=${() => change({ kind: command })}>
+            ${t(`trial.${command}`)}
+          </button>`
+        }
       </section>
       <${Scale} advice=${advice} />
     </div>
