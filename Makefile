@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint peers wheel bench soak lock clean
+.PHONY: demo test lint peers wheel bundle bench soak lock clean
 
 demo: $(READY)
 	$(BIN)/dredge-advisor demo $(DEMO_FLAGS)
@@ -14,6 +14,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --scripts-are-modules deploy/install deploy/make-bundle
 	$(BIN)/lint-imports
 
 peers:
@@ -22,6 +23,9 @@ peers:
 wheel: $(READY)
 	rm -rf dist
 	$(BIN)/python -m build --wheel --no-isolation
+
+bundle: $(READY)
+	$(BIN)/python deploy/make-bundle
 
 bench: $(READY)
 	set -e; for each in benchmarks/bench_*.py; do \

@@ -12,15 +12,17 @@ if TYPE_CHECKING:
     from advisor.types.advice import Advice
     from advisor.types.events import parse_event
     from advisor.types.sample import Sample
+    from advisor.types.settings import Settings
     from drivers.errors import InputError
 
-__all__ = ["Advice", "Advisor", "InputError", "Sample", "load_site", "parse_event"]
+__all__ = ["Advice", "Advisor", "InputError", "Sample", "Settings", "load_site", "parse_event"]
 
 _HOMES = {
     "Advice": "advisor.types.advice",
     "Advisor": "advisor.core",
     "InputError": "drivers.errors",
     "Sample": "advisor.types.sample",
+    "Settings": "advisor.types.settings",
     "load_site": "advisor.site",
     "parse_event": "advisor.types.events",
 }
