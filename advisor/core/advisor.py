@@ -206,5 +206,5 @@ class Advisor:
                 learner.model, posterior, blocks, levels, learner.estimate.usual.mid_m_s, scale
             )
             self._curve = (posterior, curve)
-        curve = self._curve[1]
-        return replace(curve, working_point=None) if curve and state.flowed_s is None else curve
+        drawn = self._curve[1]
+        return replace(drawn, working_point=None) if drawn and state.flowed_s is None else drawn

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from advisor.core.contents import Contents
-from advisor.core.layout import Layout
+from advisor.core.laws import NEUTRAL_BY_LEVEL
+from advisor.core.layout import Layout, Run
 from advisor.core.mixture import LEVELS, Floats, Part, concentration_of, parts_of
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
@@ -23,11 +24,17 @@ _NOISE_FLOOR = 0.003
 _WIDEST_VELOCITY_SPREAD = 0.08
 _SPIKE_DEVIATIONS = 6.0
 _SMALLEST_SPIKE = 0.08
+_END_SHARE = 0.06
 
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """`gradient` is friction in metres of water per metre, and `variance` that of its noise."""
+    """`gradient` is friction in metres of water per metre, and `variance` that of its noise.
+
+    The last three say how errors of timing would show. `inertia` is the gradient that was taken
+    off for acceleration. `outlet_excess` is the middle law's load at the far end less its mean,
+    and `load_rate_per_s` how fast that mean is rising.
+    """
 
     number: int
     route: str | None
@@ -36,6 +43,9 @@ class Block:
     variance: float
     concentration: float
     parts: tuple[Part, ...]
+    inertia: float
+    outlet_excess: float
+    load_rate_per_s: float
     dug_s: float = 0.0
 
 
@@ -112,7 +122,8 @@ class BlockMaker:
         self, number: int, line_scale: float, contents: Contents, layout: Layout, settings: Settings
     ) -> Block | None:
         """None if the flow was too unsteady. The friction is divided by `line_scale`."""
-        times_s, odometers_m, velocities, pressures, tides_m = np.array(self.rows).T
+        columns: Floats = np.array(self.rows).T
+        times_s, odometers_m, velocities, pressures, tides_m = (columns[i] for i in range(5))
         times_s = times_s - times_s[0]
         triangle = np.interp(times_s, (0, times_s[self.apex], times_s[-1]), (0, 1, 0))
         self.rows = self.rows[self.apex :]
@@ -133,7 +144,7 @@ class BlockMaker:
             return None
 
         run = layout.measured
-        levels = contents.levels(run, odometers_m, weights)
+        levels, outlet_excess, load_rate_per_m = _held(contents, run, odometers_m, weights)
         heaviness = 1 + settings.relative_density * (levels @ LEVELS)
         lift_m = float(heaviness @ [stretch.rise_m for stretch in run.stretches])
         parts = parts_of(run, levels)
@@ -143,7 +154,8 @@ class BlockMaker:
             lift_m -= mean_heaviness * float(weights @ tides_m)
         inertia_s2 = mean_heaviness * run.inertia_m / GRAVITY_M_S2
         head_m = float(weights @ pressures) / (settings.water.density_kg_m3 * GRAVITY_M_S2)
-        friction_m = head_m - lift_m - inertia_s2 * float(rates @ velocities)
+        inertia_m = inertia_s2 * float(rates @ velocities)
+        friction_m = head_m - lift_m - inertia_m
 
         # Neighbouring blocks share samples, so each counts for only the samples that it adds.
         samples = len(steps_s) / 2
@@ -161,7 +173,29 @@ class BlockMaker:
             variance_m2 / (run.length_m * line_scale) ** 2 + 1e-14,
             concentration,
             parts,
+            inertia_m / run.length_m / line_scale,
+            outlet_excess,
+            load_rate_per_m * velocity,
         )
+
+
+def _held(
+    contents: Contents, run: Run, odometers_m: Floats, weights: Floats
+) -> tuple[Floats, float, float]:
+    """Each stretch's contents, the load's excess at the outlet, and its rise per metre pumped."""
+    edges_m = np.array(run.edges_m)
+    volumes_m = edges_m[1:] - edges_m[:-1]
+    end_m = min(_END_SHARE * (run.end_m - run.start_m), volumes_m[0] / 3, volumes_m[-1] / 3)
+    cuts_m = np.concatenate(
+        ([edges_m[0], edges_m[0] + end_m], edges_m[1:-1], [edges_m[-1] - end_m, edges_m[-1]])
+    )
+    pieces = contents.levels(cuts_m, odometers_m, weights)
+    inlet, levels, outlet = pieces[0], pieces[1:-1].copy(), pieces[-1]
+    levels[0] += (inlet - pieces[1]) * end_m / volumes_m[0]
+    levels[-1] += (outlet - pieces[-2]) * end_m / volumes_m[-1]
+    mean = volumes_m @ levels / volumes_m.sum()
+    rise_per_m = float((inlet - outlet) @ NEUTRAL_BY_LEVEL) / float(volumes_m.sum())
+    return levels, float((outlet - mean) @ NEUTRAL_BY_LEVEL), rise_per_m
 
 
 def _spread(between: Floats, sign_before: float) -> Floats:

@@ -13,8 +13,11 @@ import numpy as np
 
 from advisor.core import terms as t
 from advisor.core.blocks import BLOCK_S, Block
+from advisor.core.laws import NEUTRAL_EXPONENT
 from advisor.core.mixture import DIGGING, Floats
 from advisor.core.posterior import MeanCurve
+
+Kind = Literal["line", "soil", "unclear"]
 
 _REFERENCE_EVERY_S = 300.0
 _REFERENCES = 3
@@ -22,15 +25,20 @@ _REFERENCES = 3
 _WANDER = 0.03
 # Beyond the data, the slope against ln(velocity) and against ln(concentration) is this uncertain.
 _SLOPE_DOUBT = 0.5
-_DENSITY_DOUBT = 0.25
+_DENSITY_DOUBT = 0.4
+# While a front of water or sand passes, an error in its timing shows in the pressure.
+_TIMING_DOUBT = 0.1
 # A cumulative sum of misses, in standard deviations: what each may have free, and the limit.
 _ALLOWANCE = 1.1
 _LIMIT = 7.0
 _LARGEST_MISS = 4.0
 _BLOCKS_TO_TELL = 4
-_LONGEST_RUN = 40
-# A block spans a minute, so a step shows in full within two of them.
+# A smaller change of the solids term is left to the fit, which follows it as drift.
+_NEW_SOIL_SHARE = 0.13
+_LONGEST_RUN = 20
+# A block spans a minute, so a step shows in full within two of them, and then stays level.
 _STEP_SHARE = 0.75
+_LEVEL_SHARE = 0.2
 _STEP_DEVIATIONS = 3.5
 
 
@@ -43,14 +51,17 @@ class Miss:
     share: float
     solids_share: float
     deviations: float
-    digging: bool
+    concentration: float
+
+    @property
+    def digging(self) -> bool:
+        return self.concentration > DIGGING
 
 
 def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odometer_m: float) -> Miss:
     velocity = block.velocity_m_s
     expected = max(float(curve.gradient(terms, np.array([velocity]), row[None])[0]), 1e-5)
     solids = max(expected - curve.weights[t.WATER] * float(row[t.WATER]), 0.0)
-    digging = block.concentration > DIGGING
     # Friction on clear water is only inferred until clear water has been seen.
     doubt = (
         _DENSITY_DOUBT * _beyond(max(block.concentration, 0.01), curve.concentration_range) * solids
@@ -69,6 +80,13 @@ def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odomete
         )
         ** 2
         + doubt**2
+        + (
+            _TIMING_DOUBT
+            * block.outlet_excess
+            * curve.solids_size
+            * (velocity / terms.scale_m_s) ** -NEUTRAL_EXPONENT
+        )
+        ** 2
     )
     miss = block.gradient / curve.line_scale - expected
     return Miss(
@@ -77,7 +95,7 @@ def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odomete
         miss / expected,
         miss / max(solids, 0.1 * expected),
         miss / math.sqrt(variance),
-        digging,
+        block.concentration,
     )
 
 
@@ -89,7 +107,7 @@ def _beyond(value: float, seen: tuple[float, float]) -> float:
 class Change:
     """`ratio` is the new gradient over the expected. It began with block `first`."""
 
-    kind: Literal["line", "soil", "unclear"]
+    kind: Kind
     first: int
     odometer_m: float
     ratio: float
@@ -104,8 +122,11 @@ class ChangeWatch:
     run: list[Miss] = field(default_factory=list)
     total: float = 0.0
     resumed: list[Miss] | None = None
+    stale: bool = False
 
     def remember(self, curve: MeanCurve, dug_s: float) -> None:
+        if self.stale:
+            self.references, self.stale = [], False
         due = not self.references or dug_s - self.reference_at_s >= _REFERENCE_EVERY_S
         if due and abs(self.total) < _LIMIT / 2 and self.resumed is None:
             self.references = [*self.references[1 - _REFERENCES :], curve]
@@ -124,17 +145,22 @@ class ChangeWatch:
         deviations = max(-_LARGEST_MISS, min(miss.deviations, _LARGEST_MISS))
         sign = math.copysign(1.0, self.total or deviations)
         self.total = sign * max(0.0, abs(self.total) + sign * deviations - _ALLOWANCE)
-        self.run = [*self.run[1 - _LONGEST_RUN :], miss] if self.total else []
+        self.run = [*self.run, miss] if self.total else []
+        if len(self.run) > _LONGEST_RUN:
+            # Small and lasting: the next fit shows the way things are.
+            self.run, self.total = [], 0.0
+            self.stale = True
         if abs(self.total) < _LIMIT or len(self.run) < _BLOCKS_TO_TELL:
             return None
-        if sign * deviations < _ALLOWANCE:
+        run = self.run
+        may_step = not fixed_span and transit_s > 3.5 * BLOCK_S
+        kind = _kind_of(run, may_step=may_step) if sign * deviations > _ALLOWANCE else None
+        if kind is None:
             return None
-        run, self.run, self.total = self.run, [], 0.0
-        share = (run[-1].share + run[-2].share) / 2
-        on_water = not any(each.digging for each in run[-_BLOCKS_TO_TELL:])
-        sudden = not fixed_span and transit_s > 3.5 * BLOCK_S and _is_step(run, share)
-        kind: Literal["line", "soil"] = "line" if on_water or sudden else "soil"
-        return Change(kind, run[0].number, run[0].odometer_m, 1 + share)
+        self.run, self.total = [], 0.0
+        return Change(
+            kind, run[0].number, run[0].odometer_m, 1 + (run[-1].share + run[-2].share) / 2
+        )
 
     def _add_after_pause(self, misses: list[Miss], miss: Miss, fixed_span: bool) -> Change | None:
         """What changed unseen has no shape to tell it by. More resistance may be coarser soil."""
@@ -152,7 +178,21 @@ class ChangeWatch:
         )
 
 
-def _is_step(run: list[Miss], share: float) -> bool:
-    shares = [0.0, 0.0, *(each.share for each in run)]
-    jump = max((after - before) / share for before, after in zip(shares, shares[2:], strict=False))
-    return jump > _STEP_SHARE and abs(run[-1].deviations) > _STEP_DEVIATIONS
+def _kind_of(run: list[Miss], *, may_step: bool) -> Kind | None:
+    """None while it is too early, or too small, to tell."""
+    if not any(each.digging for each in run[-_BLOCKS_TO_TELL:]):
+        return "line"
+    size = (run[-1].share + run[-2].share) / 2
+    shares = [0.0, 0.0, *(each.share / (size or 1.0) for each in run)]
+    jumps = [after - before for before, after in zip(shares, shares[2:], strict=False)]
+    if may_step and max(jumps) > _STEP_SHARE and abs(run[-1].deviations) > _STEP_DEVIATIONS:
+        since = run[jumps.index(max(jumps)) :]
+        if len(since) < _BLOCKS_TO_TELL:
+            return None
+        if abs(since[-1].share - since[1].share) < _LEVEL_SHARE * abs(size):
+            # Sand that follows water is a step too, and taking it for line could plug the pipe.
+            concentrations = [each.concentration for each in run]
+            steady = min(concentrations) > 0.7 * max(concentrations)
+            return "line" if steady or size < 0 else "unclear"
+    marked = all(abs(each.solids_share) > _NEW_SOIL_SHARE for each in run[-2:])
+    return "soil" if marked else None

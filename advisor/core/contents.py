@@ -76,9 +76,9 @@ class Contents:
             marks[i] - marks[i - 1]
         )
 
-    def levels(self, run: Run, odometers_m: Floats, weights: Floats) -> Floats:
-        """What each stretch held, as a weighted mean over past readings of the odometer."""
-        first = max(bisect_left(self.marks_m, odometers_m[0] - run.end_m) - 1, 0)
+    def levels(self, edges_m: Floats, odometers_m: Floats, weights: Floats) -> Floats:
+        """What lay between each two edges, as a weighted mean over readings of the odometer."""
+        first = max(bisect_left(self.marks_m, odometers_m[0] - edges_m[-1]) - 1, 0)
         marks, solids = np.array(self.marks_m[first:]), np.array(self.solids_m[first:])
         lengths = marks[1:] - marks[:-1]
         parcels = shares_of((solids[1:] - solids[:-1]) / lengths)
@@ -87,9 +87,8 @@ class Contents:
         passed = np.concatenate(
             ([0.0], np.cumsum(weights)[:-1] * (odometers_m[1:] - odometers_m[:-1]))
         )
-        knots_m = np.append(odometers_m, marks[-1] + run.end_m + 1.0)
+        knots_m = np.append(odometers_m, marks[-1] + edges_m[-1] + 1.0)
         totals_m = np.cumsum(np.append(passed, knots_m[-1] - knots_m[-2]))
-        edges_m = np.array([run.start_m, *(stretch.end_m for stretch in run.stretches)])
         beyond = np.interp(marks + edges_m[:, None], knots_m, totals_m)
         inside = beyond[1:] - beyond[:-1]
         overlap = inside[:, 1:] - inside[:, :-1]
@@ -97,7 +96,8 @@ class Contents:
         known = held.sum(axis=1, keepdims=True)
         # A stretch that nothing known has reached is taken to hold what the rest does.
         rest = held.sum(axis=0) / known.sum() if known.sum() > 1e-9 else np.eye(len(LEVELS))[0]
-        return np.where(known > 1e-9, held / np.maximum(known, 1e-9), rest)
+        held = np.where(known > 1e-9, held / np.maximum(known, 1e-9), rest)
+        return held
 
     def levels_now(self, run: Run) -> Floats:
-        return self.levels(run, np.array([self.odometer_m]), np.ones(1))
+        return self.levels(np.array(run.edges_m), np.array([self.odometer_m]), np.ones(1))

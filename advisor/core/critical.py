@@ -60,7 +60,8 @@ def law_error(slowest_m_s: float, log_critical: Floats | float) -> Floats:
 def survey_weights(log_critical: Floats, handbook_m_s: float) -> Floats:
     misses = (log_critical - np.log(handbook_m_s)) / SURVEY_SPREAD
     weights: Floats = (1 + misses**2 / _SURVEY_TAILS) ** (-(_SURVEY_TAILS + 1) / 2)
-    return weights / weights.sum()
+    weights /= weights.sum()
+    return weights
 
 
 def critical_interval(

@@ -1,17 +1,17 @@
 """Sets the window out as a linear model: a column for each thing that is uncertain."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
 from advisor.core import terms as t
 from advisor.core.blocks import Block
-from advisor.core.laws import HEAVY_SHARE_STEP
+from advisor.core.laws import HEAVY_SHARE_STEP, NEUTRAL_EXPONENT
 from advisor.core.mixture import DIGGING, TYPICAL, Floats
 from advisor.core.window import WATER, Seam, Window
 
-# Bends, joints and hoses add to clear-water friction, in step with the mixture's density.
-FITTINGS = 0.06
+# The loss in bends, joints and hoses goes with the mixture's density.
 _FITTINGS_SPREAD = 0.06
 # Wear, and a length or a meter that is a little off, scale it.
 _WALL_SPREAD = 0.05
@@ -19,10 +19,19 @@ _ROUTE_SPREAD = 0.08
 # On clear water, friction outside these multiples of the handbook's means a wrong length or gauge,
 # which scales the solids term as well.
 _PLAUSIBLE_FRICTION = (0.92, 1.2)
+# Solids lag the water, lengths are misstated and meters are damped, so timing is a little off.
+_TRANSIT_SPREAD = 0.1
+_LAG_SPREAD_S = 4.0
+_INERTIA_SPREAD = 0.2
 _DRIFT_STEP_S = 1200.0
 _MOST_DRIFT_STEPS = 12
 # How far another soil may shift h, p, β and m.
 _NEW_SOIL_SPREADS = (0.15, 0.1, 0.15, 0.3)
+
+_FACTS = attrgetter(
+    *("number", "dug_s", "velocity_m_s", "gradient", "variance", "concentration"),
+    *("inertia", "outlet_excess", "load_rate_per_s"),
+)
 
 # The leading columns, which also describe the line as it is now.
 FITTINGS_COLUMN, WALL_COLUMN, HEAVY_COLUMN = 0, 1, 2
@@ -46,6 +55,7 @@ class Design:
     heavy: Floats
     law_sizes: Floats
     """For each law, the amplitude at which it alone would explain the whole gradient."""
+    fittings: float
     solids_size: float
     line_scale: float
     present_blocks: int
@@ -57,12 +67,8 @@ class Design:
 def design_of(window: Window, rows: Floats, terms: t.Terms, route: str | None) -> Design | None:
     """`rows` holds each block's terms. None until the present soil has been dug for a while."""
     blocks = window.blocks
-    numbers, dug_s, velocity, gradient, variance, concentration = np.array(
-        [
-            (b.number, b.dug_s, b.velocity_m_s, b.gradient, b.variance, b.concentration)
-            for b in blocks
-        ]
-    ).T
+    facts: Floats = np.array([_FACTS(block) for block in blocks]).T
+    numbers, dug_s, velocity, gradient, variance, concentration = (facts[i] for i in range(6))
     soil = np.searchsorted([s.first for s in window.seams if s.new_soil], numbers, side="right")
     digging = concentration > DIGGING
     if digging.sum() < 3:
@@ -72,7 +78,7 @@ def design_of(window: Window, rows: Floats, terms: t.Terms, route: str | None) -
 
     line_scale = _line_scale((gradient / water)[concentration <= WATER])
     gradient = gradient / line_scale
-    excess = gradient - water - FITTINGS * (water + heavy)
+    excess = gradient - water - terms.fittings * (water + heavy)
 
     # A rough size of each soil's solids term sets the scale of what is uncertain about it.
     sizes = np.zeros(len(blocks))
@@ -86,8 +92,11 @@ def design_of(window: Window, rows: Floats, terms: t.Terms, route: str | None) -
 
     modes = rows[:, t.MODES] * terms.process_size(velocity, water, solids_size)[:, None]
     drift = _drift(dug_s[-1] - dug_s) * solids[:, None]
-    others = _other_routes(blocks, route, water + heavy)
-    whole = water + FITTINGS * (water + heavy) + 0.3 * heavy + solids
+    per_load = sizes * (velocity / terms.scale_m_s) ** -NEUTRAL_EXPONENT
+    timing = (_INERTIA_SPREAD / line_scale, _TRANSIT_SPREAD * per_load, _LAG_SPREAD_S * per_load)
+    others = [spread * fact for spread, fact in zip(timing, facts[6:], strict=True)]
+    others += _other_routes(blocks, route, water + heavy)
+    whole = water + terms.fittings * (water + heavy) + 0.3 * heavy + solids
     for seam in window.seams:
         before = numbers < seam.first
         others += [before * seam.line_spread * whole, before * seam.solids_spread * solids]
@@ -103,6 +112,7 @@ def design_of(window: Window, rows: Floats, terms: t.Terms, route: str | None) -
         excess=excess * weights,
         heavy=heavy * weights,
         law_sizes=abs(gradient[present].sum()) / np.maximum(present @ laws, 1e-9) + 1e-9,
+        fittings=terms.fittings,
         solids_size=solids_size,
         line_scale=line_scale,
         present_blocks=int(

@@ -98,7 +98,9 @@ class Guidance:
         state, settings = self._state, self._settings
         line, steering, trial = state.line, state.steering, state.trial
         pressure = line.pressure if line.pressure.recent else None
-        steering.watch_pressure(pressure and pressure.quick, settings.pipeline.max_pressure_pa)
+        steering.watch_pressure(
+            pressure.quick if pressure else None, settings.pipeline.max_pressure_pa
+        )
         setpoint_m_s, deposit_m_s = advice.setpoint_m_s or 0.0, advice.deposit_velocity_m_s or 0.0
 
         calm = not (advice.alarms or steering.near_pressure_limit or state.learning.memory.shift)

@@ -27,6 +27,8 @@ _DEPOSIT_OVER_CRITICAL = 1.1
 # After Wilson and Tse (1984): the limit is highest, by about a third, at 30° uphill.
 _UPHILL_GAIN = 0.3
 _WORST_SLOPE_RAD = math.radians(30)
+DEPOSIT_POWER = 0.125
+"""How the deposit limit rises with concentration, after Schiller and Herbich."""
 # Mud and silt carry some very fine sand, and that is what settles.
 FINEST_SETTLING_MM = 0.08
 
@@ -48,7 +50,7 @@ class DepositLimit:
 
     def at(self, concentration: float) -> float:
         density = concentration / TYPICAL
-        durand_share: float = density**0.125
+        durand_share: float = density**DEPOSIT_POWER
         return max(
             self.wilson_m_s,
             self.durand_m_s * durand_share,
@@ -98,7 +100,8 @@ class Handbook:
         coarsest_m_s = self.critical_for(max(soil.coarsest_mm, FINEST_SETTLING_MM))
         return high_m_s * _LAWS_DIFFER < finest_m_s or low_m_s / _LAWS_DIFFER > coarsest_m_s
 
-    def deposit_limit(self, d50_mm: float) -> DepositLimit:
+    def deposit_limit(self, d50_mm: float, thin_share: float = 1.0) -> DepositLimit:
+        """`thin_share` is under 1 where a thin mixture's minimum is lower than the grain tells."""
         worst_by_bore: dict[float, float] = {}
         for stretch in self._whole.stretches:
             factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
@@ -109,7 +112,9 @@ class Handbook:
         ]
         wilson, durand, near_minimum, fitted = map(max, zip(*limits, strict=True))
         fit = self._settings.soil.deposit_fit
-        return DepositLimit(wilson, durand, near_minimum, fitted, fit.b if fit else 0.0)
+        return DepositLimit(
+            wilson, durand, near_minimum * thin_share, fitted, fit.b if fit else 0.0
+        )
 
     def _level_limits_m_s(self, bore_m: float, d50_mm: float) -> tuple[float, ...]:
         grain_m, delta, fit = d50_mm / 1000, self._delta, self._settings.soil.deposit_fit

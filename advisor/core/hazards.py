@@ -7,7 +7,7 @@ from advisor.core.trend import Trend
 
 # Velocities are shares of the deposit limit, which is itself on the cautious side.
 _CLEAR_OF_DEPOSIT = 1.02
-BED_POSSIBLE = 1.05
+_WELL_BELOW = 0.88
 _BED_CERTAIN = 0.75
 _CRAWLING = 0.6
 # Resistance above the learnt curve, as a share of it.
@@ -65,8 +65,9 @@ class Hazards:
         self.solids_stay = velocity.quick < _CRAWLING * min(deposit_m_s, allowed_m_s)
 
         self.below_deposit = share < (_CLEAR_OF_DEPOSIT if self.below_deposit else 1.0)
-        self.bed_building = (excess > 0 and share < BED_POSSIBLE) or share < _BED_CERTAIN
+        self.bed_building = (excess > 0 and self.below_deposit) or share < _BED_CERTAIN
+        gaining = velocity.quick > velocity.slow
         self.plug_risk = self.solids_stay or (
-            share < 1.0
-            and (excess > _PLUG_EXCESS or (excess > 0 and sagging) or (choking and share < 0.85))
+            share < _WELL_BELOW
+            and (choking or (excess > _PLUG_EXCESS and not gaining) or (excess > 0 and sagging))
         )

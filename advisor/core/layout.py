@@ -47,6 +47,10 @@ class Run:
         return self.stretches[-1].end_m
 
     @cached_property
+    def edges_m(self) -> tuple[float, ...]:
+        return (self.start_m, *(stretch.end_m for stretch in self.stretches))
+
+    @cached_property
     def inertia_m(self) -> float:
         """The length that, at the meter's bore, would take the same pressure to speed up."""
         return sum(s.length_m * (self.meter_bore_m / s.bore_m) ** 2 for s in self.stretches)

@@ -5,7 +5,7 @@ import numpy as np
 from advisor.core.blocks import BLOCK_S, Block
 from advisor.core.change import Miss, miss_of
 from advisor.core.handbook import DepositLimit, Handbook
-from advisor.core.hazards import BED_POSSIBLE, shows_bed
+from advisor.core.hazards import shows_bed
 from advisor.core.layout import Layout
 from advisor.core.line import SOLIDS
 from advisor.core.mixture import DIGGING
@@ -21,6 +21,9 @@ REFIT_S = 60.0
 LEARNING_S = 600.0
 """So much digging is learnt from before the data may lower the advice."""
 _REFERENCE_BLOCKS = 10
+# Below this share of the deposit limit, more resistance is put down to a bed and not to the soil.
+_BED_SHARE = 0.95
+_BED_LASTS_S = 1800.0
 # A coarser class from the crew is believed until its soil has filled the line and this much more.
 _STATED_SOIL_M = 3000.0
 
@@ -35,6 +38,7 @@ class Learner:
         self.smooth_pipe = SmoothPipe(self.layout.measured)
         self.model = Model(settings, self.layout)
         self.refit_due = False
+        self._route_limits: list[DepositLimit] | None = None
         self.forecast: Forecast | None = None
         self._adopt(self._learning.estimate or self.model.handbook_estimate())
 
@@ -91,38 +95,32 @@ class Learner:
         if posterior and block.concentration > DIGGING:
             self.forecast = forecast_of(block, self.model, posterior, scale)
 
-        references = [memory.shift.old_curve] if memory.shift else memory.watch.references
-        miss = None
-        if references:
-            miss = miss_of(
-                block, self.model.row(block), references[0], self.model.terms, odometer_m
-            )
-        if self._is_bed(block, miss, odometer_m):
-            learning.bed_at_m = odometer_m
-        if learning.bed_at_m is not None and odometer_m - learning.bed_at_m < layout.measured.end_m:
-            return
-        learning.bed_at_m = None
-        memory.learn(block, miss, layout, self.estimate.usual.mid_m_s)
+        curve = memory.reference or (posterior.mean if posterior and self.has_learnt else None)
+        miss = (
+            miss_of(block, self.model.row(block), curve, self.model.terms, odometer_m)
+            if curve
+            else None
+        )
+        self._look_for_bed(block, miss)
+        bed = learning.bed_s is not None and state.clock.now_s - learning.bed_s < _BED_LASTS_S
+        memory.learn(
+            block, miss if memory.reference else None, layout, self.estimate.usual.mid_m_s, bed=bed
+        )
         if memory.verdict:
             state.soil_verdict, state.soil_verdict_s = memory.verdict, state.clock.now_s
             memory.verdict = None
 
-    def _is_bed(self, block: Block, miss: Miss | None, odometer_m: float) -> bool:
-        """More resistance than expected is a bed if the flow is slow enough for one."""
-        posterior, hazards = self.model.posterior, self._state.hazards
-        if posterior and self.has_learnt and (miss is None or self._learning.memory.shift):
-            miss = miss_of(
-                block, self.model.row(block), posterior.mean, self.model.terms, odometer_m
-            )
-        slow = block.velocity_m_s < BED_POSSIBLE * self.deposit_limit.at(
-            max(block.concentration, SOLIDS)
-        )
-        armed = self._state.line.doubt_left_m(self.layout) > 0
-        if miss and armed and shows_bed(miss) and (slow or hazards.excesses):
-            hazards.note(miss.share)
-            return slow
-        hazards.note(None)
-        return False
+    def _look_for_bed(self, block: Block, miss: Miss | None) -> None:
+        state, learning = self._state, self._learning
+        if not (miss and shows_bed(miss)):
+            state.hazards.note(None)
+            return
+        state.hazards.note(miss.share)
+        # Once a change is being followed, the deposit limit has already risen with it.
+        slow = block.velocity_m_s < _BED_SHARE * self.deposit_limit.at(block.concentration)
+        shift = learning.memory.shift
+        if shift.may_be_bed if shift else slow:
+            learning.bed_s = state.clock.now_s
 
     def refit(self) -> None:
         state, learning, model = self._state, self._learning, self.model
@@ -178,6 +176,11 @@ class Learner:
         self.leaning_m_s = max(
             leaning_m_s, 0.0 if trusted or not estimate.settles else handbook.critical_m_s
         )
+        thin_share = (
+            estimate.thin_share
+            if trusted and self._settings.meters.calibrated and not leaning_m_s
+            else 1.0
+        )
         self._floor_grain_mm = self.model.floor_grain_mm(estimate, leaning_m_s, trusted=trusted)
-        self.deposit_limit = handbook.deposit_limit(self._floor_grain_mm)
-        self._route_limits: list[DepositLimit] | None = None
+        self.deposit_limit = handbook.deposit_limit(self._floor_grain_mm, thin_share)
+        self._route_limits = None

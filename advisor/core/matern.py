@@ -15,6 +15,7 @@ CONCENTRATION_SCALE = 0.15
 
 _LOG_FROUDE = np.linspace(np.log(0.12), np.log(4.0), 141)
 _MODES = 40
+_LEVEL_MODES = 5
 
 
 def _modes(points: Floats, scale: float) -> tuple[Floats, Floats]:
@@ -30,11 +31,16 @@ def _leading_products() -> tuple[Floats, Floats]:
     level_sizes, by_level = _modes(LEVELS, CONCENTRATION_SCALE)
     largest = np.argsort(-np.outer(velocity_sizes, level_sizes), axis=None, kind="stable")[:_MODES]
     rows, columns = np.unravel_index(largest, (len(velocity_sizes), len(level_sizes)))
-    return by_velocity[:, rows], by_level[:, columns]
+    return (
+        np.hstack((by_velocity[:, rows], np.ones((len(_LOG_FROUDE), _LEVEL_MODES)))),
+        np.hstack((by_level[:, columns], by_level[:, :_LEVEL_MODES])),
+    )
 
 
 _BY_VELOCITY, BY_LEVEL = _leading_products()
-MODE_COUNT = _MODES
+MODE_COUNT = _MODES + _LEVEL_MODES
+OF_CONCENTRATION_ALONE = np.arange(MODE_COUNT) >= _MODES
+"""A second process, so that a law that is wrong in concentration need not be so in velocity."""
 
 
 def by_velocity(froude: Floats) -> Floats:

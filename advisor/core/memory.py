@@ -8,6 +8,7 @@ from advisor.core.blocks import BLOCK_S, Block
 from advisor.core.change import Change, ChangeWatch, Miss
 from advisor.core.layout import Layout
 from advisor.core.mixture import DIGGING, TYPICAL, levels_of, shares_of
+from advisor.core.posterior import MeanCurve
 from advisor.core.soil_shift import SoilShift
 from advisor.core.window import WATER, Seam, Window
 
@@ -43,6 +44,11 @@ class Memory:
     altered: bool = False
     """The window has changed in a way that cannot wait for the next regular refit."""
 
+    @property
+    def reference(self) -> MeanCurve | None:
+        """The earlier curve that new blocks are held against."""
+        return self.shift.old_curve if self.shift else next(iter(self.watch.references), None)
+
     def line_scale(self, route: str | None) -> float:
         return self.line_scales.get(route or "", 1.0)
 
@@ -57,8 +63,13 @@ class Memory:
         if self.shift:
             self.shift, self.altered = None, True
 
-    def learn(self, block: Block, miss: Miss | None, layout: Layout, critical_m_s: float) -> None:
-        """Take in a block. `miss` is against `reference`, and `critical_m_s` today's estimate."""
+    def learn(
+        self, block: Block, miss: Miss | None, layout: Layout, critical_m_s: float, *, bed: bool
+    ) -> None:
+        """Take in a block, with its `miss` against `reference` and the present critical velocity.
+
+        A `bed` is learnt like a coarser soil, since both call for more speed, but is not told as one.
+        """
         digging = block.concentration > DIGGING
         if digging:
             self.dug_s += BLOCK_S
@@ -82,6 +93,8 @@ class Memory:
             self.fresh.append(block)
         if change and miss:
             self._take_change(change, miss, block, layout, critical_m_s)
+            if self.shift:
+                self.shift.may_be_bed = bed
 
     def forget_since(self, first: int) -> None:
         self.fresh = [block for block in self.fresh if block.number < first]

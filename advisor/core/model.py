@@ -9,7 +9,7 @@ from advisor.core import critical, laws, posterior
 from advisor.core.blocks import Block
 from advisor.core.critical import Interval
 from advisor.core.design import design_of
-from advisor.core.handbook import FINEST_SETTLING_MM, Handbook
+from advisor.core.handbook import DEPOSIT_POWER, FINEST_SETTLING_MM, Handbook
 from advisor.core.layout import Layout, Run
 from advisor.core.mixture import LEVELS, TYPICAL, Floats, parts_of, scaled, shares_of
 from advisor.core.terms import Terms
@@ -43,6 +43,12 @@ class Estimate:
     typical: Interval
     settles: bool
     fitted: bool
+
+    @property
+    def thin_share(self) -> float:
+        """How much faster than the deposit formulas the minimum falls towards the usual mixture."""
+        thinness = min(max(self.usual_concentration / TYPICAL, 0.5), 1.0)
+        return math.pow(thinness, max(self.power - DEPOSIT_POWER, 0.0))
 
     def critical_at(self, concentration: float) -> Interval:
         ratio = min(max(concentration / self.present_concentration, 0.25), 4.0)

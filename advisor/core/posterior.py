@@ -20,15 +20,16 @@ class Leeway:
     """How far the line may depart from the laws, relative to what the solids add."""
 
     process: float
+    concentration_process: float
     drift_per_root_hour: float
     chance: float
 
 
 LEEWAYS = (
-    Leeway(0.015, 0.01, 0.45),
-    Leeway(0.05, 0.01, 0.3),
-    Leeway(0.04, 0.08, 0.2),
-    Leeway(0.3, 0.02, 0.05),
+    Leeway(0.015, 0.02, 0.01, 0.45),
+    Leeway(0.04, 0.1, 0.01, 0.3),
+    Leeway(0.03, 0.05, 0.08, 0.23),
+    Leeway(0.3, 0.1, 0.02, 0.02),
 )
 
 # The misses of neighbouring blocks are not independent, so evidence counts for less.
@@ -142,6 +143,8 @@ def fit(design: d.Design, log_chances: Floats, leeways: tuple[Leeway, ...] = LEE
             shared[own_draws], amplitude[own_draws] = _draw(
                 solution, law[own_draws], share[own_draws], NORMAL[own_draws]
             )
+    shared[:, t.WATER] += 1 + design.fittings
+    shared[:, t.HEAVY] += design.fittings
     return Posterior(shared, law, amplitude, design, float(noise.mean()))
 
 
@@ -156,7 +159,9 @@ def _solve(
 ) -> _Solution:
     """Integrate out the shared columns, then each law's amplitude, then the noise's scale."""
     spreads = np.ones(len(order))
-    spreads[d.MODE_COLUMNS] = leeway.process
+    spreads[d.MODE_COLUMNS] = np.where(
+        matern.OF_CONCENTRATION_ALONE, leeway.concentration_process, leeway.process
+    )
     spreads[design.drift_columns] = leeway.drift_per_root_hour
     spreads = spreads[order]
     root, _ = dpotrf(gram * spreads * spreads[:, None] + np.eye(len(order)), lower=True)
@@ -193,7 +198,7 @@ def _draw(
     share: np.ndarray[tuple[int], np.dtype[np.intp]],
     normal: Floats,
 ) -> tuple[Floats, Floats]:
-    """Weights of the shared terms, and amplitudes."""
+    """Weights of the shared terms, beyond the expected friction, and amplitudes."""
     normal = normal * np.sqrt(np.maximum(solution.noise_scale[law, share], 1.0))[:, None]
     amplitude = solution.amplitude[law, share] + normal[:, -2] / np.sqrt(solution.precision[law])
     h, projected = laws.HEAVY_SHARES[share], solution.projected
@@ -201,7 +206,7 @@ def _draw(
     columns = (centre.T + normal[:, :-2]) @ solution.inverse_root * solution.spreads
     fittings, wall, heavy = (columns[:, :3] * d.COLUMN_SPREADS).T
     weights = np.zeros((len(law), t.MODES.start + matern.MODE_COUNT))
-    weights[:, t.WATER] = 1 + d.FITTINGS + fittings + wall
-    weights[:, t.HEAVY] = d.FITTINGS + fittings + h + heavy
+    weights[:, t.WATER] = fittings + wall
+    weights[:, t.HEAVY] = fittings + h + heavy
     weights[:, t.MODES] = columns[:, d.MODE_COLUMNS]
     return weights, amplitude

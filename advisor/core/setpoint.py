@@ -7,8 +7,8 @@ from advisor.core.critical import Interval
 from advisor.types.advice import Limit
 from advisor.types.settings import Settings
 
-# A bed may begin a tenth above the minimum, so keep that much above the interval's top.
-_OVER_INTERVAL = 1.1
+# Above the interval's top: a bed may begin a tenth above the minimum, and a crew's hand is loose.
+_OVER_INTERVAL = 1.16
 _HABIT_S = 20.0
 _RISE_S = 45.0
 _FALL_S = 420.0

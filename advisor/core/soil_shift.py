@@ -26,6 +26,8 @@ class SoilShift:
     entered_m: float
     old_curve: MeanCurve
     old_critical_m_s: float
+    may_be_bed: bool = False
+    """The flow was slow enough for a bed, or a bed has lately been there to wash out."""
     mixed: list[int] = field(default_factory=list)
     settled_blocks: int = 0
     misses: list[Miss] = field(default_factory=list)
@@ -43,11 +45,15 @@ class SoilShift:
 
     @property
     def is_marked(self) -> bool:
-        return len(self.misses) == 2 and all(
-            abs(miss.solids_share) > _WORTH_TELLING[0]
-            and abs(miss.share) > _WORTH_TELLING[1]
-            and abs(miss.deviations) > 3
-            for miss in self.misses
+        return (
+            not self.may_be_bed
+            and len(self.misses) == 2
+            and all(
+                abs(miss.solids_share) > _WORTH_TELLING[0]
+                and abs(miss.share) > _WORTH_TELLING[1]
+                and abs(miss.deviations) > 3
+                for miss in self.misses
+            )
         )
 
     @property

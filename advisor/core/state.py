@@ -38,8 +38,8 @@ class Learning:
     usual_gradients: list[float] = field(default_factory=list)
     """The mean curve of the line's usual contents, on the model's grid."""
     refit_s: float = 0.0
-    bed_at_m: float | None = None
-    """The odometer when a bed last showed. Its sand is in no meter's count."""
+    bed_s: float | None = None
+    """When a bed last showed in the pressure."""
     stated_soil_at_m: float | None = None
     """The odometer when a coarser class was set than the data implied."""
 

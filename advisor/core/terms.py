@@ -20,6 +20,8 @@ SHARED = slice(0, MODES.stop)
 LAWS = slice(MODES.stop, MODES.stop + len(laws.EXPONENTS))
 """The solids term of each law."""
 
+# Bends, joints and hoses add this to clear-water friction. A stated roughness takes them in.
+_FITTINGS = 0.06
 _GRID_FROUDE = np.geomspace(0.15, 3.6, 64)
 _EXPONENTS = np.append(laws.EXPONENTS, laws.NEUTRAL_EXPONENT)
 # The process fades out towards clear water, whose friction needs no such help.
@@ -36,8 +38,9 @@ class Terms:
         self._roughness_m = (
             STEEL_ROUGHNESS_M if pipeline.roughness_m is None else pipeline.roughness_m
         )
-        self._scale_m_s = densimetric_velocity_m_s(pipeline.diameter_m, self._delta)
-        self.grid_m_s: Floats = _GRID_FROUDE * self._scale_m_s
+        self.fittings = _FITTINGS if pipeline.roughness_m is None else 0.0
+        self.scale_m_s = densimetric_velocity_m_s(pipeline.diameter_m, self._delta)
+        self.grid_m_s: Floats = _GRID_FROUDE * self.scale_m_s
         self._on_grid: dict[float, Floats] = {}
 
     def at(self, velocity_m_s: float, parts: tuple[Part, ...]) -> Floats:
@@ -59,13 +62,13 @@ class Terms:
 
     def process_size(self, velocity_m_s: Floats, water: Floats, solids_size: float) -> Floats:
         """All that solids add to the gradient at a typical concentration; the process scales by it."""
-        froude = velocity_m_s / self._scale_m_s
+        froude = velocity_m_s / self.scale_m_s
         size: Floats = solids_size * froude**-laws.NEUTRAL_EXPONENT + water * self._delta * TYPICAL
         return size
 
     def _by_velocity(self, velocity_m_s: Floats, bore_m: float) -> Floats:
         narrowing = self._meter_bore_m / bore_m
-        froude = velocity_m_s / self._scale_m_s * narrowing**2.5
+        froude = velocity_m_s / self.scale_m_s * narrowing**2.5
         water = water_gradient(velocity_m_s * narrowing**2, bore_m, self._roughness_m)[:, None]
         solids = np.exp(np.log(froude)[:, None] * -_EXPONENTS)
         return np.hstack((water, water, solids[:, -1:], matern.by_velocity(froude), solids[:, :-1]))

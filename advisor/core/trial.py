@@ -81,7 +81,7 @@ def plan_trial(
         contrast = (_at(grid_m_s, curves, velocity_m_s) - here) / max(float(here.mean()), 1e-6)
         contrast -= weights @ contrast
         explained = (weights @ (contrast * minima)) ** 2 / (weights @ contrast**2 + noise)
-        share = math.sqrt(max(1 - explained / spread, 0.25))
+        share = math.sqrt(max(1 - float(explained) / spread, 0.25))
         if share < _WORTHWHILE:
             plans.append(
                 TrialPlan(
