@@ -20,7 +20,12 @@ from advisor.cli.toolbox_output import (
     say,
 )
 from advisor.cli.toolbox_progress import shown_progress
-from advisor.toolbox.calibration.coefficients import BOUNDS, NetworkCalibration, calibrate_network
+from advisor.toolbox.calibration.coefficients import (
+    BOUNDS,
+    ITERATIONS,
+    NetworkCalibration,
+    calibrate_network,
+)
 from advisor.toolbox.calibration.plot import plot_network, plot_roughness
 from advisor.toolbox.calibration.roughness import RoughnessCalibration, calibrate_roughness
 from advisor.toolbox.plotting import check_plot
@@ -43,6 +48,7 @@ def calibrate(
     bounds: Annotated[
         tuple[float, float], typer.Option(metavar="LOW HIGH", help="Of Hazen-Williams C.")
     ] = BOUNDS,
+    iterations: Annotated[int, typer.Option(help="The most that the swarm takes.")] = ITERATIONS,
     column: options.Columns = None,
     unit: options.Units = None,
     seed: options.Seed = 0,
@@ -65,7 +71,9 @@ def calibrate(
         node_sheet = options.open_sheet(heads, of_nodes, column, unit, also=of_pipes)
         network = table.read_pipes(pipe_sheet), table.read_modes(node_sheet)
         with shown_progress("Swarm") as progress:
-            result = calibrate_network(*network, bounds=bounds, seed=seed, progress=progress)
+            result = calibrate_network(
+                *network, bounds=bounds, iterations=iterations, seed=seed, progress=progress
+            )
     if plot:
         plot_network(result, plot)
     if as_json:
@@ -103,6 +111,10 @@ def dredge_line(
     context: typer.Context,
     logs: LogsArgument,
     site: SiteOption,
+    starts_on_water: Annotated[
+        bool,
+        typer.Option("--starts-on-water", help="The whole line was clear when the log began."),
+    ] = False,
     plot: options.Plot = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -110,7 +122,7 @@ def dredge_line(
     with options.naming_options(context, ", ".join(map(str, logs[:3]))):
         check_plot(plot)
         with _opened(logs, site) as (samples, settings):
-            result = calibrate_roughness(samples, settings)
+            result = calibrate_roughness(samples, settings, starts_on_water=starts_on_water)
     if plot:
         plot_roughness(result, settings.water.density_kg_m3, plot)
     if as_json:

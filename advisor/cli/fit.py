@@ -65,7 +65,7 @@ def fit(
     soil_class = options.soil_class_of(soil)
     facts = SOILS[soil_class] if soil_class else None
     asked = concentration or []
-    with options.naming_options(context, table, at_concentrations="concentration"):
+    with options.naming_options(context, table):
         check_plot(plot)
         given = Conditions(
             solids_density_kg_m3,
@@ -78,19 +78,20 @@ def fit(
         )
         sheet = options.open_sheet(table, VOCABULARY, column, unit)
         curve = read_points(sheet, given, length_m, lift_m)
-        with shown_progress("Fitting") as progress:
-            result = fit_resistance(
-                curve.points.concentration,
-                curve.points.velocity_m_s,
-                curve.points.gradient,
-                slurry=curve.slurry,
-                diameter_m=curve.diameter_m,
-                roughness_m=roughness_m,
-                at_concentrations=asked,
-                kv=facts.kv if facts and kv is None else kv,
-                seed=seed,
-                progress=progress,
-            )
+    renamed = {"at_concentrations": "concentration", "concentration": "the concentration"}
+    with options.naming_options(context, table, **renamed), shown_progress("Fitting") as progress:
+        result = fit_resistance(
+            curve.points.concentration,
+            curve.points.velocity_m_s,
+            curve.points.gradient,
+            slurry=curve.slurry,
+            diameter_m=curve.diameter_m,
+            roughness_m=roughness_m,
+            at_concentrations=asked,
+            kv=facts.kv if facts and kv is None else kv,
+            seed=seed,
+            progress=progress,
+        )
     sheet.warnings += _what_durand_lacks(curve)
     if plot:
         plot_resistance(result, plot)

@@ -23,6 +23,7 @@ from advisor.toolbox.slurry import (
     Flow,
     Slurry,
 )
+from drivers.errors import InputError
 
 _DRAWN_FLOWS = 800
 
@@ -129,6 +130,8 @@ def train(
     from advisor.toolbox.regime.table import VOCABULARY, read_observations
     from advisor.toolbox.tables.conditions import Conditions
 
+    if table is None and any((diameter_m, d50_mm, concentration, column, unit)):
+        raise InputError("These options describe a table's rows, and no TABLE is given. Add it.")
     with options.naming_options(context, table, flows="the usable rows"):
         if out:
             check_folder("out", out)

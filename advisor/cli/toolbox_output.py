@@ -46,7 +46,7 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
     table = Table(box=box.SIMPLE_HEAD, show_header=headed, show_edge=False, pad_edge=False)
     for header in headers:
         side: Any = "left" if header.startswith("<") else "right"
-        table.add_column(header.removeprefix("<"), justify=side, overflow="fold")
+        table.add_column(_printable(header.removeprefix("<")), justify=side, overflow="fold")
     for row in rows:
         table.add_row(*map(_printable, row))
     width = None if sys.stdout.isatty() else WIDTH
@@ -90,5 +90,7 @@ def number(value: float | None, form: str = ".2f") -> str:
 
 
 def _printable(text: str) -> str:
-    """A name from a file must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    """A name from a file must not steer the terminal, nor a letter that it lacks end the run."""
+    encoding = sys.stdout.encoding or "utf-8"
+    text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+    return text.encode(encoding, "replace").decode(encoding)

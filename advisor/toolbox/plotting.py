@@ -1,5 +1,6 @@
 """What the plots share. Only this module touches matplotlib, and only when a plot is drawn."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,7 +30,9 @@ def panels(path: Path, *widths: float) -> Iterator[Any]:
     """Axes side by side, so many inches wide each; the figure is saved on the way out."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
+    from matplotlib.font_manager import get_font_names
 
+    chinese = [name for name in sorted(get_font_names()) if "Sans CJK" in name]
     style: dict[Any, Any] = {
         "axes.grid": True,
         "axes.axisbelow": True,
@@ -37,12 +40,14 @@ def panels(path: Path, *widths: float) -> Iterator[Any]:
         "axes.spines.right": False,
         "axes.titlelocation": "left",
         "axes.titlesize": 11,
+        "font.family": ["DejaVu Sans", *chinese[:1]],
         "grid.color": "#e6e6e6",
         "legend.fontsize": 9,
         # A name from the user's table is no formula, whatever dollar signs it has.
         "text.parse_math": False,
     }
-    with rc_context(style):
+    with rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(sum(widths), 5), dpi=130, layout="constrained")
         yield figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
         figure.savefig(path)

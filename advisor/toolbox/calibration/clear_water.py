@@ -24,6 +24,7 @@ _FLUSHED_LENGTHS = 1.1
 # In concentration: how far a density meter's zero may be off, and what counts as a trace above it.
 _ZERO_REACH = (-0.05, 0.022)
 _TRACE = 0.005
+_NOISE_ERRORS = 3.0
 
 Row = tuple[float, float, float, float, float]
 """Time, velocity, density, pressure and tide; NaN where a value cannot be used."""
@@ -39,20 +40,27 @@ class Spell:
     duration_s: float
     velocity_m_s: float
     concentration: float
+    concentration_error: float
     friction_pa: float
 
 
-def clear_spells(samples: Iterable[Sample], settings: Settings) -> tuple[list[Spell], float]:
+def clear_spells(
+    samples: Iterable[Sample], settings: Settings, starts_on_water: bool
+) -> tuple[list[Spell], float]:
     """The spells of clear water, and the concentration that the meter reads in it.
 
-    What the line held before the log began, or during a gap, is unknown: it must be flushed first.
+    What the line held during a gap is unknown, and so it is before the log began, unless that
+    `starts_on_water`: it must be flushed first.
     """
     spells = list(_spells(samples, settings))
     levels = sorted(each.concentration for each in spells if each.concentration > _ZERO_REACH[0])
     zero = levels[FEWEST_SPELLS - 1] if len(levels) >= FEWEST_SPELLS else math.inf
-    # Nothing is lighter than water, so a few readings below it are no reason to distrust the rest.
-    densest = min(max(zero, 0) + _TRACE, _ZERO_REACH[1])
-    clear, water_m = [], 0.0
+    # In a slow log a spell has few samples, and noise alone must not pass for sand. The lightest
+    # spells lie some errors below the true zero, and the rest scatter as far above it.
+    errors = [each.concentration_error for each in spells if each.concentration < _ZERO_REACH[1]]
+    noise = _NOISE_ERRORS * float(np.median(errors or [0]))
+    densest = min(max(zero + noise, 0) + max(_TRACE, noise), _ZERO_REACH[1])
+    clear, water_m = [], math.inf if starts_on_water else 0.0
     for spell in spells:
         is_water = _ZERO_REACH[0] < spell.concentration < densest
         water_m = water_m if is_water and spell.follows_on else 0.0
@@ -66,7 +74,7 @@ def clear_spells(samples: Iterable[Sample], settings: Settings) -> tuple[list[Sp
 def _spells(samples: Iterable[Sample], settings: Settings) -> Iterator[Spell]:
     run_of = cache(lambda route: Layout.of(settings, route).measured)
     rows: list[Row] = []
-    began, route_before, follows_on = None, None, False
+    began, route_before, follows_on = None, None, True
     for time, route, row in _screened(samples, settings):
         if rows and not (0 < row[0] - rows[-1][0] <= LONGEST_STEP_S and route == route_before):
             rows, follows_on = [], False
@@ -113,6 +121,8 @@ def _spell(
 ) -> Spell:
     table = np.array(rows)
     velocity_m_s, density_kg_m3 = (_mean(column) for column in table.T[1:3])
+    scatter_kg_m3 = math.sqrt(_mean((table[:, 2] - density_kg_m3) ** 2) / (len(rows) - 1))
+    error = settings.concentration(settings.water.density_kg_m3 + scatter_kg_m3)
     concentration = (
         settings.concentration(density_kg_m3) if velocity_m_s >= STOPPED_M_S else math.nan
     )
@@ -126,7 +136,7 @@ def _spell(
             lift_m = run.rise_m - (tides_m.mean() if run.tidal else 0.0)
             per_density = GRAVITY_M_S2 * lift_m + run.inertia_m * acceleration_m_s2
             friction_pa = float(pressures_pa.mean() - settings.water.density_kg_m3 * per_density)
-    return Spell(time, run, follows_on, duration_s, velocity_m_s, concentration, friction_pa)
+    return Spell(time, run, follows_on, duration_s, velocity_m_s, concentration, error, friction_pa)
 
 
 def _mean(values: np.ndarray) -> float:

@@ -14,6 +14,7 @@ BOUNDS = (60.0, 150.0)
 ITERATIONS = 1000
 _RANK_TOLERANCE = 1e-7
 _LOOSE_SHARE = 0.1
+_FAINT_PULL_M = 1e-7
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,8 +109,6 @@ def calibrate_network(
     check_between("iterations", iterations, 1, 100_000)
     check_seed(seed)
     check_extra("pymoo", "The particle swarm")
-    from scipy.optimize import least_squares
-
     from advisor.toolbox.calibration.swarm import swarm_minimum
 
     gauges = _Gauges(pipes, modes)
@@ -117,9 +116,7 @@ def calibrate_network(
     values, taken = swarm_minimum(gauges.misfit_m2, low, high, iterations, seed, progress)
     swarm_misfit_m2 = float(gauges.misfit_m2(values[None])[0])
     if polish:
-        values = least_squares(
-            lambda x: gauges.errors_m(x[None])[0], values, gauges.jacobian, bounds, gtol=1e-14
-        ).x
+        values = _polished(gauges, values, bounds)
     (errors_m,) = gauges.errors_m(values[None])
     rank, determined, deviations = _identifiability(gauges.jacobian(values), errors_m)
     coefficients = tuple(
@@ -146,6 +143,20 @@ def calibrate_network(
         under_determined=rank < len(values),
         warnings=_warnings(coefficients, rank, bounds),
     )
+
+
+def _polished(gauges: _Gauges, start: Floats, bounds: tuple[float, float]) -> Floats:
+    """A faint pull to the start keeps the search from stalling on an unknown that no gauge sees."""
+    from scipy.optimize import least_squares
+
+    found = least_squares(
+        lambda x: np.concatenate([gauges.errors_m(x[None])[0], _FAINT_PULL_M * (x - start)]),
+        start,
+        lambda x: np.vstack([gauges.jacobian(x), _FAINT_PULL_M * np.eye(len(x))]),
+        bounds,
+        gtol=1e-14,
+    )
+    return np.asarray(found.x)
 
 
 def _identifiability(jacobian: Floats, errors_m: Floats) -> tuple[int, list[bool], Floats]:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from advisor.core.layout import Layout, Run
 from advisor.physics.friction import GRAVITY_M_S2, STEEL_ROUGHNESS_M, water_gradient
-from advisor.toolbox.calibration.clear_water import FEWEST_SPELLS, Spell, clear_spells
 from advisor.toolbox.calibration.hydraulics import Floats
 from advisor.toolbox.checks import ImpossibleValue
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
+
+if TYPE_CHECKING:
+    from advisor.core.layout import Run
+    from advisor.toolbox.calibration.clear_water import Spell
 
 ROUGHEST_M = 0.02
 """The most that the site file takes."""
@@ -40,25 +43,32 @@ class RoughnessCalibration:
     slowest_m_s: float
     fastest_m_s: float
     warnings: tuple[str, ...]
-    _spells: Sequence[Spell] = field(repr=False, compare=False)
+    _spells: Sequence["Spell"] = field(repr=False, compare=False)
 
     def site_table(self) -> str:
         """For the site file, where it centres what the advisor expects of clear water."""
         return f"[pipeline]\nroughness_m = {self.roughness_m:.3g}\n"
 
 
-def calibrate_roughness(samples: Iterable[Sample], settings: Settings) -> RoughnessCalibration:
+def calibrate_roughness(
+    samples: Iterable[Sample], settings: Settings, *, starts_on_water: bool = False
+) -> RoughnessCalibration:
     """The roughness at which Swamee and Jain's friction is the median of that measured on water.
 
     It takes the samples and settings that the advisor takes, and uses only the spells in which
-    the whole measured stretch had been flushed.
+    the whole measured stretch had been flushed. `starts_on_water` vouches that it was so at the
+    first sample.
     """
+    # The core brings scikit-learn, for which the other methods should not wait.
+    from advisor.core.layout import Layout
+    from advisor.toolbox.calibration.clear_water import FEWEST_SPELLS, clear_spells
+
     if Layout.of(settings, settings.pipeline.chosen_route).booster_unmeasured:
         raise ImpossibleValue(
             "the discharge pressure",
             "tells no friction where a booster adds its own: map a pressure at the booster's inlet",
         )
-    spells, zero = clear_spells(samples, settings)
+    spells, zero = clear_spells(samples, settings, starts_on_water)
     if len(spells) < FEWEST_SPELLS:
         raise ImpossibleValue("the log", _why_no_water(zero, settings))
     measured_pa = np.array([spell.friction_pa for spell in spells])
@@ -114,7 +124,7 @@ def calibrate_roughness(samples: Iterable[Sample], settings: Settings) -> Roughn
     )
 
 
-def water_friction_pa(spells: Sequence[Spell], roughness_m: float, water_kg_m3: float) -> Floats:
+def water_friction_pa(spells: Sequence["Spell"], roughness_m: float, water_kg_m3: float) -> Floats:
     """What each spell's run would lose at that roughness, with the advisor's own viscosity."""
     velocities_m_s = np.array([spell.velocity_m_s for spell in spells])
     by_run: dict[int, list[int]] = {}
@@ -126,7 +136,7 @@ def water_friction_pa(spells: Sequence[Spell], roughness_m: float, water_kg_m3: 
     return head_m * water_kg_m3 * GRAVITY_M_S2
 
 
-def _head_m(run: Run, velocities_m_s: Floats, roughness_m: float) -> Floats:
+def _head_m(run: "Run", velocities_m_s: Floats, roughness_m: float) -> Floats:
     head_m = np.zeros(len(velocities_m_s))
     for bore_m, length_m in run.lengths_by_bore_m.items():
         local_m_s = velocities_m_s * (run.meter_bore_m / bore_m) ** 2
@@ -143,5 +153,6 @@ def _why_no_water(zero: float, settings: Settings) -> str:
     )
     return (
         "has no stretch in which the whole line held clear water with every meter working. "
-        f"{lightest}. Pump water until the line is clear, and for five minutes more"
+        f"{lightest}. Pump water until the line is clear, and for five minutes more. If it "
+        "was clear when the log began, say so with --starts-on-water"
     )

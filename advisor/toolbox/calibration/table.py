@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from advisor.toolbox.calibration.network import MOST_MODES, OperatingMode, Pipe
+from advisor.toolbox.calibration.network import MOST_MODES, MOST_PIPES, OperatingMode, Pipe
 from advisor.toolbox.tables import quantities as q
 from advisor.toolbox.tables.sheet import Column, Sheet
 from drivers.errors import InputError
@@ -14,6 +14,7 @@ NODE_VOCABULARY = (q.MODE, q.NODE, q.DEMAND, q.FIXED_HEAD, q.MEASURED_HEAD)
 
 def read_pipes(sheet: Sheet) -> list[Pipe]:
     """No row is left out: without one of its pipes it would be another network."""
+    sheet.check_rows(MOST_PIPES)
     starts, ends = _names(sheet, q.START), _names(sheet, q.END)
     length, bore = sheet.needed(q.LENGTH), sheet.needed(_BORE)
     names, groups = sheet.texts(q.PIPE), sheet.texts(q.GROUP)
@@ -58,7 +59,7 @@ def _values(
         elif values.setdefault(mode, {}).setdefault(node, column.at(row)) != column.at(row):
             raise InputError(
                 f"{sheet.place(row)}: node {node!r} has a second value under {column.header!r} in "
-                "the same mode. Keep one."
+                "the same mode. Keep one, or give each row its mode."
             )
     return values
 

@@ -1,14 +1,12 @@
 """What it takes to move a production through one bore at one concentration."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
 
-from advisor.core.handbook import DepositLimit, Handbook
-from advisor.core.layout import Layout
-from advisor.core.mixture import TYPICAL
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.toolbox.resistance.models import Durand
 from advisor.toolbox.slurry import Slurry
@@ -42,8 +40,9 @@ class Job:
     production_t_h: float
     roughness_m: float
     efficiency: float
+    typical_concentration: float
     typical_critical_m_s: float
-    deposit_limit: DepositLimit
+    deposit_m_s: Callable[[float], float]
 
     @classmethod
     def of(
@@ -55,8 +54,12 @@ class Job:
         efficiency: float,
     ) -> Self:
         """The limits are the advisor's own, so that it will not call the design too slow."""
+        from advisor.core.handbook import Handbook
+        from advisor.core.layout import Layout
+        from advisor.core.mixture import TYPICAL
+
         handbook = Handbook(settings, Layout.of(settings, None))
-        limits = (handbook.critical_m_s, handbook.deposit_limit(handbook.survey_mm))
+        limits = (TYPICAL, handbook.critical_m_s, handbook.deposit_limit(handbook.survey_mm).at)
         return cls(slurry, settings, production_t_h, roughness_m, efficiency, *limits)
 
     @property
@@ -69,8 +72,9 @@ class Job:
         pipeline, velocity_m_s = self.settings.pipeline, self.solids_flux_m_s / concentration
         # By Durand's law the minimum follows the cube root of the concentration. A thin mixture
         # gets no credit, as the advisor gives none before it has learnt the line.
-        critical_m_s = self.typical_critical_m_s * math.cbrt(max(concentration / TYPICAL, 1))
-        deposit_m_s = float(self.deposit_limit.at(max(concentration, TYPICAL)))
+        counted = max(concentration, self.typical_concentration)
+        critical_m_s = self.typical_critical_m_s * math.cbrt(counted / self.typical_concentration)
+        deposit_m_s = float(self.deposit_m_s(counted))
         by_soil_m_s = self.settings.soil.kv_in_force * critical_m_s
         by_deposit_m_s = pipeline.deposit_margin * deposit_m_s
         pressure_pa = self._pressure_pa(concentration, velocity_m_s)

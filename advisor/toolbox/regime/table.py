@@ -1,5 +1,6 @@
 """Observed regimes from a table."""
 
+from advisor.toolbox.regime.training import MOST_OBSERVATIONS
 from advisor.toolbox.slurry import Flow
 from advisor.toolbox.tables import quantities as q
 from advisor.toolbox.tables.conditions import MATERIALS, Conditions, Rows
@@ -16,6 +17,7 @@ _SUSPENDED_BY_NAME = {
 
 def read_observations(sheet: Sheet, given: Conditions) -> tuple[list[Flow], list[bool]]:
     """The flows, and for each whether it was seen in suspension."""
+    sheet.check_rows(MOST_OBSERVATIONS)
     rows = Rows.of(sheet, given, q.VELOCITY)
     if (labels := sheet.texts(q.REGIME)) is None:
         raise sheet.missing(q.REGIME)

@@ -135,7 +135,7 @@ def _checked_points(*columns: Sequence[float] | Floats) -> Points:
             raise ImpossibleValue(name, f"needs {FEWEST_POINTS} values or more, not {len(values)}")
         check(name, values.min())
         check(name, values.max())
-    points = Points(*arrays).in_order()
+    points = Points(arrays[0], arrays[1], arrays[2]).in_order()
     if not points.is_curve(np.arange(len(points))):
         raise ImpossibleValue("velocity_m_s", "needs 3 different values or more to show a minimum")
     if points.concentration.max() < _CLEAR_WATER:

@@ -22,12 +22,15 @@ class Points:
     concentration: Floats
     velocity_m_s: Floats
     gradient: Floats
+    scattered: bool = False
+    """True for means of points that formed no levels, though the grid lines them up."""
 
     def __len__(self) -> int:
         return len(self.gradient)
 
     def __getitem__(self, rows: Rows) -> Self:
-        return type(self)(self.concentration[rows], self.velocity_m_s[rows], self.gradient[rows])
+        columns = (self.concentration[rows], self.velocity_m_s[rows], self.gradient[rows])
+        return type(self)(*columns, self.scattered)
 
     def in_order(self) -> Self:
         """Sorted, so that a seeded draw does not depend on the order of a table's rows."""
@@ -40,7 +43,7 @@ class Points:
         groups = np.split(order, gaps + 1)
         distinct = all(np.ptp(self.concentration[rows]) <= _LEVEL_WIDTH for rows in groups)
         curves = sum(len(rows) for rows in groups if self.is_curve(rows))
-        return groups if distinct and curves >= 0.75 * len(self) else []
+        return groups if distinct and not self.scattered and curves >= 0.75 * len(self) else []
 
     def is_curve(self, rows: Rows) -> bool:
         return len(np.unique(self.velocity_m_s[rows])) >= _LEVEL_VELOCITIES
@@ -67,5 +70,6 @@ class Points:
             )
             if len(count) <= most:
                 columns = (self.concentration, self.velocity_m_s, self.gradient)
-                return type(self)(*(np.bincount(cell, x) / count for x in columns))
+                concentration, velocity, gradient = (np.bincount(cell, x) / count for x in columns)
+                return type(self)(concentration, velocity, gradient, not self.levels())
             cells_a_side = int(cells_a_side * 0.9)

@@ -2,6 +2,7 @@
 
 import re
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 
 from advisor.toolbox.tables.quantities import Quantity
@@ -30,7 +31,7 @@ def match(header: str, unit_in_file: str | None, quantity: Quantity) -> Match | 
     """`unit_in_file` is from a row of units or from the cells, and outranks the header's own."""
     name, unit = _split(header, unit_in_file, quantity)
     kept = [word for word in name if word not in _FILLERS]
-    aliases = [words_of(alias) for alias in quantity.names.split(",")]
+    aliases = _aliases(quantity)
     if {"".join(name), "".join(kept)} & {"".join(alias) for alias in aliases}:
         if unit is None and words_of(unit_in_file or ""):
             return Match(Likeness.PART_OF_NAME, None)
@@ -77,6 +78,11 @@ def _split(
     if stated := [word for word in words_of(unit_in_file or "") if word != "volume"]:
         unit = unit_named(stated, quantity.units)
     return name, unit
+
+
+@cache
+def _aliases(quantity: Quantity) -> list[list[str]]:
+    return [words_of(alias) for alias in quantity.names.split(",")]
 
 
 def _holds(words: list[str], part: list[str]) -> bool:

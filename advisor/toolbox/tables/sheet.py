@@ -1,5 +1,6 @@
 """A table's columns as quantities in SI. What is unclear is refused, naming an option."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,9 +11,10 @@ from advisor.toolbox.tables.headers import Likeness, Match, chosen, match
 from advisor.toolbox.tables.quantities import Quantity
 from advisor.toolbox.tables.units import unit_named, words_of
 from drivers.errors import InputError
-from drivers.logs.cells import name_key
+from drivers.logs.cells import name_key, plain
 from drivers.logs.tables import DataTable
 
+MOST_COLUMNS = 500
 _GRADIENTS_SHOWN = "m/m, %, m/100m, m/km, Pa/m, kPa/m, bar/km, psi/100ft"
 
 
@@ -58,7 +60,7 @@ class Sheet:
         if (found := self._find([quantity])) is None:
             return None
         self._read_as_text.append(found[1])
-        return [" ".join(text.split()) for text in self.table.texts(found[1])]
+        return [_name(text) for text in self.table.texts(found[1])]
 
     def has(self, quantity: Quantity) -> bool:
         return bool(self._candidates(quantity))
@@ -89,13 +91,20 @@ class Sheet:
             + (f", or give one value for all rows with {option}." if option else ".")
         )
 
+    def check_rows(self, most: int) -> None:
+        if (count := len(self.table.line_numbers)) > most:
+            raise InputError(f"{self.table.name}: {count:,} rows. Keep {most:,} at most.")
+
     def complete_rows(self) -> list[int]:
         """The rows that have a number in every column read so far. The others get a warning."""
         rows = range(len(self.table.line_numbers))
         for column in self.columns:
             empty = [row for row in rows if column.raw[row] is None]
             self.leave_out(empty, f"no number under {column.header!r}")
-        return [row for row in rows if all(each.raw[row] is not None for each in self.columns)]
+        complete = [row for row in rows if all(each.raw[row] is not None for each in self.columns)]
+        if not complete:
+            raise InputError(f"{self.table.name}: no row is complete. {' '.join(self.warnings)}")
+        return complete
 
     def leave_out(self, rows: Sequence[int], reason: str) -> None:
         if rows:
@@ -140,6 +149,8 @@ class Sheet:
 
     def _candidates(self, quantity: Quantity) -> list[tuple[str, Match]]:
         """The likeliest columns, of those that are not more like another quantity."""
+        if (count := len(self.table.columns)) > MOST_COLUMNS:
+            raise InputError(f"{self.table.name}: {count:,} columns. Keep {MOST_COLUMNS} at most.")
         taken = {name_key(header) for header in self._headers.values()}
         found = []
         for header in self.table.columns:
@@ -179,6 +190,8 @@ class Sheet:
                 f"Fill it, or name another with --column {quantity.key}=HEADER."
             )
         typical = median([abs(value) for value in raw if value] or [0])
+        if typical == 0:
+            return next(iter(quantity.guesses or quantity.units))
         low, high = quantity.plausible
         fitting = [
             name
@@ -192,6 +205,12 @@ class Sheet:
             f"{self.table.name}: the unit of column {header!r} is unclear (a typical value is "
             f"{typical:g}). State it with --unit {quantity.key}=UNIT, one of {_choices(quantity)}."
         )
+
+
+def _name(text: str) -> str:
+    """One spelling, so that node 1 of one table is node 1.0 of another."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in plain(text))
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(printable.split()))
 
 
 def _choices(quantity: Quantity) -> str:

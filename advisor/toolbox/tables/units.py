@@ -27,6 +27,7 @@ _SPELLINGS = (
     (r"ρ|ϱ", " rho "),
     (r"δ|∆", " d"),
     (r"μm", "um"),
+    (r"(?<=[(\[])([km]) (pa|bar)\b", r"\1\2"),
     (r"m3/u(ur)?\b", "m3/h"),
     (r"%\s*(v/v|vol)\b|\bvol\s*\.?\s*%", " volume %"),
     (r"%\s*(w/w|wt)\b|\bwt\s*\.?\s*%", " weight %"),
@@ -63,6 +64,7 @@ _FOOT_M = SI_FACTORS["velocity"]["ft/s"]
 _WATER_COLUMN_PA_M = 9806.65
 _PASCALS = SI_FACTORS["pressure_drop"] | {
     "mbar": 100.0,
+    "hPa": 100.0,
     "kgf/cm2": 98_066.5,
     "kg/cm2": 98_066.5,
     "mH2O": _WATER_COLUMN_PA_M,
@@ -73,7 +75,10 @@ _HEADS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": _FOOT_M}
 _RUNS_M = {"m": 1.0, "100m": 100.0, "km": 1000.0, "ft": _FOOT_M, "100ft": 100 * _FOOT_M}
 
 LENGTH = _plain(_HEADS_M | {"km": 1000.0, "in": 0.0254, "um": 1e-6})
-VELOCITY = _plain(SI_FACTORS["velocity"] | {"cm/s": 0.01, "mps": 1.0, "fps": _FOOT_M})
+VELOCITY = _plain(
+    SI_FACTORS["velocity"]
+    | {"cm/s": 0.01, "mm/s": 0.001, "m/min": 1 / 60, "mps": 1.0, "fps": _FOOT_M}
+)
 FLOW = _plain(SI_FACTORS["flow"] | {"l/s": 1e-3, "l/min": 1e-3 / 60, "m3/d": 1 / 86_400})
 FRACTION = _plain(SI_FACTORS["concentration"] | {"m3/m3": 1.0, "v/v": 1.0, "kg/kg": 1.0})
 DENSITY = _plain(
