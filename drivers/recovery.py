@@ -6,13 +6,19 @@ import logging
 import os
 import socket
 import time
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Coroutine, Iterable, Iterator
+from typing import Any, TypeVar
 
 READ_DEADLINE_S = 2.0
 """A source's `read()` returns by then, and holds nothing that was asked for before the call."""
 
+OLDEST_READING_S = 2.5
+"""A read can only take longer if this process was held up. What it then holds is too old."""
+HELD_UP = "this PC was held up during a read, so the values are too old"
+
 LONGEST_PAUSE_S = 2.0
+
+Result = TypeVar("Result")
 
 
 class LinkError(Exception):
@@ -51,10 +57,28 @@ async def cancel_all(tasks: Iterable["asyncio.Task[Any]"]) -> None:
         _, pending = await asyncio.wait(pending, timeout=0.1)
 
 
+async def within(timeout_s: float, work: Coroutine[Any, Any, Result]) -> Result:
+    """The result, or a TimeoutError.
+
+    When a reply and a timeout coincide, asyncua raises a CancelledError of its own kind, which
+    Python 3.11's `asyncio.timeout` would let through to end the caller.
+    """
+    task = asyncio.create_task(work)
+    try:
+        done, _ = await asyncio.wait([task], timeout=timeout_s)
+    finally:
+        if not task.done():
+            task.add_done_callback(lambda _: task.cancelled() or task.exception())
+            await cancel_all([task])
+    if not done:
+        raise TimeoutError
+    return task.result()
+
+
 class FaultLog:
     """Logs a fault when it begins and when it ends. One that keeps returning is told rarely."""
 
-    QUIET_S = 300.0
+    QUIET_S = 60.0
 
     def __init__(self, logger: logging.Logger, subject: str) -> None:
         self._logger = logger

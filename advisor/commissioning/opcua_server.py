@@ -49,7 +49,7 @@ async def check_clock(table: OpcUaServer) -> list[Finding]:
             (value,) = await session.read([_CLOCK])
     except LinkError as error:
         return [Finding("note", "PLC clock", f"could not be read: {error}")]
-    theirs, ours = content_of(value), datetime.now(UTC)
+    theirs, ours = content_of(value), _now()
     if not isinstance(theirs, datetime):
         return [Finding("note", "PLC clock", "the server does not tell its time")]
     ahead_s = (theirs - ours).total_seconds()
@@ -71,7 +71,7 @@ def check_security(table: OpcUaServer) -> list[Finding]:
     if identity is None:
         text = "off, so the password goes to a server that is not verified"
         return [Finding("note", "PLC security", text)] if table.has_password else []
-    now = datetime.now(UTC)
+    now = _now()
     return [
         Finding(
             "note", "PLC security", f"{key} {'ends' if end > now else 'ended'} on {end:%Y-%m-%d}"
@@ -136,6 +136,10 @@ def _shown(value: ua.DataValue) -> str:
     if reading.raw is None:
         return f"({reading.detail.removeprefix('the node holds ')})"
     return f"{reading.raw:.7g} ({value.Value.VariantType.name})"
+
+
+def _now() -> datetime:
+    return datetime.now(UTC)
 
 
 def _span(seconds: float) -> str:

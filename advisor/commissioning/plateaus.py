@@ -21,10 +21,11 @@ _FEWEST_SAMPLES = 4
 
 @dataclass(frozen=True, slots=True)
 class Plateau:
-    """Means over one steady speed. The pressure is without what it took to change the speed."""
+    """Means over one steady speed. `inertia_pa` is what its remaining drift took."""
 
     velocity_m_s: float
     pressure_pa: float
+    inertia_pa: float
     density_kg_m3: float | None
     expected: WaterPressure
     layout: Layout
@@ -107,5 +108,5 @@ class PlateauFinder:
         inertia_pa = self._settings.water.density_kg_m3 * layout.measured.inertia_m * acceleration
         known = [density for density in densities if density is not None]
         return Plateau(
-            velocity, pressure - inertia_pa, fmean(known) if known else None, expected, layout
+            velocity, pressure, inertia_pa, fmean(known) if known else None, expected, layout
         )

@@ -13,7 +13,7 @@ from advisor.commissioning.plc import PlcTable, first_readings, opened
 from advisor.intake import HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
-from drivers.modbus.table import ModbusSignal, ModbusTable
+from drivers.modbus.table import ModbusSignal, ModbusTable, from_tag_list
 from drivers.opcua.table import OpcUaSignal
 from drivers.reading import Reading, Source
 from drivers.signals import Signal
@@ -82,6 +82,8 @@ def _worth_a_guess(name: str, signal: Signal, reading: Reading, sense: Plausibil
         return False
     if reading.fault or sense.complaint(name, signal, reading):
         return True
+    if isinstance(signal, ModbusSignal) and from_tag_list(signal.address):
+        return not sense.is_typical(name, signal, reading)
     # Zero is what a line at rest shows, and clear water is no mistake either.
     return (
         bool(reading.raw)

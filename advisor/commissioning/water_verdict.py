@@ -1,6 +1,7 @@
 """Compares a water run with the stated line, and says what would explain a difference."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import fmean, linear_regression
 from typing import Any
 
@@ -21,32 +22,41 @@ _BORE_EXPONENT = 1.2
 
 
 def friction_ratio(plateau: Plateau) -> float:
-    return (plateau.pressure_pa - plateau.expected.lift_pa) / plateau.expected.friction_pa
+    return _friction_pa(plateau) / plateau.expected.friction_pa
+
+
+def _friction_pa(plateau: Plateau) -> float:
+    return plateau.pressure_pa - plateau.inertia_pa - plateau.expected.lift_pa
 
 
 def plateau_finding(plateau: Plateau) -> Finding:
     ratio = friction_ratio(plateau)
     text = (
-        f"{plateau.pressure_pa / 1e3:.1f} kPa; the stated line needs "
-        f"{plateau.expected.total_pa / 1e3:.1f} kPa, so friction is {ratio:.0%} of that stated"
+        f"at {plateau.velocity_m_s:.2f} m/s: {plateau.pressure_pa / 1e3:.1f} kPa for a stated "
+        f"{plateau.expected.total_pa / 1e3:.1f} kPa; friction {ratio:.0%}"
     )
     verdict: Verdict = "note" if _within(ratio, COULD_BE) else "FAULT"
     if _within(ratio, AGREES):
         verdict = "ok"
-    return Finding(verdict, f"at {plateau.velocity_m_s:.2f} m/s", text)
+    return Finding(verdict, "line", text)
 
 
 def judge(plateaus: Sequence[Plateau], settings: Settings, signals: Signals[Any]) -> list[Finding]:
     """For two or more plateaus. One speed cannot tell friction from lift; two can."""
     frictions = [each.expected.friction_pa for each in plateaus]
-    above_lift = [each.pressure_pa - each.expected.lift_pa for each in plateaus]
+    above_lift = [_friction_pa(each) for each in plateaus]
     factor, offset_pa = linear_regression(frictions, above_lift)
     ratios = [friction_ratio(each) for each in plateaus]
-    if factor < 0.3 * abs(fmean(above_lift)) / fmean(frictions) and not _within(factor, COULD_BE):
+    pressures = [each.pressure_pa for each in plateaus]
+    rise = linear_regression(frictions, pressures).slope
+    is_flat = rise <= 0.2 * abs(fmean(pressures)) / fmean(frictions)
+    if all(_within(ratio, AGREES) for ratio in ratios):
+        line = Finding("ok", "line", "the pressure fits the stated line")
+    elif unit := _unit_that_fits(plateaus, signals):
+        line = Finding("FAULT", "line", f'the pressure would fit the line with unit = "{unit}"')
+    elif is_flat and factor < COULD_BE[0]:
         text = "the pressure hardly rises with the speed: it is the wrong tag, or a blocked tap"
         line = Finding("FAULT", "line", text)
-    elif all(_within(ratio, AGREES) for ratio in ratios):
-        line = Finding("ok", "line", "the pressure fits the stated line")
     else:
         close = all(_within(ratio, COULD_BE) for ratio in ratios)
         # An offset that small is more likely the scatter of the fit.
@@ -58,17 +68,20 @@ def judge(plateaus: Sequence[Plateau], settings: Settings, signals: Signals[Any]
     return [line, *_density_zero(plateaus, settings)]
 
 
+def _unit_that_fits(plateaus: Sequence[Plateau], signals: Signals[Any]) -> str | None:
+    signal = signals.pressure_drop or signals.discharge_pressure or signals.upstream_pressure
+    stated_pa = si_factor("pressure_drop", signal.unit if signal else "Pa")
+    for unit, unit_pa in SI_FACTORS["pressure_drop"].items():
+        scaled = (replace(p, pressure_pa=p.pressure_pa * unit_pa / stated_pa) for p in plateaus)
+        if unit_pa != stated_pa and all(_within(friction_ratio(p), COULD_BE) for p in scaled):
+            return unit
+    return None
+
+
 def _causes(
     factor: float, offset_pa: float, plateau: Plateau, settings: Settings, signals: Signals[Any]
 ) -> Iterator[str]:
     run = plateau.layout.measured
-    for name in ("pressure_drop", "discharge_pressure", "upstream_pressure"):
-        for unit, unit_pa in SI_FACTORS[name].items() if (signal := getattr(signals, name)) else ():
-            converted_pa = plateau.pressure_pa * unit_pa / si_factor(name, signal.unit)
-            ratio = (converted_pa - plateau.expected.lift_pa) / plateau.expected.friction_pa
-            if unit_pa != si_factor(name, signal.unit) and _within(ratio, AGREES):
-                yield f'it would fit if the pressure had unit = "{unit}"'
-                return
     if offset_pa:
         rise_m = run.rise_m + offset_pa / (settings.water.density_kg_m3 * GRAVITY_M_S2)
         yield (

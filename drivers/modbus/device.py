@@ -2,12 +2,13 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Coroutine, Iterable
 from contextlib import suppress
 from typing import Any
 
 from drivers.modbus.blocks import Block, Named, marker, plan
-from drivers.modbus.line import Line, RefusedError
+from drivers.modbus.line import Line, RefusedError, UnansweredError
 from drivers.reading import Reading
 from drivers.recovery import FaultLog, LinkError, cancel_all, pauses_s
 
@@ -42,11 +43,10 @@ class Device:
         return task
 
     async def _poll(self, found: dict[str, Reading], deadline_s: float) -> None:
-        clock = asyncio.get_running_loop().time
         async with self._line.turn:
             waiting = list(self._blocks)
             try:
-                while waiting and self._answers and clock() < deadline_s:
+                while waiting and self._answers and time.monotonic() < deadline_s:
                     waiting[:1] = await self._fetch(waiting[0], found)
             except Exception as error:  # whatever a peer provokes, the source must go on
                 for name in self.signal_names:
@@ -78,20 +78,26 @@ class Device:
             # Some devices ignore a read that they dislike, so not every attempt is a marker.
             marked = line.is_serial and attempt % 3 != 0
             try:
-                async with line.retrying, line.turn:
-                    with suppress(RefusedError):
-                        await line.read(
-                            self._id, marker(self._blocks) if marked else self._blocks[0]
-                        )
+                await self._ask(marker(self._blocks) if marked else self._blocks[0])
                 break
             except Exception as error:
                 # A marker's silence is no news, and would name registers that nobody mapped.
-                if not (marked and "register" in str(error)):
+                if not (marked and isinstance(error, UnansweredError)):
                     self._note(error)
             await asyncio.sleep(pause_s)
         if line.is_serial:
-            await asyncio.sleep(_DRAIN_S if marked else line.timeout_s)
+            if not marked:
+                # If replies still lag, this one's length will give them away.
+                with suppress(Exception):
+                    await self._ask(marker(self._blocks))
+            await asyncio.sleep(_DRAIN_S)
         self._answers = True
+
+    async def _ask(self, block: Block) -> None:
+        """Returns if the device answers, be it with a refusal."""
+        async with self._line.retrying, self._line.turn:
+            with suppress(RefusedError):
+                await self._line.read(self._id, block)
 
     def _note(self, error: Exception) -> None:
         known = isinstance(error, LinkError)

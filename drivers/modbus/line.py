@@ -32,6 +32,10 @@ class RefusedError(Exception):
     """The device answered, but not with the registers."""
 
 
+class UnansweredError(LinkError):
+    """The line is open, but this request got no reply that fits it."""
+
+
 class Line:
     """Hold `turn` while using it. It connects as needed, and closes after any fault."""
 
@@ -78,7 +82,7 @@ class Line:
             if not client.connected:
                 raise LinkError("the connection was lost") from None
             suspects = "the wiring, baud, parity" if self.is_serial else "that the PLC runs,"
-            raise LinkError(
+            raise UnansweredError(
                 f"no reply for {block} in {self.timeout_s:g} s: check {suspects} and device_id"
             ) from None
         if reply.isError():
@@ -93,7 +97,7 @@ class Line:
             raise RefusedError(f"{block}: {refusal}")
         if len(reply.registers) != block.count:
             # RTU replies carry no request number, so this one may be meant for an earlier request.
-            kind = LinkError if self.is_serial else RefusedError
+            kind = UnansweredError if self.is_serial else RefusedError
             raise kind(f"{block}: the reply holds {len(reply.registers)} registers")
         return list(reply.registers)
 

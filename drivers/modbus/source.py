@@ -1,6 +1,7 @@
 """Reads the signals of a [modbus] table, over TCP or RTU."""
 
 import asyncio
+import time
 from collections import defaultdict
 
 from drivers.link import LinkHealth
@@ -9,9 +10,11 @@ from drivers.modbus.device import Device
 from drivers.modbus.line import Line
 from drivers.modbus.table import ModbusTable, Station
 from drivers.reading import Reading
-from drivers.recovery import READ_DEADLINE_S
+from drivers.recovery import HELD_UP, OLDEST_READING_S, READ_DEADLINE_S
 
-_TOO_SLOW = f"not all signals came within {READ_DEADLINE_S:g} s: map them side by side"
+_TOO_SLOW = (
+    f"not all signals came within {READ_DEADLINE_S:g} s: the line is slow, or a device silent"
+)
 
 
 class ModbusSource:
@@ -31,13 +34,17 @@ class ModbusSource:
 
     async def read(self) -> dict[str, Reading]:
         found: dict[str, Reading] = {}
-        deadline_s = asyncio.get_running_loop().time() + READ_DEADLINE_S
+        asked_s = time.monotonic()
+        deadline_s = asked_s + READ_DEADLINE_S
         polls = [poll for device in self._devices if (poll := device.start_poll(found, deadline_s))]
         if polls:
             await asyncio.wait(polls, timeout=READ_DEADLINE_S)
+        held_up = time.monotonic() - asked_s > OLDEST_READING_S
         readings: dict[str, Reading] = {}
+        if held_up:
+            found.clear()
         for device in self._devices:
-            _judge(device, found)
+            _judge(device, found, HELD_UP if held_up else _TOO_SLOW)
             silent = Reading(None, "no_reply", device.log.detail)
             readings |= {name: found.get(name, silent) for name in device.signal_names}
         self._reads += 1
@@ -61,12 +68,12 @@ class ModbusSource:
         return LinkHealth(not detail, detail, counts)
 
 
-def _judge(device: Device, found: dict[str, Reading]) -> None:
+def _judge(device: Device, found: dict[str, Reading], why_incomplete: str) -> None:
     readings = {name: found[name] for name in device.signal_names if name in found}
     refusals = [f"{name}: {r.detail}" for name, r in readings.items() if r.fault == "refused"]
     if len(readings) < len(device.signal_names):
         if readings or not device.log.detail:
-            device.log.fault(_TOO_SLOW)
+            device.log.fault(why_incomplete)
     elif refusals:
         device.log.fault("; ".join(refusals))
     else:

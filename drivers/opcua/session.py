@@ -1,6 +1,5 @@
 """One OPC UA session. It reads and browses, and has no way to write or to call a method."""
 
-import asyncio
 import logging
 import time
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ from asyncua.crypto import security_policies
 from drivers.opcua.certificates import load_identity
 from drivers.opcua.endpoints import MODES, matching_endpoint, verify
 from drivers.opcua.table import OpcUaServer
-from drivers.recovery import LinkError
+from drivers.recovery import LinkError, within
 
 # It would log every failed attempt, some with a traceback. We name each fault once.
 for _part in ("asyncua.client", "asyncua.uaprotocol", "asyncua.common.connection"):
@@ -37,7 +36,7 @@ async def discover(table: OpcUaServer) -> list[ua.EndpointDescription]:
         endpoints: list[ua.EndpointDescription] = await client.get_endpoints()
         await client.close_secure_channel()
     finally:
-        client.disconnect_socket()
+        _abort(client)
     return endpoints
 
 
@@ -129,10 +128,8 @@ class Session:
             await _open_channel(client)
             await client.create_session()
             await client.activate_session(table.username, password)
-        except BaseException as error:
+        except BaseException:
             await _log_out(client)
-            if identity and isinstance(error, ConnectionError):
-                raise ua.UaStatusCodeError(ua.StatusCodes.BadSecurityChecksFailed) from None
             raise
         return client
 
@@ -148,22 +145,26 @@ def _new_client(table: OpcUaServer) -> Client:
 
 
 async def _greet(client: Client) -> None:
-    async with asyncio.timeout(_GREETING_S):
-        await client.connect_socket()
-        await client.send_hello()
+    await within(_GREETING_S, client.connect_socket())
+    await within(_GREETING_S, client.send_hello())
 
 
 async def _open_channel(client: Client) -> None:
     await _greet(client)
-    await client.open_secure_channel()
+    try:
+        await client.open_secure_channel()
+    except (ConnectionError, AssertionError):
+        # Servers that do not trust us hang up, or send a fault that asyncua cannot place.
+        if client.security_policy.Mode == ua.MessageSecurityMode.None_:
+            raise
+        raise ua.UaStatusCodeError(ua.StatusCodes.BadSecurityChecksFailed) from None
 
 
 async def _log_out(client: Client) -> None:
     try:
         with suppress(Exception):  # the server ends the session anyway, when its timeout is over
-            async with asyncio.timeout(_GOODBYE_S):
-                await client.uaclient.close_session(True)
-                await client.close_secure_channel()
+            await within(_GOODBYE_S, client.uaclient.close_session(True))
+            await client.close_secure_channel()
     finally:
         _abort(client)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from itertools import chain
 
 from asyncua import ua
@@ -13,7 +14,15 @@ from drivers.opcua.session import NAMESPACES, Session
 from drivers.opcua.table import OpcUaTable
 from drivers.opcua.values import content_of, reading_of
 from drivers.reading import Reading
-from drivers.recovery import READ_DEADLINE_S, FaultLog, cancel_all, pauses_s
+from drivers.recovery import (
+    HELD_UP,
+    OLDEST_READING_S,
+    READ_DEADLINE_S,
+    FaultLog,
+    cancel_all,
+    pauses_s,
+    within,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -47,15 +56,17 @@ class OpcUaSource:
         if self._connecting is None:
             self._connecting = asyncio.create_task(self._connect(0.0))
             await asyncio.wait([self._connecting], timeout=READ_DEADLINE_S - self._table.timeout_s)
-        readings = None
+        readings, asked_s = None, time.monotonic()
         if self._connecting.done():
             try:
-                async with asyncio.timeout(self._table.timeout_s):
-                    readings = await self._read()
+                readings = await within(self._table.timeout_s, self._read())
             except Exception as error:  # whatever a peer provokes, the source must go on
                 self._log.fault(explain(error))
                 self._session.drop_link()
                 self._connecting = asyncio.create_task(self._connect(next(self._pauses_s)))
+        if readings and time.monotonic() - asked_s > OLDEST_READING_S:
+            readings = None
+            self._log.fault(HELD_UP)
         silent = Reading(None, "no_reply", self._log.detail or _CONNECTING)
         self._counts["reads"] += 1
         self._counts["failed_reads"] += not self.health().ok

@@ -36,13 +36,12 @@ def site(**tables):
 
 
 def site_file(folder, **tables):
-    """With the line of LINE, and no table that is not given."""
+    """With the pipeline of LINE, and no connection that is not given."""
     nothing = {"modbus": None, "storage": None, "water": None}
-    path = write_site(folder, **(nothing | tables))
-    lines = [line for line in path.read_text().splitlines() if not line.startswith(tuple(LINE))]
-    text = '[pipeline]\ndiameter_m = 0.5\nlength_m = 1500\n[soil]\nclass = "medium_sand"\n'
-    path.write_text("\n".join([*lines, text]))
-    return path
+    if "modbus" in tables:
+        tables["modbus"] = {"host": None, **tables["modbus"]}
+    pipeline = {"lift_m": None, **LINE["pipeline"]}
+    return write_site(folder, **({**nothing, "pipeline": pipeline} | tables))
 
 
 class Chain:
@@ -103,3 +102,13 @@ async def publishing(port, **keys):
 
 def warnings(caplog):
     return [record.getMessage() for record in caplog.records if record.levelname != "INFO"]
+
+
+async def read_while_held_up(ship, turns, held_s):
+    """A read during which this process stands still, after so many turns of the event loop."""
+    reading = asyncio.create_task(ship.raws())
+    for _ in range(turns):
+        await asyncio.sleep(0)
+    assert not reading.done()
+    time.sleep(held_s)
+    return await reading

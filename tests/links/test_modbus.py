@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from tests.links.helpers import GOOD, chain, modbus, until, warnings
+from tests.links.helpers import GOOD, chain, modbus, read_while_held_up, until, warnings
 from tests.support.modbus_peers import float_words, rtu_plc, tcp_plc
 from tests.support.processes import free_port
 from tests.support.relay import relay_to
@@ -137,7 +137,7 @@ async def test_a_gateway_whose_device_is_dead_means_no_data(plc):
         assert (await ship.advice()).status == "no_data"
 
 
-@pytest.mark.parametrize("late_ms", [300, 500, 750, 1200, 1600])
+@pytest.mark.parametrize("late_ms", [300, 450, 750, 1250])
 async def test_f7_a_late_rtu_reply_never_answers_another_request(libmodbus, tmp_path, late_ms):
     with rtu_plc(libmodbus, tmp_path) as plc:
         plc.set(10, *float_words(1290))
@@ -145,6 +145,7 @@ async def test_f7_a_late_rtu_reply_never_answers_another_request(libmodbus, tmp_
         apart = {"density": {"address": 10}, "pressure_drop": {"address": 20}}
         async with chain(modbus=modbus(plc.link | {"timeout_s": 0.2}, **apart)) as ship:
             await ship.until_raws(GOOD)
+            plc.command("slow", 40)
             plc.command("late", late_ms)
             seen = []
             async with asyncio.timeout(20):
@@ -153,6 +154,18 @@ async def test_f7_a_late_rtu_reply_never_answers_another_request(libmodbus, tmp_
                     assert seen[-1] in (GOOD, NOTHING)
                     await asyncio.sleep(0.01)
         assert {function for _, function, *_ in plc.requests()} == {3}
+
+
+async def test_f7_a_device_that_ignores_the_marker_still_comes_back(libmodbus, tmp_path):
+    with rtu_plc(libmodbus, tmp_path) as plc:
+        plc.set(0, 450)
+        plc.command("refuse", 1, -1)
+        alone = {"velocity": {"type": "uint16"}, "density": None, "pressure_drop": None}
+        async with chain(modbus=modbus(plc.link | {"timeout_s": 0.2}, **alone)) as ship:
+            plc.command("late", 300)
+            await ship.until_raws({"velocity": None})
+            await ship.until_raws({"velocity": 450})
+        assert (1, 3, 0, 2) in plc.requests()
 
 
 async def test_f8_a_link_that_goes_mute_is_replaced(plc):
@@ -235,6 +248,15 @@ async def test_a_dead_second_device_costs_only_its_own_signal(libmodbus, tmp_pat
             await ship.until_raws(GOOD)
 
 
+async def test_a_dead_second_device_on_a_serial_line_costs_only_its_own_signal(libmodbus, tmp_path):
+    with rtu_plc(libmodbus, tmp_path) as plc:
+        table = modbus(plc.link | {"timeout_s": 0.4}, pressure_drop={"device_id": 2})
+        async with chain(modbus=table) as ship:
+            while ship.source.health().counts["connects"] < 4:
+                assert await ship.raws() == GOOD | {"pressure_drop": None}
+                await asyncio.sleep(0.05)
+
+
 async def test_a_read_ends_at_its_deadline_however_many_devices_are_mute(plc):
     for device in (2, 3):
         plc.command("mute", device, 1)
@@ -271,3 +293,12 @@ async def test_f25_a_plc_that_boots_later_is_found(libmodbus, tmp_path):
                 await ship.until_raws(GOOD)
         await ship.raws()
     assert asyncio.all_tasks() == tasks
+
+
+async def test_f10_a_reply_that_waited_for_a_frozen_advisor_is_not_handed_out(plc, monkeypatch):
+    async with chain(modbus=modbus(plc.link)) as ship:
+        assert await ship.raws() == GOOD
+        with monkeypatch.context() as patch:
+            patch.setattr("drivers.modbus.source.OLDEST_READING_S", 0.1)
+            assert await read_while_held_up(ship, 2, 0.2) == NOTHING
+        await ship.until_raws(GOOD)

@@ -6,7 +6,7 @@ import signal
 import psutil
 import pytest
 
-from tests.links.helpers import chain, until, warnings
+from tests.links.helpers import chain, read_while_held_up, until, warnings
 from tests.support.opcua_peer import SIGNALS, opcua_plc
 from tests.support.processes import free_port
 from tests.support.relay import relay_to
@@ -131,3 +131,16 @@ async def test_a_peer_that_is_no_opc_ua_server_gives_no_reading(plc):
         assert await ship.raws() == NOTHING
         await until(lambda: not ship.source.health().detail.endswith("connecting"))
         assert not ship.source.health().ok
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3, 4])
+async def test_f10_a_reply_that_waited_for_a_frozen_advisor_is_not_handed_out(
+    opcua, monkeypatch, turns
+):
+    """The reply and the timeout then fall due together, which must not end the reader either."""
+    async with chain(opcua=table(opcua.url) | {"timeout_s": 0.2}) as ship:
+        await ship.until_raws(GOOD)
+        with monkeypatch.context() as patch:
+            patch.setattr("drivers.opcua.source.OLDEST_READING_S", 0.25)
+            assert await read_while_held_up(ship, turns, 0.3) == NOTHING
+        await ship.until_raws(GOOD)

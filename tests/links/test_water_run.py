@@ -1,0 +1,128 @@
+"""The water run, on a line whose pressure this file works out for itself (Colebrook-White)."""
+
+import math
+import random
+import re
+import signal
+import subprocess
+
+import pytest
+
+from advisor.commissioning.plateaus import PlateauFinder
+from advisor.commissioning.water_verdict import judge
+from advisor.core.layout import Layout
+from advisor.types.sample import Sample
+from tests.links.helpers import LINE, modbus, site, site_file
+from tests.support.modbus_peers import float_words
+from tests.support.processes import PROGRAM, cli, running
+
+WATER = 1025.0
+
+
+def drop_pa(velocity, length_m=1500, bore_m=0.5, lift_m=0.0):
+    root = 8.0
+    for _ in range(20):
+        root = -2 * math.log10(4.5e-5 / bore_m / 3.7 + 2.51 * root * 1.2e-6 / (velocity * bore_m))
+    return WATER * (length_m / bore_m * velocity**2 / 2 / root**2 + 9.81 * lift_m)
+
+
+def run(true_pa, speeds=(3.5, 4.5, 5.5), density=WATER, signals=None, tide_m=None, **pipeline):
+    """A minute a speed, with a ramp between them and 1% of noise. Gives the findings."""
+    table = modbus({"host": "127.0.0.1"}, **signals or {})
+    loaded = site(modbus=table, pipeline=LINE["pipeline"] | pipeline)
+    finder, noise = PlateauFinder(loaded.settings(), 20), random.Random(1)
+    inertia_m = Layout.of(loaded.settings(), None).measured.inertia_m
+    velocity = speeds[0]
+    for second in range(60 * len(speeds)):
+        velocity += (change := max(-0.1, min(0.1, speeds[second // 60] - velocity)))
+        inertia_pa = WATER * inertia_m * change if true_pa(velocity) else 0  # not on a dead tag
+        pressure = (true_pa(velocity) + inertia_pa) * noise.gauss(1, 0.01)
+        read = velocity * noise.gauss(1, 0.01), density + noise.gauss(0, 5), pressure
+        finder.take(Sample(second, None, *read, tide_m=tide_m))
+    assert [each.velocity_m_s for each in finder.plateaus] == pytest.approx(speeds, rel=0.02)
+    return judge(finder.plateaus, loaded.settings(), loaded.source.signals)
+
+
+SECTIONS = [{"length_m": 500}, {"length_m": 1000, "diameter_m": 0.6, "rise_m": 8}]
+ROUTES = [{"name": "north", "sections": [{"length_m": 700}]}]
+
+
+@pytest.mark.parametrize(
+    ("true_pa", "stated"),
+    [
+        (drop_pa, {}),
+        (drop_pa, {"speeds": (5, 4)}),
+        (lambda v: drop_pa(v, lift_m=12), {"lift_m": 12}),
+        (lambda v: drop_pa(v, 200, lift_m=4), {"length_m": 200, "lift_m": 7, "tide_m": 3}),
+        (
+            lambda v: drop_pa(v, 80, lift_m=1),
+            {"pressure_span_m": 80, "span_lift_m": 1, "lift_m": 9},
+        ),
+        (lambda v: drop_pa(v, 600), {"boosters": [{"at_m": 600}]}),
+        (lambda v: drop_pa(v, 2200), {"routes": ROUTES}),
+        (
+            lambda v: drop_pa(v, 500) + drop_pa(v / 1.44, 1000, 0.6, 8),
+            {"length_m": None, "sections": SECTIONS},
+        ),
+    ],
+)
+def test_a_line_that_is_as_stated_fits(true_pa, stated):
+    assert [finding.verdict for finding in run(true_pa, **stated)] == ["ok", "ok"]
+
+
+FLOW = {"velocity": None, "flow": {"address": 0, "type": "float32", "unit": "m3/s"}}
+
+
+@pytest.mark.parametrize(
+    ("true_pa", "stated", "told"),
+    [
+        (lambda v: drop_pa(v, 2500), {}, r"2,[45]\d\d m between the taps, not 1,500"),
+        (lambda v: drop_pa(v, bore_m=0.65), {}, r"a bore of 0\.6[45]\d m, not 0\.5"),
+        (lambda v: drop_pa(v / 1.21, bore_m=0.55), {"signals": FLOW}, r"a bore of 0\.5[45]\d m"),
+        (lambda v: drop_pa(v) / 2, {}, "a booster that the site file does not name"),
+        (lambda v: drop_pa(v, lift_m=15), {}, r"a lift of 1[456]\.\d m instead of 0 m"),
+        (lambda v: drop_pa(v, lift_m=9) / 1e5, {"lift_m": 9}, 'unit = "bar"'),
+        (lambda v: 400e3, {}, "hardly rises with the speed"),
+        (lambda v: 0.0, {}, "hardly rises with the speed"),
+        (lambda v: -3e3 * v**2, {}, "hardly rises with the speed"),
+    ],
+)
+def test_a_line_that_differs_is_a_fault_with_its_likely_causes(true_pa, stated, told):
+    line, _ = run(true_pa, **stated)
+    assert line.verdict == "FAULT"
+    assert re.search(told, str(line)), line
+
+
+def test_a_few_bends_and_a_density_zero_are_notes():
+    findings = run(lambda v: 1.2 * drop_pa(v), density=1000)
+    assert [finding.verdict for finding in findings] == ["note", "note"]
+
+
+def test_solids_must_leave_the_line_first_and_one_speed_counts_once():
+    finder = PlateauFinder(site().settings(), 20)
+    found_at = [
+        second
+        for second in range(600)
+        if finder.take(Sample(second, None, 5.0, 1300 if second < 30 else WATER, drop_pa(5)))
+    ]
+    assert found_at == [pytest.approx(30 + 1500 / 5 + 20, abs=2)]
+
+
+def test_the_command_follows_the_plc_and_ends_on_ctrl_c(plc, tmp_path):
+    path = site_file(tmp_path, modbus=modbus(plc.link | {"period_s": 0.2}))
+    command = [*PROGRAM, "check", "--site", path, "--water-run", "--hold", 1]
+    plc.set(0, *float_words(4, WATER, drop_pa(4)))
+    with running(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        assert re.match(r"ok +line +at 4.00 m/s", process.stdout.readline())
+        plc.set(0, *float_words(5, WATER, drop_pa(5)))
+        assert re.match(r"ok +line +at 5.00 m/s", process.stdout.readline())
+        process.send_signal(signal.SIGINT)
+        assert "fits the stated line" in process.stdout.read()
+        assert process.wait() == 0
+
+
+def test_a_run_that_never_sees_clear_water_says_so(plc, tmp_path):
+    path = site_file(tmp_path, modbus=modbus(plc.link))
+    done = cli("check", "--site", path, "--water-run", "--hold", 1, "--duration", 1.5)
+    assert done.returncode == 1
+    assert "0 of 2 speeds: it was waiting for clear water" in done.stdout
