@@ -97,7 +97,12 @@ def test_alarms_meters_and_the_trial(unlocked, bridge):
 
 def test_without_a_pin_the_page_says_how_to_set_one(open_page):
     with Bridge() as bridge:
+        cleared = AlarmEntry("plug_risk", False, False, 60)
+        bridge.shown = {"insight": replace(INSIGHT, alarms=(cleared,))}
         page = open_page(bridge.url)
+        show_view(page, "alarms")
+        expect(page.get_by_test_id("alarm-list")).to_contain_text("Cleared, not acknowledged")
+        expect(page.get_by_test_id("alarm")).to_have_text("No alarms")
         show_view(page, "setup")
         expect(page.get_by_test_id("access")).to_contain_text("dredge-advisor pin")
         assert page.locator("main button").count() == 0

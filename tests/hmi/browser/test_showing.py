@@ -9,7 +9,7 @@ from advisor.types.reasons import REASONS
 from advisor.types.settings import Settings
 from drivers.link import LinkHealth
 from tests.support.bridge import Bridge, press, show_view
-from tests.support.frames import SETTINGS, crowded, frame
+from tests.support.frames import SETTINGS, advice, crowded, frame
 
 VIEWS = ["curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
 
@@ -84,11 +84,13 @@ def test_the_main_screen_follows_the_advice(page, bridge):
     assert (actual - critical) / (setpoint - critical) == pytest.approx(1.17 / 1.71, abs=0.01)
 
     stopped = {"status": "stopped", "reason_code": "stopped", "reason": REASONS["stopped"]}
-    bridge.shown = {**stopped, "setpoint_m_s": None, "action": None, "production_t_h": None}
+    unknown = dict.fromkeys(key for key in advice().payload() if key.endswith(("_m_s", "_t_h")))
+    bridge.shown = {**stopped, **unknown, "velocity_m_s": 0.0, "action": None}
     expect(page.get_by_test_id("reason")).to_have_text(REASONS["stopped"])
     expect(page.get_by_test_id("setpoint")).not_to_have_text(re.compile(r"\d"))
     expect(page.get_by_test_id("production").locator(".value")).not_to_have_text(re.compile(r"\d"))
     expect(page.get_by_test_id("mark-setpoint")).to_have_count(0)
+    expect(page.locator(".ticks")).to_have_text("01234567")
 
 
 def test_units_language_and_palette_are_kept_over_a_reload(page, bridge):

@@ -8,6 +8,8 @@ export function steadyRange(step, margin) {
     const known = values.filter((value) => value != null);
     if (!known.length) return range ?? [0, 8 * step];
     const [least, most] = [Math.max(Math.min(...known), 0), Math.max(...known, 0)];
+    // A line at rest says nothing of the range in which it will run.
+    if (most < step) return (range = [0, range?.[1] ?? 8 * step]);
     const low = Math.max(Math.floor((least - margin) / step) * step, 0);
     const high = Math.ceil((most + margin) / step) * step;
     const fits =

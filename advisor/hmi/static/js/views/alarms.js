@@ -72,9 +72,10 @@ export function AlarmBar({ frame, silence }) {
       </div>
     `;
   }
-  const heard = frame.alarms.filter((entry) => !shelved(entry));
+  // Where nobody can acknowledge, a cleared alarm would hold the bar for ever. It stays in the list.
+  const heard = frame.alarms.filter((entry) => !shelved(entry) && (entry.active || mayChange()));
   const first = heard.find((entry) => entry.active) ?? heard[0];
-  const [more, quiet] = [heard.length - 1, frame.alarms.length - heard.length];
+  const [more, quiet] = [heard.length - 1, frame.alarms.filter(shelved).length];
   const unseen = heard.find((entry) => entry !== first && entry.active && !entry.acknowledged);
   const look = first ? `alarm ${first.priority} ${stateOf(first)}` : "";
   return html`

@@ -30,7 +30,7 @@ function askOutage(meter) {
 }
 
 function Meter({ health: { meter, state, fault, back_in_service_s: backS }, frame }) {
-  const zero = meter === "density" && frame.density_zero_kg_m3;
+  const zero = meter === "density" && Math.round(frame.density_zero_kg_m3);
   const remarks = [
     named("meter_state", state),
     fault && named("fault", fault),
@@ -95,10 +95,10 @@ export function Health({ frame }) {
       </section>
       <section class="card health">
         <h2>${t("health.links")}</h2>
+        ${!links.length && html`<p>${t("health.no_links")}</p>`}
         <ul class="links">
           ${links.map(([name, health]) => html`<${Link} name=${name} health=${health} />`)}
         </ul>
-        ${!links.length && html`<p>${t("health.no_links")}</p>`}
       </section>
     </div>
   `;

@@ -96,6 +96,7 @@ function Figures({ advice, meters }) {
   const atSetpoint = (kind, value) =>
     value != null && t("overview.at_setpoint", { value: digits(kind, value) });
   const fault = (name) => {
+    if (advice.status === "no_data") return null; // a lost PLC is not three faulty meters
     const meter = meters.find((each) => each.meter === name && each.fault);
     return (
       meter && html`<b class="caution"><${Icon} name="low" />${named("fault", meter.fault)}</b>`
