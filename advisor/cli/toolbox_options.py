@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from advisor.toolbox.checks import ImpossibleValue
+from advisor.types.settings import Soil
 from advisor.types.soils import SOILS, SoilClass
 from drivers.errors import InputError
 
@@ -86,10 +87,10 @@ def naming_options(context: typer.Context, source: object = None, **renamed: str
 def soil_class_of(name: str | None) -> SoilClass | None:
     if name is None:
         return None
-    for known in SOILS:
-        if known == "_".join(name.lower().replace("-", " ").split()):
-            return known
-    raise InputError(f"--soil {name}: use one of {', '.join(SOILS)}.")
+    try:
+        return Soil.model_validate({"class": name}).soil_class
+    except ValueError:
+        raise InputError(f"--soil {name}: use one of {', '.join(SOILS)}.") from None
 
 
 def open_sheet(

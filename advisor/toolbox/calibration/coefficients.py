@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from advisor.toolbox.calibration.hydraulics import Floats, Hydraulics
+from advisor.toolbox.arrays import Floats
+from advisor.toolbox.calibration.hydraulics import Hydraulics
 from advisor.toolbox.calibration.network import OperatingMode, Pipe, check_network
 from advisor.toolbox.checks import ImpossibleValue, check_between, check_extra, check_seed
 from advisor.toolbox.progress import Progress, unreported

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.calibration.network import OperatingMode, Pipe, nodes_of
 from advisor.toolbox.checks import ImpossibleValue
-
-Floats = NDArray[np.float64]
 
 EXPONENT = 1.852
 _FLOW_TOLERANCE_M3_S = 1e-10

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from advisor.physics.friction import GRAVITY_M_S2, STEEL_ROUGHNESS_M, water_gradient
-from advisor.toolbox.calibration.hydraulics import Floats
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.checks import ImpossibleValue
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings

@@ -9,7 +9,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
-from advisor.toolbox.calibration.hydraulics import Floats
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.progress import Progress
 
 PARTICLES = 30

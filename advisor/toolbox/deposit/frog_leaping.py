@@ -3,11 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.progress import Progress
-
-Floats = NDArray[np.float64]
 
 GROUPS = 20
 FROGS_PER_GROUP = 30

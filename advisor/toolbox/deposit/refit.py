@@ -7,8 +7,9 @@ import numpy as np
 
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.physics.handbook import WASP
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.checks import ImpossibleValue, check_between, check_seed
-from advisor.toolbox.deposit.frog_leaping import Floats, leap_frogs
+from advisor.toolbox.deposit.frog_leaping import leap_frogs
 from advisor.toolbox.progress import Progress, unreported
 from advisor.toolbox.slurry import DEPOSIT_MARGIN, Flow
 

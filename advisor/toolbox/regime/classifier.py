@@ -8,7 +8,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
-from advisor.toolbox.regime.network import Activation, Architecture, Floats, outputs
+from advisor.toolbox.arrays import Floats
+from advisor.toolbox.regime.network import Activation, Architecture, outputs
 from advisor.toolbox.slurry import Flow
 from drivers.errors import InputError
 from drivers.files import write_atomically

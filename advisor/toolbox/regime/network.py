@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from advisor.toolbox.arrays import Floats
+
 Activation = Literal["logistic", "tanh", "linear", "gaussian", "triangular"]
 
 ITERATIONS = 300

@@ -8,13 +8,13 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.checks import ImpossibleValue, check_between, check_seed
 from advisor.toolbox.progress import Progress, unreported
 from advisor.toolbox.regime.classifier import INPUTS, RegimeClassifier, inputs_of, scaled
 from advisor.toolbox.regime.network import (
     ACTIVATIONS,
     Architecture,
-    Floats,
     outputs,
     trained_weights,
 )

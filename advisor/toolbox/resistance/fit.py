@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from advisor.physics.friction import STEEL_ROUGHNESS_M
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.checks import ImpossibleValue, check, check_seed
 from advisor.toolbox.progress import Progress, unreported
 from advisor.toolbox.resistance import trials
 from advisor.toolbox.resistance.minimum import Edge, minimum_of
 from advisor.toolbox.resistance.models import Durand, r_squared
-from advisor.toolbox.resistance.points import Floats, Points
+from advisor.toolbox.resistance.points import Points
 from advisor.toolbox.slurry import Slurry, check_pipe, water_friction_warnings
 from advisor.types.soils import SOILS, class_of
 

@@ -4,8 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from advisor.toolbox.arrays import Floats
 from advisor.toolbox.resistance.models import Model
-from advisor.toolbox.resistance.points import Floats, Points
+from advisor.toolbox.resistance.points import Points
 
 Edge = Literal["low", "high"]
 

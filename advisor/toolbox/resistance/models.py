@@ -8,7 +8,8 @@ import numpy as np
 
 from advisor.physics.durand import DURAND_K, DURAND_N, durand_excess
 from advisor.physics.friction import water_gradient
-from advisor.toolbox.resistance.points import Floats, Points
+from advisor.toolbox.arrays import Floats
+from advisor.toolbox.resistance.points import Points
 from advisor.toolbox.slurry import Slurry
 
 

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from advisor.toolbox.arrays import Floats
+
 Rows = NDArray[np.intp]
 
 _LEVEL_GAP = 0.008

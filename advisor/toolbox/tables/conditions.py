@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from advisor.physics.mixture import concentration_of, volume_fraction
+from advisor.physics.mixture import concentration_of, porosity, volume_fraction
 from advisor.toolbox.checks import check, check_between
 from advisor.toolbox.slurry import Flow, Slurry, check_densities
 from advisor.toolbox.tables import quantities as q
@@ -115,7 +115,7 @@ class Rows:
             check("mass_concentration", value, "concentration")
             return volume_fraction(value, solids / water)
         if quantity is q.IN_SITU_CONCENTRATION and self.given.in_situ_density_kg_m3:
-            return value * concentration_of(self.given.in_situ_density_kg_m3, solids, water)
+            return value * (1 - porosity(self.given.in_situ_density_kg_m3, solids, water))
         return value
 
     def flow(self, row: int) -> Flow:
