@@ -1,5 +1,6 @@
 """Everything that a replay gathers for its summary and its report, in bounded memory."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -16,7 +17,7 @@ from advisor.voyage.ledger import Ledger, activity_of, pace_of
 from advisor.voyage.periods import Periods
 from advisor.voyage.prediction import Prediction
 from advisor.voyage.savings import BLOCK_S, SavingsMeter
-from advisor.voyage.trend import Trend
+from advisor.voyage.trend import SERIES, Trend
 from advisor.voyage.voyage import Tick
 
 _KEPT_EVENTS = 1000
@@ -42,8 +43,9 @@ class Findings:
         self.alarms, self.faults, self.gaps = Episodes(), Episodes(), Episodes()
         self.events: list[DatedEvent] = []
         self.status_s: defaultdict[str, float] = defaultdict(float)
+        self.regime_s: defaultdict[str, float] = defaultdict(float)
         self.unadvised_s: defaultdict[str, float] = defaultdict(float)
-        """Digging without a firm advice, by reason code."""
+        """Digging without a firm advice, by reason code or else by status."""
         self.indicative = self.shadow = False
         self._savings = SavingsMeter(advisor)
         self._last_s = 0.0
@@ -72,10 +74,12 @@ class Findings:
         self.alarms.add(advice.alarms, epoch_s, step_s)
         self.faults.add(advice.signal_faults, epoch_s, step_s)
         self.periods.watch(advice, epoch_s)
+        if pace and advice.regime:
+            self.regime_s[advice.regime] += step_s
         if forecast := self._advisor.forecast:
             self.prediction.add(forecast)
         if pace == "no_advice":
-            self.unadvised_s[advice.reason_code] += step_s
+            self.unadvised_s[_why_unadvised(advice)] += step_s
         elif pace and setpoint_m_s:
             self.periods.add(advice, setpoint_m_s, epoch_s, step_s)
             if comparison := self._savings.add(advice, setpoint_m_s, step_s):
@@ -140,6 +144,12 @@ class Findings:
         return self._shadow_setpoint[1]
 
 
+def _why_unadvised(advice: Advice) -> str:
+    """The reason code, unless something more urgent has taken its place."""
+    telling = re.search("unusable|only_|route_|_missing|_too_|filling", advice.reason_code)
+    return advice.reason_code if telling else advice.status
+
+
 def _trend_values(
     advice: Advice, setpoint_m_s: float | None, *, digging: bool
 ) -> tuple[float | None, ...]:
@@ -149,15 +159,15 @@ def _trend_values(
     density = None if "density" in faults else advice.density_kg_m3
     pressure = None if "pressure" in faults else advice.pressure_drop_pa
     if not digging:
-        return velocity, None, None, None, None, None, density, pressure, None
+        return (None,) * (len(SERIES) - 3) + (velocity, density, pressure)
     return (
         velocity,
+        density,
+        pressure,
         setpoint_m_s,
         advice.critical_velocity_m_s,
         advice.critical_velocity_low_m_s,
         advice.critical_velocity_high_m_s,
         advice.deposit_velocity_m_s,
-        density,
-        pressure,
         advice.d50_mm,
     )

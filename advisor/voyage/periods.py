@@ -10,6 +10,7 @@ _KEPT_PERIODS = 6
 _KEPT_SOIL_CHANGES = 200
 _LOOK_EVERY_S = 300.0
 _SOIL_SETTLES_S = 1800.0
+_SOIL_REASONS = ("soil_coarser", "soil_finer")
 
 
 @dataclass(slots=True)
@@ -34,6 +35,7 @@ class SoilChange:
     epoch_s: float
     before_mm: float | None
     after_mm: float | None = None
+    implied_class: str | None = None
 
 
 class Periods:
@@ -43,6 +45,7 @@ class Periods:
         self._current: Period | None = None
         self._since_look_s = _LOOK_EVERY_S
         self._alarmed = False
+        self._like: str | None = None
         self._route: str | None = None
         self._earlier_mm: list[float | None] = [None, None]
         self.soil_changes: list[SoilChange] = []
@@ -51,11 +54,17 @@ class Periods:
 
     def watch(self, advice: Advice, epoch_s: float) -> None:
         """For every sample: a soil alarm or another route ends the period."""
-        alarmed = "soil_changed" in advice.alarms
-        if alarmed and not self._alarmed:
+        alarmed = "soil_changed" in advice.alarms or advice.reason_code in _SOIL_REASONS
+        # A slow change raises no alarm, but in the end it contradicts the class.
+        like = advice.implied_soil_class if advice.implied_soil_class != self._like else None
+        recent = self.soil_changes and epoch_s - self.soil_changes[-1].epoch_s < _SOIL_SETTLES_S
+        if (like or (alarmed and not self._alarmed)) and not recent:
             self.close()
             if len(self.soil_changes) < _KEPT_SOIL_CHANGES:
-                self.soil_changes.append(SoilChange(epoch_s, self._earlier_mm[0]))
+                before_mm = self._earlier_mm[0] if alarmed else None
+                self.soil_changes.append(SoilChange(epoch_s, before_mm))
+        if like and self.soil_changes:
+            self.soil_changes[-1].implied_class = self._like = like
         self._alarmed = alarmed
         if advice.route and advice.route != self._route:
             self._route = advice.route

@@ -21,7 +21,8 @@ _WORDS = {
 _DISCHARGE = r"disch|outlet|pers|deliver|排出|排压|出口压"
 _OTHER_THINGS = (
     r"suction|vacu|inlet|zuig|saug|seal|gland|oil|hydraul|fuel|jet|\bair\b|water|wind|swing|cutter"
-    r"|ladder|critical|deposit|limit|rpm|set ?point|\bsp\b|吸入|真空|水密度|水下泵|封水|油|横移|绞刀|出口流速"
+    r"|ladder|critical|deposit|limit|rpm|set ?point|\bsp\b"
+    r"|吸入|真空|水密度|水下泵|封水|油|横移|绞刀|出口流速"
 )
 _RIVALS = (
     ("velocity", "flow"),

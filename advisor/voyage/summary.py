@@ -32,6 +32,7 @@ def summarise(
         "tonnes_indicative": findings.indicative,
         **_ledger(findings.whole()),
         "status_h": _longest_first(findings.status_s),
+        "regime_h": _longest_first(findings.regime_s),
         "no_advice_h": _longest_first(findings.unadvised_s),
         "prediction": {
             "blocks": prediction.model.count,
@@ -52,6 +53,7 @@ def summarise(
                 "time": time_label(x.epoch_s),
                 "d50_before_mm": x.before_mm,
                 "d50_after_mm": x.after_mm,
+                "implied_soil_class": x.implied_class,
             }
             for x in findings.periods.soil_changes
         ],

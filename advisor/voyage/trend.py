@@ -3,17 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-SERIES = (
-    "velocity",
-    "setpoint",
-    "critical",
-    "low",
-    "high",
-    "deposit",
-    "density",
-    "pressure",
-    "d50",
-)
+_METERS = ("velocity", "density", "pressure")
+_ADVISED = ("setpoint", "critical", "low", "high", "deposit", "d50")
+SERIES = (*_METERS, *_ADVISED, *(f"idle {name}" for name in _METERS))
+"""The readings are summed apart while nothing is dug, so that a stop does not blur a mean."""
 
 _MAX_BINS = 640
 
@@ -26,6 +19,11 @@ class Bin:
     """By pace while digging, and else by activity."""
 
     def mean(self, series: str) -> float | None:
+        """Of the digging, or of the rest if that is most of the bin."""
+        if self.counts[0] <= self.counts[SERIES.index("idle velocity")]:
+            if series in _ADVISED:
+                return None
+            series = f"idle {series}"
         index = SERIES.index(series)
         return self.sums[index] / self.counts[index] if self.counts[index] else None
 

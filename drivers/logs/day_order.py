@@ -21,13 +21,11 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
     if table.time_format:
         return [True] * len(layouts)
     examples = [_open_date(layout) for layout in layouts]
-    for example in filter(None, examples):
-        if not re.search(r"\d{4}", example):
-            tally.note(
-                f"Dates such as {example} were read with the year last. "
-                "If it stands first, set `time_format` in [log]."
-            )
-            break
+    if short := next((text for text in examples if text and not re.search(r"\d{4}", text)), None):
+        tally.note(
+            f"Dates such as {short} were read with the year last. "
+            "If it stands first, set `time_format` in [log]."
+        )
     if table.day_first is not None:
         return [table.day_first] * len(layouts)
     shown = [

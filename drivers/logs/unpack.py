@@ -20,7 +20,15 @@ from drivers.logs.tally import Tally
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
-_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -56,7 +64,7 @@ def members(path: Path, tally: Tally) -> list[Member]:
     whole = Member(str(path), lambda: path.open("rb"), size)
     try:
         return list(_Unpacker(size, tally).unpack(whole, 0))
-    except (*_DAMAGE, EOFError, RuntimeError) as error:
+    except DAMAGE as error:
         raise InputError(f"{path}: cannot be unpacked ({error}). Copy or pack it again.") from None
 
 

@@ -13,7 +13,7 @@ from drivers.errors import InputError
 from drivers.logs.cells import Cell, Row
 from drivers.logs.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 from drivers.logs.text import NotATableError
-from drivers.logs.unpack import Member
+from drivers.logs.unpack import DAMAGE, Member
 
 _CELL_COLUMN = re.compile(rb' r="([A-Z]{1,7})\d')
 _CELL_ROW = re.compile(rb' r="[A-Z]{1,7}(\d{1,10})"[^>/]*>')
@@ -26,9 +26,12 @@ def sheet_names(member: Member) -> list[str]:
             f"{member.name}: a workbook of over {MAX_WORKBOOK_BYTES // 10**6:,} MB, unpacked. "
             "Save it as CSV."
         )
-    with member.open() as file:
-        if zipfile.is_zipfile(file):
-            _check_extent(member.name, file)
+    try:
+        with member.open() as file:
+            if zipfile.is_zipfile(file):
+                _check_extent(member.name, file)
+    except DAMAGE as error:
+        raise InputError(f"{member.name}: damaged ({error}). Copy or save it again.") from None
     with _workbook(member) as workbook:
         return [
             sheet.name

@@ -206,6 +206,7 @@ def test_channels_logged_only_on_change(tmp_path):
         ),
         (lambda: b"7z\xbc\xaf\x27\x1c", "7-Zip"),
         (lambda: b"", "empty"),
+        (lambda: workbook(Log=ROWS).replace(b"s1.xml", b"s2.xml", 1), "damaged"),
         (lambda: wide([]), "no rows"),
         (lambda: bytes(range(256)) * 9, "neither text nor a workbook"),
         (lambda: wide(stamp="{:%F %T}").replace(".", ","), "semicolons"),

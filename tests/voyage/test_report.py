@@ -2,16 +2,19 @@
 
 import json
 import re
+import statistics
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
+from advisor.voyage.periods import Periods
 from advisor.voyage.report.words import amount, answer
 from simulator.dredger import Dredger
 from simulator.scenario import Crew, Digging, Scenario
 from tests.support.bridge import chromium
+from tests.support.frames import advice
 from tests.support.voyages import DATA, ROWS, SITE, canonical, sail
 
 FAST = Scenario(crew=Crew(1.6, follows=False), digging=Digging(anchor_every_s=None), pump_reach=2.1)
@@ -61,6 +64,22 @@ def test_a_slow_crew_is_told_that_the_advice_costs_energy(replay):
     assert "kWh more" in result.out and "more needed" in result.report
 
 
+def test_one_change_of_soil_is_listed_once_however_it_shows():
+    periods = Periods(advisor=None)
+    signs = [
+        (0, {}),
+        (600, {"implied_soil_class": "fine_sand"}),
+        (700, {}),
+        (5000, {"implied_soil_class": "fine_sand"}),
+        (9000, {"alarms": ("soil_changed",)}),
+        (9600, {"implied_soil_class": "gravel"}),
+    ]
+    for epoch_s, sign in signs:
+        periods.watch(advice(**{"implied_soil_class": None, "alarms": (), **sign}), epoch_s)
+    listed = [(each.epoch_s, each.implied_class) for each in periods.soil_changes]
+    assert listed == [(600, "fine_sand"), (9000, "gravel")]
+
+
 def test_the_bundled_voyage_tells_its_story(example):
     summary = example.summary
     assert example.out.startswith("The line ran too fast") and "not fuel" in example.out
@@ -79,6 +98,9 @@ def test_the_bundled_voyage_tells_its_story(example):
     (change,) = summary["soil_changes"]
     assert "14:48" <= change["time"][11:16] < "15:05"
     assert change["d50_after_mm"] > change["d50_before_mm"]
+    usual = next(iter(summary["regime_h"]))
+    assert usual == statistics.mode(row["regime"] for row in example.advice)
+    assert usual.replace("_", " ") in example.report
     assert "stopped_with_solids" in summary["alarms"]
     assert "density:stuck" in summary["data_quality"]["meter_faults"]
     errors = summary["prediction"]
@@ -93,7 +115,7 @@ def test_the_report_stands_alone_and_fits_a_phone(example):
         page.goto((example.folder / "report.html").as_uri())
         assert len(requests) == 1
         assert page.evaluate("document.documentElement.scrollWidth") == 390
-        text = page.inner_text("body")
+        text = page.inner_text("body").replace("\xa0", " ")
         assert all(paragraph in text for paragraph in answer(example.summary))
         assert not re.search(r"\b(None|nan|inf)\b", text + example.report.partition("<body>")[2])
         assert page.locator("svg.chart").count() == 4 + 3 + 2

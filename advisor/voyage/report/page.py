@@ -1,5 +1,6 @@
 """Fills the report's template."""
 
+import re
 from datetime import datetime, tzinfo
 from pathlib import Path, PurePath
 from typing import Any
@@ -18,6 +19,8 @@ from advisor.voyage.report.charts import (
 )
 from advisor.voyage.summary import Summary
 
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|t|h|min|s|kWh|kg)\b)")
+
 
 def render_report(summary: Summary, findings: Findings) -> str:
     zone = findings.shifts_table.zone
@@ -33,6 +36,7 @@ def render_report(summary: Summary, findings: Findings) -> str:
         "span": words.span,
         "local": lambda label, spelling="%-d %b %H:%M": _local(label, zone).strftime(spelling),
         "label": time_label,
+        "tied": lambda text: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text),
         "place": lambda place: _place(place, zone),
         "file_name": lambda source: PurePath(source).name,
     }
@@ -83,9 +87,12 @@ def _changes(summary: Summary) -> list[dict[str, Any]]:
     ]
     for change in summary["soil_changes"]:
         before, after = change["d50_before_mm"], change["d50_after_mm"]
-        what, note = "The soil changed", ""
+        like = (change["implied_soil_class"] or "").replace("_", " ")
         if before and after:
             what = f"The soil turned {'coarser' if after > before else 'finer'}"
-            note = f"implied d50 from {before:.2f} to {after:.2f} mm"
+            note = f"implied d50 from {before:.2f} to {after:.2f} mm{like and f', like {like}'}"
+        else:
+            what = f"The line behaves like {like}" if like else "The soil changed"
+            note = f"implied d50 {after:.2f} mm" if after else ""
         changes.append({"time": change["time"], "what": what, "note": note, "by": "Noticed"})
     return sorted(changes, key=lambda change: change["time"])
