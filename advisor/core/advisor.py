@@ -143,7 +143,7 @@ class Advisor:
         self.refit()
         state, learner = self._cycle.state, self._cycle.learner
         posterior, layout = learner.model.posterior, learner.layout
-        if posterior is None or state.line.concentration is None or not velocity_m_s > 0:
+        if posterior is None or not state.line.contents.known_m or not velocity_m_s > 0:
             return None
         levels = scaled(state.line.contents.levels_now(layout.whole), concentration_scale)
         scale = state.learning.memory.line_scale(layout.friction_route)

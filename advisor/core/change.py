@@ -44,7 +44,7 @@ _STEP_DEVIATIONS = 3.5
 
 @dataclass(frozen=True, slots=True)
 class Miss:
-    """How a block departs from a curve: as a share of the gradient, and of the solids' part of it."""
+    """How a block departs from a curve: as shares of the gradient and of its solids' part."""
 
     number: int
     odometer_m: float

@@ -19,7 +19,7 @@ class Clock:
     interval_s: float = 1.0
 
     def advance(self, elapsed_s: float | None) -> float | None:
-        """The step since the last sample: 0 for the first, None for a time that does not advance."""
+        """The step since the last sample: 0 at first, None for a time that does not advance."""
         if elapsed_s is None or not math.isfinite(elapsed_s):
             return None
         last_s = self.last_s

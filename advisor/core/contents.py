@@ -96,8 +96,8 @@ class Contents:
         known = held.sum(axis=1, keepdims=True)
         # A stretch that nothing known has reached is taken to hold what the rest does.
         rest = held.sum(axis=0) / known.sum() if known.sum() > 1e-9 else np.eye(len(LEVELS))[0]
-        held = np.where(known > 1e-9, held / np.maximum(known, 1e-9), rest)
-        return held
+        levels: Floats = np.where(known > 1e-9, held / np.maximum(known, 1e-9), rest)
+        return levels
 
     def levels_now(self, run: Run) -> Floats:
         return self.levels(np.array(run.edges_m), np.array([self.odometer_m]), np.ones(1))

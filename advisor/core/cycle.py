@@ -108,9 +108,9 @@ class Cycle:
         state = self.state
         for meter in (state.velocity_meter, state.density_meter, state.pressure_meter):
             meter.fault = "no_reply"
-        lost = frozen or "plc_lost" in state.alarms.active
-        at_once: tuple[Alarm, ...] = ("plc_lost", "meter_fault", *_FLOW_ALARMS) if lost else ()
-        self._update_alarms({"plc_lost"}, at_once)
+        self._update_alarms({"plc_lost"}, ("plc_lost",) if frozen else ())
+        if "plc_lost" in state.alarms.active:
+            self._update_alarms({"plc_lost"}, ("meter_fault", *_FLOW_ALARMS))
         self._withhold(advice, "no_data", "heartbeat_stopped" if frozen else "plc_silent")
 
     def _update_alarms(self, present: set[Alarm], at_once: tuple[Alarm, ...] = ()) -> None:

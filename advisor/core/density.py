@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 
 from advisor.types.settings import Settings
@@ -53,7 +54,7 @@ class DensityMeter:
     def check_zero(
         self, density_kg_m3: float, step_s: float, step_m: float, settings: Settings
     ) -> float:
-        """Follow a run of steady, near-water readings. Returns its length in metres when it ends."""
+        """Follow a run of steady, near-water readings. When it ends, returns its metres."""
         reading = settings.concentration(density_kg_m3)
         low, high = _ZERO_REACH if settings.meters.density.calibrated else _UNCALIBRATED_ZERO_REACH
         if not low - 0.02 < reading < high + 0.02:
@@ -95,5 +96,5 @@ class DensityMeter:
 def _steady(run: list[float], mean: float) -> bool:
     """Water varies only by the meter's noise; a thin mixture swings with the cutter."""
     variance = sum((x - mean) ** 2 for x in run) / len(run)
-    noise = sum((b - a) ** 2 for a, b in zip(run, run[1:], strict=False)) / (2 * len(run))
+    noise = sum((b - a) ** 2 for a, b in pairwise(run)) / (2 * len(run))
     return variance <= 1.6 * noise + 0.002**2

@@ -16,13 +16,14 @@ HEAVY_SHARES = np.linspace(-0.1, 1.3, 15)
 """The values of h. The fit moves freely between neighbours."""
 HEAVY_SHARE_STEP = float(HEAVY_SHARES[1] - HEAVY_SHARES[0])
 
-# Durand's law has m = 1 and Wilson's up to 1.7. Both are linear in c, with no heavy liquid.
-_CLASSIC_EXPONENTS = (1.0, 1.15, 1.3, 1.45, 1.6, 1.75)
-# Jufin and Lopatin's goes with the root of c.
-_JUFIN = (1.07, 0.5, 0.0)
+# Durand, Newitt and Führböter have m near 1, and Wilson up to 1.7. All are linear in c, with no
+# heavy liquid. These tables give each m its chance.
+_CLASSIC_EXPONENTS = {0.95: 0.15, 1.07: 0.25, 1.2: 0.15, 1.35: 0.15, 1.5: 0.15, 1.68: 0.15}
 # Balances of energy give m up to 2. Hold-up grows as the flow slows, so what lowers p raises m.
 _EXPONENTS_WITHOUT_SLIP = {1.0: 0.12, 1.3: 0.23, 1.6: 0.3, 1.9: 0.23, 2.2: 0.12}
 _EXPONENT_PER_SLIP = 2.0
+# Beyond this the solids already lie in a sliding bed, and slowing holds up little more.
+_FULL_SLIP = 0.5
 _POWERS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)
 # Richardson and Zaki have 2.4 for gravel to 4.7 for silt; fines that thicken the water add to it.
 _HINDRANCES = (0.0, 0.8, 1.6, 2.4, 3.4, 4.7, 6.5)
@@ -30,7 +31,6 @@ _HINDRANCES = (0.0, 0.8, 1.6, 2.4, 3.4, 4.7, 6.5)
 _MUD_POWERS = (1.0, 2.0, 3.0)
 
 _CLASSIC_CHANCE = 0.4
-_JUFIN_CHANCE = 0.02
 _MUD_CHANCE_IN_MUD = 0.9
 
 
@@ -43,12 +43,13 @@ def _heavy_share_chances(mean: float, spread: float) -> Floats:
 def _family() -> tuple[Floats, Floats]:
     """Rows of (m, p, β), and each row's chances over h, in sand."""
     shapes = [(m, 1.0, 0.0) for m in _CLASSIC_EXPONENTS]
-    chances = [_heavy_share_chances(0.0, 0.08) * _CLASSIC_CHANCE / len(shapes)] * len(shapes)
-    shapes.append(_JUFIN)
-    chances.append(_heavy_share_chances(0.0, 0.08) * _JUFIN_CHANCE)
-    each = (1 - _CLASSIC_CHANCE - _JUFIN_CHANCE) / len(_POWERS) / len(_HINDRANCES)
+    chances = [
+        _heavy_share_chances(0.0, 0.08) * _CLASSIC_CHANCE * weight
+        for weight in _CLASSIC_EXPONENTS.values()
+    ]
+    each = (1 - _CLASSIC_CHANCE) / len(_POWERS) / len(_HINDRANCES)
     for (m, weight), p, hindrance in product(_EXPONENTS_WITHOUT_SLIP.items(), _POWERS, _HINDRANCES):
-        shapes.append((m + _EXPONENT_PER_SLIP * (1 - p), p, hindrance))
+        shapes.append((m + _EXPONENT_PER_SLIP * min(1 - p, _FULL_SLIP), p, hindrance))
         # The fines that hinder settling are also those that move with the water as one liquid.
         heavy_share = 0.3 + 0.7 * hindrance / max(_HINDRANCES)
         chances.append(_heavy_share_chances(heavy_share, 0.2) * each * weight)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from advisor.core.blocks import BLOCK_S, Block
+from advisor.core.blocks import Block
 from advisor.core.change import Miss, miss_of
 from advisor.core.handbook import DepositLimit, Handbook
 from advisor.core.hazards import shows_bed
@@ -82,8 +82,8 @@ class Learner:
             held, learning.held = learning.held, []
             for block, odometer_m in held:
                 self._take(block, odometer_m)
-            overdue = now_s - learning.refit_s > REFIT_S - 0.75 * BLOCK_S
-            self.refit_due |= overdue or learning.memory.altered
+        last_chance = now_s + state.clock.interval_s - learning.refit_s > REFIT_S + 1e-6
+        self.refit_due |= learning.memory.altered or (last_chance and bool(learning.memory.fresh))
 
     def _take(self, block: Block, odometer_m: float) -> None:
         state, learning, layout = self._state, self._learning, self.layout
@@ -129,7 +129,7 @@ class Learner:
         memory.gather(self._settings.model.window_s)
         model.fit(memory.window)
         usual_levels = np.array(memory.usual_levels)
-        holds_solids = (line.concentration or 0.0) >= SOLIDS
+        holds_solids = line.contents.known_m and (line.concentration or 0.0) >= SOLIDS
         present_levels = line.contents.levels_now(self.layout.whole) if holds_solids else None
         learning.estimate = model.estimate(usual_levels, present_levels)
         learning.has_learnt = learning.estimate.fitted and memory.dug_s >= LEARNING_S

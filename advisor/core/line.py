@@ -54,6 +54,8 @@ class Line:
             self.density.lose()
             self.blind_at_m = self.contents.odometer_m
         self.concentration = self.contents.mean(0.0, layout.whole.end_m)
+        if self.concentration is None and density_kg_m3 is not None:
+            self.concentration = self.density.latest
         if self.contents.known_m > layout.whole.end_m + 2 * _LOOKING_BACK_M:
             self.contents.trim(layout.whole.end_m + _LOOKING_BACK_M)
 

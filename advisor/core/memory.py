@@ -68,7 +68,7 @@ class Memory:
     ) -> None:
         """Take in a block, with its `miss` against `reference` and the present critical velocity.
 
-        A `bed` is learnt like a coarser soil, since both call for more speed, but is not told as one.
+        A `bed` is learnt like coarser soil, as both call for more speed, but is not told as such.
         """
         digging = block.concentration > DIGGING
         if digging:

@@ -39,7 +39,7 @@ _NOISE_TRUST = 12.0
 
 
 def _normal_draws() -> Floats:
-    """Fixed, so that the advice repeats and does not jitter; each column covers its range evenly."""
+    """Fixed, so that the advice repeats and does not jitter. Each column is evenly spread."""
     quantiles = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
     columns = np.tile(quantiles, (d.PRESENT_COLUMNS.stop + 2, 1))
     draws: Floats = np.random.default_rng(0).permuted(columns, axis=1).T
@@ -148,6 +148,15 @@ def fit(design: d.Design, log_chances: Floats, leeways: tuple[Leeway, ...] = LEE
     return Posterior(shared, law, amplitude, design, float(noise.mean()))
 
 
+def column_spreads(design: d.Design, leeway: Leeway) -> Floats:
+    spreads = np.ones(design.shared.shape[1])
+    spreads[d.MODE_COLUMNS] = np.where(
+        matern.OF_CONCENTRATION_ALONE, leeway.concentration_process, leeway.process
+    )
+    spreads[design.drift_columns] = leeway.drift_per_root_hour
+    return spreads
+
+
 def _solve(
     design: d.Design,
     leeway: Leeway,
@@ -158,12 +167,7 @@ def _solve(
     squares: Floats,
 ) -> _Solution:
     """Integrate out the shared columns, then each law's amplitude, then the noise's scale."""
-    spreads = np.ones(len(order))
-    spreads[d.MODE_COLUMNS] = np.where(
-        matern.OF_CONCENTRATION_ALONE, leeway.concentration_process, leeway.process
-    )
-    spreads[design.drift_columns] = leeway.drift_per_root_hour
-    spreads = spreads[order]
+    spreads = column_spreads(design, leeway)[order]
     root, _ = dpotrf(gram * spreads * spreads[:, None] + np.eye(len(order)), lower=True)
     inverse_root, _ = dtrtri(root, lower=True)
     projected = (inverse_root * spreads) @ crossed

@@ -30,7 +30,7 @@ class MeterWatch:
     def screen(
         self, value: float | None, flag: str | None, meter: Meter, now_s: float, flowing_s: float
     ) -> float | None:
-        """The value, if usable. `flowing_s` is the time for which the line flowed since the last."""
+        """The value, if usable. The line has flowed for `flowing_s` since the last one."""
         if self.out_until_s is not None and now_s >= self.out_until_s:
             self.out_until_s = None
         if value is not None:

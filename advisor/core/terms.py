@@ -61,7 +61,7 @@ class Terms:
         return rows
 
     def process_size(self, velocity_m_s: Floats, water: Floats, solids_size: float) -> Floats:
-        """All that solids add to the gradient at a typical concentration; the process scales by it."""
+        """What solids add at a typical concentration, which sets the scale of the process."""
         froude = velocity_m_s / self.scale_m_s
         size: Floats = solids_size * froude**-laws.NEUTRAL_EXPONENT + water * self._delta * TYPICAL
         return size

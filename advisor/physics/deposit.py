@@ -44,7 +44,7 @@ def wilson_deposit_m_s(
     thomas_m_s = 9 * math.cbrt(GRAVITY_M_S2 * viscosity_m2_s * relative_density)
     if fit_m_s <= thomas_m_s:
         return thomas_m_s
-    factor = darcy_factor(fit_m_s, diameter_m, roughness_m, viscosity_m2_s)
+    factor = float(darcy_factor(fit_m_s, diameter_m, roughness_m, viscosity_m2_s))
     cap_m_s = math.pow(0.018 / factor, 0.13) * densimetric_velocity_m_s(
         diameter_m, relative_density
     )
