@@ -15,6 +15,9 @@ Scan = tuple[float, Sequence[Value]]
 
 _SCAN_S = 0.9
 """Rows this close together belong to one scan, unless a signal comes twice."""
+_SLOW_SCAN_S = 1.5
+"""The same where no channel comes within `_SLOW_STEP_S`: a scan may straddle a whole second."""
+_SLOW_STEP_S = 5.0
 _LOSSES: dict[Value, Kind] = {EMPTY: "empty_value", NOT_A_NUMBER: "not_a_number"}
 
 
@@ -27,7 +30,10 @@ class SignalRule:
 
 
 class Aligner:
-    def __init__(self, rules: Sequence[SignalRule], tally: Tally, *, keep_shared: bool) -> None:
+    def __init__(
+        self, rules: Sequence[SignalRule], tally: Tally, step_s: float, *, keep_shared: bool
+    ) -> None:
+        self._scan_s = _SLOW_SCAN_S if step_s >= _SLOW_STEP_S else _SCAN_S
         self._rules, self._tally, self._keep_shared = rules, tally, keep_shared
 
     def scans(self, rows: Iterable[tuple[Any, ...]]) -> Iterator[Scan]:
@@ -69,7 +75,7 @@ class Aligner:
     def _grouped(self, rows: Iterable[Scan]) -> Iterator[Scan]:
         start_s, scan = 0.0, list[Value]()
         for time_s, values in rows:
-            if scan and (not 0 <= time_s - start_s < _SCAN_S or _share_a_signal(scan, values)):
+            if scan and (not 0 <= time_s - start_s < self._scan_s or _share_a_signal(scan, values)):
                 yield start_s, scan
                 scan = []
             if scan:

@@ -10,6 +10,12 @@ Row = tuple[int, list[Cell]]
 """A line number, and the cells."""
 CellKind = Literal["empty", "number", "time", "text"]
 
+TIME_NAME = re.compile(
+    r"time|stamp|date|datum|zeit|tijd|fecha|hora|heure|epoch|unix|elapsed|时间|时刻|日期|時間|время"
+    r"|^(t|ts|dt|utc|seconds|secs)(s|ms)?$"
+)
+"""Searched for in the `name_key` of a column."""
+
 _SIMPLE_UNIT = (
     r"(?:[kmcdµμu]?m[23]?|[kmh]?pa|m?bar[ga]?|psi[gad]?|ft3?|in|inhg|mmhg|kgf?|g|t|l|s|sec|ms|min"
     r"|hr?|%|ma|v|volts?|a|[km]?w|k?hz|rpm|r|1|gpm|fps|sg|°[cf]?|deg[cf]?|kn|m[hw]2?[oc]|lbs?|gal)"

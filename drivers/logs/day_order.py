@@ -50,7 +50,7 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
 
 def _open_date(layout: Layout) -> str | None:
     """A date from the first rows, if they are spelt in a way that leaves the order open."""
-    if layout.times.form in ("clock", "elapsed") or len(layout.times.indexes) > 2:
+    if layout.times.form in ("clock", "elapsed") or len(layout.times.indexes) > 3:
         return None
     texts = map(day_text, layout.sheet.head_cells(layout.times.indexes[0]))
     return next((text for text in texts if (parts := date_parts(text)) and not parts[3]), None)

@@ -2,9 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
-from drivers.logs.cells import CellKind, Row, is_unit, kind_of, plain, split_unit, text_of
+from drivers.logs.cells import (
+    TIME_NAME,
+    Cell,
+    CellKind,
+    Row,
+    is_unit,
+    kind_of,
+    name_key,
+    plain,
+    split_unit,
+    text_of,
+)
 
 _VALUES = ("number", "time")
 
@@ -24,17 +35,22 @@ def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
     Without one, the columns are called `column 1` and so on.
     """
     kinds = [[kind_of(cell) for cell in cells] for _, cells in head]
-    wordy = [_is_wordy(row, below) for row, below in pairwise([*kinds, []])]
+    wordy = [_is_wordy(cells, row) for (_, cells), row in zip(head, kinds, strict=True)]
     runs = [list(run) for words, run in groupby(range(len(head)), wordy.__getitem__) if words]
     counts = sorted(sum(kind in _VALUES for kind in row) for row in kinds)
     typical = counts[len(counts) * 3 // 4] if counts else 0
 
-    def values_under(run: list[int]) -> int:
+    ends = [*(run[0] for run in runs[1:]), len(head)]
+    under = [kinds[run[-1] + 1 : end] for run, end in zip(runs, ends, strict=False)]
+    merits = []
+    for run, rows in zip(runs, under, strict=True):
         named = {i for index in run for i, kind in enumerate(kinds[index]) if kind != "empty"}
-        below = kinds[run[-1] + 1 : run[-1] + 21]
-        return len({i for row in below for i, kind in enumerate(row) if kind in _VALUES} & named)
-
-    merits = [values_under(run) for run in runs]
+        valued = {i for row in rows for i, kind in enumerate(row) if kind in _VALUES}
+        merits.append(len(named & valued))
+    # Recorders put a table of their channels' settings above the log, but it has no times.
+    timed = [sum("time" in row for row in rows) * 2 > len(rows) > 1 for rows in under]
+    if any(is_timed and merit > 1 for is_timed, merit in zip(timed, merits, strict=True)):
+        merits = [m * any("time" in row for row in x) for m, x in zip(merits, under, strict=True)]
     if runs and (max(merits) * 2 > typical or not typical):
         run = next(
             run for run, merit in zip(runs, merits, strict=True) if merit >= max(merits) * 0.7
@@ -45,14 +61,13 @@ def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
     return [Column(f"column {number}") for number in range(1, width + 1)], first
 
 
-def _is_wordy(row: Sequence[CellKind], below: Sequence[CellKind]) -> bool:
-    if "time" in row:
+def _is_wordy(cells: Sequence[Cell], kinds: Sequence[CellKind]) -> bool:
+    if "time" in kinds:
         return False
-    if "number" not in row:
-        return True
-    # Channels may be named by numbers; the name above the times still gives the header away.
-    over_times = any(a == "text" and b == "time" for a, b in zip(row, below, strict=False))
-    return over_times and sum(k != "empty" for k in row) >= sum(k != "empty" for k in below) > 2
+    # Channels may be named by numbers; the name of the time column still gives the header away.
+    return "number" not in kinds or (
+        kinds.count("number") > 1 and TIME_NAME.search(name_key(text_of(cells[0]))) is not None
+    )
 
 
 def columns_of(rows: list[list[str]]) -> list[Column]:

@@ -113,7 +113,12 @@ class Log:
     def readings(self, *, exact_times: bool = False) -> Iterator[tuple[float, dict[str, Reading]]]:
         """Seconds since 1970, and a Reading for every signal. What it leaves out, it counts."""
         rules = [self._rule(position, name) for position, name in enumerate(self._mapped)]
-        aligner = Aligner(rules, self.tally, keep_shared=not self._spool.times_often_shared)
+        aligner = Aligner(
+            rules,
+            self.tally,
+            self._spool.shortest_step_s(),
+            keep_shared=not self._spool.times_often_shared,
+        )
         scans = aligner.scans(self._counted_rows())
         names = list(self._mapped)
         for time_s, values in scans if exact_times else aligner.on_whole_seconds(scans):

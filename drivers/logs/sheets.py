@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 
-from drivers.logs.cells import Cell, Row, text_of
-from drivers.logs.delimited import detect_separator, split_rows
+from drivers.logs.cells import Cell, Row, kind_of, text_of
+from drivers.logs.delimited import SPACES, detect_separator, split_rows
 from drivers.logs.header import Column, columns_of, find_header
 from drivers.logs.json_rows import is_json, json_rows
 from drivers.logs.numbers import Mark, NumberReader, shown_mark
@@ -115,6 +115,11 @@ def _text_sheet(member: Member, encoding: str) -> Sheet:
 def _sheet(name: str, source: RowSource, separator: str | None) -> Sheet:
     head = _head(source)
     columns, first = find_header(head)
+    if separator == SPACES and head[first:] and len(row := head[-1][1]) == len(columns) + 1:
+        # One name may stand over both a date and its time of day.
+        times = [index for index, cell in enumerate(row) if kind_of(cell) == "time"]
+        if len(times) == 2:
+            columns.insert(times[1], Column("time of day"))
     return Sheet(name, columns, head[first:], separator, source, first)
 
 

@@ -216,6 +216,10 @@ class Spool:
             (lap_s, lap, run.first_s, lap_s, run.number),
         )
 
+    def shortest_step_s(self) -> float:
+        """The usual step of the series that is logged most often."""
+        return min((median(each.steps_s) for each in self._series if each.steps_s), default=0.0)
+
     def is_sparse(self, position: int) -> bool:
         """Whether a wide log leaves the signal's cell empty as a rule, between its own rows."""
         cell = f"v{position}"

@@ -86,21 +86,32 @@ def _moment_reader(moments: MomentReader, index: int, day_first: bool) -> StampR
 
 
 def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | None) -> StampReader:
-    if len(indexes) > 2:
+    if len(indexes) > 3:
 
         def read_six(row: Sequence[Cell]) -> Stamp | None:
             parts = (text_of(row[index]).zfill(2) for index in indexes)
             return moments.read("{}年{}月{}日 {}:{}:{}".format(*parts))
 
         return read_six
-    day, clock = indexes
-    cached = lru_cache(maxsize=16)(text_of if spelt else day_text)
+    day, clock, *half_day = indexes
+    day_of = lru_cache(maxsize=16)(text_of if spelt else day_text)
+    last_day, last_s = "", 0.0
 
     @lru_cache(maxsize=1)
-    def read(day_cell: Cell, clock_cell: Cell) -> Stamp | None:
-        return moments.read(f"{cached(day_cell)} {_clock_text(clock_cell)}")
+    def stamp_at(day: str, clock_cell: Cell, half: Cell) -> Stamp | None:
+        return moments.read(f"{day} {_clock_text(clock_cell)} {half}".rstrip())
 
-    return lambda row: read(row[day], row[clock])
+    def read(row: Sequence[Cell]) -> Stamp | None:
+        nonlocal last_day, last_s
+        written = day_of(row[day])
+        stamp = stamp_at(written or last_day, row[clock], row[half_day[0]] if half_day else "")
+        # A date that is written once, as in merged cells, holds for as long as the time goes on.
+        if stamp is None or not (written or abs(stamp[0] - last_s) < DAY_S / 2):
+            return None
+        last_day, last_s = written or last_day, stamp[0]
+        return stamp
+
+    return read
 
 
 def _undated_reader(sheet: Sheet, table: LogTable, times: TimeColumns) -> StampReader:

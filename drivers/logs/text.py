@@ -105,6 +105,9 @@ def read_lines(member: Member, encoding: str, tally: Tally) -> Iterator[tuple[in
     number, rest = 0, ""
     with open_text(member, encoding) as file:
         while chunk := file.read(_CHUNK_CHARACTERS):
+            if not rest and (ends := chunk.count("\n")) == len(chunk):
+                number += ends
+                continue
             text = rest + chunk
             damaged = "\0" in text
             if damaged:

@@ -7,7 +7,7 @@ from statistics import median
 from typing import Literal
 
 from drivers.errors import InputError
-from drivers.logs.cells import Cell, name_key, plain, split_unit, text_of
+from drivers.logs.cells import TIME_NAME, Cell, name_key, plain, split_unit, text_of
 from drivers.logs.header import Column
 from drivers.logs.names import find_column, last_key, matches
 from drivers.logs.sheets import Sheet
@@ -21,10 +21,6 @@ from drivers.logs.times import (
 
 Form = Literal["moment", "date", "clock", "elapsed"]
 
-_TIME_NAME = re.compile(
-    r"time|stamp|date|datum|zeit|tijd|fecha|hora|heure|epoch|unix|elapsed|时间|时刻|日期|時間|время"
-    r"|^(t|ts|dt|utc|seconds|secs)(s|ms)?$"
-)
 _MILLISECONDS = re.compile(r"milli\w*|msecs?|ms|毫秒")
 _PARTS = ("year|年", "month|月", "day|日", "hour|时", "min|minute|分", "sec|second|秒")
 CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
@@ -32,7 +28,7 @@ CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 
 @dataclass(frozen=True, slots=True)
 class TimeColumns:
-    """`parts` is a date and a time of day in two columns, or year to second in six."""
+    """`parts` is a date, a time of day and perhaps AM or PM; or year to second in six columns."""
 
     form: Literal["moment", "parts", "clock", "elapsed"]
     indexes: tuple[int, ...]
@@ -58,7 +54,7 @@ def time_forms(sheet: Sheet, table: LogTable) -> dict[int, Form]:
 
 def _has_time_name(column: Column) -> bool:
     keys = name_key(split_unit(column.name)[0]), last_key(column)
-    return any(_TIME_NAME.search(key) for key in keys)
+    return any(TIME_NAME.search(key) for key in keys)
 
 
 def _form(cells: list[Cell], table: LogTable, *, named: bool, first: bool) -> Form | None:
@@ -134,7 +130,9 @@ def find_time_columns(
         texts = (text_of(cell).zfill(6) for cell in sheet.head_cells(digits))
         clock = digits if all(CLOCK_DIGITS.fullmatch(text) for text in texts) else None
     if clock is not None and (day := moment if day is None else day) is not None:
-        return TimeColumns("parts", (day, clock), fraction)
+        after = {text_of(cell).upper() for cell in sheet.head_cells(clock + 1)}
+        half_day = (clock + 1,) if after and after <= {"AM", "PM"} else ()
+        return TimeColumns("parts", (day, clock, *half_day), fraction)
     parts = [i for name in _PARTS for i, key in enumerate(keys) if re.fullmatch(f"({name})s?", key)]
     if len(parts) == len(_PARTS):
         return TimeColumns("parts", tuple(parts), fraction)

@@ -115,6 +115,14 @@ def test_a_json_document_that_is_cut_off(tmp_path):
     assert "cut off" in result.told
 
 
+def test_a_log_that_begins_before_the_plc_answers(tmp_path):
+    rows = [(t, *["I/O Timeout"] * 3) for t, *_ in ROWS[:40]] + ROWS[40:]
+    assert (
+        read(tmp_path, wide(rows)).rows
+        == [(t, None, None, None) for t, *_ in ROWS[:40]] + ROWS[40:]
+    )
+
+
 def test_a_value_beyond_its_range_is_left_empty(tmp_path):
     result = read(tmp_path, wide().replace("1200.5", "-9999"))
     assert result.rows[1][2] is None

@@ -97,6 +97,16 @@ LAYOUTS = {
     + "".join(f"{t},{v},{t},{d},{t},{p}\n" for t, v, d, p in STAMPED),
     "newest first": wide(ROWS[::-1]),
     "names over two lines": wide(header='Time,"FT101\n(m/s)","DT101\n(kg/m3)","PT101\n(Pa)"'),
+    "settings of the channels above": "No,Name,Unit,Low,High,Scale,Offset\n"
+    + "".join(f"{n},{tag},V,0,10,1,0\n" for n, tag in enumerate(TAGS))
+    + wide(),
+    "spaces, and one name for date and time": wide().replace(",", " "),
+    "long, a scan over two seconds": long(
+        (t + timedelta(seconds=k // 2), *(x if j == k else None for j, x in enumerate(xs)))
+        for t, *xs in ROWS
+        for k in range(3)
+    ),
+    "ranges under the header": wide(header="Time,FT101,DT101,PT101\nMin,0,1000,0\nMax,10,2000,2e6"),
     "shuffled": wide(random.Random(1).sample(ROWS, len(ROWS))),
     "halves swapped": wide(ROWS[60:] + ROWS[:60]),
     "rows that came late": wide(ROWS[:30] + ROWS[40:60] + ROWS[30:40] + ROWS[60:]),

@@ -86,6 +86,18 @@ def test_noon_and_midnight_on_a_twelve_hour_clock(tmp_path):
     for hour in (11, 23):
         rows = starting(2026, 3, 17, hour, 50)
         assert read(tmp_path, wide(rows, "{:%m/%d/%Y %I:%M:%S %p}")).rows == rows
+        apart = wide(rows, "{:%m/%d/%Y,%I:%M:%S,%p}", "Date,Time,Half,FT101,DT101,PT101")
+        assert read(tmp_path, apart).rows == rows
+
+
+def test_a_date_that_is_written_once_a_day(tmp_path):
+    def stamp(t):
+        return f"{t:%F}" * (t in (rows[0][0], rows[60][0])) + f",{t:%T}"
+
+    rows = starting(2026, 3, 17, 23, 50)
+    content = wide(rows, stamp, "Date,Time,FT101,DT101,PT101")
+    assert read(tmp_path, content).rows == rows
+    assert read(tmp_path, content.replace("2026-03-18", "")).rows == rows[:60]
 
 
 def test_midnight_without_its_time_is_a_row_but_a_days_total_is_not(tmp_path):
