@@ -1,5 +1,7 @@
 """Engineering units, as factors to SI."""
 
+from unicodedata import normalize
+
 _FOOT_M = 0.3048
 _US_GALLON_M3 = 3.785411784e-3
 _PRESSURE = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168}
@@ -27,7 +29,7 @@ def si_factor(signal: str, unit: str | None) -> float:
         if unit not in (None, "", "none"):
             raise ValueError(f"{signal} has no unit: remove `unit`")
         return 1.0
-    spelling = (unit or "").replace("³", "3").replace("^", "").replace(" ", "").casefold()
+    spelling = normalize("NFKC", unit or "").replace("^", "").replace(" ", "").casefold()
     for name, factor in known.items():
         if name.casefold() == spelling:
             return factor

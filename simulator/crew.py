@@ -36,10 +36,15 @@ class Operator:
 
     def glance(self, now_s: float, advice: Mapping[str, Any] | None) -> None:
         crew = self._crew
-        if now_s < self._glance_s or not crew.follows:
+        if now_s < self._glance_s:
             return
         self._glance_s = now_s + crew.reaction_s
         advice = advice or {}
+        if crew.heeds_plug_risk and "plug_risk" in advice.get("alarms", ()):
+            self.pump_water(now_s + _WATER_AT_LEAST_S)
+            self.aim_m_s = advice.get("setpoint_m_s") or self.aim_m_s
+        if not crew.follows:
+            return
         trial = advice.get("trial")
         in_trial_m_s = advice.get("trial_velocity_m_s") if trial == "running" else None
         self.aim_m_s = in_trial_m_s or advice.get("setpoint_m_s") or self.aim_m_s

@@ -91,6 +91,7 @@ class Crew:
 
     A crew that `follows` aims at the setpoint, and also obeys `reduce_density` and `pump_water`
     if it `obeys_actions`. `wander` is the relative scatter of its aim, `lag_s` that of its hand.
+    One that only `heeds_plug_risk` acts on that alarm alone: water, and the setpoint.
     """
 
     habit_ratio: float = 1.3
@@ -101,6 +102,7 @@ class Crew:
     wander: float = 0.015
     lag_s: float = 12.0
     reaction_s: float = 10.0
+    heeds_plug_risk: bool = False
 
 
 @dataclass(frozen=True)

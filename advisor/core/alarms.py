@@ -14,7 +14,7 @@ DELAYS_S: dict[Alarm, tuple[float, float]] = {
     "bed_building": (20, 60),
     "below_deposit": (30, 20),
     "plc_lost": (2, 0),
-    "limit_below_deposit": (0, 60),
+    "limit_below_deposit": (0, 120),
     "soil_changed": (0, 0),
     "meter_fault": (10, 30),
 }

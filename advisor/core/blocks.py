@@ -24,6 +24,7 @@ _NOISE_FLOOR = 0.003
 _WIDEST_VELOCITY_SPREAD = 0.08
 _SPIKE_DEVIATIONS = 6.0
 _SMALLEST_SPIKE = 0.08
+_CHANCE_SHARE = 0.3
 _END_SHARE = 0.06
 
 
@@ -88,10 +89,12 @@ class Steadiness:
     def best_guess_m_s(self, velocity_m_s: float, noise_variance: float) -> float:
         mean_m_s = self.mean_m_s or velocity_m_s
         change = velocity_m_s / mean_m_s - 1
-        self.count = min(self.count + 1, 20)
-        self.spread += (change**2 - self.spread) / self.count
-        real_share = max(0.0, 1 - noise_variance / self.spread) if self.spread else 0.0
-        self.mean_m_s = mean_m_s * (1 + change / min(self.count, 10))
+        self.count = min(self.count + 1, 50)
+        self.spread += (change**2 - self.spread) / min(self.count, 25)
+        real_share = 1 - noise_variance / self.spread if self.spread else 0.0
+        # The spread is itself a noisy figure, so a small real share may well be none.
+        real_share = max(0.0, min(real_share, 2 * (real_share - _CHANCE_SHARE)))
+        self.mean_m_s = mean_m_s * (1 + change * max(1 / self.count, real_share / 10))
         return mean_m_s * (1 + real_share * change) if self.count > 1 else velocity_m_s
 
 

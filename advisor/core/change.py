@@ -31,6 +31,7 @@ _TIMING_DOUBT = 0.1
 # A cumulative sum of misses, in standard deviations: what each may have free, and the limit.
 _ALLOWANCE = 1.1
 _LIMIT = 7.0
+_GROSS_DEVIATIONS = 3.0
 _LARGEST_MISS = 4.0
 _BLOCKS_TO_TELL = 4
 # A smaller change of the solids term is left to the fit, which follows it as drift.
@@ -56,6 +57,11 @@ class Miss:
     @property
     def digging(self) -> bool:
         return self.concentration > DIGGING
+
+    @property
+    def is_gross(self) -> bool:
+        """If such misses go on, they will be told as a change."""
+        return abs(self.deviations) > _GROSS_DEVIATIONS and abs(self.solids_share) > _NEW_SOIL_SHARE
 
 
 def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odometer_m: float) -> Miss:

@@ -5,7 +5,6 @@ import math
 from advisor.core.guidance import SOIL_NEWS_S, Guidance
 from advisor.core.layout import Layout
 from advisor.core.learner import Learner
-from advisor.core.line import SOLIDS
 from advisor.core.reconfigure import carry_over
 from advisor.core.screening import STOPPED_M_S
 from advisor.core.state import State
@@ -16,6 +15,7 @@ from advisor.types.settings import Settings
 
 # In a shorter pause nobody adds pipe or moves the dredger.
 _LONG_PAUSE_S = 120.0
+_ZERO_JUMP = 0.005
 _HIGHEST_TIDE_M = 20.0
 # A line cannot stop from this velocity between two samples, but a meter can drop out.
 _TOO_FAST_TO_STOP_M_S = 1.5
@@ -46,7 +46,7 @@ class Cycle:
         layout = Layout.of(settings, state.signalled_route or settings.pipeline.chosen_route)
         carry_over(state, self.settings, self.learner.layout, settings, layout)
         self._use(settings)
-        self.learner.refit_due = True
+        state.learning.memory.altered = True
 
     def lose_sight(self, since_s: float | None) -> None:
         """The flow has gone unwatched. `since_s` is None after a restart."""
@@ -143,7 +143,7 @@ class Cycle:
         line, learner, guidance = state.line, self.learner, self.guidance
         if degraded_by:
             advice.status = "degraded"
-        elif line.density.reads_water and (line.concentration or 0.0) < SOLIDS:
+        elif line.is_flushing(learner.layout):
             advice.status = "flushing"
         else:
             advice.status = "advising" if learner.has_learnt else "learning"
@@ -246,7 +246,6 @@ class Cycle:
             return now_s - flowed_s
         if state.paused_s is None or now_s - state.paused_s > _LONG_PAUSE_S:
             state.learning.memory.pause()
-            self.learner.refit_due |= state.learning.memory.altered
         return 0.0
 
     def _follow_flow(
@@ -255,9 +254,14 @@ class Cycle:
         """Carry the contents on and learn. Returns why the advice is degraded, if it is."""
         state, settings, learner = self.state, self.settings, self.learner
         line, layout, pressure_pa = state.line, learner.layout, advice.pressure_drop_pa
+        zero = line.density.zero
         line.flow(
             step_s, velocity_m_s, advice.density_kg_m3, state.clock.bridge_s, layout, settings
         )
+        if abs(line.density.zero - zero) > _ZERO_JUMP:
+            # Earlier blocks were measured against another zero.
+            state.learning.interrupt()
+            state.learning.memory.pause(stated=True)
         if pressure_pa is None:
             line.pressure.lose()
         else:

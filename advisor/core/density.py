@@ -14,7 +14,7 @@ _PEAK_DECAY_S = 600.0
 # Longer than a spud step, in which a thin mixture could pass for water.
 _ZERO_RUN_S = 120.0
 # Salt water taken for fresh reads 0.015. Nothing is lighter than water, so low has a wider reach.
-_ZERO_REACH = (-0.05, 0.022)
+_ZERO_REACH = (-0.05, 0.028)
 _UNCALIBRATED_ZERO_REACH = (-0.05, 0.04)
 _ZEROS_KEPT = 9
 _ZERO_WORTH_TELLING_KG_M3 = 12.0

@@ -8,15 +8,22 @@ from advisor.core.critical import Interval
 from advisor.core.learner import Learner
 from advisor.core.line import SOLIDS
 from advisor.core.mixture import DIGGING
-from advisor.core.setpoint import aim_for
+from advisor.core.setpoint import Aims
 from advisor.core.state import State
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.physics.regime import turian_yuan_regime
-from advisor.types.advice import Action, Advice, Alarm, Limit
+from advisor.types.advice import Action, Advice, Alarm
 from advisor.types.settings import Settings
 from advisor.types.soils import class_of
 
 SOIL_NEWS_S = 1800.0
+# A bed may begin a tenth above the minimum, and a crew's hand is loose: keep this far above the
+# interval's top, and above the minimum of a denser mixture than the usual.
+_OVER_INTERVAL = 1.16
+# The first hour has seen too few mixtures to rule out the laws that put the minimum too low.
+_YOUNG_S = 3000.0
+_YOUNG_EXTRA = 0.1
+_LIMIT_DEADBAND = 1.03
 _J_PER_KG_M_IN_KWH_PER_T_KM = 1e6 / 3.6e6
 _URGENT: tuple[Alarm, ...] = (
     "stopped_with_solids",
@@ -34,19 +41,24 @@ class Guidance:
         self._grid_m_s: list[float] = learner.model.terms.grid_m_s.tolist()
         self._allowed_m_s = settings.pipeline.max_velocity_m_s or math.inf
 
-    def aim(self, critical: Interval, deposit_m_s: float) -> tuple[float, Limit]:
-        learner = self._learner
-        leaning: tuple[float, Limit] = (
-            self._settings.soil.kv_in_force * learner.leaning_m_s,
-            "uncertainty",
-        )
+    def aims(self, critical: Interval, deposit_m_s: float) -> Aims:
+        """For a mixture with this critical velocity."""
+        learner, kv = self._learner, self._settings.soil.kv_in_force
+        margin = self._settings.pipeline.deposit_margin
+        leaning_m_s = kv * learner.leaning_m_s
         if not learner.estimate.settles:
-            margin = max(self._settings.soil.kv_in_force, self._settings.pipeline.deposit_margin)
-            return max((margin * deposit_m_s, "deposit"), leaning)
-        if not learner.estimate.fitted:
-            critical = Interval(critical.mid_m_s, critical.mid_m_s, critical.mid_m_s)
-        aim = aim_for(critical, deposit_m_s, self._settings)
-        return leaning if leaning[0] > aim[0] else aim
+            return {"deposit": max(kv, margin) * deposit_m_s, "uncertainty": leaning_m_s}
+        youth = max(0.0, 1 - self._state.learning.memory.dug_s / _YOUNG_S)
+        top_m_s = (
+            (_OVER_INTERVAL + _YOUNG_EXTRA * youth) * critical.high_m_s
+            if learner.has_learnt
+            else 0.0
+        )
+        return {
+            "soil_factor": kv * critical.mid_m_s,
+            "deposit": margin * deposit_m_s,
+            "uncertainty": max(top_m_s, leaning_m_s),
+        }
 
     def set_velocities(self, advice: Advice, step_s: float, *, route_known: bool) -> set[Alarm]:
         """The deposit limit and the setpoint. Returns the alarm conditions that follow."""
@@ -66,9 +78,14 @@ class Guidance:
         else:
             hazards.clear()
 
-        least: tuple[float, Limit] = (floor_m_s, "deposit")
+        aims, least_m_s = self.aims(estimate.usual, deposit_m_s), floor_m_s
         if not learner.has_learnt:
-            least = max(least, (state.habit.velocity_m_s, "uncertainty"))
+            least_m_s = max(least_m_s, state.habit.velocity_m_s)
+            aims["uncertainty"] = max(aims["uncertainty"], state.habit.velocity_m_s)
+        elif estimate.settles and (line.concentration or 0.0) > estimate.usual_concentration:
+            present_m_s = estimate.critical_at(line.concentration or 0.0).mid_m_s
+            over = min(_OVER_INTERVAL, settings.soil.kv_in_force)
+            aims["soil_factor"] = max(aims["soil_factor"], over * present_m_s)
         new_soil_at_m = state.learning.memory.new_soil_at_m
         old_soil_gone = (
             new_soil_at_m is None or line.contents.odometer_m - new_soil_at_m > layout.whole.end_m
@@ -77,19 +94,23 @@ class Guidance:
             advice.status == "advising"
             and line.is_known(layout)
             and old_soil_gone
+            and state.learning.settled
             and not (hazards.bed_building or hazards.plug_risk or state.trial.running)
         )
-        aim = self.aim(estimate.usual, deposit_m_s)
         if advice.status == "flushing" and state.setpoint.value_m_s and learner.has_learnt:
-            aim = (state.setpoint.value_m_s, state.setpoint.limited_by)
-        advice.setpoint_m_s = state.setpoint.move(aim, least, step_s, settings, may_fall=may_fall)
+            aims = {state.setpoint.limited_by: state.setpoint.value_m_s}
+        advice.setpoint_m_s = state.setpoint.move(
+            aims, least_m_s, step_s, settings, may_fall=may_fall
+        )
         advice.limited_by = state.setpoint.limited_by
 
+        limited = "limit_below_deposit" in state.alarms.active
         conditions: dict[Alarm, bool] = {
             "below_deposit": hazards.below_deposit,
             "bed_building": hazards.bed_building,
             "plug_risk": hazards.plug_risk,
-            "limit_below_deposit": self._allowed_m_s < floor_m_s,
+            "limit_below_deposit": self._allowed_m_s
+            < floor_m_s * (_LIMIT_DEADBAND if limited else 1.0),
         }
         return {name for name, present in conditions.items() if present}
 
@@ -106,7 +127,7 @@ class Guidance:
         calm = not (advice.alarms or steering.near_pressure_limit or state.learning.memory.shift)
         no_bed = not (state.hazards.excesses or state.hazards.below_deposit)
         above_limit = trial.plan is None or trial.plan.velocity_m_s > deposit_m_s
-        steady = advice.status == "advising" or (trial.running and advice.status == "flushing")
+        steady = advice.status in ("advising", "flushing") and line.is_known(self._learner.layout)
         trial.follow(state.clock.now_s, step_s, safe=steady and calm and no_bed and above_limit)
         if trial.plan:
             advice.trial, advice.trial_velocity_m_s = trial.plan.state, trial.plan.velocity_m_s

@@ -7,6 +7,7 @@ from advisor.core.trend import Trend
 
 # Velocities are shares of the deposit limit, which is itself on the cautious side.
 _CLEAR_OF_DEPOSIT = 1.02
+_BED_LIKELY = 0.95
 _WELL_BELOW = 0.88
 _BED_CERTAIN = 0.75
 _CRAWLING = 0.6
@@ -17,6 +18,7 @@ _SURE_DEVIATIONS = 3.5
 _EVIDENCE_LASTS_S = 150.0
 # Against the last two minutes. A crew that slows the pump lowers the pressure; a bed does not.
 _SAGGING = 0.96
+_GAINING = 1.03
 _PRESSURE_HOLDS = 0.99
 
 
@@ -64,10 +66,10 @@ class Hazards:
         )
         self.solids_stay = velocity.quick < _CRAWLING * min(deposit_m_s, allowed_m_s)
 
+        gaining = velocity.quick > _GAINING * velocity.slow
         self.below_deposit = share < (_CLEAR_OF_DEPOSIT if self.below_deposit else 1.0)
-        self.bed_building = (excess > 0 and self.below_deposit) or share < _BED_CERTAIN
-        gaining = velocity.quick > velocity.slow
-        self.plug_risk = self.solids_stay or (
+        self.bed_building = not gaining and share < (_BED_LIKELY if excess else _BED_CERTAIN)
+        self.plug_risk = (self.solids_stay and not gaining) or (
             share < _WELL_BELOW
             and (choking or (excess > _PLUG_EXCESS and not gaining) or (excess > 0 and sagging))
         )

@@ -1,14 +1,16 @@
 """Feeds the window from the flow, and refits the model."""
 
+import math
+
 import numpy as np
 
 from advisor.core.blocks import Block
 from advisor.core.change import Miss, miss_of
-from advisor.core.handbook import DepositLimit, Handbook
+from advisor.core.handbook import FINEST_SETTLING_MM, DepositLimit, Handbook
 from advisor.core.hazards import shows_bed
 from advisor.core.layout import Layout
 from advisor.core.line import SOLIDS
-from advisor.core.mixture import DIGGING
+from advisor.core.mixture import DIGGING, Floats
 from advisor.core.model import Estimate, Model
 from advisor.core.plausibility import TOO_LOW, SmoothPipe
 from advisor.core.state import State
@@ -20,9 +22,12 @@ from advisor.types.settings import Settings
 REFIT_S = 60.0
 LEARNING_S = 600.0
 """So much digging is learnt from before the data may lower the advice."""
-_REFERENCE_BLOCKS = 10
-# Below this share of the deposit limit, more resistance is put down to a bed and not to the soil.
-_BED_SHARE = 0.95
+_SETTLED_BLOCKS = 10
+_EARLY_BLOCKS = 4
+_GRAIN_FALL_S = 900.0
+# Below these shares of the deposit limit, without and with a rise in the pressure, a change in the
+# resistance is put down to a bed and not to the soil.
+_BED_SHARES = (0.85, 0.95)
 _BED_LASTS_S = 1800.0
 # A coarser class from the crew is believed until its soil has filled the line and this much more.
 _STATED_SOIL_M = 3000.0
@@ -37,7 +42,7 @@ class Learner:
         self.layout = Layout.of(settings, state.signalled_route or settings.pipeline.chosen_route)
         self.smooth_pipe = SmoothPipe(self.layout.measured)
         self.model = Model(settings, self.layout)
-        self.refit_due = False
+        self._refit_asked = False
         self._route_limits: list[DepositLimit] | None = None
         self.forecast: Forecast | None = None
         self._adopt(self._learning.estimate or self.model.handbook_estimate())
@@ -45,6 +50,10 @@ class Learner:
     def rebuild(self) -> None:
         """The fit that goes with a restored state."""
         self.model.fit(self._learning.memory.window)
+
+    @property
+    def refit_due(self) -> bool:
+        return self._refit_asked or self._learning.memory.altered
 
     @property
     def has_learnt(self) -> bool:
@@ -83,7 +92,7 @@ class Learner:
             for block, odometer_m in held:
                 self._take(block, odometer_m)
         last_chance = now_s + state.clock.interval_s - learning.refit_s > REFIT_S + 1e-6
-        self.refit_due |= learning.memory.altered or (last_chance and bool(learning.memory.fresh))
+        self._refit_asked |= last_chance and bool(learning.memory.fresh)
 
     def _take(self, block: Block, odometer_m: float) -> None:
         state, learning, layout = self._state, self._learning, self.layout
@@ -112,75 +121,102 @@ class Learner:
 
     def _look_for_bed(self, block: Block, miss: Miss | None) -> None:
         state, learning = self._state, self._learning
-        if not (miss and shows_bed(miss)):
-            state.hazards.note(None)
-            return
-        state.hazards.note(miss.share)
+        shown = miss is not None and shows_bed(miss)
+        state.hazards.note(miss.share if miss and shown else None)
+        share = block.velocity_m_s / self.deposit_limit.at(max(block.concentration, SOLIDS))
+        likely = block.concentration > DIGGING and share < _BED_SHARES[shown]
         # Once a change is being followed, the deposit limit has already risen with it.
-        slow = block.velocity_m_s < _BED_SHARE * self.deposit_limit.at(block.concentration)
-        shift = learning.memory.shift
-        if shift.may_be_bed if shift else slow:
+        if learning.memory.shift.may_be_bed if learning.memory.shift else likely:
             learning.bed_s = state.clock.now_s
 
     def refit(self) -> None:
         state, learning, model = self._state, self._learning, self.model
-        memory, line = learning.memory, state.line
-        self.refit_due, learning.refit_s = False, state.clock.now_s
+        memory, line, whole = learning.memory, state.line, self.layout.whole
+        since_s = state.clock.now_s - learning.refit_s
+        self._refit_asked, learning.refit_s = False, state.clock.now_s
         memory.gather(self._settings.model.window_s)
         model.fit(memory.window)
         usual_levels = np.array(memory.usual_levels)
         holds_solids = line.contents.known_m and (line.concentration or 0.0) >= SOLIDS
-        present_levels = line.contents.levels_now(self.layout.whole) if holds_solids else None
-        learning.estimate = model.estimate(usual_levels, present_levels)
-        learning.has_learnt = learning.estimate.fitted and memory.dug_s >= LEARNING_S
+        estimate = model.estimate(
+            usual_levels, line.contents.levels_now(whole) if holds_solids else None
+        )
+        learning.estimate = estimate
+        learning.has_learnt = estimate.fitted and memory.dug_s >= LEARNING_S
         learning.contradicts = learning.has_learnt and model.handbook.contradicts_class(
-            learning.estimate.typical, already=learning.contradicts
+            estimate.typical, already=learning.contradicts
         )
         stated_at_m = learning.stated_soil_at_m
         if (
             stated_at_m is not None
-            and line.contents.odometer_m - stated_at_m > self.layout.whole.end_m + _STATED_SOIL_M
+            and line.contents.odometer_m - stated_at_m > whole.end_m + _STATED_SOIL_M
         ):
             learning.stated_soil_at_m = None
-        self._adopt(learning.estimate)
-        learning.usual_gradients = []
+        self._follow_grain(estimate, min(since_s, REFIT_S))
+        self._adopt(estimate)
+
+        learning.usual_gradients, learning.settled = [], False
         if model.posterior is None:
             return
-        rows = model.rows_on_grid(self.layout.whole, usual_levels)
-        mean = model.posterior.mean
+        mean, rows = model.posterior.mean, model.rows_on_grid(whole, usual_levels)
         scale = mean.line_scale * memory.line_scale(self.layout.friction_route)
         learning.usual_gradients = (
             mean.gradient(model.terms, model.terms.grid_m_s, rows) * scale
         ).tolist()
-        if not memory.shift and model.posterior.design.present_blocks >= _REFERENCE_BLOCKS:
-            memory.watch.remember(model.posterior.mean, memory.dug_s)
-        setpoint = state.setpoint
-        if state.trial.may_propose(state.clock.now_s):
-            settled = self.has_learnt and not memory.shift and setpoint.limited_by != "rate"
-            state.trial.plan = None
-            if settled and setpoint.value_m_s and not self._settings.model.shadow:
-                deposit_m_s = self.deposit_limit.at(self.estimate.usual_concentration)
-                latest = memory.window.blocks[-1]
-                state.trial.plan = plan_trial(
-                    model, self.estimate, usual_levels, latest, setpoint.value_m_s, deposit_m_s
-                )
+        learning.settled = model.posterior.design.present_blocks >= _SETTLED_BLOCKS
+        # Even an early curve shows a gross change, which must not be fitted as if it were none.
+        early = (
+            model.posterior.design.present_blocks >= _EARLY_BLOCKS and not memory.watch.references
+        )
+        if (learning.settled or early) and not memory.shift:
+            memory.watch.remember(mean, memory.dug_s)
+        self._consider_trial(usual_levels)
+
+    def _consider_trial(self, usual_levels: Floats) -> None:
+        state, memory, setpoint = self._state, self._learning.memory, self._state.setpoint
+        settled = self.has_learnt and not memory.shift and setpoint.limited_by != "rate"
+        if not state.trial.is_up_for_review(state.clock.now_s):
+            return
+        plan = None
+        if settled and setpoint.value_m_s and not self._settings.model.shadow:
+            deposit_m_s = self.deposit_limit.at(self.estimate.usual_concentration)
+            latest = memory.window.blocks[-1]
+            plan = plan_trial(
+                self.model, self.estimate, usual_levels, latest, setpoint.value_m_s, deposit_m_s
+            )
+        state.trial.offer(plan, state.clock.now_s)
+
+    @property
+    def _trusted(self) -> bool:
+        """Whether the data may take the advice below the handbook's."""
+        return self.has_learnt and self._learning.stated_soil_at_m is None
+
+    @property
+    def _shift_leaning_m_s(self) -> float:
+        shift = self._learning.memory.shift
+        return shift.leaning_critical_m_s if shift else 0.0
+
+    def _follow_grain(self, estimate: Estimate, since_s: float) -> None:
+        learning, handbook = self._learning, self.model.handbook
+        d50_mm = estimate.d50_mm
+        if (lean := self._shift_leaning_m_s / estimate.usual.mid_m_s) > 1:
+            d50_mm = handbook.implied_d50_mm(lean * estimate.typical.mid_m_s)
+        may_lower = self._trusted and self._settings.meters.calibrated
+        least_mm = FINEST_SETTLING_MM if may_lower else handbook.survey_mm
+        if self.has_learnt and learning.floor_grain_mm:
+            fall = math.exp(-since_s / _GRAIN_FALL_S) if learning.settled else 1.0
+            least_mm = max(least_mm, learning.floor_grain_mm * fall)
+        learning.floor_grain_mm = max(d50_mm, least_mm)
 
     def _adopt(self, estimate: Estimate) -> None:
         """Derive from an estimate what each sample's advice needs."""
-        learning, handbook = self._learning, self.model.handbook
+        handbook, leaning_m_s = self.model.handbook, self._shift_leaning_m_s
         self.estimate = estimate
-        shift = learning.memory.shift
-        leaning_m_s = shift.leaning_critical_m_s if shift else 0.0
-        stated = learning.stated_soil_at_m is not None
-        trusted = self.has_learnt and not stated
-        self.leaning_m_s = max(
-            leaning_m_s, 0.0 if trusted or not estimate.settles else handbook.critical_m_s
+        by_handbook = estimate.settles and not self._trusted
+        self.leaning_m_s = max(leaning_m_s, handbook.critical_m_s if by_handbook else 0.0)
+        thin = self._trusted and self._settings.meters.calibrated and not leaning_m_s
+        self._floor_grain_mm = self._learning.floor_grain_mm or handbook.survey_mm
+        self.deposit_limit = handbook.deposit_limit(
+            self._floor_grain_mm, estimate.thin_share if thin else 1.0
         )
-        thin_share = (
-            estimate.thin_share
-            if trusted and self._settings.meters.calibrated and not leaning_m_s
-            else 1.0
-        )
-        self._floor_grain_mm = self.model.floor_grain_mm(estimate, leaning_m_s, trusted=trusted)
-        self.deposit_limit = handbook.deposit_limit(self._floor_grain_mm, thin_share)
         self._route_limits = None

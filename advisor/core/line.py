@@ -82,6 +82,11 @@ class Line:
     def is_known(self, layout: Layout) -> bool:
         return self.contents.known_m >= layout.whole.end_m
 
+    def is_flushing(self, layout: Layout) -> bool:
+        """Where the contents are not all known, only if no solids were seen to enter."""
+        thin = self.density.reads_water and (self.concentration or 0.0) < SOLIDS
+        return thin and (self.is_known(layout) or not self.solids_left_m(layout))
+
     def solids_left_m(self, layout: Layout) -> float:
         """How far the flow must go on to carry out the last solids that were seen."""
         return self._left_m(self.solids_at_m, layout)

@@ -7,15 +7,14 @@ from typing import Literal
 from advisor.core.blocks import BLOCK_S, Block
 from advisor.core.change import Change, ChangeWatch, Miss
 from advisor.core.layout import Layout
-from advisor.core.mixture import DIGGING, TYPICAL, levels_of, shares_of
+from advisor.core.mixture import DIGGING, LEVELS, TYPICAL, levels_of, shares_of
 from advisor.core.posterior import MeanCurve
 from advisor.core.soil_shift import SoilShift
 from advisor.core.window import WATER, Seam, Window
 
 _USUAL_S = 1500.0
-_OUTLIER_DEVIATIONS = 3.0
 _MIXED_BLOCKS = 3
-_SETTLED_BLOCKS = 10
+_SETTLED_BLOCKS = 6
 # Priors for a change, of the whole resistance and of the solids term.
 _STATED_CHANGE = (0.02, 0.05)
 _UNSEEN_CHANGE = (0.03, 0.1)
@@ -42,7 +41,7 @@ class Memory:
     verdict: Literal["coarser", "finer"] | None = None
     """Set when a change of soil has become certain, until the advisor has taken it."""
     altered: bool = False
-    """The window has changed in a way that cannot wait for the next regular refit."""
+    """Something has changed that cannot wait for the next regular refit."""
 
     @property
     def reference(self) -> MeanCurve | None:
@@ -80,14 +79,16 @@ class Memory:
             ]
         block = replace(block, dug_s=self.dug_s)
         change = None
-        if miss and self.shift:
-            block = self._follow_shift(self.shift, block, miss, layout) if digging else block
-        elif miss:
+        if miss and self.shift and digging:
+            if self.shift.is_mixed(miss.odometer_m, block, layout) and not self._is_typical(block):
+                return
+            block = self._follow_shift(self.shift, block, miss, layout)
+        elif miss and not self.shift:
             transit_s = (layout.measured.end_m - layout.measured.start_m) / block.velocity_m_s
-            lone = not self.watch.total and self.watch.resumed is None
             change = self.watch.add(miss, transit_s, fixed_span=layout.fixed_span)
-            if lone and abs(miss.deviations) > _OUTLIER_DEVIATIONS:
-                block = replace(block, variance=block.variance * miss.deviations**2)
+            # Until it is known what changed, a block far off the curve would only bend the fit.
+            if miss.is_gross:
+                block = replace(block, variance=block.variance + (miss.share * block.gradient) ** 2)
         # A trace of solids is mostly the meter's zero error, which would teach a wrong law.
         if not WATER < block.concentration < 0.75 * DIGGING:
             self.fresh.append(block)
@@ -105,6 +106,10 @@ class Memory:
         self.window.blocks += self.fresh
         self.fresh, self.altered = [], False
         self.window.roll(self.dug_s, window_s)
+
+    def _is_typical(self, block: Block) -> bool:
+        """A front of water says little about the soil behind it."""
+        return block.concentration > max(DIGGING, 0.6 * float(LEVELS @ self.usual_levels))
 
     def _add_seam(self, seam: Seam) -> None:
         self.window.blocks += self.fresh
@@ -126,13 +131,17 @@ class Memory:
             self.line_scales[block.route or ""] = min(max(scale, 0.3), 3.0)
             self._add_seam(Seam(change.first - 1, 0.01 + size / 2, 0.05 + size))
         elif change.kind == "unclear":
-            self._add_seam(Seam(change.first, _UNSEEN_CHANGE[0], 0.1 + 3 * size, new_soil=True))
+            self._add_seam(
+                Seam(
+                    change.first, 0.0 if layout.fixed_span else size, 0.1 + 3 * size, new_soil=True
+                )
+            )
         else:
             self.forget_since(change.first - 1)
             self._add_seam(Seam(change.first - 1, *_NEW_SOIL, new_soil=True))
             self.new_soil_at_m = change.odometer_m - 2 * BLOCK_S * block.velocity_m_s
             self.shift = SoilShift(self.new_soil_at_m, reference, critical_m_s)
-            if miss.digging:
+            if self._is_typical(block):
                 self.fresh.append(self._follow_shift(self.shift, block, miss, layout))
 
     def _follow_shift(self, shift: SoilShift, block: Block, miss: Miss, layout: Layout) -> Block:
@@ -141,8 +150,7 @@ class Memory:
         if shift.is_marked and not shift.told:
             shift.told = True
             self.verdict = "coarser" if shift.solids_change > 0 else "finer"
-        beyond_m = miss.odometer_m - shift.entered_m - layout.measured.end_m
-        if beyond_m < 2 * BLOCK_S * block.velocity_m_s:
+        if shift.is_mixed(miss.odometer_m, block, layout):
             shift.mixed.append(block.number)
             ramp = 0.01 + 0.2 * abs(miss.share)
             block = replace(block, variance=block.variance + (ramp * block.gradient) ** 2)

@@ -9,7 +9,7 @@ from advisor.core import critical, laws, posterior
 from advisor.core.blocks import Block
 from advisor.core.critical import Interval
 from advisor.core.design import design_of
-from advisor.core.handbook import DEPOSIT_POWER, FINEST_SETTLING_MM, Handbook
+from advisor.core.handbook import DEPOSIT_POWER, Handbook
 from advisor.core.layout import Layout, Run
 from advisor.core.mixture import LEVELS, TYPICAL, Floats, parts_of, scaled, shares_of
 from advisor.core.terms import Terms
@@ -125,15 +125,6 @@ class Model:
         return Estimate(
             wide, TYPICAL, wide, TYPICAL, 0.0, handbook.survey_mm, wide, handbook.settles, fitted
         )
-
-    def floor_grain_mm(self, estimate: Estimate, leaning_m_s: float, *, trusted: bool) -> float:
-        """The grain size that the deposit limit follows. Only `trusted` data may lower it."""
-        d50_mm = estimate.d50_mm
-        if leaning_m_s > estimate.usual.mid_m_s:
-            typical_m_s = estimate.typical.mid_m_s * leaning_m_s / estimate.usual.mid_m_s
-            d50_mm = self.handbook.implied_d50_mm(typical_m_s)
-        trusted = trusted and self.settings.meters.calibrated
-        return max(d50_mm, FINEST_SETTLING_MM if trusted else self.handbook.survey_mm)
 
     def _fenced(self, interval: Interval) -> Interval:
         lowest = _LOWEST_SHARE * self.handbook.critical_m_s

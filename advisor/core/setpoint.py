@@ -3,12 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from advisor.core.critical import Interval
 from advisor.types.advice import Limit
 from advisor.types.settings import Settings
 
-# Above the interval's top: a bed may begin a tenth above the minimum, and a crew's hand is loose.
-_OVER_INTERVAL = 1.16
 _HABIT_S = 20.0
 _RISE_S = 45.0
 _FALL_S = 420.0
@@ -17,17 +14,12 @@ _FASTEST_FALL_M_S2 = 0.15 / 60
 _RISE_BAND = 0.02
 _FALL_BAND = 0.025
 _ARRIVED = 0.006
-_SHOWN_AS_RATE = 0.03
+# What set it is told with a deadband too: where "rate" begins and ends, and a rival's lead.
+_SHOWN_AS_RATE = (0.04, 0.012)
+_RIVALS_LEAD = 1.025
 
-
-def aim_for(critical: Interval, deposit_m_s: float, settings: Settings) -> tuple[float, Limit]:
-    """Where the setpoint belongs, before the site's limits and the pace."""
-    candidates: tuple[tuple[float, Limit], ...] = (
-        (settings.soil.kv_in_force * critical.mid_m_s, "soil_factor"),
-        (settings.pipeline.deposit_margin * deposit_m_s, "deposit"),
-        (_OVER_INTERVAL * critical.high_m_s, "uncertainty"),
-    )
-    return max(candidates)
+Aims = dict[Limit, float]
+"""The velocity that each consideration asks for. The highest wins."""
 
 
 def within_site_limits(velocity_m_s: float, settings: Settings) -> float:
@@ -59,19 +51,13 @@ class Setpoint:
 
     value_m_s: float | None = None
     heading: int = 0
-    limited_by: Limit = "soil_factor"
+    limited_by: Limit = "rate"
 
     def move(
-        self,
-        aim: tuple[float, Limit],
-        least: tuple[float, Limit],
-        step_s: float,
-        settings: Settings,
-        *,
-        may_fall: bool,
+        self, aims: Aims, least_m_s: float, step_s: float, settings: Settings, *, may_fall: bool
     ) -> float:
-        """One step towards `aim`. It is never below `least`, unless the site's limit forces it."""
-        wanted_m_s, cause = max(aim, least)
+        """One step towards the aim. It is never below `least_m_s` unless the site's limit is."""
+        wanted_m_s = max(aims.values())
         aim_m_s = within_site_limits(min(wanted_m_s, settings.meters.velocity.high), settings)
         value_m_s = self.value_m_s or aim_m_s
         gap = aim_m_s / value_m_s - 1
@@ -86,12 +72,13 @@ class Setpoint:
         elif self.heading < 0 and may_fall:
             fall_m_s = (value_m_s - aim_m_s) * (1 - math.exp(-step_s / _FALL_S))
             value_m_s -= min(fall_m_s, _FASTEST_FALL_M_S2 * step_s)
-        if value_m_s <= least[0]:
-            value_m_s, cause = least
-        self.value_m_s = within_site_limits(value_m_s, settings)
-        if abs(aim_m_s / self.value_m_s - 1) > _SHOWN_AS_RATE and value_m_s != least[0]:
+        self.value_m_s = within_site_limits(max(value_m_s, least_m_s), settings)
+
+        if abs(aim_m_s / self.value_m_s - 1) > _SHOWN_AS_RATE[self.limited_by == "rate"]:
             self.limited_by = "rate"
-        else:
-            self.limited_by = cause if aim_m_s == wanted_m_s else "site_limit"
+        elif aim_m_s != wanted_m_s:
+            self.limited_by = "site_limit"
+        elif wanted_m_s > _RIVALS_LEAD * aims.get(self.limited_by, 0.0):
+            self.limited_by = max(aims, key=aims.__getitem__)
         # Rounding up keeps it above the floor.
         return within_site_limits(math.ceil(self.value_m_s * 100) / 100, settings)

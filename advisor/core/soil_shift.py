@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass, field
 
+from advisor.core.blocks import BLOCK_S, Block
 from advisor.core.change import Miss
+from advisor.core.layout import Layout
 from advisor.core.posterior import MeanCurve
 
 # Less than this is the face's ordinary variation: of the solids' part, and of the whole gradient.
-_WORTH_TELLING = (0.18, 0.045)
+_WORTH_TELLING = (0.18, 0.035)
 _WORTH_LEANING = 0.15
 # The first stretch of new soil says little, so it is never multiplied by more than this.
 _LONGEST_REACH = 3.5
@@ -33,6 +35,11 @@ class SoilShift:
     misses: list[Miss] = field(default_factory=list)
     filled_share: float = 0.0
     told: bool = False
+
+    def is_mixed(self, odometer_m: float, block: Block, layout: Layout) -> bool:
+        """Whether the measured stretch held old soil during any of the block's minute."""
+        beyond_m = odometer_m - self.entered_m - layout.measured.end_m
+        return beyond_m < 2 * BLOCK_S * block.velocity_m_s
 
     def add(self, miss: Miss, measured_end_m: float) -> None:
         self.misses = [*self.misses[-1:], miss]

@@ -33,6 +33,10 @@ class Learning:
     memory: Memory = field(default_factory=Memory)
     estimate: Estimate | None = None
     has_learnt: bool = False
+    floor_grain_mm: float | None = None
+    """The grain size that the deposit limit follows. It rises at once and falls slowly."""
+    settled: bool = False
+    """Enough has been dug since the last seam for the setpoint to fall on the fit's word."""
     contradicts: bool = False
     """The data implies a grain size outside the soil class."""
     usual_gradients: list[float] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """Says in one word how the velocity stands to its aim, and notices a pump that cannot get there."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,6 +27,7 @@ class Steering:
     pump_limited: bool = False
     stalled_s: float = 0.0
     best_m_s: float = 0.0
+    easy_m_s: float = 0.0
     easy_pressure_pa: float | None = None
 
     def update(
@@ -44,15 +46,24 @@ class Steering:
         else:
             self.word = "hold"
 
-        if pressure and (self.word != "raise" or self.easy_pressure_pa is None):
-            self.easy_pressure_pa = pressure.slow
+        if self.word != "raise" or not self.easy_m_s:
+            self.easy_m_s, self.easy_pressure_pa = (
+                velocity.slow,
+                pressure.slow if pressure else None,
+            )
         if share >= _RAISE[0] or velocity.slow > _GAIN * self.best_m_s:
             self.stalled_s, self.best_m_s = 0.0, velocity.slow
             self.pump_limited &= self.word == "raise"
             return
         self.stalled_s += step_s
         self.best_m_s = min(self.best_m_s, velocity.slow)
-        harder = bool(pressure and pressure.slow > _WORKS_HARDER * (self.easy_pressure_pa or 0.0))
+        # A crew that only keeps its habit moves neither the velocity nor the pressure.
+        moved = abs(velocity.slow / self.easy_m_s - 1) > _GAIN - 1
+        harder = bool(
+            moved
+            and pressure
+            and pressure.slow > _WORKS_HARDER * (self.easy_pressure_pa or math.inf)
+        )
         self.pump_limited |= (harder and self.stalled_s >= _STALLED_S) or (
             self.stalled_s >= _UNANSWERED_S and velocity.slow < floor_m_s
         )

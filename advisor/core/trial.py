@@ -19,7 +19,7 @@ DURATION_S = 480.0
 # The crew needs this long to get there.
 _APPROACH_S = 120.0
 # The interval's width, as a share of the critical velocity, above which a trial is considered.
-_WIDE = 0.12
+_WIDE = 0.14
 _WORTHWHILE = 0.88
 _FASTEST = 1.15
 _SLOWEST = 0.8
@@ -27,6 +27,7 @@ _SMALLEST_CHANGE = 0.05
 # The soil wanders during the trial as well, by this share of the gradient.
 _WANDER = 0.003
 _REST_S: dict[Outcome, float] = {"completed": 3600, "stopped": 3600, "called_off": 7200}
+_OFFER_STANDS_S = 600.0
 _TOLD_FOR_S = 120.0
 
 
@@ -103,14 +104,20 @@ class Trial:
     plan: TrialPlan | None = None
     outcome: Outcome | None = None
     ended_s: float = 0.0
+    review_s: float = 0.0
 
     @property
     def running(self) -> bool:
         return self.plan is not None and self.plan.state == "running"
 
-    def may_propose(self, now_s: float) -> bool:
+    def is_up_for_review(self, now_s: float) -> bool:
         rested = self.outcome is None or now_s - self.ended_s >= _REST_S[self.outcome]
-        return rested and not self.running
+        return rested and not self.running and now_s >= self.review_s
+
+    def offer(self, plan: TrialPlan | None, now_s: float) -> None:
+        """An offer, or its withdrawal, stands for a while, so that it does not come and go."""
+        if plan or self.plan:
+            self.plan, self.review_s = plan, now_s + _OFFER_STANDS_S
 
     def just_called_off(self, now_s: float) -> bool:
         return self.outcome == "called_off" and now_s - self.ended_s < _TOLD_FOR_S

@@ -14,6 +14,7 @@ from drivers.errors import InputError
 MAX_BYTES = 1_000_000
 
 _SYNTAX_HINTS = (
+    (r"^\s*```", "remove the lines of ``` that came with the pasted text"),
     (r"=\s*-?\d+,\d", "write decimals with a point and no thousands separator, as in 0.5"),
     (r"[“”‘’]", 'use plain quotes (")'),
     (r'=\s*"[^"]*\\', "write a path with / or between single quotes"),

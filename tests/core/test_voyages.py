@@ -1,0 +1,101 @@
+"""Seeded closed-loop voyages of the simulator: the advice stays safe and near the truth.
+
+The bounds leave room round what the model reaches. Loosen one only for a stated reason.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from simulator.scenarios import scenario
+from tests.support.sailing import HOUR_S, sail
+
+
+@pytest.mark.parametrize(
+    ("name", "law", "step_s"),
+    [
+        ("cold-start", "durand", 2.0),
+        ("wrong-survey", "wilson", 2.0),
+        ("short-span", "fuehrboeter", 1.0),
+        ("booster", "wilson", 5.0),
+    ],
+)
+def test_a_crew_that_follows_the_advice_runs_safely_near_the_ideal(name, law, step_s):
+    voyage = sail(replace(scenario(name, 1), law=law), until_s=3 * HOUR_S, step_s=step_s)
+    scores = voyage.scores
+    assert (scores["unsafe"], voyage.deepest_bed, voyage.raised) == (0, 0, [])
+    assert scores["vc_error"] < 5 and scores["covered"] > 88 and scores["band"] < 18
+    assert scores["setpoint_error"] < 7 and scores["travel"] < 0.8
+
+
+def test_a_coarser_soil_is_noticed_and_leaned_against_before_it_fills_the_line():
+    voyage = sail(scenario("coarser"), until_s=2.5 * HOUR_S)
+    change_s, transit_s = 1.5 * HOUR_S, 1500 / 4.5
+    (noticed_s,) = voyage.onsets("soil_changed")
+    assert change_s < noticed_s < change_s + transit_s
+    before = voyage.median("setpoint_m_s", change_s - 300, change_s)
+    assert voyage.median("setpoint_m_s", noticed_s + 60, noticed_s + 100) > 1.2 * before
+    assert "soil_coarser" in voyage.values("reason_code")
+    assert voyage.median("d50_mm", 2.2 * HOUR_S) > 1.8 * voyage.median("d50_mm", HOUR_S, change_s)
+    assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
+
+
+def test_a_finer_soil_is_noticed_and_the_setpoint_and_the_floor_follow_it_down():
+    voyage = sail(scenario("finer"), until_s=3 * HOUR_S)
+    assert len(voyage.onsets("soil_changed")) == 1
+    for key in ("setpoint_m_s", "deposit_velocity_m_s"):
+        assert voyage.median(key, 2.5 * HOUR_S) < 0.78 * voyage.median(key, HOUR_S, 1.5 * HOUR_S)
+    assert voyage.rows[-1]["implied_soil_class"] == "fine_sand"
+    assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
+
+
+@pytest.mark.parametrize("name", ["mud", "silt"])
+def test_mud_and_silt_have_no_minimum_and_are_advised_from_a_floor(name):
+    voyage = sail(scenario(name), until_s=1.5 * HOUR_S)
+    last = voyage.rows[-1]
+    assert (last["status"], last["reason_code"]) == ("advising", "no_minimum")
+    assert set(voyage.values("critical_velocity_m_s")) == {None}
+    assert last["setpoint_m_s"] == pytest.approx(1.1 * last["deposit_velocity_m_s"], rel=0.02)
+    assert (voyage.deepest_bed, voyage.raised) == (0, [])
+
+
+def test_sand_in_a_line_stated_as_mud_raises_the_advice():
+    voyage = sail(replace(scenario("steady"), survey_d50_mm=0.012), until_s=2 * HOUR_S)
+    assert voyage.scores["unsafe"] == 0
+    assert voyage.rows[-1]["implied_soil_class"] in ("fine_sand", "medium_sand")
+
+
+def test_a_trial_dig_narrows_the_interval_without_lowering_the_setpoint():
+    willing = scenario("trial-dig")
+    unwilling = replace(willing, crew=replace(willing.crew, accepts_trials=False))
+    tried, untried = (sail(each, until_s=HOUR_S) for each in (willing, unwilling))
+
+    def band_m_s(voyage):
+        ends = (voyage.values(f"critical_velocity_{end}_m_s", 3000) for end in ("high", "low"))
+        return np.mean(np.subtract(*ends))
+
+    running = [row for row in tried.rows if row["trial"] == "running"]
+    assert all(row["trial_velocity_m_s"] > row["deposit_velocity_m_s"] for row in running)
+    assert min(row["setpoint_m_s"] for row in running) >= running[0]["setpoint_m_s"]
+    assert tried.advisor.insight().last_trial == "completed"
+    assert band_m_s(tried) < 0.9 * band_m_s(untried)
+    assert "running" not in untried.values("trial")
+    assert tried.deepest_bed == 0
+
+
+@pytest.mark.parametrize(("seed", "step_s"), [(0, 3.0)])
+def test_a_healthy_day_has_at_most_one_false_alarm(seed, step_s):
+    voyage = sail(scenario("healthy-day", seed), step_s=step_s, row_s=300)
+    assert len(voyage.raised) <= 1
+    assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("name", ["reclamation-600", "pit-300"])
+def test_a_week_forms_no_bed_and_no_change_of_line_is_taken_for_soil(name, seed):
+    voyage = sail(scenario(name, seed), row_s=300)
+    print(name, seed, voyage.scores, voyage.raised)
+    assert (voyage.bed_formed, voyage.onsets("soil_changed")) == (False, [])
+    assert len(voyage.raised) <= 7

@@ -1,0 +1,118 @@
+"""The simulator and the core in closed loop, in one process."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from advisor import Advisor, InputError, Sample, parse_event
+from advisor.site import Site
+from simulator.dredger import Dredger
+
+SETTLED_S = 3600
+HOUR_S = 3600
+
+
+def settings_of(scenario):
+    return Site.model_validate(scenario.site_tables()).settings()
+
+
+def sample_of(reading, elapsed_s):
+    if reading is None:
+        return Sample(elapsed_s, problem="no_reply")
+    keys = ("time", "velocity_m_s", "density_kg_m3", "pressure_drop_pa", "route", "tide_m")
+    return Sample(elapsed_s, *map(reading.get, keys))
+
+
+@dataclass
+class Voyage:
+    """`rows` hold advice and truth, about every 20 s. `raised` has (time, alarm) for each onset."""
+
+    advisor: Advisor
+    rows: list = field(default_factory=list)
+    raised: list = field(default_factory=list)
+    deepest_bed: float = 0.0
+    plugged_s: float | None = None
+    travel_m_s: float = 0.0
+
+    @property
+    def bed_formed(self):
+        """More than the last grains that settle when a flushed line stops."""
+        return self.deepest_bed > 0.001
+
+    def between(self, start_s, end_s=float("inf")):
+        rows = [row for row in self.rows if start_s <= row["t"] < end_s]
+        assert rows
+        return rows
+
+    def values(self, key, start_s=0, end_s=float("inf")):
+        return [row[key] for row in self.between(start_s, end_s)]
+
+    def median(self, key, start_s=0, end_s=float("inf")):
+        return float(np.nanmedian(np.array(self.values(key, start_s, end_s), dtype=float)))
+
+    def onsets(self, alarm):
+        return [t for t, name in self.raised if name == alarm]
+
+    @cached_property
+    def scores(self):
+        """In per cent while the line holds mixture; `travel` in m/s per hour."""
+
+        def column(key):
+            return np.array([row[key] for row in self.rows], dtype=float)
+
+        truth, deposit = column("true_critical"), column("true_deposit")
+        setpoint, critical = column("setpoint_m_s"), column("critical_velocity_m_s")
+        low, high = column("critical_velocity_low_m_s"), column("critical_velocity_high_m_s")
+        ideal = np.fmax(column("kv") * truth, 1.1 * deposit)
+        digging = column("true_concentration") > 0.06
+        late = digging & (column("t") >= SETTLED_S)
+        shares = {
+            "unsafe": np.mean((setpoint < np.fmax(truth, deposit))[digging]),
+            "vc_error": np.nanmedian(abs(critical / truth - 1)[late]),
+            "covered": np.mean(((low <= truth) & (truth <= high))[late]),
+            "band": np.nanmean(((high - low) / truth)[late]),
+            "setpoint_error": np.nanmedian(abs(setpoint / ideal - 1)[late]),
+        }
+        travel = self.travel_m_s / self.rows[-1]["t"] * HOUR_S
+        return {name: 100 * float(share) for name, share in shares.items()} | {"travel": travel}
+
+
+def sail(scenario, *, until_s=None, step_s=2.0, row_s=20, events=(), advisor=None):
+    """`events` are (time, event as a dict), beside those that the crew announces."""
+    voyage = Voyage(advisor or Advisor(settings_of(scenario)))
+    dredger, pending = Dredger(scenario), sorted(events, key=lambda each: each[0])
+    advice, alarms, setpoint, next_row_s = None, set(), None, 0.0
+    while dredger.elapsed_s < (until_s or scenario.duration_s):
+        reading, now_s = dredger.step(step_s, advice), dredger.elapsed_s
+        while pending and pending[0][0] <= now_s:
+            voyage.advisor.apply(parse_event(pending.pop(0)[1]))
+        for announced in dredger.announcements():
+            try:
+                voyage.advisor.apply(parse_event(announced))
+            except InputError:
+                assert announced["kind"] == "start_trial", "only an offer can lapse"
+        advice = voyage.advisor.step(sample_of(reading, now_s)).payload()
+
+        truth = dredger.truth
+        voyage.deepest_bed = max(voyage.deepest_bed, truth.bed_fraction)
+        if truth.plugged and voyage.plugged_s is None:
+            voyage.plugged_s = now_s
+        voyage.raised += [(now_s, name) for name in advice["alarms"] if name not in alarms]
+        alarms = set(advice["alarms"])
+        if advice["setpoint_m_s"]:
+            voyage.travel_m_s += abs(advice["setpoint_m_s"] - (setpoint or advice["setpoint_m_s"]))
+            setpoint = advice["setpoint_m_s"]
+        if now_s >= next_row_s:
+            next_row_s = now_s + row_s
+            voyage.rows.append(
+                advice
+                | {
+                    "t": now_s,
+                    "true_velocity": truth.velocity_m_s,
+                    "true_concentration": truth.line_concentration,
+                    "true_critical": truth.critical_velocity_m_s,
+                    "true_deposit": truth.deposit_velocity_m_s,
+                }
+            )
+    return voyage
