@@ -1,31 +1,61 @@
 """Readings to Samples, across reloads of the site file."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
-from advisor.intake import Intake
-from advisor.types.sample import Sample
+from advisor.intake import HEARTBEAT_LIMIT_S, Intake
+from advisor.types.sample import Problem, Sample
 from advisor.types.settings import Settings
 from drivers.reading import Reading
 from drivers.signals import Signals
 
+# A read that falls a moment short of the limit must not buy frozen values another period.
+_JITTER_S = 0.1
+
 
 class Sampler:
     def __init__(self, signals: Signals[Any], in_file: Settings) -> None:
-        self._signals = signals
-        self._first = Intake(signals, in_file)
-        self._reloaded: Intake | None = None
+        self._heartbeat = signals.heartbeat
+        self._pulse = _Pulse()
+        self._meters = signals.model_copy(update={"heartbeat": None})
+        self._intake = Intake(self._meters, in_file)
 
     def adopt(self, in_file: Settings) -> None:
         """Convert with these settings from now on, such as a flow with a new bore."""
-        plain = self._signals.model_copy(update={"heartbeat": None})
-        self._reloaded = Intake(plain, in_file)
+        self._intake = Intake(self._meters, in_file)
 
     def sample(
-        self, readings: Mapping[str, Reading], elapsed_s: float, time: str, wall_s: float
+        self, readings: Mapping[str, Reading], elapsed_s: float, time: str, monotonic_s: float
     ) -> Sample:
-        # The first intake goes on watching the heartbeat: a reload must not revive a frozen PLC.
-        sample = self._first.sample(readings, elapsed_s, time, wall_s)
-        if sample.problem or self._reloaded is None:
+        sample = self._intake.sample(readings, elapsed_s, time)
+        if sample.problem or self._heartbeat is None:
             return sample
-        return self._reloaded.sample(readings, elapsed_s, time, wall_s)
+        beat = self._heartbeat.scaled(readings["heartbeat"])
+        problem = self._pulse.problem(None if isinstance(beat, str) else beat, monotonic_s)
+        return Sample(elapsed_s, time, problem=problem) if problem else sample
+
+
+class _Pulse:
+    """Unlike a log, a live PLC is not believed until its heartbeat has been seen to move.
+
+    A first value proves nothing, nor does a new one after a silence: it may have frozen long ago.
+    """
+
+    def __init__(self) -> None:
+        self._beat: float | None = None
+        self._read_s = -math.inf
+        self._changed_s: float | None = None
+        self._seen_moving = False
+
+    def problem(self, beat: float | None, now_s: float) -> Problem | None:
+        """A heartbeat that cannot be read counts as standing still."""
+        if beat is not None:
+            if beat != self._beat:
+                self._changed_s, self._seen_moving = now_s, now_s - self._read_s < HEARTBEAT_LIMIT_S
+            self._beat, self._read_s = beat, now_s
+        if self._changed_s is None:
+            self._changed_s = now_s
+        if now_s - self._changed_s >= HEARTBEAT_LIMIT_S - _JITTER_S:
+            return "heartbeat_stopped"
+        return None if self._seen_moving else "no_reply"

@@ -12,7 +12,7 @@ from advisor.types.events import (
 )
 from drivers.errors import InputError
 from drivers.reading import Reading
-from tests.support.service_rig import SIGNALS, assert_replays, rigged, write_site
+from tests.support.service_rig import SIGNALS, Ear, PlantSource, assert_replays, rigged, write_site
 
 SOIL = {"class": "fine_sand", "d50_mm": 0.2, "kv": 1.4}
 ROUTES = [
@@ -135,12 +135,13 @@ async def test_a_reload_converts_a_flow_anew_but_revives_no_frozen_plc(tmp_path)
         "heartbeat": {"address": 8, "type": "uint16"},
     }
     site = write_site(tmp_path, modbus={"signals": signals})
-    async with rigged(site) as rig:
-        rig.plant.overrides = {"flow": Reading(1.0), "heartbeat": Reading(7)}
+    plant = PlantSource(Ear())
+    plant.overrides = {"flow": Reading(1.0), "heartbeat": Reading(7)}
+    async with rigged(site, source=plant) as rig:
         assert (await rig.advance(6))["status"] == "no_data"
         assert rig.service.health.report()["faults"] == ["plc"]
         write_site(tmp_path, modbus={"signals": signals}, pipeline={"diameter_m": 0.6})
         await rig.service.reload(site)
         assert (await rig.advance())["status"] == "no_data"
-        rig.plant.overrides["heartbeat"] = Reading(8)
+        plant.overrides["heartbeat"] = Reading(8)
         assert (await rig.advance())["velocity_m_s"] == pytest.approx(3.537, abs=0.01)
