@@ -25,6 +25,8 @@ IDLE_SAVE_S = 60.0
 SEGMENT_S = 3600.0
 FAULT_REPORTED_S = 60.0
 RELAPSE_S = 600.0
+FAULTS_TO_DOUBT = 3
+"""So many, each within RELAPSE_S of the last, put the saved state under suspicion."""
 RECOVERY_PAUSE_S = 2.0
 
 _NO_INSIGHT = Insight(None, (), (), None, None, None, 0.0)
@@ -52,11 +54,12 @@ class Keeper:
         self._changes = Changes()
         self._changes_loaded = False
         self._last_good_json: str | None = None
+        self._doubted_json: str | None = None
         self._learnt_since_save = False
         self._saved_s = self._segment_began_s = 0.0
-        self._faults = 0
+        self._faults = self._faults_in_a_row = 0
         self._fault = ""
-        self._fault_s = self._recovered_s = -math.inf
+        self._fault_s = self._recovered_s = self._acquitted_s = -math.inf
 
     def adopt(self, checkpoint: Checkpoint) -> None:
         """Take a saved state, before `start`. An InputError refuses it."""
@@ -90,10 +93,11 @@ class Keeper:
         return advice
 
     def insight(self) -> Insight:
+        """A fault here costs the page its curve, and leaves the advice alone."""
         try:
             return self._core.insight() if self._core else _NO_INSIGHT
         except Exception as error:
-            self._fail(error)
+            self._report(error)
             return _NO_INSIGHT
 
     @property
@@ -126,6 +130,8 @@ class Keeper:
             if isinstance(event, PageChange):
                 self._changes.add(event, self._in_file, self.settings)
                 self.settings = self._core.settings
+            if isinstance(event, ForgetModel):
+                self._doubted_json = None
             cause: Cause | None = "change" if isinstance(event, PageChange) else None
             self._keep(self._core, "cold" if isinstance(event, ForgetModel) else cause, anew=True)
         except InputError:
@@ -176,15 +182,27 @@ class Keeper:
         except Exception as error:
             self._fail(error)
 
-    def _fail(self, error: Exception) -> None:
+    def _report(self, error: Exception) -> None:
         now_s = self._clock.monotonic_s()
         if now_s - self._fault_s >= FAULT_REPORTED_S:
-            log.error("The model failed, and is started again", exc_info=error)
-        if now_s - self._fault_s < RELAPSE_S:
-            # The state that it went back to last time may be the cause.
-            self._last_good_json = None
-        self._core, self._fault_s, self._fault = None, now_s, f"the model failed: {error!r:.200}"
+            log.error("The model failed", exc_info=error)
+        if now_s - self._fault_s >= RELAPSE_S:
+            self._faults_in_a_row, self._doubted_json = 0, None
+        self._fault_s, self._fault = now_s, f"the model failed: {error!r:.200}"
         self._faults += 1
+
+    def _fail(self, error: Exception) -> None:
+        self._report(error)
+        self._core = None
+        self._faults_in_a_row += 1
+        now_s = self._clock.monotonic_s()
+        if self._doubted_json:
+            log.warning("A new model fails too, so what was learnt is not the cause, and is kept")
+            self._last_good_json, self._doubted_json = self._doubted_json, None
+            self._acquitted_s = now_s
+        elif self._faults_in_a_row >= FAULTS_TO_DOUBT and now_s - self._acquitted_s >= RELAPSE_S:
+            log.warning("The model keeps failing from its saved state, so it starts anew")
+            self._last_good_json, self._doubted_json = None, self._last_good_json
 
     def _recover(self) -> None:
         if self._clock.monotonic_s() - self._recovered_s < RECOVERY_PAUSE_S:

@@ -173,7 +173,7 @@ async def test_a_core_that_raises_is_reported_and_replaced(tmp_path, method):
         broken = True
         await rig.advance(100)
         faults = [each for each in rig.ear.heard if each["reason_code"] == "model_fault"]
-        assert method == "insight" or faults
+        assert bool(faults) == (method != "insight")
         assert all((a["status"], a["setpoint_m_s"]) == ("bad_data", None) for a in faults)
         assert "ZeroDivisionError" in rig.part("model").detail
         assert rig.service.health.report()["faults"] in (["model"], ["model", "storage"])
@@ -186,19 +186,56 @@ async def test_a_core_that_raises_is_reported_and_replaced(tmp_path, method):
     assert_replays(tmp_path / "state", load_site(site).settings())
 
 
-async def test_after_one_fault_the_model_keeps_what_it_had_learnt(tmp_path):
+@pytest.mark.parametrize("faulty_s", [[601], [601, 620], range(601, 630)])
+async def test_faults_that_come_from_outside_cost_nothing_that_was_learnt(tmp_path, faulty_s):
     def step(core, sample):
         advice = Advisor.step(core, sample)
-        if sample.elapsed_s == 901:
+        if sample.elapsed_s in faulty_s:
             advice.setpoint_m_s = math.nan
         return advice
 
-    async with rigged(write_site(tmp_path), make_core=core_with(step=step)) as rig:
-        await rig.advance(900)
+    site = write_site(tmp_path)
+    async with rigged(site, make_core=core_with(step=step)) as rig:
+        await rig.advance(600)
         learnt_s = rig.ear.frame.insight.learnt_s
         assert (await rig.advance())["reason_code"] == "model_fault"
-        assert (await rig.advance(5))["setpoint_m_s"]
+        assert (await rig.advance(35))["setpoint_m_s"]
+    async with rigged(site) as rig:
         assert rig.ear.frame.insight.learnt_s >= learnt_s - 60 > 0
+
+
+async def test_a_saved_state_that_keeps_failing_is_given_up(tmp_path):
+    def step(core, sample):
+        if sample.elapsed_s > 600 and core.insight().learnt_s > 200:
+            raise ZeroDivisionError("in what was learnt")
+        return Advisor.step(core, sample)
+
+    async with rigged(write_site(tmp_path), make_core=core_with(step=step)) as rig:
+        await rig.advance(660)
+    assert rig.ear.heard[601]["reason_code"] == "model_fault"
+    assert all(each["setpoint_m_s"] for each in rig.ear.heard[615:])
+
+
+async def test_f10_a_plc_is_believed_only_once_its_heartbeat_has_moved(tmp_path):
+    signals = SIGNALS | {"heartbeat": {"address": 6, "type": "uint16"}}
+    plant = PlantSource(Ear())
+    plant.overrides = {"heartbeat": Reading(7)}
+    async with rigged(write_site(tmp_path, modbus={"signals": signals}), source=plant) as rig:
+
+        async def setpoints(beat, ticks):
+            silence = SILENCE | {"heartbeat": Reading(None, "no_reply")}
+            plant.overrides = silence if beat is None else {"heartbeat": Reading(beat)}
+            await rig.advance(ticks)
+            return [bool(each["setpoint_m_s"]) for each in rig.ear.heard[-ticks:]]
+
+        await setpoints(7, 9)
+        assert {each["status"] for each in rig.ear.heard} == {"no_data"}
+        assert rig.ear.heard[-1]["reason_code"] == "heartbeat_stopped"
+        assert await setpoints(8, 7) == [True] * 5 + [False] * 2
+        # It comes back from a power cut with its program stopped.
+        assert not any(await setpoints(None, 9) + await setpoints(0, 9))
+        assert await setpoints(1, 1) + await setpoints(None, 1) == [True, False]
+        assert await setpoints(3, 1) == [True]
 
 
 async def test_f19_an_output_that_fails_is_restarted_and_reported(tmp_path, monkeypatch):
