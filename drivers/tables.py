@@ -1,9 +1,9 @@
 """What every table of the site file has in common."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 
 class Table(BaseModel):
@@ -17,6 +17,17 @@ class Table(BaseModel):
         # A command builds only the validators that it uses, which shortens its start.
         defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_switch_for_a_number(cls, table: object) -> object:
+        """pydantic would read true as 1."""
+        for key, value in table.items() if isinstance(table, dict) else ():
+            if isinstance(value, bool) and (field := cls.model_fields.get(key)):
+                kinds = (field.annotation, *get_args(field.annotation))
+                if bool not in kinds:
+                    raise ValueError(f"{key} is no switch: give its value, not true or false")
+        return table
 
 
 def _beside_site_file(path: Path, info: ValidationInfo) -> Path:

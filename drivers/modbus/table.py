@@ -80,7 +80,7 @@ class ModbusSignal(Signal):
     def _as_on_the_wire(cls, address: object) -> object:
         if isinstance(address, str) and (match := re.fullmatch(r"([34])[xX:](\d{1,5})", address)):
             number = int(match[1]) * 100_000 + int(match[2])
-        elif isinstance(address, bool | str) and not str(address).isdecimal():
+        elif isinstance(address, str) and not address.isdecimal():
             raise ValueError("give the register's number as on the wire, from 0: %MW100 is 100")
         else:
             number = address if isinstance(address, int) else 0

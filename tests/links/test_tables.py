@@ -61,7 +61,7 @@ def node(text):
             modbus(TCP, velocity={"address": "%MW100"}),
             "velocity.address: give the register",
         ),
-        ("modbus", modbus(TCP, velocity={"address": True}), "velocity.address: give the register"),
+        ("modbus", modbus(TCP, velocity={"address": True}), "address is no switch"),
         ("modbus", modbus(TCP, velocity={"address": 65535}), "at most 65534"),
         (
             "modbus",

@@ -1,0 +1,90 @@
+"""Readings in any unit become a Sample in SI."""
+
+import math
+
+import pytest
+
+from advisor.intake import Intake
+from advisor.site import Site
+from drivers.reading import Reading
+
+AREA_M2 = math.pi * 0.25**2
+
+
+def site_with(**signals):
+    tables = {name: {"name": name} | table for name, table in signals.items()}
+    if "flow" not in tables:
+        tables.setdefault("velocity", {"name": "velocity", "unit": "m/s"})
+    return Site.model_validate(
+        {
+            "pipeline": {"diameter_m": 0.5, "length_m": 1000},
+            "soil": {"class": "medium_sand", "in_situ_density_kg_m3": 2000},
+            "log": {"signals": tables},
+        }
+    )
+
+
+def intake_of(**signals):
+    site = site_with(**signals)
+    intake = Intake(site.log.signals, site.settings())
+
+    def sample(now_s=0.0, **raw):
+        readings = {name: x if isinstance(x, Reading) else Reading(x) for name, x in raw.items()}
+        return intake.sample(readings, now_s, "2026-03-02T06:00:00Z")
+
+    return sample
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "raw", "key", "si"),
+    [
+        ("velocity", {"unit": "ft/s"}, 10, "velocity_m_s", 3.048),
+        ("velocity", {"unit": "m/s", "scale": 0.5, "offset": -2}, 12, "velocity_m_s", 4),
+        ("flow", {"unit": "m³/h"}, 3600, "velocity_m_s", 1 / AREA_M2),
+        ("flow", {"unit": "GPM"}, 15850.32, "velocity_m_s", 1 / AREA_M2),
+        ("density", {"unit": "sg"}, 1.3, "density_kg_m3", 1300),
+        ("concentration", {"unit": "%", "basis": "true"}, 20, "density_kg_m3", 1350),
+        ("concentration", {"unit": "fraction", "basis": "in_situ"}, 1 / 3, "density_kg_m3", 1350),
+        ("discharge_pressure", {"unit": "psi"}, 100, "pressure_drop_pa", 689_475.7),
+        ("pressure_drop", {"unit": "bar"}, 2, "pressure_drop_pa", 2e5),
+        ("tide", {"unit": "ft"}, -10, "tide_m", -3.048),
+    ],
+)
+def test_units(name, table, raw, key, si):
+    assert getattr(intake_of(**{name: table})(**{name: raw}), key) == pytest.approx(si, rel=1e-6)
+
+
+def test_two_gauges_give_their_difference_or_nothing():
+    sample = intake_of(upstream_pressure={"unit": "bar"}, downstream_pressure={"unit": "kPa"})
+    assert sample(upstream_pressure=9, downstream_pressure=150).pressure_drop_pa == 750_000
+    half = sample(velocity=5, upstream_pressure=9, downstream_pressure=Reading(None, "no_reply"))
+    assert (half.pressure_drop_pa, half.faults) == (None, {"pressure": "no_reply"})
+
+
+@pytest.mark.parametrize(
+    ("raw", "fault"),
+    [
+        (-999.9000244, "flagged"),
+        (math.nan, "not_finite"),
+        (2.3e-41, "out_of_range"),
+        (21, "out_of_range"),
+    ],
+)
+def test_a_bad_reading_is_never_a_number(raw, fault):
+    sample = intake_of(velocity={"unit": "ft/s", "invalid": [-999.9], "max": 20})(velocity=raw)
+    assert (sample.velocity_m_s, sample.faults) == (None, {"velocity": fault})
+
+
+def test_a_stated_range_replaces_the_default_in_the_core():
+    meters = site_with(velocity={"unit": "ft/s", "max": 50, "calibrated": False}).settings().meters
+    assert (meters.velocity.low, meters.velocity.high) == (-1, pytest.approx(15.24))
+    assert not meters.calibrated
+
+
+def test_a_heartbeat_that_stands_still_for_5_s_is_no_data_until_it_moves():
+    sample = intake_of(heartbeat={})
+    problems = [
+        sample(t, velocity=5, heartbeat=beat).problem
+        for t, beat in ((0, 1), (1, 2), (5.9, 2), (6, 2), (7, 0))
+    ]
+    assert problems == [None, None, None, "heartbeat_stopped", None]
