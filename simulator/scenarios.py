@@ -41,6 +41,13 @@ _SOILS = (
     ),
     Scenario("healthy-day", "24 hours without a fault", duration_s=DAY_S),
     Scenario("cold-start", "The line starts full of water", starts_on_water=True),
+    Scenario(
+        "water-run",
+        "Clear water at three speeds, for check --water-run",
+        starts_on_water=True,
+        crew=Crew(habit_m_s=3.5, follows=False),
+        events=(PumpWater(0.0, DAY_S), HabitChange(90.0, 1.3), HabitChange(210.0, 1.6)),
+    ),
     Scenario("stubborn-crew", "The crew ignores the advice", crew=Crew(1.5, follows=False)),
     Scenario(
         "trial-dig",

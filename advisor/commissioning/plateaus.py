@@ -17,6 +17,10 @@ _MOST_DRIFT = 0.03
 _MOST_SCATTER = 0.06
 _LONGEST_GAP_S = 5.0
 _FEWEST_SAMPLES = 4
+_SOLIDS = (
+    "clear water: the density meter reads solids. If the cutter is up, zero that meter, "
+    "or give its signal calibrated = false"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +83,7 @@ class PlateauFinder:
             recent = [row[3] for row in list(self._window)[-4:] if row[3] is not None]
             if settings.concentration(fmean([*recent, sample.density_kg_m3])) > most:
                 self._to_flush_m = layout.measured.end_m
-                return "clear water: the density meter reads solids"
+                return _SOLIDS
         if velocity < SLOWEST_M_S:
             return f"a flow of {SLOWEST_M_S:g} m/s or more"
         return "the solids to leave the line" if self._to_flush_m > 0 else ""

@@ -5,6 +5,7 @@ import random
 import re
 import signal
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -12,6 +13,8 @@ from advisor.commissioning.plateaus import PlateauFinder
 from advisor.commissioning.water_verdict import judge
 from advisor.core.layout import Layout
 from advisor.types.sample import Sample
+from simulator.dredger import Dredger
+from simulator.scenarios import scenario
 from tests.links.helpers import LINE, modbus, site, site_file
 from tests.support.modbus_peers import float_words
 from tests.support.processes import PROGRAM, cli, running
@@ -98,6 +101,20 @@ def test_a_few_bends_and_a_density_zero_are_notes():
     assert [finding.verdict for finding in findings] == ["note", "note"]
 
 
+@pytest.mark.parametrize("ship", ["water-run", "wider-pipe", "tide", "reclamation-600"])
+def test_a_simulated_ship_fits_its_own_site_file(ship):
+    water = scenario("water-run")
+    plant = replace(scenario(ship), starts_on_water=True, crew=water.crew, events=water.events)
+    loaded = site(**plant.site_tables(), modbus=modbus({"host": "127.0.0.1"}))
+    dredger, finder = Dredger(plant), PlateauFinder(loaded.settings(), 20)
+    for second in range(300):
+        read = {key: value for key, value in dredger.step(1.0).items() if key != "heartbeat"}
+        finder.take(Sample(second, **read))
+    assert len(finder.plateaus) == 3
+    findings = judge(finder.plateaus, loaded.settings(), loaded.source.signals)
+    assert [finding.verdict for finding in findings] == ["ok", "ok"]
+
+
 def test_solids_must_leave_the_line_first_and_one_speed_counts_once():
     finder = PlateauFinder(site().settings(), 20)
     found_at = [
@@ -126,3 +143,4 @@ def test_a_run_that_never_sees_clear_water_says_so(plc, tmp_path):
     done = cli("check", "--site", path, "--water-run", "--hold", 1, "--duration", 1.5)
     assert done.returncode == 1
     assert "0 of 2 speeds: it was waiting for clear water" in done.stdout
+    assert "zero that meter" in done.stdout
