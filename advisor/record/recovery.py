@@ -1,6 +1,7 @@
 """What a starting service takes from the end of its record."""
 
 import logging
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,9 +10,8 @@ from advisor.record.reader import read_entries
 from advisor.record.segments import began_cold, segments
 from drivers.errors import InputError
 
-# These bound the time that a start takes.
 MOST_SEGMENTS = 20
-MOST_STEPS = 10_000
+"""Bounds the time that a start takes, and how long old points keep new ones from a database."""
 
 log = logging.getLogger(__name__)
 
@@ -25,14 +25,30 @@ def latest_checkpoints(folder: Path) -> Iterator[tuple[Path, Checkpoint]]:
             return
 
 
-def latest_steps(folder: Path, after: int | None) -> list[Step]:
-    """The newest steps, oldest first: at least the last, and all with a number above `after`."""
-    steps: list[Step] = []
+def last_step(folder: Path) -> Step | None:
     for segment in reversed(segments(folder)[-MOST_SEGMENTS:]):
-        steps[:0] = (entry for entry in _readable(segment) if isinstance(entry, Step))
-        if steps and (after is None or steps[0].number <= after + 1 or len(steps) > MOST_STEPS):
-            break
-    return [s for s in steps[:-1] if after is not None and s.number > after] + steps[-1:]
+        if last := deque(_steps(segment), maxlen=1):
+            return last[0]
+    return None
+
+
+def steps_after(folder: Path, number: int) -> Iterator[Step]:
+    """Oldest first, from the segments that are there now. They are read only as they are taken."""
+    recent = segments(folder)[-MOST_SEGMENTS:]
+
+    def read() -> Iterator[Step]:
+        wanted: list[Path] = []
+        for segment in reversed(recent):
+            wanted.insert(0, segment)
+            if (first := next(_steps(segment), None)) and first.number <= number + 1:
+                break
+        yield from (step for each in wanted for step in _steps(each) if step.number > number)
+
+    return read()
+
+
+def _steps(segment: Path) -> Iterator[Step]:
+    return (entry for entry in _readable(segment) if isinstance(entry, Step))
 
 
 def _readable(segment: Path) -> Iterator[Entry]:

@@ -1,6 +1,6 @@
 """What the service is put together from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -14,6 +14,9 @@ class History(Protocol):
 
     def open(self) -> int:
         """Find what an earlier process left. Gives the last number that it took, or 0."""
+
+    def catch_up(self, missed: Iterator[tuple[int, Payload, bool]]) -> None:
+        """What goes before all that is added. `run` takes it little by little, off the loop."""
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
         """Numbers rise, across restarts too. It never blocks."""

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from advisor.core import Advisor
-from advisor.record.recovery import latest_steps
+from advisor.record.recovery import last_step, steps_after
 from advisor.record.writer import RecordWriter
 from advisor.service.clock import Clock
 from advisor.service.cycle import Cycle, Turn
@@ -148,15 +148,15 @@ class Service:
         log.info(
             "%s: %s", directory.path, "model restored" if restored else "the model starts anew"
         )
-        taken = parts.history.open() if parts.history else None
-        steps = latest_steps(directory.record, taken)
-        for step in steps:
+        last = last_step(directory.record)
+        if last and last.sample.time:
+            self._clock.has_passed(last.sample.time)
+        recorded, taken = last.number if last else 0, parts.history.open() if parts.history else 0
+        if parts.history and taken < recorded:
             # A kill can fall between the record's write and the spool's.
-            if parts.history and taken is not None and step.number > taken:
-                parts.history.add(step.number, step.advice, time_doubtful=step.time_doubtful)
-        if steps and steps[-1].sample.time:
-            self._clock.has_passed(steps[-1].sample.time)
-        return max(steps[-1].number if steps else 0, taken or 0) + 1
+            missed = steps_after(directory.record, taken)
+            parts.history.catch_up((s.number, s.advice, s.time_doubtful) for s in missed)
+        return max(recorded, taken) + 1
 
     def _supervise(self, parts: Parts, poller: Poller) -> None:
         for name, output in parts.outputs.items():

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import islice
 from pathlib import Path
 
 from drivers.influx.chunks import Line
@@ -36,6 +37,7 @@ class InfluxHistory:
         self._connection = Connection(table)
         self._spool = Spool(table.spool_max_mb * 1e6)
         self._inbox: deque[tuple[int, Payload, bool]] = deque()
+        self._missed: Iterator[tuple[int, Payload, bool]] = iter(())
         self._overflow = 0
         self._batch = self._largest_batch = LARGEST_BATCH
         self._pause_s = PAUSE_S
@@ -51,6 +53,10 @@ class InfluxHistory:
             self._spool.open(self._folder)
             self._dropped_seen = self._spool.counts["dropped"]
         return self._spool.taken
+
+    def catch_up(self, missed: Iterator[tuple[int, Payload, bool]]) -> None:
+        """Before `run`: what the spool lacks, each as the arguments of `add`."""
+        self._missed = missed
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
         if len(self._inbox) < MOST_WAITING:
@@ -99,23 +105,27 @@ class InfluxHistory:
     def _work(self, stop: threading.Event) -> None:
         with closing(self._connection), closing(self._spool):
             while not stop.is_set():
-                self._take_in()
-                if not self._send():
+                behind = self._take_in()
+                if not (self._send() or behind):
                     stop.wait(PAUSE_S)
             self._take_in()
             self._send()
 
-    def _take_in(self) -> None:
-        self._spool.put(self._arrivals())
+    def _take_in(self) -> bool:
+        """True while more of what was missed may follow."""
+        arrivals = list(islice(self._missed, LARGEST_BATCH))
+        behind = len(arrivals) == LARGEST_BATCH
+        if not behind:
+            arrivals += (self._inbox.popleft() for _ in range(len(self._inbox)))
+        self._spool.put(
+            Line(number, line_for(self._name, number, payload, time_doubtful=doubtful))
+            for number, payload, doubtful in arrivals
+        )
         if self._dropped > self._dropped_seen:
             if time.monotonic() - self._dropped_s >= LOSS_REPORTED_S:
                 log.error("The spool is full: %d of its oldest points dropped", self._dropped)
             self._dropped_seen, self._dropped_s = self._dropped, time.monotonic()
-
-    def _arrivals(self) -> Iterator[Line]:
-        for _ in range(len(self._inbox)):
-            number, payload, doubtful = self._inbox.popleft()
-            yield Line(number, line_for(self._name, number, payload, time_doubtful=doubtful))
+        return behind
 
     def _send(self) -> bool:
         """One batch, if it is time. True if the next should follow at once."""

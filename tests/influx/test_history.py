@@ -227,3 +227,17 @@ async def test_what_a_power_cut_takes_from_the_spool_comes_from_the_record(tmp_p
     assert fake.lines == [line.decode() for line in lines]
     # The clock showed the same times in each of the three runs.
     assert len({line.rpartition(" ")[2] for line in fake.lines}) == 41
+
+
+async def test_switching_it_on_sends_the_record_in_order_a_batch_at_a_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(history_module, "LARGEST_BATCH", 7)
+    site = write_site(tmp_path)
+    for _ in range(2):
+        async with rigged(site) as rig:
+            await rig.advance(19)
+    with http_peer(fake := FakeInflux()) as port:
+        history = InfluxHistory(table(port), "csd-1", tmp_path / "state" / "spool")
+        async with rigged(site, history=history) as rig:
+            await rig.advance(9)
+            await counted(history, sent=50)
+    assert fake.numbers == list(range(1, 51))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from advisor.record.entries import Step, decode, encode
 from advisor.record.reader import Checkpoint, is_record, read_entries, read_record
-from advisor.record.recovery import latest_steps
+from advisor.record.recovery import last_step, steps_after
 from advisor.record.segments import segments
 from advisor.record.writer import RecordWriter
 from advisor.types.sample import Sample
@@ -126,13 +126,13 @@ def test_a_later_format_is_refused_by_the_reader_and_passed_over_at_a_start(tmp_
     last.write_bytes(last.read_bytes().replace(b'"format":1,"name"', b'"format":2,"name"'))
     with pytest.raises(InputError, match="format 2"):
         numbers(tmp_path)
-    assert latest_steps(tmp_path, None)[-1].number == 20
+    assert last_step(tmp_path).number == 20
 
 
-@pytest.mark.parametrize(("after", "first"), [(None, 30), (30, 30), (25, 26), (20, 21), (3, 4)])
-def test_the_latest_steps_reach_back_as_far_as_asked(tmp_path, after, first):
+@pytest.mark.parametrize("after", [30, 25, 20, 3, 0])
+def test_the_steps_after_a_number_reach_back_as_far_as_asked(tmp_path, after):
     record(tmp_path)
-    assert [each.number for each in latest_steps(tmp_path, after)] == list(range(first, 31))
+    assert [each.number for each in steps_after(tmp_path, after)] == list(range(after + 1, 31))
 
 
 def test_f23_the_record_never_passes_its_cap_and_keeps_the_newest(tmp_path):
