@@ -28,6 +28,8 @@ class Sampler:
     def sample(
         self, readings: Mapping[str, Reading], elapsed_s: float, time: str, monotonic_s: float
     ) -> Sample:
+        if all(each.fault in ("no_reply", "refused") for each in readings.values()):
+            return Sample(elapsed_s, time, problem="no_reply")
         sample = self._intake.sample(readings, elapsed_s, time)
         if sample.problem or self._heartbeat is None:
             return sample

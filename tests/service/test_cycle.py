@@ -47,6 +47,20 @@ async def test_each_period_has_one_advice_also_without_data(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("fault", "signals", "status"),
+    [
+        ("refused", SIGNALS, "no_data"),
+        ("refused", ["velocity"], "bad_data"),
+        ("flagged", SIGNALS, "bad_data"),
+    ],
+)
+async def test_only_a_plc_that_refuses_every_read_gives_no_data(tmp_path, fault, signals, status):
+    async with rigged(write_site(tmp_path)) as rig:
+        rig.plant.overrides = dict.fromkeys(signals, Reading(None, fault))
+        assert (await rig.advance())["status"] == status
+
+
+@pytest.mark.parametrize(
     ("period_s", "label", "valid_for_s"),
     [(0.25, "06:00:00.250Z", 5), (1, "06:00:01Z", 5), (2, "06:00:02Z", 6)],
 )
