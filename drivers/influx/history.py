@@ -7,10 +7,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
+from drivers.background import in_daemon_thread
 from drivers.influx.chunks import Line
 from drivers.influx.connection import Connection, Reply
 from drivers.influx.points import line_for
@@ -65,26 +66,14 @@ class InfluxHistory:
             self._overflow += 1
 
     async def run(self) -> None:
-        loop, stop = asyncio.get_running_loop(), threading.Event()
-        ended: asyncio.Future[Exception | None] = loop.create_future()
-
-        def work() -> None:
-            fault = None
-            try:
-                self._work(stop)
-            except Exception as error:
-                fault = error
-            with suppress(RuntimeError):  # the loop has closed
-                loop.call_soon_threadsafe(ended.set_result, fault)
-
-        # A daemon, so that a server or a disk that hangs cannot keep the process from ending.
-        threading.Thread(target=work, name="influx", daemon=True).start()
+        stop = threading.Event()
+        work = asyncio.create_task(in_daemon_thread(lambda: self._work(stop)))
         try:
-            if fault := await asyncio.shield(ended):
-                raise fault
+            await asyncio.shield(work)
         finally:
             stop.set()
-            await asyncio.wait([ended], timeout=GOODBYE_S)
+            await asyncio.wait([work], timeout=GOODBYE_S)
+            work.cancel()
 
     def health(self) -> LinkHealth:
         counts = self._spool.counts | {"dropped": self._dropped}
