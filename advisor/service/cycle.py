@@ -1,6 +1,8 @@
 """Each period: read, step, publish, record, and then refit."""
 
+import asyncio
 import math
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +16,9 @@ from advisor.types.advice import Advice
 from advisor.types.reasons import REASONS
 from advisor.types.sample import Sample
 from drivers.link import Payload
+
+FIRST_BEAT_S = 1.5
+_GLANCE_S = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +57,7 @@ class Cycle:
         self._seq = 0
 
     async def run(self, first_number: int) -> None:
+        await self._await_heartbeat()
         tick_s = self._clock.monotonic_s()
         while True:
             poll = await self._poller.poll()
@@ -65,6 +71,14 @@ class Cycle:
                     await self._worker.do(self._keeper.settle)
             tick_s += self._period_s
             await self._clock.sleep_until(tick_s)
+
+    async def _await_heartbeat(self) -> None:
+        """Give it a moment to move, or every start would begin with a false `no_data`."""
+        end_s = time.monotonic() + FIRST_BEAT_S
+        while self._sampler.awaits_heartbeat and time.monotonic() < end_s:
+            if readings := (await self._poller.poll()).readings:
+                self._sampler.sample(readings, 0.0, "", self._clock.monotonic_s())
+            await asyncio.sleep(_GLANCE_S)
 
     def _turn(self, poll: Poll, tick_s: float, number: int) -> Turn:
         read_at_s = self._clock.monotonic_s()

@@ -25,6 +25,10 @@ class Sampler:
         """Convert with these settings from now on, such as a flow with a new bore."""
         self._intake = Intake(self._meters, in_file)
 
+    @property
+    def awaits_heartbeat(self) -> bool:
+        return self._heartbeat is not None and not self._pulse.seen_moving
+
     def sample(
         self, readings: Mapping[str, Reading], elapsed_s: float, time: str, monotonic_s: float
     ) -> Sample:
@@ -48,16 +52,16 @@ class _Pulse:
         self._beat: float | None = None
         self._read_s = -math.inf
         self._changed_s: float | None = None
-        self._seen_moving = False
+        self.seen_moving = False
 
     def problem(self, beat: float | None, now_s: float) -> Problem | None:
         """A heartbeat that cannot be read counts as standing still."""
         if beat is not None:
             if beat != self._beat:
-                self._changed_s, self._seen_moving = now_s, now_s - self._read_s < HEARTBEAT_LIMIT_S
+                self._changed_s, self.seen_moving = now_s, now_s - self._read_s < HEARTBEAT_LIMIT_S
             self._beat, self._read_s = beat, now_s
         if self._changed_s is None:
             self._changed_s = now_s
         if now_s - self._changed_s >= HEARTBEAT_LIMIT_S - _JITTER_S:
             return "heartbeat_stopped"
-        return None if self._seen_moving else "no_reply"
+        return None if self.seen_moving else "no_reply"

@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from advisor.core import Advisor
-from advisor.service import poller, supervisor
+from advisor.service import cycle, poller, supervisor
 from advisor.service.clock import Clock
 from advisor.site import load_site
 from advisor.types.events import ChangeSoil
@@ -26,6 +26,7 @@ from tests.support.service_rig import (
 )
 
 SILENCE = dict.fromkeys(SIGNALS, Reading(None, "no_reply"))
+WITH_HEARTBEAT = SIGNALS | {"heartbeat": {"address": 6, "type": "uint16"}}
 
 
 def core_with(**methods):
@@ -231,10 +232,10 @@ async def test_a_saved_state_that_keeps_failing_is_given_up(tmp_path):
 
 
 async def test_f10_a_plc_is_believed_only_once_its_heartbeat_has_moved(tmp_path):
-    signals = SIGNALS | {"heartbeat": {"address": 6, "type": "uint16"}}
+    site = write_site(tmp_path, modbus={"signals": WITH_HEARTBEAT})
     plant = PlantSource(Ear())
     plant.overrides = {"heartbeat": Reading(7)}
-    async with rigged(write_site(tmp_path, modbus={"signals": signals}), source=plant) as rig:
+    async with rigged(site, source=plant) as rig:
 
         async def setpoints(beat, ticks):
             silence = SILENCE | {"heartbeat": Reading(None, "no_reply")}
@@ -250,6 +251,19 @@ async def test_f10_a_plc_is_believed_only_once_its_heartbeat_has_moved(tmp_path)
         assert not any(await setpoints(None, 9) + await setpoints(0, 9))
         assert await setpoints(1, 1) + await setpoints(None, 1) == [True, False]
         assert await setpoints(3, 1) == [True]
+
+
+async def test_a_heartbeat_that_moves_gives_a_setpoint_from_the_first_advice(tmp_path, monkeypatch):
+    monkeypatch.setattr(cycle, "FIRST_BEAT_S", 60)
+    beats = itertools.count()
+
+    class Beating(PlantSource):
+        async def read(self):
+            return await super().read() | {"heartbeat": Reading(next(beats) // 3)}
+
+    site = write_site(tmp_path, modbus={"signals": WITH_HEARTBEAT})
+    async with rigged(site, source=Beating(Ear())) as rig:
+        assert rig.ear.heard[0]["setpoint_m_s"]
 
 
 async def test_f19_an_output_that_fails_is_restarted_and_reported(tmp_path, monkeypatch):
