@@ -122,9 +122,14 @@ def _check_stated(log: Log, name: str, signal: LogSignal) -> None:
     """With a `scale`, the file's own unit says nothing about the result."""
     if "scale" in signal.model_fields_set:
         return
-    for spelling in sorted(log.stated_units[name]):
-        unit = known_unit(name, spelling)
-        if unit and si_factor(name, unit) != si_factor(name, signal.unit):
+    stated = {x: unit for x in sorted(log.stated_units[name]) if (unit := known_unit(name, x))}
+    if len({si_factor(name, unit) for unit in stated.values()}) > 1:
+        raise InputError(
+            f"{log.sources[0]}: the log gives {signal.name or name} in {' and in '.join(stated)}. "
+            "Export it in one unit, or convert each part by itself."
+        )
+    for spelling, unit in stated.items():
+        if si_factor(name, unit) != si_factor(name, signal.unit):
             raise InputError(
                 f"{log.sources[0]}: the file gives {signal.name or name} in {spelling}, and not in "
                 f'{signal.unit}. In [log.signals.{name}], set unit = "{unit}"; or, if the file is '

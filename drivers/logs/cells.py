@@ -22,7 +22,7 @@ _SIMPLE_UNIT = (
 )
 _UNIT = re.compile(rf"(?!1$){_SIMPLE_UNIT}(?:/{_SIMPLE_UNIT})*|-|fraction|vol%|%vol")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
-_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_NUMBER = re.compile(r"((?:[-+] *)?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _TIME = re.compile(
     r"\d{1,4}\s?[-/.年]\s?\d{1,2}\s?[-/.月]\s?\d{1,4}(?![\d,.])|\d{1,2}:\d\d|\d{8}[T _]\d{4}"
     r"|\d{1,2}\.?[- /]?[^\W\d]{3,9}\.?[- /,]*\d{2,4}\b|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
@@ -74,7 +74,8 @@ def split_number(text: str) -> tuple[str, str] | None:
     match = _NUMBER.fullmatch(plain(text))
     if match is None or (match[2] and (match[2] == "-" or not is_unit(match[2]))):
         return None
-    return match[1].strip(), match[2]
+    digits = match[1].strip()
+    return digits[0] + digits[1:].lstrip() if digits[0] in "+-" else digits, match[2]
 
 
 def kind_of(cell: Cell) -> CellKind:
@@ -83,6 +84,6 @@ def kind_of(cell: Cell) -> CellKind:
     text = plain(cell[:100])
     if not text:
         return "empty"
-    if len(text) < 50 and _TIME.match(_WEEKDAY.sub("", text)):
+    if len(text) < 80 and _TIME.match(_WEEKDAY.sub("", text)):
         return "time"
     return "number" if split_number(text) else "text"

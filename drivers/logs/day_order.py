@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 
 from drivers.errors import InputError
 from drivers.logs.cells import Cell
@@ -22,6 +23,11 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
         return [True] * len(layouts)
     examples = [_open_date(layout) for layout in layouts]
     if short := next((text for text in examples if text and not re.search(r"\d{4}", text)), None):
+        if table.day_first is None and _is_newer_with_the_year_first(short):
+            raise InputError(
+                f"{layouts[examples.index(short)].sheet.name}: {short} may have the year first. "
+                'In [log], set `time_format`, as in "%y/%m/%d %H:%M:%S", or else `day_first`.'
+            )
         tally.note(
             f"Dates such as {short} were read with the year last. "
             "If it stands first, set `time_format` in [log]."
@@ -46,6 +52,12 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
             )
         orders.append(own if isinstance(own, bool) else next(iter(alike), True))
     return orders
+
+
+def _is_newer_with_the_year_first(text: str) -> bool:
+    """As 26/03/17 is, without lying in the future."""
+    first, middle, last = map(int, re.findall(r"\d+", text))
+    return middle <= 12 and last < first <= date.today().year % 100
 
 
 def _open_date(layout: Layout) -> str | None:

@@ -16,6 +16,7 @@ SPACES = " "
 """Stands for any run of blanks."""
 _SEPARATORS = ("\t", ";", "|", ",", "，")
 _MAX_LINES_IN_A_CELL = 20
+_UNIT_AFTER_A_NAME = re.compile(r"(?<=\w) (?=[(\[]\S+[)\]])")
 _DECLARED = re.compile(r'\W?"?sep=(.)"?\W*', re.IGNORECASE)
 
 
@@ -79,7 +80,10 @@ def _with_continuation(line: str, ahead: deque[tuple[int, str]], separator: str)
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == SPACES:
-        line = line.replace("\t", " ").strip()
+        # Neither the mark of a comment nor a unit after its name is a cell.
+        line = _UNIT_AFTER_A_NAME.sub(
+            "", line.replace("\t", " ").strip().removeprefix("# ").lstrip()
+        )
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:

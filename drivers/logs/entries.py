@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 
 from drivers.errors import InputError
 from drivers.logs.cells import Cell, text_of
@@ -14,7 +14,7 @@ from drivers.logs.table import LogTable
 from drivers.logs.tally import Tally
 from drivers.logs.times import DateOrderError, Stamp, ZoneNameError
 from drivers.logs.whole_rows import WholeRows
-from drivers.logs.zones import fixed_offset, zone
+from drivers.logs.zones import zone, zone_named_in
 
 EMPTY, NOT_A_NUMBER, FLAGGED = "empty", "text", "flagged"
 Value = float | str | None
@@ -23,6 +23,7 @@ Entry = tuple[int, int, list[Value]]
 """The line, the position of a long row's signal (else -1), and a value for each signal."""
 
 _REMEMBERED_TAGS = 50_000
+_ABOUT_A_ZONE = re.compile(r"(?i)time.?zone|tijdzone|zeitzone|时区|(utc|gmt).?(offset|[-+]\d)")
 
 
 class EntryReader:
@@ -37,10 +38,12 @@ class EntryReader:
         }
         self._rows = WholeRows(layout, tally)
         self._other_tags: set[str] = set()
+        self._units_by_tag: set[tuple[str, Cell]] = set()
 
     def typed_units(self, channel: Channel) -> set[str]:
         """The units that stood beside the channel's numbers."""
-        return self._numbers[channel.signal].units
+        in_column = {text_of(unit) for tag, unit in self._units_by_tag if tag == channel.name}
+        return self._numbers[channel.signal].units | in_column - {""}
 
     def entries(self) -> Iterator[tuple[float, Entry]]:
         """In the file's order, with times in seconds since 1970."""
@@ -74,13 +77,27 @@ class EntryReader:
         """A header such as `Time (UTC)` or `Date Time, GMT+08:00` knows better than the site."""
         columns = [self._sheet.columns[index] for index in self._layout.times.indexes]
         header = " ".join(f"{column.name} {column.unit or ''}" for column in columns)
-        stated = re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])\s*([-+]\d\d?(:?\d\d)?)?", header)
-        return (stated and fixed_offset(stated[0].strip())) or zone(self._table.timezone)
+        if stated := zone_named_in(header):
+            return stated
+        if "timezone" not in self._table.model_fields_set and (hint := self._zone_hint(header)):
+            self._tally.note(
+                f"The log says {hint[:80]!r}, but times without an offset were read as UTC. "
+                "If that is wrong, set `timezone` in [log]."
+            )
+        return zone(self._table.timezone)
+
+    def _zone_hint(self, header: str) -> str | None:
+        """Words about a zone that are too loose to act on: CET may or may not keep summer time."""
+        if re.search(r"\b[A-Z]{1,3}[ESD]T\b|(?i:local)", header):
+            return header.strip()
+        texts = [*self._sheet.titles, *(column.name for column in self._sheet.columns)]
+        hints = (text for text in texts if _ABOUT_A_ZONE.search(text))
+        return next((text for text in hints if zone_named_in(text) is not UTC), None)
 
     def _stamped(self) -> Iterator[tuple[Stamp, Entry]]:
         layout = self._layout
         read_stamp = stamp_reader(self._sheet, self._table, layout.times, self._day_first)
-        tag_index = layout.tag_index
+        tag_index, unit_index = layout.tag_index, layout.unit_index
         readers = [
             (self._signals.index(c.signal), c.index, self._numbers[c.signal].read, c.flags)
             for c in layout.channels
@@ -98,6 +115,8 @@ class EntryReader:
                     continue
                 present = by_tag[tag]
                 series = present[0][0]
+                if unit_index is not None and len(self._units_by_tag) < _REMEMBERED_TAGS:
+                    self._units_by_tag.add((tag, row[unit_index]))
             stamp = read_stamp(row)
             if stamp is None:
                 if not self._rows.is_header(row):

@@ -1,8 +1,9 @@
 """Finds the names and units of a table's columns among titles, remarks and export details."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from drivers.logs.cells import (
     TIME_NAME,
@@ -55,10 +56,17 @@ def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
         run = next(
             run for run, merit in zip(runs, merits, strict=True) if merit >= max(merits) * 0.7
         )
-        return columns_of([[text_of(cell) for cell in head[i][1]] for i in run]), run[-1] + 1
+        return columns_of(_header_rows(head, runs[: runs.index(run) + 1])), run[-1] + 1
     first = next((i for i, row in enumerate(kinds) if sum(k in _VALUES for k in row) > 1), 0)
     width = max((len(cells) for _, cells in head[first:]), default=0)
-    return [Column(f"column {number}") for number in range(1, width + 1)], first
+    return numbered_columns(width), first
+
+
+def _header_rows(head: Sequence[Row], runs: list[list[int]]) -> list[list[str]]:
+    """The last run. Rows of numbers, such as the channels' ranges, may part it from its names."""
+    *earlier, last = ([list(map(text_of, head[index][1])) for index in run] for run in runs)
+    alike = [rows for rows in earlier if len(rows[-1]) == len(last[0])]
+    return alike[-1] + last if alike and _unit_share(last[0]) >= 0.75 else last
 
 
 def _is_wordy(cells: Sequence[Cell], kinds: Sequence[CellKind]) -> bool:
@@ -80,6 +88,9 @@ def columns_of(rows: list[list[str]]) -> list[Column]:
     at = max(under_names, key=lambda index: _unit_share(rows[index]), default=0)
     units = rows[at] if at and _unit_share(rows[at]) >= 0.5 else None
     above = rows[:at] if units else rows
+    if len(above) > 1 and (joined := _under_groups(*above[-2:])):
+        rows = [*above[:-2], joined, *rows[len(above) :]]
+        above = [joined]
     names = max(reversed(above), key=lambda row: len(set(row) - {""}))
     others = [row for row in rows if row is not names and row is not units]
     others = [row for row in others if sum(map(bool, row)) > 1 and not row[0].startswith("#")]
@@ -92,9 +103,30 @@ def columns_of(rows: list[list[str]]) -> list[Column]:
     return columns
 
 
+def _under_groups(groups: list[str], members: list[str]) -> list[str] | None:
+    """`FT101.Min` and `FT101.Avg`, where one name spans columns whose own names repeat."""
+    spanning: list[str] = list(accumulate(groups, lambda left, own: own or left))
+    pairs = [pair for pair in zip(spanning, members, strict=True) if all(pair)]
+    sizes, repeats = Counter(group for group, _ in pairs), Counter(members)
+    if sum(size > 1 for size in sizes.values()) < 2 or len(set(pairs)) < len(pairs):
+        return None
+    if all(repeats[member] == 1 for _, member in pairs):
+        return None
+    return [
+        f"{group}.{member}" if group and member and repeats[member] > 1 else member or own
+        for group, own, member in zip(spanning, groups, members, strict=True)
+    ]
+
+
+def numbered_columns(width: int) -> list[Column]:
+    return [Column(f"column {number}") for number in range(1, width + 1)]
+
+
 def _unit_share(row: list[str]) -> float:
     """One cell may be anything, such as `Unit:` or the spelling of the times."""
     cells = [plain(cell) for cell in row if cell]
+    if {"max", "avg", "average", "mean"} & set(map(str.casefold, cells)):
+        return 0.0  # beside these, `Min` is no minute
     units = sum(is_unit(cell) or (cell[:1] in "([" and cell[-1:] in ")]") for cell in cells)
     # A name that happens to be a unit is a single letter.
     letters = sum(is_unit(cell) and len(cell) == 1 and cell.isalpha() for cell in cells)

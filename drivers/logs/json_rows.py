@@ -6,6 +6,7 @@ A column is named by the path to its key, such as `messages.work_event.slurry_ve
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from typing import Any, TextIO
 
@@ -116,7 +117,7 @@ def _flatten(value: Any, path: str, inherited: Record) -> Iterator[Record]:
     elif isinstance(value, dict):
         own = dict(inherited)
         lists: dict[str, list[Any]] = {}
-        _collect(value, path, own, lists)
+        _collect(_by_column(value), path, own, lists)
         nested = {key: x for key, x in lists.items() if isinstance(x[0], dict | list)}
         series = {key: x for key, x in lists.items() if key not in nested}
         if nested:
@@ -129,6 +130,20 @@ def _flatten(value: Any, path: str, inherited: Record) -> Iterator[Record]:
                 yield own | dict(zip(series, map(_scalar, values), strict=True))
         elif own:
             yield own
+
+
+def _by_column(item: dict[str, Any]) -> dict[str, Any]:
+    """The ways in which pandas keeps a frame's index apart from its rows, as a list a column."""
+    if item.keys() == {"columns", "index", "data"}:
+        with suppress(TypeError):
+            rows = [[key, *row] for key, row in zip(item["index"], item["data"], strict=False)]
+            return {"columns": ["index", *item["columns"]], "data": rows}
+    first = next(iter(item.values()), None)
+    if not isinstance(first, dict) or len(first) < 2 or not all(map(str.isdecimal, first)):
+        return item
+    if not all(isinstance(each, dict) and each.keys() == first.keys() for each in item.values()):
+        return item
+    return {"index": list(first)} | {name: [x[key] for key in first] for name, x in item.items()}
 
 
 def _collect(item: dict[str, Any], path: str, own: Record, lists: dict[str, list[Any]]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from drivers.errors import InputError
 from drivers.logs.cells import kind_of, name_key, split_unit, text_of
-from drivers.logs.flags import Judge, flag_subject, judge_of
+from drivers.logs.flags import Judge, flag_subject, flags_a_long_row, judges_of
 from drivers.logs.header import Column
 from drivers.logs.names import VALUE_NAME, find_column, last_key, matches
 from drivers.logs.sheets import Sheet
@@ -19,7 +19,10 @@ _TAG_NAMES = (
     r"|kanaal|kanal|变量名?|测点(名称?)?|标签名?|点名",
     r"name|naam|名称|metric|key|topic|path|node(id)?|tag(id|index)|entityid|id|measurement",
 )
+_UNIT_NAME = r"(eng(ineering)?)?units?(abbreviation)?|uom|eenheid|einheit|单位"
 _MAX_TAGS = 20_000
+_MAX_CODES = 20
+"""A column with more is a measurement, such as a flow called Q."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +47,7 @@ class Layout:
     row_flags: tuple[tuple[int, Judge], ...]
     where: tuple[tuple[int, str], ...]
     tag_index: int | None = None
+    unit_index: int | None = None
 
 
 def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) -> list[Layout]:
@@ -56,24 +60,33 @@ def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) 
     subjects = {
         index: subject
         for index, column in enumerate(sheet.columns)
-        if index not in taken and (subject := flag_subject(column.name)) is not None
+        if index not in taken
+        and (subject := flag_subject(column.name)) is not None
+        and len(set(sheet.head_cells(index))) <= _MAX_CODES
     }
     # In JSON, a flag that stands beside the values has their path before its name.
     paths = {name_key(channel.name.rpartition(".")[0]) for channel in wide}
     if len(paths) == 1 < len(wide):
         subjects = {i: "" if subject in paths else subject for i, subject in subjects.items()}
     bare = [index for index, subject in subjects.items() if not subject]
-    # Several bare flags, each right after a channel, are each about that channel.
+    # Several bare flags that stand apart are each about the channel beside them.
     each_its_own = len(bare) > 1 and all(index - 1 not in subjects for index in bare)
+    before_channels = each_its_own and bare[0] < min(taken) and bare[-1] < len(sheet.columns) - 1
+
+    def beside(index: int) -> list[int]:
+        if before_channels:
+            return [each for each in bare if each < index][-1:]
+        return [index + 1] if index + 1 in bare else []
 
     def judges(indexes: list[int]) -> tuple[tuple[int, Judge], ...]:
-        return tuple((index, judge_of(sheet, index, table, long=False)) for index in indexes)
+        return judges_of(sheet, indexes, table, long=False)
 
     by_times: dict[TimeColumns, list[Channel]] = {}
     for channel in wide:
-        stem = name_key(split_unit(channel.name)[0]).removesuffix("value")
-        own = [index for index, subject in subjects.items() if subject and subject == stem]
-        own += [index for index in bare if each_its_own and index == channel.index + 1]
+        whole = name_key(split_unit(channel.name)[0])
+        stem = re.sub("(value|avg|average|mean)$", "", whole)
+        own = [index for index, subject in subjects.items() if subject and subject in (stem, whole)]
+        own += beside(channel.index) if each_its_own else []
         others = {i: form for i, form in forms.items() if i not in taken}
         times = find_time_columns(sheet, table, others, channel.index)
         by_times.setdefault(times, []).append(replace(channel, flags=judges(own)))
@@ -147,12 +160,8 @@ def long_columns(
     return None
 
 
-def _tags(sheet: Sheet, tag_index: int, names: set[str]) -> dict[str, str | None]:
+def _tags(sheet: Sheet, tag_index: int, unit: int | None, names: set[str]) -> dict[str, str | None]:
     """The tags and their units: all of them, unless every name is found exactly before."""
-    keys = map(last_key, sheet.columns)
-    unit = next(
-        (i for i, key in enumerate(keys) if re.fullmatch("(eng)?units?|uom|单位", key)), None
-    )
     tags: dict[str, str | None] = {}
     for _, row in sheet.rows(Tally()):
         if tag_index < len(row) and (tag := text_of(row[tag_index])) not in tags:
@@ -167,7 +176,9 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
     if (found := long_columns(sheet, table, tuple(names.values()))) is None:
         return []
     tag_index, value_index = found
-    units = _tags(sheet, tag_index, set(names.values()))
+    keys = enumerate(map(last_key, sheet.columns))
+    unit_index = next((i for i, key in keys if re.fullmatch(_UNIT_NAME, key)), None)
+    units = _tags(sheet, tag_index, unit_index, set(names.values()))
     tags = [Column(tag, unit) for tag, unit in units.items()]
     channels = []
     for signal, name in names.items():
@@ -182,11 +193,8 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
     if not channels:
         return []
     forms = {i: form for i, form in time_forms(sheet, table).items() if i != tag_index}
-    flags = tuple(
-        (index, judge_of(sheet, index, table, long=True))
-        for index, column in enumerate(sheet.columns)
-        if index not in found and (flag_subject(last_key(column)) == "" or last_key(column) == "q")
-    )
+    others = (index for index in range(len(sheet.columns)) if index not in found)
+    flags = judges_of(sheet, [i for i in others if flags_a_long_row(sheet, i)], table, long=True)
     channels = [replace(channel, flags=flags) for channel in channels]
     times = find_time_columns(sheet, table, forms, value_index)
-    return [Layout(sheet, times, tuple(channels), (), _where(sheet, table), tag_index)]
+    return [Layout(sheet, times, tuple(channels), (), _where(sheet, table), tag_index, unit_index)]

@@ -22,7 +22,7 @@ def _is_value_of(name: str, column: Column) -> bool:
     """As `FT101.value` is, in JSON and in some exports."""
     owner = f".{column.name.rpartition('.')[0]}".casefold()
     return owner.endswith(f".{name.casefold()}") and bool(
-        re.fullmatch(VALUE_NAME, last_key(column))
+        re.fullmatch(f"{VALUE_NAME}|avg|average|mean", last_key(column))
     )
 
 

@@ -1,6 +1,7 @@
 """A file as sheets: named columns over rows that can be read more than once."""
 
 import pickle
+import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
@@ -8,7 +9,7 @@ from itertools import islice
 
 from drivers.logs.cells import Cell, Row, kind_of, text_of
 from drivers.logs.delimited import SPACES, detect_separator, split_rows
-from drivers.logs.header import Column, columns_of, find_header
+from drivers.logs.header import Column, columns_of, find_header, numbered_columns
 from drivers.logs.json_rows import is_json, json_rows
 from drivers.logs.numbers import Mark, NumberReader, shown_mark
 from drivers.logs.tally import Tally
@@ -22,7 +23,7 @@ RowSource = Callable[[Tally], Iterator[Row]]
 
 
 class Sheet:
-    """`separator` is None for a workbook or JSON."""
+    """`separator` is None for a workbook or JSON. `titles` is the text above the header."""
 
     def __init__(
         self,
@@ -32,8 +33,9 @@ class Sheet:
         separator: str | None,
         source: RowSource,
         header_rows: int,
+        titles: Sequence[str] = (),
     ) -> None:
-        self.name, self.columns, self.separator = name, columns, separator
+        self.name, self.columns, self.separator, self.titles = name, columns, separator, titles
         self._source, self._header_rows = source, header_rows
         # A month of hourly files has hundreds of sheets, and they are all open at once.
         self._packed_head = zlib.compress(pickle.dumps(head), 1)
@@ -109,18 +111,32 @@ def _text_sheet(member: Member, encoding: str) -> Sheet:
     def rows(tally: Tally) -> Iterator[Row]:
         return split_rows(member.name, read_lines(member, encoding, tally), separator)
 
-    return _sheet(member.name, rows, separator)
+    return _sheet(member.name, rows, separator, lines)
 
 
-def _sheet(name: str, source: RowSource, separator: str | None) -> Sheet:
+def _sheet(name: str, source: RowSource, separator: str | None, lines: Sequence[str] = ()) -> Sheet:
     head = _head(source)
     columns, first = find_header(head)
-    if separator == SPACES and head[first:] and len(row := head[-1][1]) == len(columns) + 1:
+    if separator == SPACES and head[first:]:
+        columns = _over_spaced_rows(columns, head[first:], lines[:first])
+    titles = [" ".join(map(text_of, row[:4]))[:100].strip() for _, row in head[: max(0, first - 1)]]
+    return Sheet(name, columns, head[first:], separator, source, first, titles)
+
+
+def _over_spaced_rows(
+    columns: list[Column], rows: list[Row], header: Sequence[str]
+) -> list[Column]:
+    """A blank may also stand inside a name. Names that do not match the cells are never used."""
+    row = sorted((cells for _, cells in rows), key=len)[len(rows) // 2]
+    times = [index for index, cell in enumerate(row) if kind_of(cell) == "time"]
+    widely = [re.split(r"\s{2,}", line.strip("# ")) for line in header[-3:]]
+    for each in (columns, columns_of(widely) if widely else []):
+        if len(each) == len(row):
+            return each
         # One name may stand over both a date and its time of day.
-        times = [index for index, cell in enumerate(row) if kind_of(cell) == "time"]
-        if len(times) == 2:
-            columns.insert(times[1], Column("time of day"))
-    return Sheet(name, columns, head[first:], separator, source, first)
+        if len(times) == 2 and len(each) == len(row) - 1:
+            return [*each[: times[1]], Column("time of day"), *each[times[1] :]]
+    return numbered_columns(len(row))
 
 
 def _head(source: RowSource) -> list[Row]:

@@ -88,11 +88,12 @@ def _moment_reader(moments: MomentReader, index: int, day_first: bool) -> StampR
 def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | None) -> StampReader:
     if len(indexes) > 3:
 
-        def read_six(row: Sequence[Cell]) -> Stamp | None:
-            parts = (text_of(row[index]).zfill(2) for index in indexes)
-            return moments.read("{}年{}月{}日 {}:{}:{}".format(*parts))
+        def read_from_year(row: Sequence[Cell]) -> Stamp | None:
+            year, month, day, *time = (text_of(row[index]).zfill(2) for index in indexes)
+            shown = ":".join(time) if time[1:] else _clock_text(row[indexes[3]])
+            return moments.read(f"{year}年{month}月{day}日 {shown}")
 
-        return read_six
+        return read_from_year
     day, clock, *half_day = indexes
     day_of = lru_cache(maxsize=16)(text_of if spelt else day_text)
     last_day, last_s = "", 0.0

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from drivers.errors import InputError
@@ -16,6 +17,9 @@ from drivers.logs.unpack import members
 _TOTAL = re.compile(
     r"(?i)(grand |sub)?(tota+l|sum|summe|som|average|avg|mean|gemiddeld|mittelwert|合计|总计|平均)"
     r"(s|e|值)?\W*"
+)
+_STATISTIC = re.compile(
+    r"(?i)(min|max)(imum)?\W*|(median|count|sd|std|st(andar)?d?\W*dev(iation)?)\W*|最[大小]值?|标准差"
 )
 
 
@@ -100,18 +104,30 @@ def _typed_unit(cells: list[Cell]) -> str | None:
     return min(reader.units, default=None)
 
 
+def _total_label(cells: list[Cell]) -> str | None:
+    filled = [text for cell in cells if (text := text_of(cell))]
+    if filled and _STATISTIC.fullmatch(filled[0]):
+        return filled[0]
+    return next(filter(_TOTAL.fullmatch, filled), None)
+
+
 def _data_rows(sheet: Sheet, tally: Tally) -> list[Row]:
     names = [column.name for column in sheet.columns]
+    most = MAX_TABLE_CELLS // len(names)
+    written = list(islice(sheet.rows(tally), most + 1))
+    if len(written) > most:
+        raise InputError(f"{sheet.name}: over {MAX_TABLE_CELLS:,} cells. Keep fewer rows.")
+    labels = [None, *(_total_label(cells) for _, cells in written), None]
     rows: list[Row] = []
-    for number, cells in sheet.rows(tally):
-        if (len(rows) + 1) * len(names) > MAX_TABLE_CELLS:
-            raise InputError(f"{sheet.name}: over {MAX_TABLE_CELLS:,} cells. Keep fewer rows.")
+    for index, (number, cells) in enumerate(written):
+        # A label that goes on for rows is a name, as of the operating mode `Max`.
+        before, label, after = labels[index : index + 3]
         texts = [text_of(cell) for cell in cells]
         filled = [text for text in texts if text]
         place = f"{sheet.name}, line {number}"
         if number == 0 or texts == names:
             tally.count("repeated_header", place)
-        elif not filled or any(_TOTAL.fullmatch(text) for text in filled):
+        elif not filled or label not in (None, before, after):
             tally.note(f"{place}: a row of totals was left out.")
         elif len(filled) == 1 < len(names) and kind_of(filled[0]) == "text":
             tally.note(f"{place}: a remark was left out.")

@@ -18,6 +18,7 @@ from drivers.logs.times import (
     read_number,
     split_moment,
 )
+from drivers.logs.zones import zone_named_in
 
 Form = Literal["moment", "date", "clock", "elapsed"]
 
@@ -28,7 +29,7 @@ CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 
 @dataclass(frozen=True, slots=True)
 class TimeColumns:
-    """`parts` is a date, a time of day and perhaps AM or PM; or year to second in six columns."""
+    """`parts` is a date, a time of day and perhaps AM or PM; or begins with year, month, day."""
 
     form: Literal["moment", "parts", "clock", "elapsed"]
     indexes: tuple[int, ...]
@@ -108,7 +109,9 @@ def find_time_columns(
     def merit(index: int) -> tuple[bool, bool, bool, int, int]:
         """Of several, a time that needs no zone is the safest."""
         first = next(iter(sheet.head_cells(index)), "")
-        in_utc = "utc" in keys[index] or bool(split_moment(text_of(first)[:80])[2])
+        in_utc = zone_named_in(sheet.columns[index].name) is not None or bool(
+            split_moment(text_of(first)[:80])[2]
+        )
         named = _has_time_name(sheet.columns[index])
         return variety(index) > 1, named and variety(index) > 0, in_utc, variety(index), -index
 
@@ -123,6 +126,9 @@ def find_time_columns(
     if fraction is not None and "/" in sheet.columns[fraction].name:
         fraction = None
     moment, clock, day = value_index - 1 if paired else best("moment"), best("clock"), best("date")
+    if day is not None:
+        # Running hours look like a time of day too, but that stands beside the date.
+        clock = next((i for i in (day + 1, day - 1) if forms.get(i) == "clock"), clock)
     if moment is not None and (clock is None or variety(moment) >= variety(clock)):
         one_of_several = not paired and sum(variety(index) > 1 for index in moments) > 1
         return TimeColumns("moment", (moment,), fraction, one_of_several)
@@ -136,6 +142,8 @@ def find_time_columns(
     parts = [i for name in _PARTS for i, key in enumerate(keys) if re.fullmatch(f"({name})s?", key)]
     if len(parts) == len(_PARTS):
         return TimeColumns("parts", tuple(parts), fraction)
+    if clock is not None and len(parts) == 3 and re.fullmatch(_PARTS[2], keys[parts[2]]):
+        return TimeColumns("parts", (*parts, clock), fraction)
     if (index := best("clock", "elapsed")) is None:
         raise InputError(
             f"{sheet.name}: no column holds a date with a time of day. In [log], name it with "

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from functools import lru_cache
 
 from drivers.logs.cells import Cell, plain
-from drivers.logs.zones import fixed_offset
+from drivers.logs.zones import PLACE, fixed_offset
 
 Stamp = tuple[float, bool]
 """Seconds since 1970 and True; or, without an offset, what the clock showed as if UTC and False."""
@@ -14,6 +14,12 @@ DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_1970_DAYS = 25_569
 _LATEST_S = 7_258_118_400  # the year 2200
+_YEAR_2005_S, _YEAR_2060_S = 1_104_537_600, 2_840_140_800
+_OTHER_EPOCHS = (
+    (1, 2_082_844_800, True),  # LabVIEW, from 1904
+    (1e7, 11_644_473_600, True),  # Windows FILETIME and OPC, from 1601
+    (1e7, 62_135_596_800, False),  # .NET ticks, from the year 1
+)
 _MONTH_NAMES = (
     "jan ene gen", "feb fev fév", "mar mär mrt mrz maa", "apr avr abr", "may mai mei mag",
     "jun juin giu", "jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott out", "nov",
@@ -22,13 +28,14 @@ _MONTH_NAMES = (
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = re.compile(r"(?i)\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
 _CLOCK = (
-    r"(?P<before>上午|下午)?\s*(?P<hour>\d\d?){0}(?P<minute>\d\d)"
-    r"(?:{1}(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?[分秒]?\s*(?P<after>[AaPp]\.?\s?[Mm]\b\.?)?"
+    r"(?P<before>[上下]午|午[前後]|오[전후])?\s*(?P<hour>\d\d?){0}(?P<minute>{2})"
+    r"(?:{1}(?P<second>{2})(?:[.,:](?P<fraction>\d+))?)?[分秒]?\s*(?P<after>[AaPp]\.?\s?[Mm]\b\.?)?"
     r"\s*(?P<zone>(?:UTC|GMT)?\s*[-+]\d\d?(?::?\d\d)?(?![-/.\d])|[A-Z]{{1,5}}\b)?"
 )
-_WITH_COLONS = re.compile(r"(?<![\d:])" + _CLOCK.format("[:时]", "[:分]"))
+_WITH_COLONS = re.compile(r"(?<![\d:])" + _CLOCK.format("[:时時]", "[:分]", r"\d\d?"))
+_AFTER_AN_OFFSET = re.compile(rf"(?<=[\dZ])(?:\[{PLACE.pattern}\]| \([A-Za-z ]+ Time\))$")
 _WITHOUT_COLONS = re.compile(
-    r"(?:(?<=\d[ T_])|^(?=\d\d?\.\d\d\.\d\d$))" + _CLOCK.format("[-.h_]?", "[-._]?") + "$"
+    r"(?:(?<=\d[ T_])|^(?=\d\d?\.\d\d\.\d\d$))" + _CLOCK.format("[-.h_]?", "[-._]?", r"\d\d") + "$"
 )
 
 
@@ -95,13 +102,14 @@ def read_date(text: str, day_first: bool) -> float | None:
 
 def split_moment(text: str) -> tuple[str, float | None, str | None]:
     """The date's text, the seconds since midnight, and the zone's text."""
+    text = _AFTER_AN_OFFSET.sub("", text)
     match = _WITH_COLONS.search(text) or _WITHOUT_COLONS.search(text)
     if match is None or (text.count(" ") == 2 and match.re is _WITHOUT_COLONS and len(text) < 18):
         return text, None, None
     before, hour, minute, second, fraction, after, zone = match.groups()
     hours, minutes, seconds = int(hour), int(minute), float(f"{second or 0}.{fraction or 0}")
     if half := before or after:
-        hours = hours % 12 + (12 if half[0] in "Pp下" else 0)
+        hours = hours % 12 + (12 if half[0] in "Pp下" or half[-1] in "後후" else 0)
     if minutes > 59 or seconds >= 61 or hours * 60 + minutes > 1440:
         return "", None, None
     rest = f"{text[: match.start()]} {text[match.end() :]}"
@@ -109,7 +117,7 @@ def split_moment(text: str) -> tuple[str, float | None, str | None]:
 
 
 def read_number(value: float) -> Stamp | None:
-    """Unix time in s, ms, µs or ns; a spreadsheet's day number; or digits as 20260317063000."""
+    """A count from some epoch, told apart by its size; or digits as in 20260317063000."""
     if 20_000 < value < 100_000:
         return round((value - _EXCEL_1970_DAYS) * DAY_S, 3), False
     if 1.9e13 < value < 2.2e13:
@@ -117,6 +125,9 @@ def read_number(value: float) -> Stamp | None:
             return stamp_of(datetime.strptime(f"{value:.0f}", "%Y%m%d%H%M%S"))
         except ValueError:
             return None
+    for per_second, before_1970_s, absolute in _OTHER_EPOCHS:
+        if _YEAR_2005_S < (seconds := value / per_second - before_1970_s) < _YEAR_2060_S:
+            return round(seconds, 3), absolute
     for per_second in (1, 1e3, 1e6, 1e9):
         if 3e8 < value / per_second < _LATEST_S:
             return value / per_second, True

@@ -8,6 +8,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator
 
 _OFFSET = re.compile(r"(?i)(?:utc|gmt|z)?\s*(?:([-+])(\d{1,2})(?::?([0-5]\d))?)?")
+PLACE = re.compile(r"[A-Z][a-z]{3,}(?:/[A-Z][A-Za-z_-]+)+")
+"""A zone's name, such as Europe/Amsterdam."""
 
 
 def fixed_offset(text: str) -> timezone | None:
@@ -33,6 +35,17 @@ def zone(name: str) -> tzinfo:
         raise ValueError(
             f'there is no time zone {name!r}: use a name such as "{near[0]}", or "+08:00"'
         ) from None
+
+
+def zone_named_in(text: str) -> tzinfo | None:
+    """That of `Time (UTC)`, `TimestampUtc`, `Date, GMT+08:00` or `Time (Europe/Amsterdam)`."""
+    words = re.sub(r"(?<=[a-z])(?=U[Tt][Cc])|(?<=UTC|Utc|utc)(?=[A-Z])", " ", text)
+    if stated := re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| offset)\s*([-+][\d:]+)?", words):
+        return fixed_offset(stated[0].strip())
+    try:
+        return ZoneInfo(name[0]) if (name := PLACE.search(text)) else None
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 def _known(name: str) -> str:

@@ -132,7 +132,9 @@ def test_times_without_a_date_need_start(tmp_path, stamp, start):
 
 def test_two_digit_years_are_told_and_time_format_settles_them(tmp_path):
     content = wide(stamp="{:%y/%m/%d %H:%M:%S}")
-    assert "`time_format`" in read(tmp_path, content).told
+    assert "`time_format`" in refused(tmp_path, content)
+    year_last = read(tmp_path, wide(stamp="{:%d/%m/%y %H:%M:%S}"))
+    assert year_last.rows == ROWS and "`time_format`" in year_last.told
     assert read(tmp_path, content, 'time_format = "%y/%m/%d %H:%M:%S"').rows == ROWS
 
 
