@@ -81,6 +81,7 @@ SPELLINGS = {
         "泥浆密度(kg/m3)": DENSITY,
     },
     "J": {
+        "Friction loss (m of water/m pipe)": PA_M / 9806.65,
         "gradient": J,
         "i_m (m/m)": J,
         "Hydraulic gradient (%)": J * 100,
@@ -231,3 +232,13 @@ def test_a_log_loses_its_stops_and_is_pointed_to_replay(tmp_path):
 def test_a_wrong_option_lists_what_is_right(tmp_path, options, told):
     with pytest.raises(InputError, match=told):
         read(tmp_path, PLAIN, **options)
+
+
+@pytest.mark.parametrize("names", [("P1", "P2"), ("Pressure inlet", "Pressure outlet")])
+def test_two_gauges_give_their_difference(tmp_path, names):
+    behind_pa = 1e5 + 2e4 * V
+    ahead, behind = f"{names[0]} (kPa)", f"{names[1]} (bar)"
+    gauges = {ahead: (behind_pa + 20 * PA_M) / 1e3, behind: behind_pa / 1e5}
+    assert_the_points(read(tmp_path, instead_of("J", gauges))[0])
+    with pytest.raises(InputError, match="gradient or pressure drop"):
+        read(tmp_path, instead_of("J", {behind: gauges[behind]}))

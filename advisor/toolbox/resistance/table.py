@@ -21,6 +21,8 @@ VOCABULARY = (
     *q.MIXTURE,
     q.PRESSURE_DROP,
     q.GRADIENT,
+    q.UPSTREAM_PRESSURE,
+    q.DOWNSTREAM_PRESSURE,
     *MATERIALS,
     q.LENGTH,
     q.TIME,
@@ -43,8 +45,8 @@ def read_points(
     rows = Rows.of(sheet, given, q.VELOCITY)
     if rows.mixture is None and given.concentration is None:
         raise sheet.missing(q.CONCENTRATION, q.DENSITY, option="--concentration")
-    loss = sheet.needed(q.GRADIENT, q.PRESSURE_DROP)
-    length = _length(sheet, loss, length_m, lift_m)
+    loss = _loss_columns(sheet)
+    length = _length(sheet, loss[0], length_m, lift_m)
     # A log has its stops and bad readings. In a table of steady points they are mistakes.
     is_log = sheet.has(q.TIME)
     points: dict[int, tuple[float, float, float]] = {}
@@ -76,6 +78,15 @@ def read_points(
     return MeasuredCurve(Points(*np.array(list(points.values())).T), slurry, diameter_m)
 
 
+def _loss_columns(sheet: Sheet) -> list[Column]:
+    """The loss itself, or else the two gauges whose difference it is."""
+    if loss := sheet.numbers(q.GRADIENT, q.PRESSURE_DROP):
+        return [loss]
+    if upstream := sheet.numbers(q.UPSTREAM_PRESSURE):
+        return [upstream, sheet.needed(q.DOWNSTREAM_PRESSURE)]
+    raise sheet.missing(q.GRADIENT, q.PRESSURE_DROP)
+
+
 def _length(sheet: Sheet, loss: Column, length_m: float | None, lift_m: float) -> Column | float:
     check("lift_m", lift_m)
     if loss.quantity is q.GRADIENT:
@@ -90,14 +101,14 @@ def _length(sheet: Sheet, loss: Column, length_m: float | None, lift_m: float) -
     if column := sheet.numbers(q.LENGTH):
         return column
     raise InputError(
-        f"{sheet.table.name}: {loss.header!r} is a pressure drop, and it takes the length between "
+        f"{sheet.table.name}: {loss.header!r} is a pressure, and it takes the length between "
         "the gauges to make that a gradient. Give it with --length-m, and any rise with --lift-m. "
         "If the column is a gradient already, say so with --unit gradient=UNIT."
     )
 
 
 def _point(
-    rows: Rows, row: int, loss: Column, length_m: float, lift_m: float, is_log: bool
+    rows: Rows, row: int, loss: list[Column], length_m: float, lift_m: float, is_log: bool
 ) -> tuple[float, float, float]:
     concentration, velocity_m_s = rows.concentration(row) or 0.0, rows.velocity_m_s(row)
     check("concentration", concentration)
@@ -105,8 +116,8 @@ def _point(
     if is_log and velocity_m_s < _STOPPED_M_S:
         raise ImpossibleValue("velocity_m_s", "is that of a line at rest")
     water_kg_m3 = rows.water_kg_m3(row)
-    gradient = loss.at(row, water_kg_m3)
-    if loss.quantity is q.PRESSURE_DROP:
+    gradient = loss[0].at(row, water_kg_m3) - sum(each.at(row, water_kg_m3) for each in loss[1:])
+    if loss[0].quantity is not q.GRADIENT:
         check("length_m", length_m)
         mixture_kg_m3 = water_kg_m3 + concentration * (rows.solids_kg_m3(row) - water_kg_m3)
         friction_pa = gradient - mixture_kg_m3 * GRAVITY_M_S2 * lift_m

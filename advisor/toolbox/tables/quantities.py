@@ -110,13 +110,26 @@ _LOSSES = (
     "head loss, pressure drop, pressure loss, friction loss, friction, resistance, loss, dp,"
     "drukval, drukverlies, druckverlust, 压差, 压降, 压力损失, 摩阻, 阻力, 水头损失"
 )
-_NOT_A_LOSS = "water, clear, suction, vacuum, inlet, upstream, downstream, factor, 清水, 吸入, 真空"
+_NOT_A_LOSS = (
+    "water, clear, suction, vacuum, inlet, outlet, upstream, downstream, factor, 清水, 吸入, 真空"
+)
 PRESSURE_DROP = Quantity(
     "pressure_drop",
     _LOSSES + ", delta p, pressure difference, differential pressure, discharge pressure, pressure,"
     "persdruk, 排压, 排出压力",
     units.PRESSURE,
     never=_NOT_A_LOSS,
+)
+UPSTREAM_PRESSURE = Quantity(
+    "upstream_pressure",
+    "upstream pressure, pressure upstream, inlet pressure, pressure inlet, p1, pressure 1,上游压力",
+    units.PRESSURE,
+)
+DOWNSTREAM_PRESSURE = Quantity(
+    "downstream_pressure",
+    "downstream pressure, pressure downstream, outlet pressure, pressure outlet, p2, pressure 2,"
+    "下游压力",
+    units.PRESSURE,
 )
 GRADIENT = Quantity(
     "gradient",

@@ -201,9 +201,11 @@ class Sheet:
         # Words beside the name may be a unit that is not known here: then nothing is guessed.
         if len(fitting) == 1 and matched.likeness >= Likeness.NAME:
             return fitting[0]
+        rival = "; or, for a loss per length, with --unit gradient=UNIT"
         raise InputError(
             f"{self.table.name}: the unit of column {header!r} is unclear (a typical value is "
-            f"{typical:g}). State it with --unit {quantity.key}=UNIT, one of {_choices(quantity)}."
+            f"{typical:g}). State it with --unit {quantity.key}=UNIT, one of {_choices(quantity)}"
+            f"{rival if quantity.key == 'pressure_drop' else ''}."
         )
 
 
