@@ -131,18 +131,35 @@ def speed(folder: Path, days: int, day_hours: float) -> bool:
     return all(targets.values())
 
 
+def follower(voyage: Scenario) -> Dredger:
+    return Dredger(replace(voyage, crew=replace(voyage.crew, follows=True)))
+
+
+def sail_denser(
+    voyage: Scenario, step_s: int, as_run: list[Values], setpoints: list[float | None]
+) -> Dredger:
+    """The cutter makes up in concentration what each setpoint takes away in velocity."""
+    dredger = follower(voyage)
+    for (run_m_s, _, _), setpoint in zip(as_run, setpoints, strict=True):
+        denser = run_m_s / setpoint if setpoint else 1.0
+        dredger.cutter.mean_concentration = voyage.digging.concentration * denser
+        sail(dredger, step_s, [setpoint])
+    return dredger
+
+
 def savings(folder: Path) -> None:
-    """Each voyage is sailed twice: by habit, and again on the setpoints that its replay gave."""
-    print("\nSIMULATED. Energy saved at the same density, as a share of the voyage's energy.")
-    print("law          d50 mm  estimate     its range  simulator  solids, reported / true")
+    """Each voyage is sailed by habit, replayed, and sailed again in both ways of its report."""
+    print("\nSIMULATED. Energy saved, as a share of the voyage's energy.")
+    print("law          d50 mm  case          estimate     its range  simulator  solids / true")
     step_s, steps = 5, 3 * 720
-    inside = count = 0
+    held: dict[str, list[bool]] = {"same_density": [], "same_output": []}
     for law in get_args(LawName):
         for seed, d50_mm in enumerate((0.2, 0.45)):
             habit = Crew(1.5, follows=False)
             voyage = Scenario(seed=seed, law=law, d50_mm=d50_mm, pump_reach=2.1, crew=habit)
             first = Dredger(voyage)
-            log = write_wide(folder / "log.csv", sail(first, step_s, [None] * steps), 1, step_s)
+            as_run = sail(first, step_s, [None] * steps)
+            log = write_wide(folder / "log.csv", as_run, 1, step_s)
             replay = Replay(
                 Job([log], Site.model_validate(voyage.site_tables()), folder), Progress()
             )
@@ -150,18 +167,24 @@ def savings(folder: Path) -> None:
                 tick.advice.setpoint_m_s if tick.advice.status != "learning" else None
                 for tick, _ in replay.ticks()
             ]
-            second = Dredger(replace(voyage, crew=replace(habit, follows=True)))
-            sail(second, step_s, advised)
-            whole_kwh = first.truth.energy_kwh
-            true = 1 - second.truth.energy_kwh / whole_kwh
-            saved = replay.summary["energy"]["same_density"]
-            low, mid, high = (saved[f"saved{end}_kwh"] / whole_kwh for end in ("_low", "", "_high"))
-            inside, count = inside + (low <= true <= high), count + 1
-            solids = replay.summary["solids_t"] / first.truth.dug_tonnes
-            print(
-                f"{law:12} {d50_mm:6} {mid:9.1%} {low:6.1%}-{high:6.1%} {true:10.1%} {solids:8.3f}"
-            )
-    print(f"The range held the simulator's figure in {inside} of {count}.")
+            energy, whole_kwh = replay.summary["energy"], first.truth.energy_kwh
+            slower = follower(voyage)
+            sail(slower, step_s, advised)
+            thin_m_s, dense_m_s = (energy[case]["mean_velocity_m_s"] for case in held)
+            raised = [x and x * dense_m_s / thin_m_s for x in advised]
+            denser = sail_denser(voyage, step_s, as_run, raised)
+            for case, second in zip(held, (slower, denser), strict=True):
+                true, saved = 1 - second.truth.energy_kwh / whole_kwh, energy[case]
+                low, mid, high = (saved[f"saved{x}_kwh"] / whole_kwh for x in ("_low", "", "_high"))
+                held[case].append(low <= true <= high)
+                change_t = saved["solids_t"] - energy["as_run"]["solids_t"]
+                solids = (replay.summary["solids_t"] + change_t) / second.truth.dug_tonnes
+                print(
+                    f"{law:12} {d50_mm:6}  {case:12} {mid:9.1%} {low:6.1%}-{high:6.1%} "
+                    f"{true:10.1%} {solids:8.3f}"
+                )
+    for case, each in held.items():
+        print(f"{case}: the range held the simulator's figure in {sum(each)} of {len(each)}.")
 
 
 def main() -> None:

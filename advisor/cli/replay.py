@@ -78,7 +78,7 @@ def _replay_separately(whole: "Job", workers: int) -> None:
             _tell(result, job.out)
             print()
     if refusals:
-        raise InputError("\n".join(refusals))
+        raise InputError("\n".join(dict.fromkeys(refusals)))
 
 
 def _tell(done: "Replay", out: Path) -> None:

@@ -1,7 +1,7 @@
 """The table of dated changes that `replay --events` takes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import permutations
 from pathlib import Path
@@ -15,6 +15,7 @@ from drivers.logs.tables import DataTable, read_table
 from drivers.logs.times import MomentReader, read_date
 from drivers.logs.zones import zone
 
+_THOUSANDS = re.compile(r"^([1-9]\d?)[.,](\d{3})(?![\d.,])")
 _COLUMNS = {
     "time": ("time", "date", "when"),
     "length_m": ("lengthm", "length"),
@@ -38,6 +39,10 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> list[DatedEv
     data = read_table(path)
     columns = _columns(data)
     texts = {key: data.texts(name) for key, name in columns.items()}
+    if "length_m" in columns:
+        # No line is measured to the millimetre, so 1.800 and 1,800 both mark thousands.
+        lengths = [_THOUSANDS.sub(r"\1\2", text) for text in texts["length_m"]]
+        data = replace(data, cells=data.cells | {columns["length_m"]: [*lengths]})
     numbers = {key: data.numbers(columns[key]) for key in ("length_m", "d50_mm") if key in columns}
     moments = _moments(data, texts["time"], table)
     events = []

@@ -59,3 +59,9 @@ def test_an_event_applies_from_its_time_on(tmp_path, replay):
     result = replay(DATA / "voyage.csv", "--events", events)
     assert [row["soil_class"] for row in result.advice] == ["medium_sand"] * 60 + ["gravel"] * 60
     assert "after the log's end" in result.err
+
+
+@pytest.mark.parametrize("length", ["1.800", "1,800", "1800,0", "1.800 m"])
+def test_a_length_may_have_a_mark_between_thousands(tmp_path, length):
+    events, _ = events_of(tmp_path, f"time;length_m\n2026-03-02;{length}\n")
+    assert events[0].event.length_m == 1800

@@ -44,6 +44,15 @@ def test_volume_and_saving_are_near_the_simulators(replay, fast):
     lost_t = truth.dug_tonnes - follower.truth.dug_tonnes
     assert run["solids_t"] - slower["solids_t"] == pytest.approx(lost_t, rel=0.1)
 
+    factor = denser["mean_velocity_m_s"] / slower["mean_velocity_m_s"]
+    digger = Dredger(replace(FAST, crew=Crew(1.6)))
+    for row, setpoint in zip(result.advice, shown, strict=True):
+        richer = float(row["velocity_m_s"]) / (setpoint * factor) if setpoint else 1
+        digger.cutter.mean_concentration = FAST.digging.concentration * richer
+        sail(digger, 1, setpoints=[setpoint and setpoint * factor])
+    assert digger.truth.dug_tonnes == pytest.approx(truth.dug_tonnes, rel=0.02)
+    saved_kwh = truth.energy_kwh - digger.truth.energy_kwh
+    assert denser["saved_low_kwh"] < saved_kwh < denser["saved_high_kwh"] < 1.4 * saved_kwh
     assert denser["solids_t"] == run["solids_t"]
     assert 0 < denser["saved_kwh"] < slower["saved_kwh"]
     assert slower["mean_velocity_m_s"] < denser["mean_velocity_m_s"] < run["mean_velocity_m_s"]
