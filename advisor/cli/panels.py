@@ -27,7 +27,10 @@ def panel_outputs(site: Site) -> dict[str, Output]:
     if site.sparkplug and site.mqtt and site.name:
         from drivers.sparkplug.publisher import SparkplugPublisher
 
-        outputs["sparkplug"] = SparkplugPublisher(site.sparkplug, site.mqtt, site.name, _metrics())
+        directory = site.storage.directory if site.storage else None
+        outputs["sparkplug"] = SparkplugPublisher(
+            site.sparkplug, site.mqtt, site.name, _metrics(), directory
+        )
     if table := site.modbus_server:
         from advisor.hmi.register_map import registers
         from drivers.modbus_server.server import ModbusServer

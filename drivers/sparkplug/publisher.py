@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
@@ -17,6 +18,7 @@ from drivers.mqtt.connection import ANSWER_TIMEOUT_S, Connection
 from drivers.mqtt.table import MqttTable
 from drivers.newest import Newest
 from drivers.recovery import FaultLog, LinkError, pauses_s
+from drivers.sparkplug.bd_seq import BdSeq
 from drivers.sparkplug.codec import Metric
 from drivers.sparkplug.session import Picture, Session
 from drivers.sparkplug.table import SparkplugTable
@@ -36,12 +38,18 @@ class SparkplugPublisher:
     """
 
     def __init__(
-        self, table: SparkplugTable, broker: MqttTable, name: str, metrics: Sequence[Metric]
+        self,
+        table: SparkplugTable,
+        broker: MqttTable,
+        name: str,
+        metrics: Sequence[Metric],
+        directory: Path | None,
     ) -> None:
         self._table = table
         self._broker = broker
         self._name = name
         self._metrics = metrics
+        self._bd_seq = BdSeq(directory)
         self._place = f"Sparkplug on {place_of(broker.host, broker.port)}"
         self._log = FaultLog(logger, self._place)
         self._newest = Newest()
@@ -72,7 +80,8 @@ class SparkplugPublisher:
             await asyncio.sleep(next(pauses))
 
     async def _connect_once(self) -> None:
-        session = Session(self._table, self._name, self._metrics, self._counts["connects"] % 256)
+        bd_seq = await self._bd_seq.after(self._counts["connects"])
+        session = Session(self._table, self._name, self._metrics, bd_seq)
         client = make_client(self._broker, f"{self._broker.client_id_for(self._name)}-sparkplug")
         will = session.death(_now_ms())
         client.will_set(will.topic, will.payload, qos=1, retain=False)
@@ -80,6 +89,7 @@ class SparkplugPublisher:
         connection = Connection(self._broker, client)
         try:
             await connection.open()
+            await self._bd_seq.keep(bd_seq)
             await _subscribe(connection, client, session)
             self._connection = connection
             await self._converse(connection, session)

@@ -2,8 +2,10 @@
 
 import asyncio
 import math
+import shutil
 import signal
 import time
+from pathlib import Path
 
 import pytest
 from paho.mqtt import publish
@@ -42,8 +44,12 @@ def host(broker, codec):
         yield connected
 
 
-def node_on(panel, port, **keys):
-    return panel(mqtt={"host": "127.0.0.1", "port": port}, sparkplug={"group": "dredging", **keys})
+def node_on(panel, port, directory=None, **keys):
+    return panel(
+        mqtt={"host": "127.0.0.1", "port": port},
+        sparkplug={"group": "dredging", **keys},
+        storage=directory and {"directory": directory},
+    )
 
 
 @pytest.fixture
@@ -110,6 +116,23 @@ async def test_each_will_matches_its_own_birth(node, host, broker):
         publish.single("x", "", hostname="127.0.0.1", port=broker[1], client_id=CLIENT_ID)
         will = await host.next("NDEATH")
         assert (will.values, will.qos, "seq" in will.payload) == ({"bdSeq": bd_seq}, 1, False)
+
+
+async def test_bd_seq_goes_on_after_a_restart_and_wraps(panel, broker, host, tmp_path):
+    shutil.copy(Path(__file__).parent / "format-1" / "sparkplug.json", tmp_path)
+    for bd_seq in (254, 255, 0):
+        async with node_on(panel, broker[1], tmp_path):
+            assert (await host.next("NBIRTH")).values["bdSeq"] == bd_seq
+        assert (await host.next("NDEATH")).values == {"bdSeq": bd_seq}
+
+
+async def test_the_node_is_born_whatever_the_disk_holds(panel, broker, host, tmp_path):
+    newer = tmp_path / "sparkplug.json"
+    newer.write_text('{"format":2,"data":7}')
+    for directory in (tmp_path, newer / "no folder"):
+        async with node_on(panel, broker[1], directory):
+            assert (await host.skip_to("NBIRTH")).values["bdSeq"] == 0
+    assert (tmp_path / "sparkplug.json.unknown-1").read_text() == '{"format":2,"data":7}'
 
 
 async def test_an_orderly_stop_sends_one_death_and_retains_nothing(panel, broker, host, codec):
