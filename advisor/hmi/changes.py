@@ -27,6 +27,9 @@ OPERATOR_EVENTS = (
     "stop_trial",
 )
 
+SHORTEST_UNLOCK_S = 600.0
+"""A PIN given in the last moments of a shift still lasts for the change that it was given for."""
+
 Access = Literal["none", "no_pin", "locked", "unlocked"]
 
 log = logging.getLogger(__name__)
@@ -63,8 +66,9 @@ class Changes:
             raise _refusal(web.HTTPBadRequest, "malformed", 'Send {"pin": "digits"}.')
         now = datetime.now(UTC)
         _, shift_end = self._shifts.shift_at(now)
+        for_s = max((shift_end - now).total_seconds(), SHORTEST_UNLOCK_S)
         try:
-            token = await self._lock.unlock(guess, (shift_end - now).total_seconds())
+            token = await self._lock.unlock(guess, for_s)
         except WrongPin as wrong:
             if not wrong.checked:
                 raise _refusal(

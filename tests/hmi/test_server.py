@@ -10,6 +10,7 @@ from aiohttp import ClientSession, web
 from advisor.hmi.schema import advice_schema
 from advisor.hmi.server import PageServer
 from advisor.site.hmi_table import HmiTable
+from advisor.site.shifts_table import ShiftsTable
 from advisor.types.events import ChangeSoil
 from tests.support.bridge import Keeper
 from tests.support.frames import frame
@@ -116,6 +117,12 @@ async def test_a_change_needs_the_pin_until_the_panel_is_locked_again(client):
     await client.ask("/page/lock", {})
     assert (await client.ask("/page/event", SOIL))[0] == 403
     assert client.keeper.events == [ChangeSoil(soil_class="gravel")]
+
+
+async def test_a_pin_given_as_the_shift_ends_still_allows_the_change(client, monkeypatch):
+    monkeypatch.setattr(ShiftsTable, "shift_at", lambda _, now: (now, now))
+    await client.unlock()
+    assert await client.ask("/page/event", SOIL) == (200, {})
 
 
 async def test_the_fourth_guess_has_to_wait(client):
