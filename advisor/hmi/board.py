@@ -12,6 +12,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from advisor.hmi.line import describe_line
 from advisor.hmi.totals import Totals
 from advisor.hmi.trend import LONGEST_STEP_S, SPANS_S, Trend
 from advisor.site.shifts_table import ShiftsTable
@@ -83,8 +84,7 @@ class Board:
         return self._encoded[key][1]
 
     def _describe(self, frame: Frame) -> dict[str, Any]:
-        insight, pipeline = frame.insight, frame.settings.pipeline
-        route = frame.advice.route or pipeline.chosen_route
+        insight = frame.insight
         return {
             "advice": frame.advice.payload(),
             "alarms": _alarms(frame),
@@ -94,12 +94,7 @@ class Board:
             "last_trial": insight.last_trial,
             "density_zero_kg_m3": insight.density_zero_kg_m3,
             "learnt_s": insight.learnt_s,
-            "line": {
-                "length_m": pipeline.total_length_m(route),
-                "diameter_m": pipeline.diameter_m,
-                "route": route,
-                "routes": pipeline.route_names,
-            },
+            "line": describe_line(frame.settings, frame.advice.route),
             "shifts": self.totals.as_data(),
             "local_time": self._local_time(frame.advice.time),
             "trend_versions": {span_s: trend.version for span_s, trend in self._trends.items()},

@@ -1,12 +1,14 @@
 """An operator's changes, by touch."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 from playwright.sync_api import expect
 
 from advisor.types import events
 from advisor.types.insight import AlarmEntry, MeterHealth, TrialPlan
+from drivers.errors import InputError
 from tests.support.bridge import Bridge, press, show_view
 from tests.support.frames import INSIGHT
 from tests.support.processes import wait_until
@@ -47,11 +49,12 @@ def test_length_and_route(unlocked, bridge):
     page = unlocked
     page.get_by_test_id("change-length").tap()
     page.keyboard.type("60000\n")
-    expect(page.get_by_role("dialog")).to_contain_text("must be from 1 m to 50 000 m")
-    page.keyboard.type("165\n")
+    expect(page.get_by_role("dialog")).to_contain_text("must be from 1201 m to 50 000 m")
+    page.keyboard.type("16500\n")
     expect(page.get_by_role("dialog")).to_contain_text("is a large change")
-    press(page, "Yes, it is 165 m")
-    expect(page.get_by_role("status")).to_contain_text("Refused: length_m must be over 1200")
+    with patch.object(bridge, "submit", side_effect=InputError("the disk is full")):
+        press(page, "Yes, it is 16 500 m")
+        expect(page.get_by_role("status")).to_contain_text("Refused: the disk is full")
 
     page.get_by_test_id("change-route").tap()
     press(page, "south")
@@ -62,6 +65,8 @@ def test_length_and_route(unlocked, bridge):
     press(page, "US")
     show_view(page, "setup")
     page.get_by_test_id("change-length").tap()
+    page.keyboard.type("3940\n")
+    expect(page.get_by_role("dialog")).to_contain_text("from 3941 ft to 164 041 ft")
     page.keyboard.type("7500\n")
     assert sent(bridge) == events.ChangeLength(length_m=2286, route="south")
 

@@ -1,15 +1,17 @@
 """What the page shows, in Chromium."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
+from advisor.types.insight import MeterHealth
 from advisor.types.reasons import REASONS
 from advisor.types.settings import Settings
 from drivers.link import LinkHealth
 from tests.support.bridge import Bridge, press, show_view
-from tests.support.frames import SETTINGS, advice, crowded, frame
+from tests.support.frames import INSIGHT, SETTINGS, advice, crowded, frame
 
 VIEWS = ["curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
 
@@ -52,6 +54,21 @@ TREND_COVER = """() => {
   for (let at = 0; at < data.length; at += 4)
     if (data[at + 3] > 200 && data[at + 2] - data[at] > 80) columns.add((at / 4) % width);
   return columns.size / width;
+}"""
+
+# Whether the curve's lower half has the setpoint's blue at its far right, and the ink of a point.
+CURVE_MARKS = """() => {
+  const canvas = document.querySelector("[data-testid=curve] canvas");
+  if (!canvas) return [];
+  const { width, height } = canvas;
+  const { data } = canvas.getContext("2d").getImageData(0, height * 0.6, width, height * 0.3);
+  let [blue, ink] = [false, false];
+  for (let at = 0; at < data.length; at += 4) {
+    if (data[at + 3] < 200) continue;
+    blue ||= data[at + 2] - data[at] > 80 && (at / 4) % width > width * 0.9;
+    ink ||= data[at] > 200;
+  }
+  return [blue, ink];
 }"""
 
 
@@ -108,11 +125,43 @@ def test_units_language_and_palette_are_kept_over_a_reload(page, bridge):
     expect(page.get_by_test_id("alarm")).to_contain_text("有堵管危险")
 
 
-def test_night_is_black_before_any_module_has_run(page, bridge):
+def test_a_page_that_fails_to_load_is_black_at_night_and_loads_again_by_itself(page):
     press(page, "Night")
-    page.route("**/main.js", lambda route: route.abort())
+    page.route("**/feed.js", lambda route: route.abort())
     page.reload()
     expect(page.locator("html")).to_have_css("background-color", "rgb(0, 0, 0)")
+    expect(page.locator("body")).to_have_css("opacity", "0")
+    page.unroute_all()
+    expect(page.get_by_test_id("setpoint")).to_have_text("5.4")
+
+
+def test_every_view_holds_the_setpoint_once(page):
+    page.get_by_test_id("soil").tap()
+    for view in ("overview", *VIEWS):
+        show_view(page, view)
+        expect(page.get_by_test_id("setpoint")).to_have_text("5.4")
+
+
+def test_a_lost_plc_is_one_fault_and_not_three(page, bridge):
+    meters = tuple(MeterHealth(each.meter, "failure", "no_reply") for each in INSIGHT.meters)
+    bridge.shown = {
+        "status": "no_data",
+        "signal_faults": ("tide:no_reply",),
+        "insight": replace(INSIGHT, meters=meters),
+        "links": {"plc": LinkHealth(False, "no answer")},
+    }
+    show_view(page, "health")
+    expect(page.get_by_test_id("meter-density")).to_contain_text("Not known")
+    expect(page.locator("main .icon.medium, main .icon.low")).to_have_count(1)
+
+
+def test_the_curve_keeps_the_setpoint_in_sight_and_drops_an_old_working_point(page, bridge):
+    curve = replace(INSIGHT.curve, working_point=(5.5, 3e5))  # well clear of the lines
+    bridge.shown = {"setpoint_m_s": 9.0, "insight": replace(INSIGHT, curve=curve)}
+    show_view(page, "curve")
+    page.wait_for_function(f"() => ({CURVE_MARKS})().join() === 'true,true'")
+    bridge.shown |= {"status": "degraded"}
+    page.wait_for_function(f"() => ({CURVE_MARKS})().join() === 'true,false'")
 
 
 @pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])

@@ -70,8 +70,10 @@ def test_an_answer_that_was_held_up_is_not_shown(page, bridge):
 
     expect(page.get_by_test_id("setpoint")).to_have_text("7.7")
     page.route("**/page/state", slow_link)
+    while not delivered:  # until then, an answer from before may be on its way
+        page.wait_for_timeout(50)
     expect(page.get_by_test_id("setpoint")).not_to_have_text(DIGIT)
-    while len(delivered) < 2:
+    while len(delivered) < 3:
         assert not DIGIT.search(page.get_by_test_id("setpoint").inner_text())
         page.wait_for_timeout(50)
     assert any(delivered)

@@ -16,3 +16,20 @@ try {
 } catch {
   // A kiosk may forbid storage. The site file's defaults then stand.
 }
+
+// A link that drops while the page loads leaves it without a script or a style sheet. It loads again
+// once the service answers, and not before, as the browser's own error page is white and stays.
+{
+  let retry = null;
+  const reloadIfAnswered = () =>
+    fetch(location.pathname).then(
+      (answer) => answer.ok && location.reload(),
+      () => {},
+    );
+  const onError = ({ target }) => {
+    if (!target.matches?.("script, link[rel=stylesheet]")) return;
+    document.documentElement.classList.add("incomplete");
+    retry = retry ?? setInterval(reloadIfAnswered, 3000);
+  };
+  addEventListener("error", onError, true);
+}

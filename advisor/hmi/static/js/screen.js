@@ -4,7 +4,7 @@ import { Dialog } from "./dialogs.js";
 import { Choice, Icon, Silent, html } from "./parts.js";
 import { choose, display } from "./store.js";
 import { named, t } from "./text.js";
-import { quantity } from "./units.js";
+import { digits, quantity, symbol } from "./units.js";
 import { AlarmBar, Alarms } from "./views/alarms.js";
 import { Curve } from "./views/curve.js";
 import { Display, PALETTES } from "./views/display.js";
@@ -69,7 +69,10 @@ function Header({ frame, silence, replay, view, dialog }) {
         ${frame ? named("status", status) : t(`silence.${silence}`)}
       </span>
       <div class="glance">
-        ${(view !== "overview" || dialog) && html`<${Glance} advice=${frame?.advice ?? {}} />`}
+        ${
+          (view !== "overview" || dialog) &&
+          html`<${Glance} advice=${frame?.advice ?? {}} alone=${view !== "overview"} />`
+        }
       </div>
       <time>${frame?.local_time}</time>
       <${Choice}
@@ -82,15 +85,17 @@ function Header({ frame, silence, replay, view, dialog }) {
   `;
 }
 
-// The advice stays in sight while something else covers the main screen.
-function Glance({ advice }) {
+// The advice stays in sight while something else covers the main screen. The test id is on one
+// element only: on this one when it stands `alone`.
+function Glance({ advice, alone }) {
   const [aim, { action }] = [aimOf(advice), advice];
   return html`
     <span>
       ${t(`name.${aim.id}`)}
-      <b class=${aim.velocity && "target"} data-testid="glance"
-        >${quantity("velocity", aim.velocity)}</b
-      >
+      <b class=${aim.velocity && "target"} data-testid="glance">
+        <data data-testid=${alone ? aim.id : null}>${digits("velocity", aim.velocity)}</data>
+        ${aim.velocity != null && ` ${symbol("velocity")}`}
+      </b>
     </span>
     ${action && html`<b class=${URGENCY[action]}><${Icon} name=${action} />${named("action", action)}</b>`}
     <span>${t("name.actual")}<b>${quantity("velocity", advice.velocity_m_s)}</b></span>

@@ -8,6 +8,9 @@ import { digits, duration, quantity, symbol, toDisplay } from "../units.js";
 
 const MARKED = ["deposit_velocity_m_s", "critical_velocity_m_s", "setpoint_m_s"];
 
+// The working point is the newest that was learnt from. At other times it is an old one.
+const isLearning = ({ status }) => ["learning", "advising"].includes(status);
+
 const pixels = (count) => rem(count) * devicePixelRatio;
 const xOf = (plot, velocity) => plot.valToPos(toDisplay("velocity", velocity), "x", true);
 const yOf = (plot, pressure) => plot.valToPos(toDisplay("pressure", pressure), "y", true);
@@ -55,7 +58,7 @@ const drawPoints = clipped((plot, ctx) => {
   const { points, working_point: working } = store.curve;
   const grey = colour("muted");
   for (const point of points) dot(point, 0.15, grey);
-  if (working) {
+  if (working && isLearning(store.frame.advice)) {
     dot(working, 0.6, colour("ink"));
     dot(working, 0.43, colour("card"));
     dot(working, 0.22, colour("ink"));
@@ -69,9 +72,18 @@ function pressureRange() {
   return uPlot.rangeNum(0, toDisplay("pressure", top), 0.1, true);
 }
 
+// The setpoint may lie beyond the curve's end, and has to stay in sight.
+function velocityRange(_, least, most) {
+  const marks = MARKED.map((key) => store.frame?.advice[key]).filter((value) => value != null);
+  return [
+    Math.min(least, ...marks.map((value) => toDisplay("velocity", value - 0.2))),
+    Math.max(most, ...marks.map((value) => toDisplay("velocity", value + 0.2))),
+  ];
+}
+
 const options = () => ({
   padding: [rem(0.6), rem(1), 0, 0],
-  scales: { x: { time: false }, y: { range: pressureRange } },
+  scales: { x: { time: false, range: velocityRange }, y: { range: pressureRange } },
   axes: [
     axis({ label: `${t("name.velocity")} (${symbol("velocity")})`, size: rem(1.6), space: rem(4) }),
     axis({
@@ -111,7 +123,7 @@ export function Curve({ frame, curve }) {
     ["deposit-area", t("name.deposit_short")],
   ];
   const title = t("curve.title", { share: quantity("share", curve.concentration) });
-  const revision = [curve, ...MARKED.map((key) => advice[key])];
+  const revision = [curve, advice.status, ...MARKED.map((key) => advice[key])];
   return html`
     <div class="with-aside">
       <section class="card curve">

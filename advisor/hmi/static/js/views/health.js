@@ -31,9 +31,11 @@ function askOutage(meter) {
 
 function Meter({ health: { meter, state, fault, back_in_service_s: backS }, frame }) {
   const zero = meter === "density" && Math.round(frame.density_zero_kg_m3);
+  // A lost PLC is not three faulty meters.
+  const unknown = frame.advice.status === "no_data" && backS == null;
   const remarks = [
-    named("meter_state", state),
-    fault && named("fault", fault),
+    unknown ? t("health.unknown") : named("meter_state", state),
+    !unknown && fault && named("fault", fault),
     backS != null && t("health.back_in", { left: duration(backS) }),
     zero && t("health.zero", { offset: quantity("density", zero, 1) }),
   ];
@@ -43,7 +45,7 @@ function Meter({ health: { meter, state, fault, back_in_service_s: backS }, fram
       : [t("health.put_back"), () => change({ kind: "in_service", meter })];
   return html`
     <li data-testid="meter-${meter}">
-      <${Icon} name=${ICONS[state] ?? "low"} />
+      <${Icon} name=${unknown ? "unknown" : (ICONS[state] ?? "low")} />
       <div>
         <b
           >${named("meter", meter)}<span>${quantity(meter, frame.advice[READINGS[meter]])}</span></b
@@ -82,7 +84,8 @@ function Link({ name, health: { ok, detail, counts } }) {
 
 export function Health({ frame }) {
   const listed = (text) => frame.meters.some((each) => each.fault && text.startsWith(each.meter));
-  const others = frame.advice.signal_faults.filter((text) => !listed(text));
+  const { status, signal_faults: faults } = frame.advice;
+  const others = status === "no_data" ? [] : faults.filter((text) => !listed(text));
   const links = Object.entries(frame.links).sort(([, one], [, other]) => one.ok - other.ok);
   return html`
     <div class="halves">

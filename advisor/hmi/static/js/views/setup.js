@@ -5,10 +5,10 @@ import { askChoice, askNumber } from "../dialogs.js";
 import { Figure, html } from "../parts.js";
 import { store } from "../store.js";
 import { named, t } from "../text.js";
-import { digits, fromDisplay, quantity, symbol } from "../units.js";
+import { digits, fromDisplay, quantity, symbol, toDisplay } from "../units.js";
 
 const SOILS = ["mud", "silt", "silty_sand", "fine_sand", "medium_sand", "coarse_sand", "gravel"];
-const [SHORTEST_M, LONGEST_M] = [1, 50000];
+const LONGEST_M = 50000;
 const USUAL_CHANGE = 0.25;
 
 export function askSoil() {
@@ -27,13 +27,17 @@ export function askSoil() {
   });
 }
 
-function askLength({ length_m: nowM, route }) {
+// A limit is rounded inwards, so that the number shown is one that the keypad takes.
+const whole = (round, lengthM) =>
+  quantity("length", fromDisplay("length", round(toDisplay("length", lengthM))));
+
+function askLength({ length_m: nowM, shortest_m: shortestM, route }) {
   const now = quantity("length", nowM);
   const onEnter = (typed) => {
     const lengthM = fromDisplay("length", Number(typed));
-    if (lengthM < SHORTEST_M || lengthM > LONGEST_M) {
-      const [low, high] = [quantity("length", SHORTEST_M), quantity("length", LONGEST_M)];
-      return t("setup.length_range", { low, high });
+    if (lengthM < shortestM || lengthM > LONGEST_M) {
+      const low = whole(Math.ceil, shortestM);
+      return t("setup.length_range", { low, high: whole(Math.floor, LONGEST_M) });
     }
     const submit = () => change({ kind: "length", length_m: lengthM, route });
     if (Math.abs(lengthM / nowM - 1) <= USUAL_CHANGE) {
