@@ -113,14 +113,17 @@ async def test_the_pages_changes_outlive_a_model_that_the_core_refuses(site):
     assert kept == (False, True)
 
 
-async def test_storage_of_format_1_is_read(tmp_path):
-    shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
-    old = recorded_steps(tmp_path / "state")
-    assert read_sealed(tmp_path / "state" / "model.json")["state"]["format"] == 1
-    async with rigged(write_site(tmp_path)) as rig:
-        assert rig.ear.heard[0]["soil_class"] == "gravel"
-    assert [step.number for step in old] == [1, 2, 3]
-    assert recorded_steps(tmp_path / "state")[-1].number == 4
+@pytest.mark.parametrize("source", ["model.json", "the record"])
+async def test_a_learnt_model_of_format_1_opens(tmp_path, source):
+    state = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
+    assert read_sealed(state / "model.json")["state"]["format"] == 1
+    site = write_site(tmp_path)
+    if source == "the record":
+        damage(site, BOTH[:1], "empty")
+    kept, storage = await after_restart(site)
+    assert kept == (True, True)
+    assert storage.ok == (source == "model.json")
+    assert [step.number for step in recorded_steps(state)] == list(range(1, 3 + 10 + 1))
 
 
 async def test_forget_clears_the_model_for_good_and_keeps_the_record(site):
