@@ -97,9 +97,7 @@ class Intake:
         readings: Mapping[str, Reading],
         elapsed_s: float,
         time: str,
-        wall_s: float | None = None,
     ) -> Sample:
-        """`wall_s` times the heartbeat where elapsed time is sped up."""
         if all(readings.get(name, _ABSENT).fault == "no_reply" for name, *_ in self._signals):
             return Sample(elapsed_s, time, problem="no_reply")
         values: dict[str, float] = {}
@@ -114,8 +112,7 @@ class Intake:
                 values["pressure"] = values.get("pressure", 0.0) - value * factor
             else:
                 values[key or name] = value * factor + offset
-        now_s = elapsed_s if wall_s is None else wall_s
-        if self._heartbeat and self._heartbeat.stopped(values.get("heartbeat"), now_s):
+        if self._heartbeat and self._heartbeat.stopped(values.get("heartbeat"), elapsed_s):
             return Sample(elapsed_s, time, problem="heartbeat_stopped")
         return Sample(
             elapsed_s,

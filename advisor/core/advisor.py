@@ -162,7 +162,7 @@ class Advisor:
         def aim_m_s(scale: float) -> float:
             deposit_m_s = learner.deposit_limit.at(estimate.usual_concentration * scale)
             critical = estimate.usual.times(math.pow(scale, estimate.power))
-            return max(cycle.guidance.aims(critical, deposit_m_s).values())
+            return max(cycle.targets.aims(critical, deposit_m_s).values())
 
         return within_site_limits(
             setpoint_m_s * aim_m_s(concentration_scale) / aim_m_s(1.0), self.settings

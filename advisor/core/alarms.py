@@ -59,6 +59,11 @@ class Alarms:
                 self.waiting = True
         self.active = tuple(name for name in ALARMS if self.states[name].active)
 
+    def skip_delay(self, name: Alarm) -> None:
+        """Its cause was removed by hand, so it need not wait to clear."""
+        if self.states[name].active:
+            self.states[name].differs_since_s = self.states[name].raised_s - DELAYS_S[name][1]
+
     def acknowledge(self, name: Alarm) -> None:
         self.states[name].acknowledged = True
 

@@ -25,6 +25,7 @@ _WIDEST_VELOCITY_SPREAD = 0.08
 _SPIKE_DEVIATIONS = 6.0
 _SMALLEST_SPIKE = 0.08
 _CHANCE_SHARE = 0.3
+_JUMP_S = 8.0
 _END_SHARE = 0.06
 
 
@@ -32,9 +33,10 @@ _END_SHARE = 0.06
 class Block:
     """`gradient` is friction in metres of water per metre, and `variance` that of its noise.
 
-    The last three say how errors of timing would show. `inertia` is the gradient that was taken
+    Three figures say how errors of timing would show. `inertia` is the gradient that was taken
     off for acceleration. `outlet_excess` is the middle law's load at the far end less its mean,
-    and `load_rate_per_s` how fast that mean is rising.
+    and `load_rate_per_s` how fast that mean is rising. `jump` is the largest sudden change of the
+    pressure, as a share of the friction before it.
     """
 
     number: int
@@ -47,6 +49,7 @@ class Block:
     inertia: float
     outlet_excess: float
     load_rate_per_s: float
+    jump: float
     dug_s: float = 0.0
 
 
@@ -179,6 +182,9 @@ class BlockMaker:
             inertia_m / run.length_m / line_scale,
             outlet_excess,
             load_rate_per_m * velocity,
+            _largest_jump(pressures, round(_JUMP_S * len(steps_s) / times_s[-1]))
+            * head_m
+            / max(friction_m, 1e-9),
         )
 
 
@@ -199,6 +205,14 @@ def _held(
     mean = volumes_m @ levels / volumes_m.sum()
     rise_per_m = float((inlet - outlet) @ NEUTRAL_BY_LEVEL) / float(volumes_m.sum())
     return levels, float((outlet - mean) @ NEUTRAL_BY_LEVEL), rise_per_m
+
+
+def _largest_jump(values: Floats, count: int) -> float:
+    """Between the means of `count` neighbouring values, as a share of the earlier."""
+    count = min(max(count, 1), len(values) // 2)
+    means = np.convolve(values, np.ones(count) / count, "valid")
+    changes = (means[count:] - means[:-count]) / np.maximum(np.abs(means[:-count]), 1.0)
+    return float(changes[np.abs(changes).argmax()])
 
 
 def _spread(between: Floats, sign_before: float) -> Floats:

@@ -23,8 +23,10 @@ _REFERENCE_EVERY_S = 300.0
 _REFERENCES = 3
 # The face wanders by this share of the solids term without being another soil.
 _WANDER = 0.03
-# Beyond the data, the slope against ln(velocity) and against ln(concentration) is this uncertain.
-_SLOPE_DOUBT = 0.5
+_ROUGHNESS_OF_FIT = 0.004
+# Beyond the data the slopes are uncertain: against ln(velocity) by the solids' part or this share
+# of the gradient, and against ln(concentration) by this share of the solids' part.
+_SLOPE_DOUBT = 0.35
 _DENSITY_DOUBT = 0.4
 # While a front of water or sand passes, an error in its timing shows in the pressure.
 _TIMING_DOUBT = 0.1
@@ -53,6 +55,9 @@ class Miss:
     solids_share: float
     deviations: float
     concentration: float
+    velocity_m_s: float
+    water_share: float
+    jump: float
 
     @property
     def digging(self) -> bool:
@@ -65,34 +70,20 @@ class Miss:
 
 
 def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odometer_m: float) -> Miss:
-    velocity = block.velocity_m_s
+    velocity, concentration = block.velocity_m_s, max(block.concentration, 0.01)
     expected = max(float(curve.gradient(terms, np.array([velocity]), row[None])[0]), 1e-5)
     solids = max(expected - curve.weights[t.WATER] * float(row[t.WATER]), 0.0)
+    per_load = curve.solids_size * (velocity / terms.scale_m_s) ** -NEUTRAL_EXPONENT
     # Friction on clear water is only inferred until clear water has been seen.
-    doubt = (
-        _DENSITY_DOUBT * _beyond(max(block.concentration, 0.01), curve.concentration_range) * solids
-    )
-    if block.concentration < curve.concentration_range[0] / 2:
-        doubt += curve.water_doubt * expected
-    variance = (
-        block.variance * max(curve.noise_scale, 1.0) / curve.line_scale**2
-        + (_WANDER * solids) ** 2
-        + (0.004 * expected) ** 2
-        + (
-            _SLOPE_DOUBT
-            * _beyond(velocity, curve.velocity_range_m_s)
-            * max(solids, 0.1 * expected)
-            * 2
-        )
-        ** 2
-        + doubt**2
-        + (
-            _TIMING_DOUBT
-            * block.outlet_excess
-            * curve.solids_size
-            * (velocity / terms.scale_m_s) ** -NEUTRAL_EXPONENT
-        )
-        ** 2
+    near_water = concentration < curve.concentration_range[0] / 2
+    doubts = (
+        math.sqrt(block.variance * max(curve.noise_scale, 1.0)) / curve.line_scale,
+        _WANDER * solids,
+        _ROUGHNESS_OF_FIT * expected,
+        _beyond(velocity, curve.velocity_range_m_s) * max(solids, _SLOPE_DOUBT * expected),
+        _beyond(concentration, curve.concentration_range) * _DENSITY_DOUBT * solids
+        + curve.water_doubt * expected * near_water,
+        _TIMING_DOUBT * block.outlet_excess * per_load,
     )
     miss = block.gradient / curve.line_scale - expected
     return Miss(
@@ -100,8 +91,11 @@ def miss_of(block: Block, row: Floats, curve: MeanCurve, terms: t.Terms, odomete
         odometer_m,
         miss / expected,
         miss / max(solids, 0.1 * expected),
-        miss / math.sqrt(variance),
+        miss / math.hypot(*doubts),
         block.concentration,
+        velocity,
+        1 - min(solids / expected, 0.9),
+        block.jump,
     )
 
 
@@ -128,6 +122,7 @@ class ChangeWatch:
     run: list[Miss] = field(default_factory=list)
     total: float = 0.0
     resumed: list[Miss] | None = None
+    line_may_differ: bool = False
     stale: bool = False
 
     def remember(self, curve: MeanCurve, dug_s: float) -> None:
@@ -141,13 +136,17 @@ class ChangeWatch:
     def forget(self) -> None:
         self.references, self.run, self.total, self.resumed = [], [], 0.0, None
 
-    def resume(self) -> None:
+    def resume(self, *, line_may_differ: bool) -> None:
+        """Blocks were missed, so a change in that time has lost its shape."""
+        self.line_may_differ = line_may_differ or (
+            self.resumed is not None and self.line_may_differ
+        )
         self.run, self.total = [], 0.0
         self.resumed = [] if self.references else None
 
     def add(self, miss: Miss, transit_s: float, *, fixed_span: bool) -> Change | None:
         if self.resumed is not None:
-            return self._add_after_pause(self.resumed, miss, fixed_span)
+            return self._add_after_pause(self.resumed, miss, transit_s, fixed_span)
         deviations = max(-_LARGEST_MISS, min(miss.deviations, _LARGEST_MISS))
         sign = math.copysign(1.0, self.total or deviations)
         self.total = sign * max(0.0, abs(self.total) + sign * deviations - _ALLOWANCE)
@@ -159,8 +158,11 @@ class ChangeWatch:
         if abs(self.total) < _LIMIT or len(self.run) < _BLOCKS_TO_TELL:
             return None
         run = self.run
-        may_step = not fixed_span and transit_s > 3.5 * BLOCK_S
-        kind = _kind_of(run, may_step=may_step) if sign * deviations > _ALLOWANCE else None
+        kind = (
+            _kind_of(run, 0.0 if fixed_span else transit_s)
+            if sign * deviations > _ALLOWANCE
+            else None
+        )
         if kind is None:
             return None
         self.run, self.total = [], 0.0
@@ -168,7 +170,9 @@ class ChangeWatch:
             kind, run[0].number, run[0].odometer_m, 1 + (run[-1].share + run[-2].share) / 2
         )
 
-    def _add_after_pause(self, misses: list[Miss], miss: Miss, fixed_span: bool) -> Change | None:
+    def _add_after_pause(
+        self, misses: list[Miss], miss: Miss, transit_s: float, fixed_span: bool
+    ) -> Change | None:
         """What changed unseen has no shape to tell it by. More resistance may be coarser soil."""
         misses.append(miss)
         if len(misses) < 3:
@@ -179,23 +183,37 @@ class ChangeWatch:
         share = sum(each.share for each in misses) / len(misses)
         on_water = not any(each.digging for each in misses)
         of_line = on_water or (share < 0 and not fixed_span)
+        kind: Kind = "line" if of_line else "unclear"
+        if kind == "unclear" and miss.is_gross and (fixed_span or not self.line_may_differ):
+            kind = "soil"
         return Change(
-            "line" if of_line else "unclear", misses[0].number, miss.odometer_m, 1 + share
+            kind, misses[0].number, miss.odometer_m - transit_s * miss.velocity_m_s, 1 + share
         )
 
 
-def _kind_of(run: list[Miss], *, may_step: bool) -> Kind | None:
+def _kind_of(run: list[Miss], transit_s: float) -> Kind | None:
     """None while it is too early, or too small, to tell."""
     if not any(each.digging for each in run[-_BLOCKS_TO_TELL:]):
         return "line"
     size = (run[-1].share + run[-2].share) / 2
     shares = [0.0, 0.0, *(each.share / (size or 1.0) for each in run)]
     jumps = [after - before for before, after in zip(shares, shares[2:], strict=False)]
-    if may_step and max(jumps) > _STEP_SHARE and abs(run[-1].deviations) > _STEP_DEVIATIONS:
+    # A jump in the samples themselves tells a step even where the line is passed in a few blocks.
+    sudden = transit_s > BLOCK_S and any(
+        each.jump / (size or 1.0) > _STEP_SHARE for each in run[:_BLOCKS_TO_TELL]
+    )
+    if (
+        (sudden or transit_s > 3.5 * BLOCK_S)
+        and max(jumps) > _STEP_SHARE
+        and abs(run[-1].deviations) > _STEP_DEVIATIONS
+    ):
         since = run[jumps.index(max(jumps)) :]
         if len(since) < _BLOCKS_TO_TELL:
             return None
-        if abs(since[-1].share - since[1].share) < _LEVEL_SHARE * abs(size):
+        level = abs(since[-1].share - since[1].share) < _LEVEL_SHARE * abs(size)
+        if sudden and not level:
+            return "unclear" if size > 0 else "line"
+        if level:
             # Sand that follows water is a step too, and taking it for line could plug the pipe.
             concentrations = [each.concentration for each in run]
             steady = min(concentrations) > 0.7 * max(concentrations)

@@ -2,12 +2,14 @@
 
 import math
 
-from advisor.core.guidance import SOIL_NEWS_S, Guidance
+from advisor.core.action import Actions
+from advisor.core.figures import Figures
 from advisor.core.layout import Layout
 from advisor.core.learner import Learner
 from advisor.core.reconfigure import carry_over
 from advisor.core.screening import STOPPED_M_S
 from advisor.core.state import State
+from advisor.core.targets import Targets
 from advisor.types.advice import Advice, Alarm, Status
 from advisor.types.reasons import REASONS
 from advisor.types.sample import Sample
@@ -15,6 +17,8 @@ from advisor.types.settings import Settings
 
 # In a shorter pause nobody adds pipe or moves the dredger.
 _LONG_PAUSE_S = 120.0
+# A first velocity this far above the next ones was a spike, and the setpoint starts again.
+_SPIKE = 1.08
 _ZERO_JUMP = 0.005
 _HIGHEST_TIDE_M = 20.0
 # A line cannot stop from this velocity between two samples, but a meter can drop out.
@@ -36,7 +40,9 @@ class Cycle:
     def _use(self, settings: Settings) -> None:
         self.settings = settings
         self.learner = Learner(self.state, settings)
-        self.guidance = Guidance(self.state, settings, self.learner)
+        self.targets = Targets(self.state, settings, self.learner)
+        self._figures = Figures(self.state, settings, self.learner)
+        self._actions = Actions(self.state, settings, self.learner)
 
     def reconfigure(self, settings: Settings) -> None:
         """Go on with other settings, or with the route that the state now names."""
@@ -51,7 +57,8 @@ class Cycle:
     def lose_sight(self, since_s: float | None) -> None:
         """The flow has gone unwatched. `since_s` is None after a restart."""
         state = self.state
-        state.line.lose(self.learner.layout, blind=state.velocity_read_s is not None)
+        state.line.lose(self.learner.layout)
+        state.unseen |= state.velocity_read_s is not None
         state.velocity_read_s = None
         self._pause(since_s)
 
@@ -117,8 +124,7 @@ class Cycle:
         state = self.state
         if state.stopped_at_m is not None:
             present.add("stopped_with_solids")
-        news = state.soil_verdict and state.clock.now_s - state.soil_verdict_s < SOIL_NEWS_S
-        if news:
+        if state.soil_news:
             present.add("soil_changed")
         state.alarms.update(present, state.clock.now_s, at_once)
 
@@ -138,9 +144,9 @@ class Cycle:
             return
 
         step_s = self._resume()
-        state.habit.add(velocity_m_s, step_s)
         degraded_by = self._follow_flow(advice, velocity_m_s, step_s, route_known=route_known)
-        line, learner, guidance = state.line, self.learner, self.guidance
+        line, learner = state.line, self.learner
+        self._note_habit(velocity_m_s, step_s)
         if degraded_by:
             advice.status = "degraded"
         elif line.is_flushing(learner.layout):
@@ -154,13 +160,20 @@ class Cycle:
         ):
             state.stopped_at_m = None
         self._update_alarms(
-            present | guidance.set_velocities(advice, step_s, route_known=route_known)
+            present.union(self.targets.set(advice, step_s, route_known=route_known))
         )
         advice.alarms = state.alarms.active
-        guidance.set_figures(advice)
-        guidance.set_action(advice, step_s, degraded_by)
+        self._figures.set(advice)
+        self._actions.set(advice, step_s, degraded_by)
         if self.settings.model.shadow:
             _keep_in_shadow(advice)
+
+    def _note_habit(self, velocity_m_s: float, step_s: float) -> None:
+        habit, setpoint = self.state.habit, self.state.setpoint
+        before_m_s = habit.velocity_m_s
+        habit.add(velocity_m_s, step_s, digging=not self.state.line.density.reads_water)
+        if habit.velocity_m_s * _SPIKE < before_m_s:
+            setpoint.value_m_s = None
 
     def _screen(self, advice: Advice, sample: Sample) -> tuple[bool, set[Alarm]]:
         """Put the usable values in the advice. Returns whether the route is known, and alarms."""
@@ -227,7 +240,7 @@ class Cycle:
         if not dropout:
             if line.solids_left_m(layout) > 0:
                 state.stopped_at_m = line.contents.odometer_m
-            line.lose(layout, blind=False)
+            line.lose(layout)
             self._pause(state.clock.now_s)
         self._update_alarms(present, () if dropout else _FLOW_ALARMS)
         with_solids = state.stopped_at_m is not None
@@ -246,6 +259,9 @@ class Cycle:
             return now_s - flowed_s
         if state.paused_s is None or now_s - state.paused_s > _LONG_PAUSE_S:
             state.learning.memory.pause()
+            if state.unseen:
+                state.line.doubt()
+        state.unseen = False
         return 0.0
 
     def _follow_flow(
@@ -262,14 +278,13 @@ class Cycle:
             # Earlier blocks were measured against another zero.
             state.learning.interrupt()
             state.learning.memory.pause(stated=True)
+        state.plausibility.friction_m = None
         if pressure_pa is None:
             line.pressure.lose()
         else:
             line.pressure.add(pressure_pa, step_s)
             if route_known and not layout.booster_unmeasured:
-                state.plausibility.check(
-                    line, layout.measured, learner.smooth_pipe, state.tide_m, step_s, settings
-                )
+                self._check_pressure(step_s)
 
         meters = (state.velocity_meter, state.density_meter, state.pressure_meter)
         if pressure_pa is None or advice.density_kg_m3 is None:
@@ -279,7 +294,11 @@ class Cycle:
                 return "density_unusable"
             if advice.density_kg_m3 is None:
                 return "only_velocity"
-            return "booster_pressure_missing" if layout.booster_unmeasured else "pressure_unusable"
+            return (
+                "booster_pressure_missing"
+                if layout.has_booster and not layout.fixed_span
+                else "pressure_unusable"
+            )
         misfit = (
             "booster_pressure_missing" if layout.booster_unmeasured else state.plausibility.misfit
         )
@@ -292,6 +311,19 @@ class Cycle:
             suspect=meters[0].suspect or meters[1].suspect or meters[2].suspect,
         )
         return None
+
+    def _check_pressure(self, step_s: float) -> None:
+        state, learner, line = self.state, self.learner, self.state.line
+        run, velocity_m_s = learner.layout.measured, line.velocity.quick
+        learnt_m = (
+            learner.water_friction_m(velocity_m_s)
+            if learner.has_learnt and line.density.reads_water
+            else None
+        )
+        smooth_m = learner.smooth_pipe.head_m(velocity_m_s)
+        state.plausibility.check(line, run, smooth_m, learnt_m, state.tide_m, step_s, self.settings)
+        if state.plausibility.misfit == "pressure_too_high":
+            line.doubt()
 
 
 def _keep_in_shadow(advice: Advice) -> None:

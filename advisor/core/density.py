@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
-from statistics import median
+from statistics import median, pvariance
 
 from advisor.types.settings import Settings
 
@@ -16,6 +16,7 @@ _ZERO_RUN_S = 120.0
 # Salt water taken for fresh reads 0.015. Nothing is lighter than water, so low has a wider reach.
 _ZERO_REACH = (-0.05, 0.028)
 _UNCALIBRATED_ZERO_REACH = (-0.05, 0.04)
+_GROUPS = 10
 _ZEROS_KEPT = 9
 _ZERO_WORTH_TELLING_KG_M3 = 12.0
 _DENSEST = 0.65
@@ -23,13 +24,14 @@ _DENSEST = 0.65
 
 @dataclass
 class DensityMeter:
-    """`entering` is smoothed over seconds; `peak` is the densest of it lately."""
+    """`entering` is smoothed over seconds, without spikes; `peak` is the densest of it lately."""
 
     zero: float = 0.0
     zeros: list[float] = field(default_factory=list)
     run: list[float] = field(default_factory=list)
     run_s: float = 0.0
     run_m: float = 0.0
+    recent: list[float] = field(default_factory=list)
     entering: float | None = None
     peak: float = 0.0
     latest: float = 0.0
@@ -39,7 +41,11 @@ class DensityMeter:
         concentration = settings.concentration(density_kg_m3) - self.zero
         first = self.entering is None
         entering = concentration if self.entering is None else self.entering
-        entering += (concentration - entering) * (1 - math.exp(-step_s / _SMOOTHING_S))
+        self.recent = [
+            *(self.recent[-2:] if self.recent and not first else [concentration] * 2),
+            concentration,
+        ]
+        entering += (sorted(self.recent)[1] - entering) * (1 - math.exp(-step_s / _SMOOTHING_S))
         self.entering = entering
         self.peak = max(entering, self.peak * math.exp(-step_s / _PEAK_DECAY_S))
         clear = entering < _TRACE and concentration < 3 * _TRACE
@@ -49,7 +55,7 @@ class DensityMeter:
     @property
     def reads_water(self) -> bool:
         """Also where a zero that is not yet known hides it."""
-        return self.entering is not None and self.entering < 0.02 and self.latest < 0.04
+        return self.entering is not None and self.entering < 0.02
 
     def check_zero(
         self, density_kg_m3: float, step_s: float, step_m: float, settings: Settings
@@ -97,4 +103,9 @@ def _steady(run: list[float], mean: float) -> bool:
     """Water varies only by the meter's noise; a thin mixture swings with the cutter."""
     variance = sum((x - mean) ** 2 for x in run) / len(run)
     noise = sum((b - a) ** 2 for a, b in pairwise(run)) / (2 * len(run))
-    return variance <= 1.6 * noise + 0.002**2
+    if mean < _TRACE or len(run) < 2 * _GROUPS:
+        return variance <= 1.6 * noise + 0.002**2
+    # A reading above water could be sand, so look closer: in means of a few seconds, noise fades.
+    size = len(run) // _GROUPS
+    means = [sum(run[i * size : (i + 1) * size]) / size for i in range(_GROUPS)]
+    return pvariance(means) <= 2 * noise / size + 0.0007**2

@@ -19,7 +19,7 @@ from advisor.types.settings import Settings
 from advisor.types.soils import SOILS
 
 # Water's friction rises as v^1.93 and Durand's solids term falls as v^-1.07; they balance here.
-_EXCESS_AT_MINIMUM = 1.8
+EXCESS_AT_MINIMUM = 1.8
 # Durand's chart of F_L levels off here for coarse grains.
 _HIGHEST_FROUDE = 1.34
 # A bed begins near the minimum of resistance of a typical mixture, and may begin a little above it.
@@ -27,8 +27,8 @@ _DEPOSIT_OVER_CRITICAL = 1.1
 # After Wilson and Tse (1984): the limit is highest, by about a third, at 30° uphill.
 _UPHILL_GAIN = 0.3
 _WORST_SLOPE_RAD = math.radians(30)
-DEPOSIT_POWER = 0.125
-"""How the deposit limit rises with concentration, after Schiller and Herbich."""
+# How the deposit limit rises with concentration, after Schiller and Herbich.
+_DEPOSIT_POWER = 0.125
 # Mud and silt carry some very fine sand, and that is what settles.
 FINEST_SETTLING_MM = 0.08
 
@@ -45,17 +45,17 @@ class DepositLimit:
     wilson_m_s: float
     durand_m_s: float
     near_minimum_m_s: float
+    near_minimum_power: float
     fitted_m_s: float
     fitted_power: float
 
     def at(self, concentration: float) -> float:
         density = concentration / TYPICAL
-        durand_share: float = density**DEPOSIT_POWER
         return max(
             self.wilson_m_s,
-            self.durand_m_s * durand_share,
+            self.durand_m_s * math.pow(density, _DEPOSIT_POWER),
             # Above a typical concentration hindered settling stops the rise.
-            self.near_minimum_m_s * min(durand_share, 1.0),
+            self.near_minimum_m_s * math.pow(min(density, 1.0), self.near_minimum_power),
             self.fitted_m_s * math.pow(density, self.fitted_power),
         )
 
@@ -100,8 +100,8 @@ class Handbook:
         coarsest_m_s = self.critical_for(max(soil.coarsest_mm, FINEST_SETTLING_MM))
         return high_m_s * _LAWS_DIFFER < finest_m_s or low_m_s / _LAWS_DIFFER > coarsest_m_s
 
-    def deposit_limit(self, d50_mm: float, thin_share: float = 1.0) -> DepositLimit:
-        """`thin_share` is under 1 where a thin mixture's minimum is lower than the grain tells."""
+    def deposit_limit(self, d50_mm: float, critical_power: float = 0.0) -> DepositLimit:
+        """`critical_power` is how the minimum has been seen to follow concentration."""
         worst_by_bore: dict[float, float] = {}
         for stretch in self._whole.stretches:
             factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
@@ -113,7 +113,12 @@ class Handbook:
         wilson, durand, near_minimum, fitted = map(max, zip(*limits, strict=True))
         fit = self._settings.soil.deposit_fit
         return DepositLimit(
-            wilson, durand, near_minimum * thin_share, fitted, fit.b if fit else 0.0
+            wilson,
+            durand,
+            near_minimum,
+            max(critical_power, _DEPOSIT_POWER),
+            fitted,
+            fit.b if fit else 0.0,
         )
 
     def _level_limits_m_s(self, bore_m: float, d50_mm: float) -> tuple[float, ...]:
@@ -131,7 +136,7 @@ class Handbook:
 
     def _durand_critical_m_s(self, bore_m: float, d50_mm: float) -> float:
         excess_at_1_m_s = TYPICAL * durand_excess(1.0, bore_m, d50_mm / 1000, self._delta)
-        return math.cbrt(excess_at_1_m_s / _EXCESS_AT_MINIMUM)
+        return math.cbrt(excess_at_1_m_s / EXCESS_AT_MINIMUM)
 
 
 def _uphill_factor(stretch: Stretch) -> float:

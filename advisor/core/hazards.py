@@ -67,7 +67,9 @@ class Hazards:
         self.solids_stay = velocity.quick < _CRAWLING * min(deposit_m_s, allowed_m_s)
 
         gaining = velocity.quick > _GAINING * velocity.slow
-        self.below_deposit = share < (_CLEAR_OF_DEPOSIT if self.below_deposit else 1.0)
+        self.below_deposit = (
+            share < _CLEAR_OF_DEPOSIT if self.below_deposit else share < 1 and not gaining
+        )
         self.bed_building = not gaining and share < (_BED_LIKELY if excess else _BED_CERTAIN)
         self.plug_risk = (self.solids_stay and not gaining) or (
             share < _WELL_BELOW

@@ -6,6 +6,7 @@ h is how far the mixture acts as a heavy liquid, p < 1 stands for solids that la
 held up, and β for hindered settling. The amplitude a is free, and carries the grain size.
 """
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -72,6 +73,7 @@ NEUTRAL_BY_LEVEL: Floats = (LEVELS / TYPICAL) ** 0.7
 """The middle of the family. It gives the shape of what is uncertain about any law."""
 
 
+@cache
 def log_chances(settles: bool) -> Floats:
     """The prior over law and h. Sand is never taken for mud, as that would lower the advice."""
     chances = _SAND_CHANCES.copy()

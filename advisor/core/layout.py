@@ -70,6 +70,7 @@ class Layout:
     route: str | None
     whole: Run
     measured: Run
+    has_booster: bool
     booster_unmeasured: bool
     """A gauge against the open air says nothing where a booster adds its own pressure."""
     fixed_span: bool
@@ -104,6 +105,7 @@ class Layout:
             route,
             whole,
             measured,
+            has_booster=bool(boosters),
             booster_unmeasured=bool(boosters) and against_air,
             fixed_span=pipeline.pressure_span_m is not None,
             valve_m=whole.stretches[max(len(pipeline.sections), 1) - 1].end_m,

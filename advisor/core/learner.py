@@ -1,6 +1,7 @@
 """Feeds the window from the flow, and refits the model."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from advisor.core.mixture import DIGGING, Floats
 from advisor.core.model import Estimate, Model
 from advisor.core.plausibility import TOO_LOW, SmoothPipe
 from advisor.core.state import State
+from advisor.core.terms import WATER
 from advisor.core.trial import plan_trial
 from advisor.core.views import forecast_of
 from advisor.types.insight import Forecast
@@ -23,6 +25,8 @@ REFIT_S = 60.0
 LEARNING_S = 600.0
 """So much digging is learnt from before the data may lower the advice."""
 _SETTLED_BLOCKS = 10
+# With no block for this long, a ramp could pass for a step.
+_MISSED_S = 110.0
 _EARLY_BLOCKS = 4
 _GRAIN_FALL_S = 900.0
 # Below these shares of the deposit limit, without and with a rise in the pressure, a change in the
@@ -42,6 +46,7 @@ class Learner:
         self.layout = Layout.of(settings, state.signalled_route or settings.pipeline.chosen_route)
         self.smooth_pipe = SmoothPipe(self.layout.measured)
         self.model = Model(settings, self.layout)
+        self._grid_m_s: list[float] = self.model.terms.grid_m_s.tolist()
         self._refit_asked = False
         self._route_limits: list[DepositLimit] | None = None
         self.forecast: Forecast | None = None
@@ -49,7 +54,7 @@ class Learner:
 
     def rebuild(self) -> None:
         """The fit that goes with a restored state."""
-        self.model.fit(self._learning.memory.window)
+        self.model.fit(self._learning.memory.window, sand_seen=self._learning.sand_seen)
 
     @property
     def refit_due(self) -> bool:
@@ -58,6 +63,19 @@ class Learner:
     @property
     def has_learnt(self) -> bool:
         return self._learning.has_learnt
+
+    def usual_friction_m(self, velocity_m_s: float) -> float:
+        """Over the measured stretch, once the model has learnt."""
+        return self._read_off(self._learning.usual_friction_m, velocity_m_s)
+
+    def water_friction_m(self, velocity_m_s: float) -> float:
+        return self._read_off(self._learning.water_friction_m, velocity_m_s)
+
+    def _read_off(self, curve: list[float], velocity_m_s: float) -> float:
+        grid = self._grid_m_s
+        i = bisect_left(grid, velocity_m_s, 1, len(grid) - 1)
+        share = (velocity_m_s - grid[i - 1]) / (grid[i] - grid[i - 1])
+        return curve[i - 1] + share * (curve[i] - curve[i - 1])
 
     def deposit_on_any_route_m_s(self, concentration: float) -> float:
         if self._route_limits is None:
@@ -101,6 +119,9 @@ class Learner:
         least_m = TOO_LOW * self.smooth_pipe.head_m(block.velocity_m_s)
         if block.gradient * scale * layout.measured.length_m < max(0.9 * least_m, 1e-9):
             return
+        if odometer_m - learning.block_at_m > _MISSED_S * block.velocity_m_s:
+            memory.watch.resume(line_may_differ=False)
+        learning.block_at_m = odometer_m
         if posterior and block.concentration > DIGGING:
             self.forecast = forecast_of(block, self.model, posterior, scale)
 
@@ -112,12 +133,11 @@ class Learner:
         )
         self._look_for_bed(block, miss)
         bed = learning.bed_s is not None and state.clock.now_s - learning.bed_s < _BED_LASTS_S
-        memory.learn(
-            block, miss if memory.reference else None, layout, self.estimate.usual.mid_m_s, bed=bed
-        )
+        critical_m_s = self.estimate.usual.mid_m_s if self.estimate.settles else None
+        memory.learn(block, miss if memory.reference else None, layout, critical_m_s, bed=bed)
         if memory.verdict:
             state.soil_verdict, state.soil_verdict_s = memory.verdict, state.clock.now_s
-            memory.verdict = None
+            learning.sand_seen, memory.verdict = memory.verdict == "coarser", None
 
     def _look_for_bed(self, block: Block, miss: Miss | None) -> None:
         state, learning = self._state, self._learning
@@ -135,7 +155,7 @@ class Learner:
         since_s = state.clock.now_s - learning.refit_s
         self._refit_asked, learning.refit_s = False, state.clock.now_s
         memory.gather(self._settings.model.window_s)
-        model.fit(memory.window)
+        model.fit(memory.window, sand_seen=learning.sand_seen)
         usual_levels = np.array(memory.usual_levels)
         holds_solids = line.contents.known_m and (line.concentration or 0.0) >= SOLIDS
         estimate = model.estimate(
@@ -155,14 +175,19 @@ class Learner:
         self._follow_grain(estimate, min(since_s, REFIT_S))
         self._adopt(estimate)
 
-        learning.usual_gradients, learning.settled = [], False
+        learning.usual_friction_m, learning.water_friction_m, learning.settled = [], [], False
         if model.posterior is None:
             return
-        mean, rows = model.posterior.mean, model.rows_on_grid(whole, usual_levels)
-        scale = mean.line_scale * memory.line_scale(self.layout.friction_route)
-        learning.usual_gradients = (
-            mean.gradient(model.terms, model.terms.grid_m_s, rows) * scale
+        mean, rows = model.posterior.mean, model.rows_on_grid(self.layout.measured, usual_levels)
+        length_m = (
+            self.layout.measured.length_m
+            * mean.line_scale
+            * memory.line_scale(self.layout.friction_route)
+        )
+        learning.usual_friction_m = (
+            mean.gradient(model.terms, model.terms.grid_m_s, rows) * length_m
         ).tolist()
+        learning.water_friction_m = (rows[:, WATER] * mean.weights[WATER] * length_m).tolist()
         learning.settled = model.posterior.design.present_blocks >= _SETTLED_BLOCKS
         # Even an early curve shows a gross change, which must not be fitted as if it were none.
         early = (
@@ -214,9 +239,9 @@ class Learner:
         self.estimate = estimate
         by_handbook = estimate.settles and not self._trusted
         self.leaning_m_s = max(leaning_m_s, handbook.critical_m_s if by_handbook else 0.0)
-        thin = self._trusted and self._settings.meters.calibrated and not leaning_m_s
+        may_lower = self._trusted and self._settings.meters.calibrated and not leaning_m_s
         self._floor_grain_mm = self._learning.floor_grain_mm or handbook.survey_mm
         self.deposit_limit = handbook.deposit_limit(
-            self._floor_grain_mm, estimate.thin_share if thin else 1.0
+            self._floor_grain_mm, estimate.power if may_lower else 0.0
         )
         self._route_limits = None

@@ -10,6 +10,8 @@ from advisor.types.settings import Settings
 
 SOLIDS = 0.02
 """A mixture thinner than this counts as water."""
+# A hole in the density readings of this share of the measured stretch is filled with the mean.
+_BRIDGED_SHARE = 0.1
 # A block looks back over a minute and a half of flow at most.
 _LOOKING_BACK_M = 1400.0
 
@@ -49,10 +51,16 @@ class Line:
                 self.solids_at_m = self.contents.odometer_m
         elif self.density.entering is not None and self.density_age_s <= bridge_s:
             self._push(step_m, self.density.latest)
+        elif (
+            self.is_known(layout)
+            and self.density_age_s * velocity_m_s <= _BRIDGED_SHARE * layout.measured.length_m
+        ):
+            self._push(step_m, self.concentration or 0.0)
+            self.doubt()
         else:
             self.contents.lose(step_m)
             self.density.lose()
-            self.blind_at_m = self.contents.odometer_m
+            self.doubt()
         self.concentration = self.contents.mean(0.0, layout.whole.end_m)
         if self.concentration is None and density_kg_m3 is not None:
             self.concentration = self.density.latest
@@ -63,20 +71,24 @@ class Line:
         if step_m > 1e-3:
             self.contents.push(step_m, concentration)
 
-    def lose(self, layout: Layout, *, blind: bool) -> None:
+    def lose(self, layout: Layout) -> None:
         """After a stop or a gap. Solids that were anywhere in the line may now lie anywhere."""
-        if self.solids_left_m(layout) > 0:
-            self.solids_at_m = self.contents.odometer_m
-        if blind or self.doubt_left_m(layout) > 0:
-            self.blind_at_m = self.contents.odometer_m
+        self.settle(layout)
+        if self.doubt_left_m(layout) > 0:
+            self.doubt()
         self.contents.lose()
         self.density.lose()
         self.velocity.lose()
         self.pressure.lose()
         self.concentration = None
 
-    def settle(self) -> None:
-        """The flow is too slow to move the solids on, so the line is no nearer to clear."""
+    def settle(self, layout: Layout) -> None:
+        """Solids that are in the line stay there, so it is no nearer to clear."""
+        if self.solids_left_m(layout) > 0:
+            self.solids_at_m = self.contents.odometer_m
+
+    def doubt(self) -> None:
+        """Solids may be entering unseen."""
         self.blind_at_m = self.contents.odometer_m
 
     def is_known(self, layout: Layout) -> bool:
@@ -84,7 +96,11 @@ class Line:
 
     def is_flushing(self, layout: Layout) -> bool:
         """Where the contents are not all known, only if no solids were seen to enter."""
-        thin = self.density.reads_water and (self.concentration or 0.0) < SOLIDS
+        thin = (
+            self.density.reads_water
+            and self.density.latest < 3 * SOLIDS
+            and (self.concentration or 0.0) < SOLIDS
+        )
         return thin and (self.is_known(layout) or not self.solids_left_m(layout))
 
     def solids_left_m(self, layout: Layout) -> float:

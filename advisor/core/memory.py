@@ -58,12 +58,18 @@ class Memory:
         """
         if seam and (self.window.blocks or self.fresh):
             self._add_seam(Seam(self.next_number, *(_STATED_CHANGE if stated else _UNSEEN_CHANGE)))
-        self.watch.resume()
+        self.watch.resume(line_may_differ=True)
         if self.shift:
             self.shift, self.altered = None, True
 
     def learn(
-        self, block: Block, miss: Miss | None, layout: Layout, critical_m_s: float, *, bed: bool
+        self,
+        block: Block,
+        miss: Miss | None,
+        layout: Layout,
+        critical_m_s: float | None,
+        *,
+        bed: bool,
     ) -> None:
         """Take in a block, with its `miss` against `reference` and the present critical velocity.
 
@@ -118,7 +124,7 @@ class Memory:
         self.altered = True
 
     def _take_change(
-        self, change: Change, miss: Miss, block: Block, layout: Layout, critical_m_s: float
+        self, change: Change, miss: Miss, block: Block, layout: Layout, critical_m_s: float | None
     ) -> None:
         reference = self.watch.references[0]
         ratio = min(max(change.ratio, 0.3), 3.0)

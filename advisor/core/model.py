@@ -9,7 +9,7 @@ from advisor.core import critical, laws, posterior
 from advisor.core.blocks import Block
 from advisor.core.critical import Interval
 from advisor.core.design import design_of
-from advisor.core.handbook import DEPOSIT_POWER, Handbook
+from advisor.core.handbook import Handbook
 from advisor.core.layout import Layout, Run
 from advisor.core.mixture import LEVELS, TYPICAL, Floats, parts_of, scaled, shares_of
 from advisor.core.terms import Terms
@@ -44,12 +44,6 @@ class Estimate:
     settles: bool
     fitted: bool
 
-    @property
-    def thin_share(self) -> float:
-        """How much faster than the deposit formulas the minimum falls towards the usual mixture."""
-        thinness = min(max(self.usual_concentration / TYPICAL, 0.5), 1.0)
-        return math.pow(thinness, max(self.power - DEPOSIT_POWER, 0.0))
-
     def critical_at(self, concentration: float) -> Interval:
         ratio = min(max(concentration / self.present_concentration, 0.25), 4.0)
         return self.present.times(math.pow(ratio, self.power))
@@ -61,7 +55,7 @@ class Model:
         self.terms = Terms(settings)
         self.handbook = Handbook(settings, layout)
         self.posterior: posterior.Posterior | None = None
-        self._log_chances = laws.log_chances(self.handbook.settles)
+        self._is_sand = self.handbook.settles
         self._rows: dict[int, Floats] = {}
         self._typical_rows = self.rows_on_grid(layout.whole, shares_of(TYPICAL))
 
@@ -73,12 +67,13 @@ class Model:
     def rows_on_grid(self, run: Run, levels: Floats) -> Floats:
         return self.terms.on_grid(parts_of(run, levels))
 
-    def fit(self, window: Window) -> None:
+    def fit(self, window: Window, *, sand_seen: bool) -> None:
+        self._is_sand = self.handbook.settles or sand_seen
         self._rows = {block.number: self.row(block) for block in window.blocks}
         route = self.layout.friction_route
         rows = np.array(list(self._rows.values()))
         design = design_of(window, rows, self.terms, route) if window.blocks else None
-        self.posterior = posterior.fit(design, self._log_chances) if design else None
+        self.posterior = posterior.fit(design, laws.log_chances(self._is_sand)) if design else None
 
     def estimate(self, usual_levels: Floats, present_levels: Floats | None) -> Estimate:
         """`present_levels` has a row for each stretch of the whole line, if it holds solids."""
@@ -87,7 +82,8 @@ class Model:
             return self.handbook_estimate(fitted=fitted is not None)
         usual_rows = self.rows_on_grid(whole, usual_levels)
         usual = critical.critical_interval(fitted, self.terms, usual_rows, handbook.critical_m_s)
-        if not handbook.settles and usual.low_m_s < handbook.critical_m_s:
+        telling_m_s = usual.mid_m_s if self._is_sand else usual.low_m_s
+        if not handbook.settles and telling_m_s < handbook.critical_m_s:
             return self.handbook_estimate(fitted=True)
 
         denser_rows = self.rows_on_grid(whole, scaled(usual_levels, _DENSER))

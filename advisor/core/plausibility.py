@@ -13,7 +13,11 @@ Misfit = Literal["pressure_too_low", "pressure_too_high"]
 
 # As multiples of clear water in a smooth pipe, which no mixture undercuts.
 TOO_LOW = 0.8
+_LEAST_HEAVY_SHARE = 0.7
 _TOO_HIGH_ON_WATER = 4.0
+# More than this times what was learnt is sand that the density meter misses, or another line.
+# The doubt ends below the second.
+_OVER_LEARNT_WATER = (1.4, 1.2)
 # Below this the friction is small beside the errors in lift and in the gauge's zero.
 _SLOWEST_M_S = 1.5
 _UNKNOWN_TIDE_M = 1.5
@@ -47,16 +51,19 @@ class Plausibility:
     misfit: Misfit | None = None
     wrong_s: float = 0.0
     right_s: float = 0.0
+    friction_m: float | None = None
 
     def check(
         self,
         line: Line,
         run: Run,
-        smooth: SmoothPipe,
+        water_m: float,
+        learnt_water_m: float | None,
         tide_m: float | None,
         step_s: float,
         settings: Settings,
     ) -> None:
+        """`water_m` is the friction of clear water in a smooth pipe."""
         velocity = line.velocity
         if velocity.quick < _SLOWEST_M_S:
             return
@@ -68,12 +75,15 @@ class Plausibility:
             - heaviness * (run.rise_m - ((tide_m or 0.0) if run.tidal else 0.0))
             - heaviness * run.inertia_m * velocity.rate_per_s / GRAVITY_M_S2
         )
-        water_m = smooth.head_m(velocity.quick)
+        self.friction_m = friction_m
+        least_m = TOO_LOW * water_m * (1 + _LEAST_HEAVY_SHARE * (heaviness - 1))
+        over = _OVER_LEARNT_WATER[self.misfit == "pressure_too_high"]
+        most_m = over * learnt_water_m if learnt_water_m else _TOO_HIGH_ON_WATER * water_m
         on_water = known is not None and known < SOLIDS / 4 and line.contents.known_m >= run.end_m
         seen: Misfit | None = None
-        if friction_m + min(slack_m, 0.1 * water_m) < TOO_LOW * water_m:
+        if friction_m + min(slack_m, 0.1 * water_m) < least_m:
             seen = "pressure_too_low"
-        elif on_water and friction_m - slack_m > _TOO_HIGH_ON_WATER * water_m:
+        elif on_water and friction_m - slack_m > most_m:
             seen = "pressure_too_high"
 
         if seen:

@@ -28,12 +28,14 @@ def carry_over(
     learning, memory = state.learning, state.learning.memory
     state.trial.follow(state.clock.now_s, 0.0, safe=False)
 
+    if new.pipeline.max_velocity_m_s != old.pipeline.max_velocity_m_s:
+        state.alarms.skip_delay("limit_below_deposit")
     if _scales_of(new) != _scales_of(old):
         # Earlier curves are in the old terms; the blocks still hold, up to a small common factor.
         memory.pause()
         memory.watch.forget()
     if _scales_of(new)[:2] != _scales_of(old)[:2]:
-        state.line.lose(old_layout, blind=False)
+        state.line.lose(old_layout)
         state.line.density = DensityMeter()
         learning.interrupt()
 
@@ -48,7 +50,7 @@ def carry_over(
         state.plausibility = Plausibility()
 
     if (new.soil.soil_class, new.soil.d50_mm) != (old.soil.soil_class, old.soil.d50_mm):
-        state.soil_verdict = None
+        state.soil_verdict, learning.sand_seen = None, False
         estimate = learning.estimate
         coarser = estimate and Handbook(new, layout).critical_m_s > estimate.typical.high_m_s
         learning.stated_soil_at_m = state.line.contents.odometer_m if coarser else None

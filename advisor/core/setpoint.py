@@ -1,12 +1,16 @@
 """Chooses the setpoint, and moves it at a pace that a crew can follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from statistics import median
 
 from advisor.types.advice import Limit
 from advisor.types.settings import Settings
 
 _HABIT_S = 20.0
+_HABIT_SAMPLES = 100
+_HABIT_SPELLS = 6
+_STILL_RISING = 1.04
 _RISE_S = 45.0
 _FALL_S = 420.0
 _FASTEST_FALL_M_S2 = 0.15 / 60
@@ -30,19 +34,29 @@ def within_site_limits(velocity_m_s: float, settings: Settings) -> float:
 
 @dataclass
 class Habit:
-    """What the crew ran at before it could have acted on any advice."""
+    """What the crew runs at by itself: at first, or when it has come up to speed and digs."""
 
     velocity_m_s: float = 0.0
-    seen_s: float = 0.0
-    total_m_s: float = 0.0
-    samples: int = 0
+    recent_m_s: list[float] = field(default_factory=list)
+    recent_s: float = 0.0
+    spells_left: int = _HABIT_SPELLS
+    provisional: bool = True
 
-    def add(self, velocity_m_s: float, step_s: float) -> None:
-        if self.seen_s < _HABIT_S:
-            self.seen_s += step_s
-            self.total_m_s += velocity_m_s
-            self.samples += 1
-            self.velocity_m_s = self.total_m_s / self.samples
+    def add(self, velocity_m_s: float, step_s: float, *, digging: bool) -> None:
+        if not self.spells_left or not (digging or self.provisional):
+            return
+        self.recent_m_s.append(velocity_m_s)
+        self.recent_s += step_s
+        if self.provisional:
+            self.velocity_m_s = median(self.recent_m_s)
+        if self.recent_s < _HABIT_S and len(self.recent_m_s) < _HABIT_SAMPLES:
+            return
+        latest_m_s = median(self.recent_m_s)
+        if latest_m_s > _STILL_RISING * self.velocity_m_s:
+            self.velocity_m_s, self.spells_left = latest_m_s, self.spells_left - 1
+        elif not self.provisional:
+            self.spells_left = 0
+        self.recent_m_s, self.recent_s, self.provisional = [], 0.0, False
 
 
 @dataclass

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from advisor.core.blocks import BLOCK_S, Block
 from advisor.core.change import Miss
+from advisor.core.handbook import EXCESS_AT_MINIMUM
 from advisor.core.layout import Layout
 from advisor.core.posterior import MeanCurve
 
@@ -18,6 +19,11 @@ _CRITICAL_POWER = 1 / 3.3
 _LARGEST_LEAN = 1.45
 
 
+def leaned_m_s(critical_m_s: float, solids_change: float) -> float:
+    """The critical velocity after the solids' part of the friction has grown by this share."""
+    return critical_m_s * min(math.pow(1 + solids_change, _CRITICAL_POWER), _LARGEST_LEAN)
+
+
 @dataclass
 class SoilShift:
     """The soil that entered at odometer `entered_m`, held against the old soil's curve.
@@ -27,7 +33,8 @@ class SoilShift:
 
     entered_m: float
     old_curve: MeanCurve
-    old_critical_m_s: float
+    old_critical_m_s: float | None
+    """None if the old soil had no minimum."""
     may_be_bed: bool = False
     """The flow was slow enough for a bed, or a bed has lately been there to wash out."""
     mixed: list[int] = field(default_factory=list)
@@ -69,4 +76,9 @@ class SoilShift:
         change = self.solids_change / max(self.filled_share, 1 / _LONGEST_REACH)
         if change < _WORTH_LEANING or self.settled_blocks >= 3:
             return 0.0
-        return self.old_critical_m_s * min(math.pow(1 + change, _CRITICAL_POWER), _LARGEST_LEAN)
+        if self.old_critical_m_s:
+            return leaned_m_s(self.old_critical_m_s, change)
+        # With no minimum to start from, read the new soil by Durand's law.
+        miss = min(self.misses, key=lambda each: each.share)
+        excess = change * max(1 - miss.water_share, 0.1) / miss.water_share
+        return miss.velocity_m_s * min(math.cbrt(excess / EXCESS_AT_MINIMUM), _LARGEST_LEAN)

@@ -22,6 +22,7 @@ from advisor.types.settings import Settings
 from drivers.errors import InputError
 
 FORMAT = 1
+_SOIL_NEWS_S = 1800.0
 
 
 @dataclass
@@ -39,9 +40,13 @@ class Learning:
     """Enough has been dug since the last seam for the setpoint to fall on the fit's word."""
     contradicts: bool = False
     """The data implies a grain size outside the soil class."""
-    usual_gradients: list[float] = field(default_factory=list)
-    """The mean curve of the line's usual contents, on the model's grid."""
+    usual_friction_m: list[float] = field(default_factory=list)
+    water_friction_m: list[float] = field(default_factory=list)
+    """The measured stretch's mean curves, for its usual contents and for water, on the grid."""
+    sand_seen: bool = False
+    """A line stated as mud or silt has turned coarser."""
     refit_s: float = 0.0
+    block_at_m: float = 0.0
     bed_s: float | None = None
     """When a bed last showed in the pressure."""
     stated_soil_at_m: float | None = None
@@ -75,11 +80,19 @@ class State:
     """When the line was last seen flowing; None after a stop or a gap."""
     paused_s: float | None = None
     """When that stop or gap began; None if it cannot be told."""
+    unseen: bool = False
+    """The velocity was not read for part of that time."""
     stopped_samples: int = 0
     stopped_at_m: float | None = None
     """The odometer at a stop with solids, while that alarm is latched."""
     soil_verdict: Literal["coarser", "finer"] | None = None
     soil_verdict_s: float = 0.0
+
+    @property
+    def soil_news(self) -> bool:
+        return (
+            self.soil_verdict is not None and self.clock.now_s - self.soil_verdict_s < _SOIL_NEWS_S
+        )
 
 
 @cache

@@ -17,7 +17,7 @@ _STALLED_S = 180.0
 _GAIN = 1.02
 _WORKS_HARDER = 1.03
 # After this long, too slow for whatever reason, a thinner mixture is the safe way out.
-_UNANSWERED_S = 900.0
+_UNANSWERED_S = 420.0
 
 
 @dataclass
@@ -34,7 +34,8 @@ class Steering:
         self,
         velocity: Trend,
         aim_m_s: float,
-        floor_m_s: float,
+        deposit_m_s: float,
+        margin: float,
         pressure: Trend | None,
         step_s: float,
     ) -> None:
@@ -64,9 +65,10 @@ class Steering:
             and pressure
             and pressure.slow > _WORKS_HARDER * (self.easy_pressure_pa or math.inf)
         )
-        self.pump_limited |= (harder and self.stalled_s >= _STALLED_S) or (
-            self.stalled_s >= _UNANSWERED_S and velocity.slow < floor_m_s
-        )
+        if harder or velocity.slow < deposit_m_s:
+            self.pump_limited |= self.stalled_s >= (_STALLED_S if harder else _UNANSWERED_S)
+        elif velocity.slow < margin * deposit_m_s:
+            self.pump_limited |= self.stalled_s >= 2 * _UNANSWERED_S and moved
 
     def watch_pressure(self, pressure_pa: float | None, limit_pa: float | None) -> None:
         near = _PRESSURE_NEAR[self.near_pressure_limit]

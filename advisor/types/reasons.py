@@ -23,7 +23,7 @@ REASONS: dict[str, str] = {
     "only_velocity": "Only the velocity can be read, so the advice stays cautious.",
     "route_unknown": "The route signal names no known route, so the advice stays cautious.",
     "booster_pressure_missing": (
-        "The pressure at the booster's inlet is not mapped, so the advice stays cautious."
+        "The pressure at the booster's inlet is not known, so the advice stays cautious."
     ),
     "pressure_too_low": (
         "The pressure is too low for the stated line: check for a booster or a wrong tag."
@@ -52,7 +52,7 @@ REASONS: dict[str, str] = {
     # with any status that has a setpoint
     "plug_risk": "The line is close to plugging: lift the cutter and pump water.",
     "bed_building": "A bed is building in the line: go faster or dig less.",
-    "below_deposit": "The velocity is below the deposit limit: go faster.",
+    "below_deposit": "The velocity is below the deposit limit: go faster or dig less.",
     "limit_below_deposit": "The site's velocity limit is too low for this mixture: dig less.",
     "pressure_limit": "The pressure is near its limit: dig less.",
     "pump_limit": "The pump does not reach the setpoint: dig less.",
@@ -70,7 +70,7 @@ ALARMS: dict[Alarm, AlarmFacts] = {
     "plug_risk": AlarmFacts("high", "Plug risk: lift the cutter and pump water."),
     "stopped_with_solids": AlarmFacts("high", "Stopped with solids: restart on water only."),
     "bed_building": AlarmFacts("medium", "Bed building: go faster or dig less."),
-    "below_deposit": AlarmFacts("medium", "Below the deposit limit: go faster."),
+    "below_deposit": AlarmFacts("medium", "Below the deposit limit: go faster or dig less."),
     "plc_lost": AlarmFacts("medium", "PLC lost: run by the ship's gauges, call the electrician."),
     "limit_below_deposit": AlarmFacts("low", "Velocity limit too low for this mixture: dig less."),
     "soil_changed": AlarmFacts("low", "Soil changed: check the soil class."),

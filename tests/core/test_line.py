@@ -90,11 +90,11 @@ def test_a_change_of_line_keeps_the_model_and_is_no_change_of_soil(name):
         ]
 
 
-@pytest.mark.parametrize("at_s", [400, 1500, 3010])
+@pytest.mark.parametrize(("at_s", "length_m"), [(400, 1200), (1500, 500), (3010, 1200)])
 @pytest.mark.parametrize("factor", [0.75, 0.92, 1.08, 1.4])
-def test_a_step_in_pressure_that_nobody_announced_is_a_change_of_line(factor, at_s):
+def test_a_step_in_pressure_that_nobody_announced_is_a_change_of_line(factor, at_s, length_m):
     def last_hour(step):
-        rig = Rig(settings({"length_m": 1200, "pressure_span_m": None}))
+        rig = Rig(settings({"length_m": length_m, "pressure_span_m": None}))
         plain = rig.law
         rig.law = lambda v, c: plain(v, c) * (step if rig.now_s > at_s + 200 else 1)
         advices = rig.run(at_s + 2400, wave(6.0, 0.3, 600))

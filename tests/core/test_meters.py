@@ -6,7 +6,7 @@ import pytest
 
 from advisor.types.settings import Meter, Meters
 from simulator.scenarios import scenario
-from tests.support.rig import Rig, durand, settings
+from tests.support.rig import Rig, durand, minimum_of, settings, wave
 from tests.support.sailing import HOUR_S, sail
 
 
@@ -67,3 +67,25 @@ def test_an_uncalibrated_meter_widens_the_interval_and_keeps_the_surveys_floor()
         a.critical_velocity_high_m_s - a.critical_velocity_low_m_s for a in (trusted, doubted)
     ]
     assert widths[1] > 1.5 * widths[0]
+
+
+def test_without_the_density_a_dense_mixture_is_assumed():
+    rig = Rig()
+    thin = rig.run(3600, wave(5.0, 0.4, 500), wave(0.07, 0.02, 300))[-1]
+    blind = rig.run(300, 5.0, 0.07, density_kg_m3=None)[-1]
+    assert thin.setpoint_m_s < minimum_of(durand, 0.2) < blind.setpoint_m_s / 1.1
+
+
+def test_a_density_meter_that_reads_water_while_sand_is_pumped_is_doubted():
+    rig = Rig()
+    rig.learn()
+    for _ in range(300):
+        advice = rig.step(5.5, density_kg_m3=rig.random.gauss(1025, 3))
+    assert (advice.status, advice.reason_code) == ("degraded", "pressure_too_high")
+    assert advice.line_clear_in_s > 0
+
+
+def test_a_spike_in_the_first_sample_does_not_become_the_crews_habit():
+    rig = Rig()
+    rig.step(velocity_m_s=11.5)
+    assert rig.run(10)[-1].setpoint_m_s < 6.1

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import cache
 
 import pytest
-from hypothesis import HealthCheck, given
+from hypothesis import HealthCheck, Phase, given
 from hypothesis import settings as tries
 from hypothesis import strategies as st
 
@@ -119,16 +119,18 @@ def play(site_number, warm, script):
     rig.advisor.restore(json.loads(json.dumps(rig.advisor.snapshot(), allow_nan=False)))
 
 
+# Shrinking a failure would replay minutes of voyage hundreds of times.
+QUICK = {"suppress_health_check": list(HealthCheck), "phases": [Phase.generate]}
 sites = st.integers(0, len(SITES) - 1)
 
 
-@tries(max_examples=120, suppress_health_check=list(HealthCheck))
+@tries(max_examples=120, **QUICK)
 @given(sites, st.booleans(), st.lists(wild_samples, max_size=60))
 def test_arbitrary_samples_and_times(site_number, warm, script):
     play(site_number, warm, script)
 
 
-@tries(max_examples=80, suppress_health_check=list(HealthCheck))
+@tries(max_examples=80, **QUICK)
 @given(
     sites, st.booleans(), st.lists(spells | spells | events | wild_samples, min_size=4, max_size=14)
 )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from advisor import InputError, Sample
-from tests.support.rig import Rig, settings, wave
+from tests.support.rig import Rig, durand, minimum_of, settings, wave
 
 VELOCITIES = ("setpoint_m_s", "critical_velocity_m_s", "deposit_velocity_m_s", "velocity_m_s")
 
@@ -34,7 +34,7 @@ def test_while_learning_the_setpoint_never_falls_below_the_crews_first_speed():
     learning = [advice for advice in advices if advice.status == "learning"]
     assert 250 < len(learning) < len(advices)
     assert min(advice.setpoint_m_s for advice in learning) > 7.47
-    assert advices[-1].setpoint_m_s < 7
+    assert advices[-1].setpoint_m_s < 7.3
 
 
 @pytest.mark.parametrize(
@@ -216,3 +216,56 @@ def test_a_refused_event_changes_nothing(event):
     with pytest.raises(InputError):
         rig.apply(**event)
     assert rig.advisor.snapshot() == before
+
+
+def test_the_habit_of_a_crew_that_starts_from_rest_is_the_speed_that_it_digs_at():
+    rig = Rig()
+    rig.run(120, lambda t: min(0.1 * t, 3.0), 0.0)
+    advice = rig.run(300, lambda t: min(0.1 * t - 9, 7.2))[-1]
+    assert (advice.status, advice.action) == ("learning", "hold")
+
+
+def test_coarser_soil_that_came_in_a_gap_is_leaned_against_while_the_line_refills():
+    rig = Rig(settings({"length_m": 2400, "pressure_span_m": None}))
+    before = rig.run(4000, wave(6.0, 0.3, 900))[-1]
+    rig.now_s += 1200
+    rig.law = lambda v, c: durand(v, c, 2600)
+    advice = rig.run(180)[-1]
+    assert advice.reason_code == "line_filling"
+    assert advice.setpoint_m_s > max(1.15 * before.setpoint_m_s, 1.15 * minimum_of(rig.law, 0.15))
+
+
+@pytest.mark.parametrize("pause", ["gap", "stop", "density"])
+def test_a_short_pause_does_not_hide_a_coarser_soil_that_was_entering(pause):
+    rig = Rig(settings({"length_m": 2400, "pressure_span_m": None}))
+    rig.run(4000, wave(6.0, 0.3, 900))
+    began_s = rig.now_s
+    rig.law = lambda v, c: durand(v, c, 1200 + 1400 * min((rig.now_s - began_s) / 400, 1))
+    rig.run(20)
+    if pause == "gap":
+        rig.now_s += 60
+    else:
+        rig.run(60, 0.0) if pause == "stop" else rig.run(60, density_kg_m3=None)
+    advice = rig.run(1500, wave(6.6, 0.3, 900))[-1]
+    assert "soil_changed" in advice.alarms
+    assert advice.critical_velocity_m_s == pytest.approx(minimum_of(rig.law, 0.15), rel=0.08)
+
+
+def test_short_holes_in_the_density_do_not_stop_the_learning_on_a_long_line():
+    rig = Rig(settings({"length_m": 4000, "pressure_span_m": None}))
+    rig.run(700)
+    for _ in range(4):
+        rig.run(24, density_kg_m3=None)
+        advice = rig.run(400)[-1]
+    assert advice.status == "advising"
+
+
+def test_a_clear_line_stays_clear_through_a_spike_and_a_short_gap(rig):
+    rig.run(300, 6.0, 0.0)
+    rig.run(120, 2.5, 0.0)
+    assert rig.step(2.5, 0.0, density_kg_m3=1150.0).line_clear_in_s == 0
+    rig.run(20, 2.5, 0.0)
+    rig.now_s += 20
+    advices = rig.run(400, 2.5, 0.0)
+    assert {advice.alarms for advice in advices} == {()}
+    assert advices[-1].line_clear_in_s == 0

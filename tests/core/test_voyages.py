@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from simulator.events import SoilChange
 from simulator.scenarios import scenario
 from tests.support.sailing import HOUR_S, sail
 
@@ -66,6 +67,14 @@ def test_sand_in_a_line_stated_as_mud_raises_the_advice():
     assert voyage.rows[-1]["implied_soil_class"] in ("fine_sand", "medium_sand")
 
 
+def test_mud_that_turns_to_sand_is_leaned_against():
+    turning = replace(scenario("mud"), pump_reach=4.0, events=(SoilChange(HOUR_S, 0.3),))
+    voyage = sail(turning, until_s=2 * HOUR_S)
+    assert HOUR_S < voyage.onsets("soil_changed")[0] < HOUR_S + 1500 / 2.6
+    assert voyage.plugged_s is None
+    assert all(row["setpoint_m_s"] > row["true_deposit"] for row in voyage.between(HOUR_S + 600))
+
+
 def test_a_trial_dig_narrows_the_interval_without_lowering_the_setpoint():
     willing = scenario("trial-dig")
     unwilling = replace(willing, crew=replace(willing.crew, accepts_trials=False))
@@ -84,9 +93,8 @@ def test_a_trial_dig_narrows_the_interval_without_lowering_the_setpoint():
     assert tried.deepest_bed == 0
 
 
-@pytest.mark.parametrize(("seed", "step_s"), [(0, 3.0)])
-def test_a_healthy_day_has_at_most_one_false_alarm(seed, step_s):
-    voyage = sail(scenario("healthy-day", seed), step_s=step_s, row_s=300)
+def test_a_healthy_day_has_at_most_one_false_alarm():
+    voyage = sail(scenario("healthy-day"), step_s=3.0, row_s=300)
     assert len(voyage.raised) <= 1
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
 
