@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import groupby
 
 from drivers.logs.cells import (
     TIME_NAME,
@@ -105,7 +105,9 @@ def columns_of(rows: list[list[str]]) -> list[Column]:
 
 def _under_groups(groups: list[str], members: list[str]) -> list[str] | None:
     """`FT101.Min` and `FT101.Avg`, where one name spans columns whose own names repeat."""
-    spanning: list[str] = list(accumulate(groups, lambda left, own: own or left))
+    spanning = groups[:1]
+    for group in groups[1:]:
+        spanning.append(group or spanning[-1])
     pairs = [pair for pair in zip(spanning, members, strict=True) if all(pair)]
     sizes, repeats = Counter(group for group, _ in pairs), Counter(members)
     if sum(size > 1 for size in sizes.values()) < 2 or len(set(pairs)) < len(pairs):

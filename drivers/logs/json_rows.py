@@ -11,7 +11,7 @@ from itertools import chain, islice
 from typing import Any, TextIO
 
 from drivers.errors import InputError
-from drivers.logs.cells import Cell, Row, kind_of
+from drivers.logs.cells import TIME_NAME, Cell, Row, kind_of, name_key
 from drivers.logs.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS
 from drivers.logs.tally import Tally
 from drivers.logs.text import NotATableError, OpenLine, open_text, read_lines
@@ -22,7 +22,7 @@ Record = dict[str, Cell]
 _HEAD_RECORDS = 2000
 _WHOLE_CHARACTERS = 16 * MAX_LINE_CHARACTERS
 """An object up to this size is decoded at once; lists and larger objects piece by piece."""
-_NAME_KEYS = ("columns", "fields", "header", "headers")
+_NAME_KEYS = ("columns", "fields", "header", "headers", "names", "channels", "tags")
 _REMARK = re.compile(r"^[ \t]*(?:```|//|#).*", re.MULTILINE)
 _decode = json.JSONDecoder(parse_int=float, strict=False).raw_decode
 
@@ -35,7 +35,7 @@ def is_json(start: str) -> bool:
 def json_rows(member: Member, encoding: str, tally: Tally) -> Iterator[Row]:
     """A header, then the records. A key that turns up late brings a new, longer header."""
     try:
-        records = _records_of(member, encoding, tally)
+        records = _under_first_row(_records_of(member, encoding, tally))
         head = list(islice(records, _HEAD_RECORDS))
         columns = dict.fromkeys(key for _, record in head for key in record)
         announced = 0
@@ -50,6 +50,19 @@ def json_rows(member: Member, encoding: str, tally: Tally) -> Iterator[Row]:
             yield number, [record.get(key, "") for key in columns]
     except RecursionError:
         raise NotATableError(f"{member.name}: nested too deeply to be a log.") from None
+
+
+def _under_first_row(records: Iterator[tuple[int, Record]]) -> Iterator[tuple[int, Record]]:
+    """A list of lists may begin with its names."""
+    names: dict[str, str] = {}
+    for number, record in islice(records, 1):
+        in_list = {key: x for key, x in record.items() if key.rpartition(".")[2].isdecimal()}
+        if in_list and all(kind_of(cell) == "text" for cell in in_list.values()):
+            names = {key: str(cell) for key, cell in in_list.items()}
+        else:
+            yield number, record
+    for number, record in records:
+        yield number, {names.get(key, key): x for key, x in record.items()} if names else record
 
 
 def _records_of(member: Member, encoding: str, tally: Tally) -> Iterator[tuple[int, Record]]:
@@ -123,13 +136,31 @@ def _flatten(value: Any, path: str, inherited: Record) -> Iterator[Record]:
         if nested:
             for key, items in nested.items():
                 yield from _flatten(items, f"{key}.", own)
-        elif series and not any(kind_of(cell) == "time" for cell in own.values()):
+        elif series and (_has_times(series) or "time" not in map(kind_of, own.values())):
             length = max(map(len, series.values()))
             series = {key: x for key, x in series.items() if len(x) == length}
             for values in zip(*series.values(), strict=True):
                 yield own | dict(zip(series, map(_scalar, values), strict=True))
         elif own:
             yield own
+
+
+def _has_times(series: dict[str, list[Any]]) -> bool:
+    """If so, a time beside the lists is only that of the export."""
+    return any(
+        kind_of(_scalar(values[0])) == "time" or TIME_NAME.search(name_key(key.rpartition(".")[2]))
+        for key, values in series.items()
+    )
+
+
+def _names_of_rows(item: dict[str, Any]) -> list[Any] | None:
+    """The list that names the cells of a list of rows beside it, with or without their time."""
+    lists = [x for x in item.values() if isinstance(x, list) and x]
+    widths = {len(rows[0]) for rows in lists if isinstance(rows[0], list)}
+    for names in map(item.get, _NAME_KEYS if widths else ()):
+        if isinstance(names, list) and widths & {len(names), len(names) + 1}:
+            return names
+    return None
 
 
 def _by_column(item: dict[str, Any]) -> dict[str, Any]:
@@ -147,7 +178,7 @@ def _by_column(item: dict[str, Any]) -> dict[str, Any]:
 
 
 def _collect(item: dict[str, Any], path: str, own: Record, lists: dict[str, list[Any]]) -> None:
-    names = next((item[key] for key in _NAME_KEYS if isinstance(item.get(key), list)), None)
+    names = _names_of_rows(item)
     if len(item) > 1 and (first := next(iter(item)))[:1].isdigit() and kind_of(first) == "time":
         lists[f"{path}by_time"] = [
             {"time": key, **(x if isinstance(x, dict) else {"value": x})} for key, x in item.items()
@@ -160,6 +191,7 @@ def _collect(item: dict[str, Any], path: str, own: Record, lists: dict[str, list
             own[path + key] = _scalar(value)
         elif value and names and all(isinstance(row, list) for row in value):
             keys = [str(name.get("name") if isinstance(name, dict) else name) for name in names]
+            keys = ["time", *keys] if len(value[0]) > len(keys) else keys
             lists[path + key] = [dict(zip(keys, row, strict=False)) for row in value]
         elif value and value is not names:
             lists[path + key] = value

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from drivers.errors import InputError
-from drivers.logs.cells import kind_of, name_key, split_unit, text_of
+from drivers.logs.cells import TIME_NAME, kind_of, name_key, split_unit, text_of
 from drivers.logs.flags import Judge, flag_subject, flags_a_long_row, judges_of
 from drivers.logs.header import Column
-from drivers.logs.names import VALUE_NAME, find_column, last_key, matches
+from drivers.logs.names import MEAN_NAME, VALUE_NAME, find_column, last_key, matches
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogSignal, LogTable
 from drivers.logs.tally import Tally
@@ -84,7 +84,7 @@ def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) 
     by_times: dict[TimeColumns, list[Channel]] = {}
     for channel in wide:
         whole = name_key(split_unit(channel.name)[0])
-        stem = re.sub("(value|avg|average|mean)$", "", whole)
+        stem = re.sub(f"(value|{MEAN_NAME})$", "", whole)
         own = [index for index, subject in subjects.items() if subject and subject in (stem, whole)]
         own += beside(channel.index) if each_its_own else []
         others = {i: form for i, form in forms.items() if i not in taken}
@@ -105,7 +105,7 @@ def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channe
                 [place.column - 1] if place.column and place.column <= len(sheet.columns) else []
             )
         else:
-            found = matches(place.name, sheet.columns)
+            found = matches(place.name, sheet.columns) or _named_by_its_sheet(sheet, place.name)
         if len(found) > 1:
             rivals = " and ".join(f"{sheet.columns[i].name!r} (column {i + 1})" for i in found[:4])
             raise InputError(
@@ -116,6 +116,20 @@ def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channe
             Channel(signal, i, sheet.columns[i].name, sheet.columns[i].unit) for i in found
         ]
     return channels
+
+
+def _named_by_its_sheet(sheet: Sheet, name: str) -> list[int]:
+    """The column `Value` of a file or a worksheet that is called after its only channel."""
+    tag = re.escape(name)
+    if not re.search(
+        rf"(?i)\[{tag}\]$|(^|[/\\: ]){tag}(\.(csv|tsv|txt|jsonl?|xlsx|gz))+$", sheet.name
+    ):
+        return []
+    keys = [last_key(column) for column in sheet.columns]
+    others = [key for key in keys if not TIME_NAME.search(key) and flag_subject(key) is None]
+    return (
+        [keys.index(others[0])] if len(others) == 1 and re.fullmatch(VALUE_NAME, others[0]) else []
+    )
 
 
 def _where(sheet: Sheet, table: LogTable) -> tuple[tuple[int, str], ...]:
@@ -141,6 +155,7 @@ def long_columns(
     if table.value_column:
         return tags[0], find_column(sheet, table.value_column, "value_column")
     values = [i for i, key in enumerate(keys) if re.fullmatch(VALUE_NAME, key) and cells[i]]
+    values = values or [i for i, key in enumerate(keys) if re.fullmatch(MEAN_NAME, key)]
     if not values:
         taken = {*time_forms(sheet, table), tags[0]}
         values = [

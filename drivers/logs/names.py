@@ -11,6 +11,7 @@ from drivers.logs.sheets import Sheet
 VALUE_NAME = (
     r"(var|tag|float|real|numeric|double)?val(ue)?|v|reading|wert|waarde|valor|valeur|数?值"
 )
+MEAN_NAME = r"avg|average|mean"
 
 
 def last_key(column: Column) -> str:
@@ -22,7 +23,7 @@ def _is_value_of(name: str, column: Column) -> bool:
     """As `FT101.value` is, in JSON and in some exports."""
     owner = f".{column.name.rpartition('.')[0]}".casefold()
     return owner.endswith(f".{name.casefold()}") and bool(
-        re.fullmatch(f"{VALUE_NAME}|avg|average|mean", last_key(column))
+        re.fullmatch(f"{VALUE_NAME}|{MEAN_NAME}", last_key(column))
     )
 
 

@@ -73,6 +73,11 @@ class Log:
             if layout.times.one_of_several:
                 name = layout.sheet.columns[layout.times.indexes[0]].name
                 self.tally.note(f"Times are from {name!r}; `time_column` in [log] names another.")
+            if layout.times.first_day:
+                self.tally.note(
+                    "Times of day got their date from the file's title or name; "
+                    "`start` in [log] gives another."
+                )
             if self._spool.count == before:
                 self.tally.note(f"{layout.sheet.name} has no usable rows.")
             for channel in layout.channels:

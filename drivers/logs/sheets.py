@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 
-from drivers.logs.cells import Cell, Row, kind_of, text_of
+from drivers.logs.cells import Cell, OpenRow, Row, kind_of, text_of
 from drivers.logs.delimited import SPACES, detect_separator, split_rows
 from drivers.logs.header import Column, columns_of, find_header, numbered_columns
 from drivers.logs.json_rows import is_json, json_rows
 from drivers.logs.numbers import Mark, NumberReader, shown_mark
 from drivers.logs.tally import Tally
-from drivers.logs.text import NotATableError, detect_encoding, open_text, read_lines
+from drivers.logs.text import NotATableError, OpenLine, detect_encoding, open_text, read_lines
 from drivers.logs.unpack import Member
 
 _HEAD_ROWS = 500
@@ -116,11 +116,32 @@ def _text_sheet(member: Member, encoding: str) -> Sheet:
 
 def _sheet(name: str, source: RowSource, separator: str | None, lines: Sequence[str] = ()) -> Sheet:
     head = _head(source)
+    if separator != SPACES and (inner := _separator_within_cells(head)):
+        source, separator = partial(_split_again, name, source, inner), inner
+        head = _head(source)
     columns, first = find_header(head)
     if separator == SPACES and head[first:]:
         columns = _over_spaced_rows(columns, head[first:], lines[:first])
     titles = [" ".join(map(text_of, row[:4]))[:100].strip() for _, row in head[: max(0, first - 1)]]
     return Sheet(name, columns, head[first:], separator, source, first, titles)
+
+
+def _separator_within_cells(head: list[Row]) -> str | None:
+    """A spreadsheet that was opened with the wrong separator keeps each row in its first cell."""
+    if not head or any(text_of(cell) for _, row in head for cell in row[1:]):
+        return None
+    lines = [text_of(row[0]) for _, row in head]
+    inner = detect_separator(lines)
+    return inner if inner != SPACES and inner in lines[len(lines) // 2] else None
+
+
+def _split_again(name: str, source: RowSource, separator: str, tally: Tally) -> Iterator[Row]:
+    lines = (
+        (number, (OpenLine if type(row) is OpenRow else str)(text_of(row[0])))
+        for number, row in source(tally)
+        if row
+    )
+    return split_rows(name, lines, separator)
 
 
 def _over_spaced_rows(

@@ -116,8 +116,9 @@ def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | No
 
 
 def _undated_reader(sheet: Sheet, table: LogTable, times: TimeColumns) -> StampReader:
-    assert table.start is not None
-    index, (start_s, absolute) = times.indexes[0], stamp_of(table.start)
+    start = table.start or times.first_day
+    assert start is not None
+    index, (start_s, absolute) = times.indexes[0], stamp_of(start)
     if times.form == "elapsed":
         column = sheet.columns[index]
         unit = unit_key(column.unit or re.split(r"[\W_]", column.name)[-1])
@@ -130,7 +131,7 @@ def _undated_reader(sheet: Sheet, table: LogTable, times: TimeColumns) -> StampR
 
         return read_elapsed
     last_s: float | None = None
-    first_day_s = stamp_of(table.start.replace(tzinfo=None))[0] // DAY_S * DAY_S
+    first_day_s = stamp_of(start.replace(tzinfo=None))[0] // DAY_S * DAY_S
 
     def read_clock(row: Sequence[Cell]) -> Stamp | None:
         nonlocal last_s

@@ -105,7 +105,8 @@ def _typed_unit(cells: list[Cell]) -> str | None:
 
 
 def _total_label(cells: list[Cell]) -> str | None:
-    filled = [text for cell in cells if (text := text_of(cell))]
+    """It stands before its numbers. After them, such a word is a remark on an ordinary row."""
+    filled = [text for cell in cells if (text := text_of(cell))][:-1]
     if filled and _STATISTIC.fullmatch(filled[0]):
         return filled[0]
     return next(filter(_TOTAL.fullmatch, filled), None)

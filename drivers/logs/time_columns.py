@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import median
 from typing import Literal
@@ -15,6 +16,7 @@ from drivers.logs.table import LogTable
 from drivers.logs.times import (
     MomentReader,
     date_parts,
+    read_date,
     read_number,
     split_moment,
 )
@@ -23,6 +25,9 @@ from drivers.logs.zones import zone_named_in
 Form = Literal["moment", "date", "clock", "elapsed"]
 
 _MILLISECONDS = re.compile(r"milli\w*|msecs?|ms|毫秒")
+_OF_ARRIVAL = re.compile(r"server|receiv|insert|ingest|export|upload")
+_DAY_IN_A_NAME = re.compile(r"(?<!\d)20\d\d[-_.]?[01]\d[-_.]?[0-3]\d(?!\d)")
+_DAY_IN_A_TITLE = re.compile(r"(?i)\W*(?:start |log )?(?:date|datum|day|日期)\W*(\d.{7,11})")
 _PARTS = ("year|年", "month|月", "day|日", "hour|时", "min|minute|分", "sec|second|秒")
 CLOCK_DIGITS = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
 
@@ -35,6 +40,8 @@ class TimeColumns:
     indexes: tuple[int, ...]
     milliseconds: int | None = None
     one_of_several: bool = False
+    first_day: datetime | None = None
+    """For times of day alone, where the file itself gives their date."""
 
     @property
     def used(self) -> set[int]:
@@ -106,14 +113,16 @@ def find_time_columns(
     def variety(index: int) -> int:
         return len({row[index] for row in rows if index < len(row)} - {""})
 
-    def merit(index: int) -> tuple[bool, bool, bool, int, int]:
-        """Of several, a time that needs no zone is the safest."""
+    def merit(index: int) -> tuple[int, ...]:
+        """Of several, the measurement's own time; and one that needs no zone is the safest."""
         first = next(iter(sheet.head_cells(index)), "")
         in_utc = zone_named_in(sheet.columns[index].name) is not None or bool(
             split_moment(text_of(first)[:80])[2]
         )
         named = _has_time_name(sheet.columns[index])
-        return variety(index) > 1, named and variety(index) > 0, in_utc, variety(index), -index
+        measured = not _OF_ARRIVAL.search(keys[index])
+        kinds = variety(index)
+        return kinds > 1, named and kinds > 0, measured, in_utc, kinds, -index
 
     moments = [index for index, form in forms.items() if form == "moment"]
     # Trend exports give every channel its own time column, just before it.
@@ -149,12 +158,25 @@ def find_time_columns(
             f"{sheet.name}: no column holds a date with a time of day. In [log], name it with "
             '`time_column`, and spell it with `time_format`, such as "%d.%m.%Y %H:%M:%S".'
         )
+    if table.start is None and forms[index] == "clock" and (first_day := _stated_day(sheet)):
+        return TimeColumns("clock", (index,), fraction, first_day=first_day)
     if table.start is None:
         raise InputError(
             f"{sheet.name}: the column {sheet.columns[index].name!r} has no date. "
             "In [log], say when the log began, as in start = 2026-03-17T06:30:00."
         )
     return TimeColumns("clock" if forms[index] == "clock" else "elapsed", (index,), fraction)
+
+
+def _stated_day(sheet: Sheet) -> datetime | None:
+    """That of a daily file: in a title such as `Date: 2026-03-17`, or else in its name."""
+    texts = [match[1] for title in sheet.titles if (match := _DAY_IN_A_TITLE.fullmatch(title))]
+    texts = texts or _DAY_IN_A_NAME.findall(sheet.name.rpartition("/")[2])
+    parts = date_parts(texts[0]) if len(set(texts)) == 1 else None
+    if parts is None or not (parts[3] or max(parts[1:3]) > 12):
+        return None
+    day_s = read_date(texts[0], day_first=parts[1] > 12)
+    return None if day_s is None else datetime(1970, 1, 1) + timedelta(seconds=day_s)
 
 
 def time_number(cell: Cell) -> float | None:

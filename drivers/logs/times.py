@@ -33,7 +33,10 @@ _CLOCK = (
     r"\s*(?P<zone>(?:UTC|GMT)?\s*[-+]\d\d?(?::?\d\d)?(?![-/.\d])|[A-Z]{{1,5}}\b)?"
 )
 _WITH_COLONS = re.compile(r"(?<![\d:])" + _CLOCK.format("[:时時]", "[:分]", r"\d\d?"))
-_AFTER_AN_OFFSET = re.compile(rf"(?<=[\dZ])(?:\[{PLACE.pattern}\]| \([A-Za-z ]+ Time\))$")
+_AFTER_AN_OFFSET = re.compile(
+    rf"(?<=[\dZ])(?:\[{PLACE.pattern}\]| \([A-Za-z ]+ Time\))$"
+    r"|(?<=[-+]\d{4}) [A-Z]+$"
+)
 _WITHOUT_COLONS = re.compile(
     r"(?:(?<=\d[ T_])|^(?=\d\d?\.\d\d\.\d\d$))" + _CLOCK.format("[-.h_]?", "[-._]?", r"\d\d") + "$"
 )
@@ -120,6 +123,8 @@ def read_number(value: float) -> Stamp | None:
     """A count from some epoch, told apart by its size; or digits as in 20260317063000."""
     if 20_000 < value < 100_000:
         return round((value - _EXCEL_1970_DAYS) * DAY_S, 3), False
+    if 1.9e16 < value < 2.2e16 and (whole := read_number(value // 1000)):
+        return whole[0] + value % 1000 / 1000, False
     if 1.9e13 < value < 2.2e13:
         try:
             return stamp_of(datetime.strptime(f"{value:.0f}", "%Y%m%d%H%M%S"))

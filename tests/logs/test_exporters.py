@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.support.voyages import ROWS, TAGS, mapping, read, refused, wide
+from tests.support.voyages import ROWS, TAGS, mapping, read, refused, wide, workbook
 
 SPOILT = 30
 """The row whose density the logger flags."""
@@ -74,6 +74,10 @@ def test_a_flag_before_each_channel(tmp_path):
         ("Time   Pump speed   FT101   DT101   PT101", "{t:%Y-%m-%dT%H:%M:%S}  300  {v}  {d}  {p}"),
         ("Time,FT101,DT101,PT101", "{s},+ {v},+{d},+{p}"),
         ("Run time,Date,Time,FT101,DT101,PT101", "{t:00:%M:%S},{t:%Y-%m-%d,%H:%M:%S},{v},{d},{p}"),
+        ('"Time;FT101;DT101;PT101"', '"{s};{v};{d};{p}"'),
+        ("ServerTime,SourceTime,FT101,DT101,PT101", "{t:%Y-%m-%d %H:%M:%S}.9,{s},{v},{d},{p}"),
+        ("Time,Tag,Max,Average", "{s},FT101,9,{v}\n{s},DT101,1900,{d}\n{s},PT101,9,{p}"),
+        ("Date:,17.03.2026\nTime,FT101,DT101,PT101", "{t:%H:%M:%S},{v},{d},{p}"),
         ("Year,Month,Day,Time,FT101,DT101,PT101", "{t:%Y,%m,%d,%H:%M:%S},{v},{d},{p}"),
     ],
 )
@@ -103,8 +107,10 @@ def test_a_unit_that_changes_within_a_long_log_is_refused(tmp_path):
         lambda t: f"{t + HOUR:%Y-%m-%dT%H:%M:%S}+01:00[Europe/Amsterdam]",
         lambda t: f"{t + HOUR:%a %b %d %Y %H:%M:%S} GMT+0100 (Central European Standard Time)",
         lambda t: f"{t:%Y-%m-%d} 오후 {t.hour}:{t:%M:%S}+12:00",
+        lambda t: f"{t:%Y-%m-%d %H:%M:%S} +0000 UTC",
+        lambda t: f"{t:%Y%m%d%H%M%S}000",
     ],
-    ids=["filetime", "ticks", "labview", "unpadded", "java", "javascript", "korean"],
+    ids=["filetime", "ticks", "labview", "unpadded", "java", "js", "korean", "go", "digits"],
 )
 def test_spellings_of_time(tmp_path, stamp):
     assert read(tmp_path, wide(stamp=stamp)).rows == ROWS
@@ -134,3 +140,35 @@ def test_frames_as_pandas_writes_them(tmp_path):
     }
     for frame in (split, by_column):
         assert read(tmp_path, json.dumps(frame)).rows == ROWS
+
+
+STAMPED = [[t.isoformat(), *xs] for t, *xs in ROWS]
+COLUMNS = dict(zip(("time", *TAGS), zip(*STAMPED, strict=True), strict=True))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        COLUMNS,
+        {"series": [{"name": x, "times": COLUMNS["time"], "values": COLUMNS[x]} for x in TAGS]},
+        {"channels": [{"name": tag} for tag in TAGS], "rows": STAMPED},
+        {"values": [["time", *TAGS], *STAMPED]},
+    ],
+    ids=["columns", "series", "channels", "first row"],
+)
+def test_json_lists_beside_the_time_of_their_export(tmp_path, body):
+    assert read(tmp_path, json.dumps({"exported": "2026-04-01T10:00:00Z", **body})).rows == ROWS
+
+
+@pytest.mark.parametrize("as_workbook", [True, False])
+def test_a_file_or_a_sheet_may_be_called_after_its_channel(tmp_path, as_workbook):
+    pairs = {x: [("Time", "Value"), *zip(COLUMNS["time"], COLUMNS[x], strict=True)] for x in TAGS}
+    files = {f"{tag}.csv": "".join(f"{t},{x}\n" for t, x in rows) for tag, rows in pairs.items()}
+    assert read(tmp_path, workbook(**pairs) if as_workbook else files).rows == ROWS
+
+
+def test_daily_files_take_the_date_from_their_names(tmp_path):
+    day = wide(stamp="{:%H:%M:%S}")
+    result = read(tmp_path, {"log_20260317.csv": day, "log_2026-03-18.csv": day})
+    assert result.rows == ROWS + [(t + 24 * HOUR, *xs) for t, *xs in ROWS]
+    assert "`start`" in result.told

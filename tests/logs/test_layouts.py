@@ -233,9 +233,9 @@ def test_two_ships_in_one_folder_are_not_mixed(tmp_path):
 
 
 def test_several_columns_of_values_need_value_column(tmp_path):
-    content = long(header="Time,Tag,Min,Mean", line="{t},{tag},0,{x}")
+    content = long(header="Time,Tag,Raw,Scaled", line="{t},{tag},0,{x}")
     assert "`value_column`" in refused(tmp_path, content)
-    assert read(tmp_path, content, 'value_column = "Mean"').rows == ROWS
+    assert read(tmp_path, content, 'value_column = "Scaled"').rows == ROWS
 
 
 def test_a_comma_that_may_be_either_needs_decimal(tmp_path):

@@ -45,6 +45,8 @@ def test_units_lines_and_what_is_left_out(tmp_path):
 def test_statistics_under_a_table_are_no_rows_but_a_mode_may_share_their_name(tmp_path):
     runs = "run,v\n1,2\n2,4\nMin,2\nMax,4\nStd dev,1.4\nMedian,3\n"
     assert table_of(tmp_path, runs).numbers("v") == [2, 4]
+    remarks = "v,p,flow\n1,2,poor\n2,4,average\n3,6,good\n"
+    assert table_of(tmp_path, remarks).numbers("v") == [1, 2, 3]
     modes = "mode,head\nAverage,50\nAverage,48\nMax,45\nMax,41\n"
     assert table_of(tmp_path, modes).numbers("head") == [50, 48, 45, 41]
 

@@ -181,8 +181,9 @@ def prediction_text(prediction: Summary) -> str:
         return "No block of digging was complete, so there was nothing to predict."
     model, durand = (prediction[key]["median_error_percent"] for key in ("model", "durand"))
     text = (
-        f"Before it saw each of {prediction['blocks']:,} blocks of digging, the model predicted "
-        f"its friction. It was typically {model:.1f}% off; Durand's formula was {durand:.1f}% off."
+        "The model predicted the friction of the next block of digging before it saw it, "
+        f"{times(prediction['blocks'])}. It was typically {model:.1f}% off; Durand's formula was "
+        f"{durand:.1f}% off."
     )
     if model > max(5, durand):
         text += " That is poor: do not rely on the estimates above."
