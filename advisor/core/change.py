@@ -43,6 +43,8 @@ _LONGEST_RUN = 20
 _STEP_SHARE = 0.75
 _LEVEL_SHARE = 0.2
 _STEP_DEVIATIONS = 3.5
+# Sand that reaches the pump makes its pressure jump too, but by less than this.
+_BEYOND_A_SWING = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -195,28 +197,23 @@ def _kind_of(run: list[Miss], transit_s: float) -> Kind | None:
     """None while it is too early, or too small, to tell."""
     if not any(each.digging for each in run[-_BLOCKS_TO_TELL:]):
         return "line"
-    size = (run[-1].share + run[-2].share) / 2
-    shares = [0.0, 0.0, *(each.share / (size or 1.0) for each in run)]
-    jumps = [after - before for before, after in zip(shares, shares[2:], strict=False)]
+    size = (run[-1].share + run[-2].share) / 2 or 1.0
+    shares = [0.0, 0.0, *(each.share / size for each in run)]
+    rises = [after - before for before, after in zip(shares, shares[2:], strict=False)]
     # A jump in the samples themselves tells a step even where the line is passed in a few blocks.
-    sudden = transit_s > BLOCK_S and any(
-        each.jump / (size or 1.0) > _STEP_SHARE for each in run[:_BLOCKS_TO_TELL]
-    )
-    if (
-        (sudden or transit_s > 3.5 * BLOCK_S)
-        and max(jumps) > _STEP_SHARE
-        and abs(run[-1].deviations) > _STEP_DEVIATIONS
-    ):
-        since = run[jumps.index(max(jumps)) :]
+    jump = max(each.jump / size for each in run[:_BLOCKS_TO_TELL])
+    sudden = transit_s > BLOCK_S and jump > _STEP_SHARE
+    steplike = max(rises) > _STEP_SHARE and abs(run[-1].deviations) > _STEP_DEVIATIONS
+    if steplike and (sudden or transit_s > 3.5 * BLOCK_S):
+        since = run[rises.index(max(rises)) :]
         if len(since) < _BLOCKS_TO_TELL:
             return None
         level = abs(since[-1].share - since[1].share) < _LEVEL_SHARE * abs(size)
-        if sudden and not level:
-            return "unclear" if size > 0 else "line"
-        if level:
+        if level or sudden:
             # Sand that follows water is a step too, and taking it for line could plug the pipe.
             concentrations = [each.concentration for each in run]
-            steady = min(concentrations) > 0.7 * max(concentrations)
-            return "line" if steady or size < 0 else "unclear"
+            steady = level and min(concentrations) > 0.7 * max(concentrations)
+            certain = steady or (sudden and jump * size > _BEYOND_A_SWING)
+            return "line" if certain or size < 0 else "unclear"
     marked = all(abs(each.solids_share) > _NEW_SOIL_SHARE for each in run[-2:])
     return "soil" if marked else None

@@ -10,7 +10,8 @@ from advisor.types.settings import Settings
 # Below this, noise would pass for a trace of sand, and a trace adds much to a concave law.
 _TRACE = 0.008
 _SMOOTHING_S = 8.0
-_PEAK_DECAY_S = 600.0
+# Slowly, or the floor would rise and fall with every rich swing.
+_PEAK_DECAY_S = 3600.0
 # Longer than a spud step, in which a thin mixture could pass for water.
 _ZERO_RUN_S = 120.0
 # Salt water taken for fresh reads 0.015. Nothing is lighter than water, so low has a wider reach.

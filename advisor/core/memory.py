@@ -35,6 +35,7 @@ class Memory:
     dug_s: float = 0.0
     usual_levels: list[float] = field(default_factory=lambda: shares_of(TYPICAL).tolist())
     line_scales: dict[str, float] = field(default_factory=dict)
+    unexplained_rise: float = 1.0
     watch: ChangeWatch = field(default_factory=ChangeWatch)
     shift: SoilShift | None = None
     new_soil_at_m: float | None = None
@@ -133,10 +134,16 @@ class Memory:
         if change.kind == "line":
             # The block before the first miss may hold the beginning of the step.
             self.forget_since(change.first - 1)
-            scale = self.line_scale(block.route) * ratio
+            # A fall may only undo a rise that was never put down to the line.
+            undone = min(self.unexplained_rise, 1 / ratio) if ratio < 1 and miss.digging else 1.0
+            self.unexplained_rise = max(self.unexplained_rise / max(undone, ratio), 1.0)
+            scale = self.line_scale(block.route) * ratio * undone
             self.line_scales[block.route or ""] = min(max(scale, 0.3), 3.0)
-            self._add_seam(Seam(change.first - 1, 0.01 + size / 2, 0.05 + size))
+            self._add_seam(
+                Seam(change.first - 1, 0.01 + size / 2, 0.05 + size, new_soil=undone > 1)
+            )
         elif change.kind == "unclear":
+            self.unexplained_rise *= max(ratio, 1.0)
             self._add_seam(
                 Seam(
                     change.first, 0.0 if layout.fixed_span else size, 0.1 + 3 * size, new_soil=True
