@@ -4,10 +4,12 @@ import math
 
 from advisor.core.action import Actions
 from advisor.core.figures import Figures
+from advisor.core.flow import Flow
 from advisor.core.layout import Layout
 from advisor.core.learner import Learner
 from advisor.core.reconfigure import carry_over
 from advisor.core.screening import STOPPED_M_S
+from advisor.core.senses import take_in
 from advisor.core.state import State
 from advisor.core.targets import Targets
 from advisor.types.advice import Advice, Alarm, Status
@@ -17,10 +19,6 @@ from advisor.types.settings import Settings
 
 # In a shorter pause nobody adds pipe or moves the dredger.
 _LONG_PAUSE_S = 120.0
-# A first velocity this far above the next ones was a spike, and the setpoint starts again.
-_SPIKE = 1.08
-_ZERO_JUMP = 0.005
-_HIGHEST_TIDE_M = 20.0
 # A line cannot stop from this velocity between two samples, but a meter can drop out.
 _TOO_FAST_TO_STOP_M_S = 1.5
 _FLOW_ALARMS: tuple[Alarm, ...] = (
@@ -41,6 +39,7 @@ class Cycle:
         self.settings = settings
         self.learner = Learner(self.state, settings)
         self.targets = Targets(self.state, settings, self.learner)
+        self._flow = Flow(self.state, settings, self.learner)
         self._figures = Figures(self.state, settings, self.learner)
         self._actions = Actions(self.state, settings, self.learner)
 
@@ -113,7 +112,7 @@ class Cycle:
     def _without_plc(self, advice: Advice, *, frozen: bool) -> None:
         """One cause, one alarm: nothing else can be judged without the PLC."""
         state = self.state
-        for meter in (state.velocity_meter, state.density_meter, state.pressure_meter):
+        for meter in state.meter_watches:
             meter.fault = "no_reply"
         self._update_alarms({"plc_lost"}, ("plc_lost",) if frozen else ())
         if "plc_lost" in state.alarms.active:
@@ -130,7 +129,10 @@ class Cycle:
 
     def _advise_on_meters(self, advice: Advice, sample: Sample) -> None:
         state = self.state
-        route_known, present = self._screen(advice, sample)
+        route_known, needs_repair = take_in(sample, advice, state, self.settings, self.step_s)
+        present: set[Alarm] = {"meter_fault"} if needs_repair else set()
+        if state.signalled_route not in (None, self.learner.layout.route):
+            self.reconfigure(self.settings)
         velocity_m_s = advice.velocity_m_s
         if velocity_m_s is None:
             if state.velocity_meter.fault == "stuck":
@@ -144,9 +146,9 @@ class Cycle:
             return
 
         step_s = self._resume()
-        degraded_by = self._follow_flow(advice, velocity_m_s, step_s, route_known=route_known)
+        degraded_by = self._flow.follow(advice, velocity_m_s, step_s, route_known=route_known)
         line, learner = state.line, self.learner
-        self._note_habit(velocity_m_s, step_s)
+        state.habit.add(velocity_m_s, step_s, digging=not line.density.reads_water)
         if degraded_by:
             advice.status = "degraded"
         elif line.is_flushing(learner.layout):
@@ -167,67 +169,6 @@ class Cycle:
         self._actions.set(advice, step_s, degraded_by)
         if self.settings.model.shadow:
             _keep_in_shadow(advice)
-
-    def _note_habit(self, velocity_m_s: float, step_s: float) -> None:
-        habit, setpoint = self.state.habit, self.state.setpoint
-        before_m_s = habit.velocity_m_s
-        habit.add(velocity_m_s, step_s, digging=not self.state.line.density.reads_water)
-        if habit.velocity_m_s * _SPIKE < before_m_s:
-            setpoint.value_m_s = None
-
-    def _screen(self, advice: Advice, sample: Sample) -> tuple[bool, set[Alarm]]:
-        """Put the usable values in the advice. Returns whether the route is known, and alarms."""
-        state, meters, now_s = self.state, self.settings.meters, self.state.clock.now_s
-        flags = sample.faults
-        flowing = sample.velocity_m_s is not None and sample.velocity_m_s >= STOPPED_M_S
-        flowing_s = self.step_s if flowing else 0.0
-        velocity, density, pressure = (
-            state.velocity_meter,
-            state.density_meter,
-            state.pressure_meter,
-        )
-        advice.velocity_m_s = velocity.screen(
-            sample.velocity_m_s, flags.get("velocity"), meters.velocity, now_s, flowing_s
-        )
-        advice.density_kg_m3 = density.screen(
-            sample.density_kg_m3, flags.get("density"), meters.density, now_s, flowing_s
-        )
-        advice.pressure_drop_pa = pressure.screen(
-            sample.pressure_drop_pa, flags.get("pressure"), meters.pressure, now_s, flowing_s
-        )
-
-        route_fault = self._follow_route(sample)
-        tide_fault = flags.get("tide")
-        if sample.tide_m is not None and not tide_fault:
-            if abs(sample.tide_m) <= _HIGHEST_TIDE_M:
-                state.tide_m = sample.tide_m
-            else:
-                tide_fault = "out_of_range"
-        if not (velocity.fault or density.fault or pressure.fault or route_fault or tide_fault):
-            return True, set()
-        faults = {
-            "velocity": velocity.fault,
-            "density": density.fault,
-            "pressure": pressure.fault,
-            "route": route_fault,
-            "tide": tide_fault,
-        }
-        advice.signal_faults = tuple(f"{name}:{fault}" for name, fault in faults.items() if fault)
-        broken = velocity.broken or density.broken or pressure.broken or route_fault
-        return not route_fault, {"meter_fault"} if broken else set()
-
-    def _follow_route(self, sample: Sample) -> str | None:
-        """Returns the route signal's fault, if it has one."""
-        pipeline = self.settings.pipeline
-        if not pipeline.routes or (sample.route is None and "route" not in sample.faults):
-            return None
-        route = None if sample.route is None else pipeline.route_for(sample.route)
-        if route is None:
-            return sample.faults.get("route", "out_of_range")
-        self.state.signalled_route = route
-        if route != self.learner.layout.route:
-            self.reconfigure(self.settings)
-        return None
 
     def _stopped(self, advice: Advice, present: set[Alarm]) -> None:
         state, line, layout = self.state, self.state.line, self.learner.layout
@@ -263,67 +204,6 @@ class Cycle:
                 state.line.doubt()
         state.unseen = False
         return 0.0
-
-    def _follow_flow(
-        self, advice: Advice, velocity_m_s: float, step_s: float, *, route_known: bool
-    ) -> str | None:
-        """Carry the contents on and learn. Returns why the advice is degraded, if it is."""
-        state, settings, learner = self.state, self.settings, self.learner
-        line, layout, pressure_pa = state.line, learner.layout, advice.pressure_drop_pa
-        zero = line.density.zero
-        line.flow(
-            step_s, velocity_m_s, advice.density_kg_m3, state.clock.bridge_s, layout, settings
-        )
-        if abs(line.density.zero - zero) > _ZERO_JUMP:
-            # Earlier blocks were measured against another zero.
-            state.learning.interrupt()
-            state.learning.memory.pause(stated=True)
-        state.plausibility.friction_m = None
-        if pressure_pa is None:
-            line.pressure.lose()
-        else:
-            line.pressure.add(pressure_pa, step_s)
-            if route_known and not layout.booster_unmeasured:
-                self._check_pressure(step_s)
-
-        meters = (state.velocity_meter, state.density_meter, state.pressure_meter)
-        if pressure_pa is None or advice.density_kg_m3 is None:
-            if any(meter.fault == "stuck" for meter in meters):
-                state.learning.interrupt()
-            if pressure_pa is not None:
-                return "density_unusable"
-            if advice.density_kg_m3 is None:
-                return "only_velocity"
-            return (
-                "booster_pressure_missing"
-                if layout.has_booster and not layout.fixed_span
-                else "pressure_unusable"
-            )
-        misfit = (
-            "booster_pressure_missing" if layout.booster_unmeasured else state.plausibility.misfit
-        )
-        if misfit or not route_known:
-            state.learning.interrupt()
-            return misfit or "route_unknown"
-        learner.observe(
-            velocity_m_s,
-            pressure_pa,
-            suspect=meters[0].suspect or meters[1].suspect or meters[2].suspect,
-        )
-        return None
-
-    def _check_pressure(self, step_s: float) -> None:
-        state, learner, line = self.state, self.learner, self.state.line
-        run, velocity_m_s = learner.layout.measured, line.velocity.quick
-        learnt_m = (
-            learner.water_friction_m(velocity_m_s)
-            if learner.has_learnt and line.density.reads_water
-            else None
-        )
-        smooth_m = learner.smooth_pipe.head_m(velocity_m_s)
-        state.plausibility.check(line, run, smooth_m, learnt_m, state.tide_m, step_s, self.settings)
-        if state.plausibility.misfit == "pressure_too_high":
-            line.doubt()
 
 
 def _keep_in_shadow(advice: Advice) -> None:

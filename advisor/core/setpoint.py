@@ -10,6 +10,7 @@ from advisor.types.settings import Settings
 _HABIT_S = 20.0
 _HABIT_SAMPLES = 100
 _HABIT_SPELLS = 6
+_SPIKE = 1.08
 _STILL_RISING = 1.04
 _RISE_S = 45.0
 _FALL_S = 420.0
@@ -41,6 +42,7 @@ class Habit:
     recent_s: float = 0.0
     spells_left: int = _HABIT_SPELLS
     provisional: bool = True
+    began_with_spike: bool = False
 
     def add(self, velocity_m_s: float, step_s: float, *, digging: bool) -> None:
         if not self.spells_left or not (digging or self.provisional):
@@ -48,7 +50,8 @@ class Habit:
         self.recent_m_s.append(velocity_m_s)
         self.recent_s += step_s
         if self.provisional:
-            self.velocity_m_s = median(self.recent_m_s)
+            before_m_s, self.velocity_m_s = self.velocity_m_s, median(self.recent_m_s)
+            self.began_with_spike |= before_m_s > _SPIKE * self.velocity_m_s
         if self.recent_s < _HABIT_S and len(self.recent_m_s) < _HABIT_SAMPLES:
             return
         latest_m_s = median(self.recent_m_s)

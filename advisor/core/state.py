@@ -89,6 +89,10 @@ class State:
     soil_verdict_s: float = 0.0
 
     @property
+    def meter_watches(self) -> tuple[MeterWatch, MeterWatch, MeterWatch]:
+        return self.velocity_meter, self.density_meter, self.pressure_meter
+
+    @property
     def soil_news(self) -> bool:
         return (
             self.soil_verdict is not None and self.clock.now_s - self.soil_verdict_s < _SOIL_NEWS_S

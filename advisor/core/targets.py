@@ -70,6 +70,8 @@ class Targets:
 
         aims = self.aims(learner.estimate.usual, deposit_m_s)
         if not learner.has_learnt:
+            if advice.status == "learning" and state.habit.began_with_spike:
+                setpoint.value_m_s, state.habit.began_with_spike = None, False
             least_m_s = max(least_m_s, state.habit.velocity_m_s)
             aims["uncertainty"] = max(aims["uncertainty"], state.habit.velocity_m_s)
         elif advice.status == "flushing" and setpoint.value_m_s:
