@@ -6,6 +6,7 @@ import json
 import logging
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from advisor.record.entries import FORMAT, MAGIC, Checkpoint, Entry, Happening, Step, decode
@@ -68,13 +69,15 @@ def _segments_at(folder: Path) -> list[Path]:
     return segments(folder) or segments(folder / FOLDER)
 
 
-def _open(segment: Path) -> io.BufferedIOBase:
-    # A running service may have compressed the segment since it was listed.
-    if not segment.exists():
-        segment = segment.with_name(f"{segment.name}.gz")
-    with segment.open("rb") as file:
-        compressed = file.read(2) == b"\x1f\x8b"
-    return gzip.open(segment) if compressed else segment.open("rb")
+@contextmanager
+def _open(segment: Path) -> Iterator[io.BufferedIOBase]:
+    """By name only once: a running service may compress the segment at any moment."""
+    try:
+        file = segment.open("rb")
+    except FileNotFoundError:
+        file = segment.with_name(f"{segment.name}.gz").open("rb")
+    with file:
+        yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
 
 
 def _entries(segment: Path, file: io.BufferedIOBase) -> Iterator[Entry]:

@@ -1,6 +1,7 @@
 import gzip
 import math
 import random
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from advisor.record.entries import Step, decode, encode
 from advisor.record.reader import Checkpoint, is_record, read_entries, read_record
 from advisor.record.recovery import last_step, steps_after
-from advisor.record.segments import segments
+from advisor.record.segments import compress_finished, segments
 from advisor.record.writer import RecordWriter
 from advisor.types.sample import Sample
 from drivers.errors import InputError
@@ -86,6 +87,25 @@ def test_a_kill_during_compression_doubles_nothing(tmp_path):
     first = record(tmp_path)[0]
     first.with_suffix("").write_bytes(gzip.decompress(first.read_bytes()))
     assert numbers(tmp_path) == list(range(1, 31))
+
+
+@pytest.mark.parametrize("after_open", [False, True])
+def test_a_segment_compressed_as_it_is_opened_is_still_read(tmp_path, monkeypatch, after_open):
+    record(tmp_path)
+    newest, plain_open = segments(tmp_path)[-1], Path.open
+    expected = numbers(newest)
+
+    def racing_open(path, *arguments):
+        monkeypatch.undo()
+        if not after_open:
+            compress_finished(tmp_path)
+        file = plain_open(path, *arguments)
+        compress_finished(tmp_path)
+        return file
+
+    monkeypatch.setattr(Path, "open", racing_open)
+    assert numbers(newest) == expected != []
+    assert not newest.exists()
 
 
 def test_a_segment_compressed_while_reading_is_still_read(tmp_path):
