@@ -1,6 +1,6 @@
-"""How right the advice is in simulated closed loop, beside the handbook's answer alone.
+"""How right the advice is in simulated closed loop, beside advice without the model.
 
-python -m benchmarks.bench_accuracy [--first 100] [--voyages 60]
+python -m benchmarks.bench_accuracy [--first 200] [--voyages 60]
 
 With SEA_TRIAL set to the sea trial's folder, that referee is run too, on reseeds 0, 1 and 2.
 """
@@ -26,7 +26,7 @@ Scores = dict[str, float | None]
 
 
 class Handbook(Advisor):
-    """The same rules for the setpoint, on a model that is never fitted."""
+    """Never fitted: the handbook's answer, or the crew's habit if that is faster."""
 
     def refit(self) -> None:
         pass
@@ -63,7 +63,7 @@ def show(groups: dict[str, list[Scores]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=100, help="the first voyage's seed")
+    parser.add_argument("--first", type=int, default=200, help="the first voyage's seed")
     parser.add_argument("--voyages", type=int, default=60)
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.voyages)
@@ -74,7 +74,7 @@ def main() -> None:
     for seed, scores in zip(seeds, advised, strict=True):
         groups[f"law {random_scenario(seed).law}"].append(scores)
     handbook = parallel(delayed(scores_of)(seed, Handbook) for seed in seeds)
-    show({**dict(sorted(groups.items())), "all": advised, "handbook alone": handbook})
+    show({**dict(sorted(groups.items())), "all": advised, "no model": handbook})
 
     if "SEA_TRIAL" in os.environ:
         reseeds = parallel(delayed(refereed)(reseed) for reseed in range(3))

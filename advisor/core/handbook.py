@@ -34,6 +34,7 @@ FINEST_SETTLING_MM = 0.08
 
 # For one sand, the published laws put the minimum this far from Durand's.
 _LAWS_DIFFER = 1.1
+_GRAINS_DIFFER = 1.4
 
 _GRAINS_MM = np.geomspace(0.02, 4.0, 60)
 
@@ -124,9 +125,11 @@ class Handbook:
     def _level_limits_m_s(self, bore_m: float, d50_mm: float) -> tuple[float, ...]:
         grain_m, delta, fit = d50_mm / 1000, self._delta, self._settings.soil.deposit_fit
         constants = (fit.a, fit.b, fit.c, fit.z) if fit else (0.0, 0.0, 0.0, 0.0)
+        # These two need the real grain, so a survey that the implied one cannot rule out stands.
+        real_grain_m = max(d50_mm, min(self.survey_mm, _GRAINS_DIFFER * d50_mm)) / 1000
         return (
-            wilson_deposit_m_s(bore_m, grain_m, delta),
-            durand_deposit_m_s(bore_m, grain_m, TYPICAL, delta),
+            wilson_deposit_m_s(bore_m, real_grain_m, delta),
+            durand_deposit_m_s(bore_m, real_grain_m, TYPICAL, delta),
             min(
                 _DEPOSIT_OVER_CRITICAL * self._durand_critical_m_s(bore_m, d50_mm),
                 _HIGHEST_FROUDE * densimetric_velocity_m_s(bore_m, delta),
