@@ -22,7 +22,7 @@ class Clock:
         """The step since the last sample: 0 at first, None for a time that does not advance."""
         if elapsed_s is None or not math.isfinite(elapsed_s):
             return None
-        last_s = self.last_s
+        elapsed_s, last_s = float(elapsed_s), self.last_s
         if last_s is None:
             self.last_s = elapsed_s
             return 0.0

@@ -34,7 +34,8 @@ class MeterWatch:
         if self.out_until_s is not None and now_s >= self.out_until_s:
             self.out_until_s = None
         if value is not None:
-            self.ever_read = True
+            # A caller's numpy number would spread through the state, which must stay plain data.
+            value, self.ever_read = float(value), True
             repeated = value == self.last_value
             self.unchanged_s = self.unchanged_s + flowing_s if repeated and flowing_s else 0.0
             self.last_value = value if math.isfinite(value) else None

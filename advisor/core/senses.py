@@ -69,5 +69,5 @@ def _take_tide(sample: Sample, state: State) -> str | None:
         return sample.faults.get("tide")
     if not abs(sample.tide_m) <= _HIGHEST_TIDE_M:
         return "out_of_range"
-    state.tide_m = sample.tide_m
+    state.tide_m = float(sample.tide_m)
     return None
