@@ -42,7 +42,7 @@ class Signal(Table):
         if not math.isfinite(raw):
             return "not_finite"
         # A sentinel such as -999.9 is not exact once it has been a float32.
-        if any(
+        if self.invalid and any(
             raw == code or (raw % 1 and math.isclose(raw, code, rel_tol=1e-7))
             for code in self.invalid
         ):

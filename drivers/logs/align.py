@@ -63,7 +63,7 @@ class Aligner:
                 self.count("duplicate", time_s)
                 continue
             else:
-                rival = any(_share_a_signal(values, other) for other in seen)
+                rival = _share_a_signal(values, seen)
                 seen = [*seen[-50:], values]
                 if rival and (None in values or not self._keep_shared):
                     self.count("conflict" if None in values else "same_time", time_s)
@@ -75,11 +75,15 @@ class Aligner:
     def _grouped(self, rows: Iterable[Scan]) -> Iterator[Scan]:
         start_s, scan = 0.0, list[Value]()
         for time_s, values in rows:
-            if scan and (not 0 <= time_s - start_s < self._scan_s or _share_a_signal(scan, values)):
+            if scan and (
+                not 0 <= time_s - start_s < self._scan_s or _share_a_signal(values, (scan,))
+            ):
                 yield start_s, scan
                 scan = []
             if scan:
-                scan = [old if new is None else new for old, new in zip(scan, values, strict=True)]
+                for position, value in enumerate(values):
+                    if value is not None:
+                        scan[position] = value
             elif None in values:
                 start_s, scan = time_s, list(values)
             else:
@@ -131,8 +135,10 @@ class Aligner:
             yield rounded_s, values
 
 
-def _share_a_signal(one: Sequence[Value], other: Sequence[Value]) -> bool:
-    for a, b in zip(one, other, strict=True):  # noqa: SIM110 (a generator is slower)
-        if a is not None and b is not None:
-            return True
+def _share_a_signal(values: Sequence[Value], others: Sequence[Sequence[Value]]) -> bool:
+    for position, value in enumerate(values):
+        if value is not None:
+            for other in others:
+                if other[position] is not None:
+                    return True
     return False

@@ -4,8 +4,9 @@ import csv
 import re
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice
-from typing import cast
+from typing import Any, cast
 
 from drivers.errors import InputError
 from drivers.logs.cells import Cell, OpenRow, Row, kind_of
@@ -62,7 +63,7 @@ def split_rows(name: str, lines: Iterator[tuple[int, str]], separator: str) -> I
             raise InputError(
                 f"{name}, line {number}: over {MAX_COLUMNS:,} columns. Export fewer channels."
             )
-        yield number, OpenRow(cells) if type(line) is OpenLine else cast(list[Cell], cells)
+        yield number, OpenRow(cells) if type(line) is OpenLine else cast("list[Cell]", cells)
 
 
 def _with_continuation(line: str, ahead: deque[tuple[int, str]], separator: str) -> str:
@@ -85,7 +86,13 @@ def _split(line: str, separator: str) -> list[str]:
             "", line.replace("\t", " ").strip().removeprefix("# ").lstrip()
         )
     try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        cells = next(csv.reader((line,), _dialect(separator)), [])
     except csv.Error:
         return line.split(separator)
     return cells
+
+
+@cache
+def _dialect(separator: str) -> Any:
+    """Made once, as that takes longer than reading a line."""
+    return csv.reader((), delimiter=separator, skipinitialspace=True).dialect

@@ -105,7 +105,8 @@ def read_date(text: str, day_first: bool) -> float | None:
 
 def split_moment(text: str) -> tuple[str, float | None, str | None]:
     """The date's text, the seconds since midnight, and the zone's text."""
-    text = _AFTER_AN_OFFSET.sub("", text)
+    if not text[-1:].isdecimal():
+        text = _AFTER_AN_OFFSET.sub("", text)
     match = _WITH_COLONS.search(text) or _WITHOUT_COLONS.search(text)
     if match is None or (text.count(" ") == 2 and match.re is _WITHOUT_COLONS and len(text) < 18):
         return text, None, None
