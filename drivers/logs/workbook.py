@@ -1,22 +1,18 @@
 """Rows of a spreadsheet: XLSX, XLS, XLSB and ODS."""
 
 import datetime
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from drivers.errors import InputError
 from drivers.logs.cells import Cell, Row
 from drivers.logs.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
+from drivers.logs.sheet_extent import reaches_beyond
 from drivers.logs.text import NotATableError
 from drivers.logs.unpack import DAMAGE, Member
-
-_CELL_COLUMN = re.compile(rb' r="([A-Z]{1,7})\d')
-_CELL_ROW = re.compile(rb' r="[A-Z]{1,7}(\d{1,10})"[^>/]*>')
 
 
 def sheet_names(member: Member) -> list[str]:
@@ -28,10 +24,14 @@ def sheet_names(member: Member) -> list[str]:
         )
     try:
         with member.open() as file:
-            if zipfile.is_zipfile(file):
-                _check_extent(member.name, file)
+            too_far = zipfile.is_zipfile(file) and reaches_beyond(file, MAX_SHEET_CELLS)
     except DAMAGE as error:
         raise InputError(f"{member.name}: damaged ({error}). Copy or save it again.") from None
+    if too_far:
+        raise InputError(
+            f"{member.name}: a sheet spans over {MAX_SHEET_CELLS:,} cells. "
+            "Delete the stray cells, or save it as CSV."
+        )
     with _workbook(member) as workbook:
         return [
             sheet.name
@@ -69,25 +69,3 @@ def _workbook(member: Member) -> Iterator[CalamineWorkbook]:
             f"{member.name}: not a workbook that can be read ({error}). "
             "Save it again as XLSX or CSV, without a password."
         ) from None
-
-
-def _check_extent(name: str, file: IO[bytes]) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell far away could fill the memory."""
-    with zipfile.ZipFile(file) as archive:
-        for entry in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", entry):
-                continue
-            rows = columns = 1
-            with archive.open(entry) as xml:
-                while chunk := xml.read(1 << 20) + xml.readline(64):
-                    rows = max([rows, *map(int, set(_CELL_ROW.findall(chunk)))])
-                    columns = max([columns, *map(_column, set(_CELL_COLUMN.findall(chunk)))])
-                    if rows * columns > MAX_SHEET_CELLS:
-                        raise InputError(
-                            f"{name}: a sheet spans over {MAX_SHEET_CELLS:,} cells. "
-                            "Delete the stray cells, or save it as CSV."
-                        )
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import struct
+import zipfile
 from datetime import timedelta
 
 import pytest
@@ -200,6 +202,28 @@ def test_channels_logged_only_on_change(tmp_path):
     ]
 
 
+def ods_with_far_cell(attributes):
+    with zipfile.ZipFile(DATA / "libreoffice-ods" / "log.ods") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    far = (
+        '<table:table-row table:number-rows-repeated="90000"><table:table-cell/></table:table-row>'
+        '<table:table-row><table:table-cell table:number-columns-repeated="1000"/>'
+        f"<table:table-cell {attributes}/></table:table-row></table:table>"
+    )
+    return zipped(
+        parts | {"content.xml": parts["content.xml"].replace(b"</table:table>", far.encode())}
+    )
+
+
+def xlsb_that_reaches(row, column):
+    sheet = b"\x81\x01\x00\x94\x01\x10" + struct.pack("<4I", 0, row, 0, column)
+    return zipped({"[Content_Types].xml": "", "xl/worksheets/sheet1.bin": sheet})
+
+
+def test_a_far_cell_that_has_only_a_style_does_not_count(tmp_path):
+    assert read(tmp_path, ods_with_far_cell('table:style-name="ce1"'), signals="").rows == ROWS
+
+
 @pytest.mark.parametrize(
     ("make", "limit"),
     [
@@ -207,6 +231,8 @@ def test_channels_logged_only_on_change(tmp_path):
         (lambda: wide() + "1," * 20_000 + "\n", "16,384 columns"),
         (lambda: gzip.compress(b"1,2\n" * 1_000_000, 9) * 60, "more than 200 MB"),
         (lambda: workbook(Log={1: ["Time"], 1_000_000: {"XFD": 1}}), "30,000,000 cells"),
+        (lambda: ods_with_far_cell('office:value-type="float" office:value="1"'), "30,000,000"),
+        (lambda: xlsb_that_reaches(90_000, 1000), "30,000,000 cells"),
         (lambda: "[" * 100_000, "nested too deeply"),
         (
             lambda: zipped({"a": zipped({"b": zipped({"c": zipped({"d": "1"})})})}),
