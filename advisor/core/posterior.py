@@ -69,6 +69,12 @@ class MeanCurve:
         gradient: Floats = rows @ weights + (size - 1) * process
         return gradient
 
+    @property
+    def exponent(self) -> float:
+        """The mean m of its laws."""
+        amplitudes = np.abs(self.weights[t.LAWS])
+        return float(amplitudes @ laws.EXPONENTS / max(amplitudes.sum(), 1e-12))
+
 
 @dataclass(frozen=True)
 class Posterior:

@@ -17,11 +17,19 @@ _LONGEST_REACH = 3.5
 # The critical velocity goes as the solids term to the power 1/(m + 2); a low m leans furthest.
 _CRITICAL_POWER = 1 / 3.3
 _LARGEST_LEAN = 1.45
+_WATER_EXPONENT = 1.93
 
 
 def leaned_m_s(critical_m_s: float, solids_change: float) -> float:
     """The critical velocity after the solids' part of the friction has grown by this share."""
     return critical_m_s * min(math.pow(1 + solids_change, _CRITICAL_POWER), _LARGEST_LEAN)
+
+
+def _minimum_after(rise: float, velocity_m_s: float, old_m_s: float, exponent: float) -> float:
+    """Of a·v^1.93 + b·v^−exponent, once b alone has raised it by the share `rise` at a velocity."""
+    power = _WATER_EXPONENT + exponent
+    old = math.pow(old_m_s / velocity_m_s, power)
+    return velocity_m_s * math.pow(old + rise * (old + exponent / _WATER_EXPONENT), 1 / power)
 
 
 @dataclass
@@ -76,9 +84,12 @@ class SoilShift:
         change = self.solids_change / max(self.filled_share, 1 / _LONGEST_REACH)
         if change < _WORTH_LEANING or self.settled_blocks >= 3:
             return 0.0
-        if self.old_critical_m_s:
-            return leaned_m_s(self.old_critical_m_s, change)
-        # With no minimum to start from, read the new soil by Durand's law.
         miss = min(self.misses, key=lambda each: each.share)
+        if old_m_s := self.old_critical_m_s:
+            # In fine sand most of the solids' part is only weight, and hides how much more settles.
+            rise = max(miss.share, 0.0) * change / self.solids_change
+            by_law_m_s = _minimum_after(rise, miss.velocity_m_s, old_m_s, self.old_curve.exponent)
+            return max(leaned_m_s(old_m_s, change), min(by_law_m_s, _LARGEST_LEAN * old_m_s))
+        # With no minimum to start from, read the new soil by Durand's law.
         excess = change * max(1 - miss.water_share, 0.1) / miss.water_share
         return miss.velocity_m_s * min(math.cbrt(excess / EXCESS_AT_MINIMUM), _LARGEST_LEAN)
