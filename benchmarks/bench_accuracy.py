@@ -1,6 +1,6 @@
 """How right the advice is in simulated closed loop, beside advice without the model.
 
-python -m benchmarks.bench_accuracy [--first 200] [--voyages 60]
+python -m benchmarks.bench_accuracy [--first 300] [--voyages 120] [--deposit-margin 1.2]
 
 With SEA_TRIAL set to the sea trial's folder, that referee is run too, on reseeds 0, 1 and 2.
 """
@@ -18,9 +18,10 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from advisor import Advisor
+from advisor.site import Site
 from simulator.scenarios import random_scenario
 from tests.support.processes import PROGRAM
-from tests.support.sailing import sail, settings_of
+from tests.support.sailing import sail
 
 Scores = dict[str, float | None]
 
@@ -32,9 +33,12 @@ class Handbook(Advisor):
         pass
 
 
-def scores_of(seed: int, advisor: type[Advisor]) -> Scores:
+def scores_of(seed: int, advisor: type[Advisor], deposit_margin: float | None) -> Scores:
     drawn = random_scenario(seed)
-    voyage = sail(drawn, advisor=advisor(settings_of(drawn)))
+    tables = drawn.site_tables()
+    if deposit_margin is not None:
+        tables["pipeline"]["deposit_margin"] = deposit_margin
+    voyage = sail(drawn, advisor=advisor(Site.model_validate(tables).settings()))
     return dict(voyage.scores) | {"beds": float(voyage.bed_formed)}
 
 
@@ -63,17 +67,19 @@ def show(groups: dict[str, list[Scores]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=200, help="the first voyage's seed")
-    parser.add_argument("--voyages", type=int, default=60)
+    parser.add_argument("--first", type=int, default=300, help="the first voyage's seed")
+    parser.add_argument("--voyages", type=int, default=120)
+    parser.add_argument("--deposit-margin", type=float, help="in place of the default")
     arguments = parser.parse_args()
+    margin = arguments.deposit_margin
     seeds = range(arguments.first, arguments.first + arguments.voyages)
     parallel = Parallel(n_jobs=-1)
 
-    advised = parallel(delayed(scores_of)(seed, Advisor) for seed in seeds)
+    advised = parallel(delayed(scores_of)(seed, Advisor, margin) for seed in seeds)
     groups: dict[str, list[Scores]] = defaultdict(list)
     for seed, scores in zip(seeds, advised, strict=True):
         groups[f"law {random_scenario(seed).law}"].append(scores)
-    handbook = parallel(delayed(scores_of)(seed, Handbook) for seed in seeds)
+    handbook = parallel(delayed(scores_of)(seed, Handbook, margin) for seed in seeds)
     show({**dict(sorted(groups.items())), "all": advised, "no model": handbook})
 
     if "SEA_TRIAL" in os.environ:
