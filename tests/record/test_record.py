@@ -71,7 +71,7 @@ def test_a_segment_a_folder_and_a_storage_directory_are_records(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b'{"time": 1}\n', b"\x1f\x8b junk", gzip.compress(b"a,b")]
+    "content", [b"", b'{"time": 1}\n', b"\x1f\x8b junk", gzip.compress(b"a,b", mtime=0)]
 )
 def test_other_files_are_no_records(tmp_path, content):
     (tmp_path / "log.jsonl").write_bytes(content)
