@@ -18,10 +18,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from advisor import Advisor
-from advisor.site import Site
 from simulator.scenarios import random_scenario
 from tests.support.processes import PROGRAM
-from tests.support.sailing import sail
+from tests.support.sailing import sail, settings_of
 
 Scores = dict[str, float | None]
 
@@ -35,10 +34,8 @@ class Handbook(Advisor):
 
 def scores_of(seed: int, advisor: type[Advisor], deposit_margin: float | None) -> Scores:
     drawn = random_scenario(seed)
-    tables = drawn.site_tables()
-    if deposit_margin is not None:
-        tables["pipeline"]["deposit_margin"] = deposit_margin
-    voyage = sail(drawn, advisor=advisor(Site.model_validate(tables).settings()))
+    pipeline = {} if deposit_margin is None else {"deposit_margin": deposit_margin}
+    voyage = sail(drawn, advisor=advisor(settings_of(drawn, **pipeline)))
     return dict(voyage.scores) | {"beds": float(voyage.bed_formed)}
 
 

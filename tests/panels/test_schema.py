@@ -9,13 +9,13 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from advisor.core import Advisor
 from advisor.hmi.schema import advice_schema
-from advisor.site import Site
 from advisor.types.advice import Action, Alarm, Limit, Status, TrialState
 from advisor.types.sample import Sample, time_label
 from advisor.types.soils import SoilClass
 from simulator.dredger import Dredger
 from simulator.scenarios import scenario
 from tests.support.frames import MORNING_S, advice
+from tests.support.sailing import settings_of
 
 VALIDATOR = Draft202012Validator(advice_schema())
 PROPERTIES = advice_schema()["properties"]
@@ -24,7 +24,7 @@ PROPERTIES = advice_schema()["properties"]
 def voyage():
     """Fifty minutes of digging, and then each kind of trouble."""
     plant = scenario("demo")
-    core, dredger = Advisor(Site.model_validate(plant.site_tables()).settings()), Dredger(plant)
+    core, dredger = Advisor(settings_of(plant)), Dredger(plant)
     troubles = [
         *[{}] * 600,
         *[{"density_kg_m3": None, "faults": {"density": "flagged"}}] * 5,

@@ -17,6 +17,7 @@ from simulator.scenario import Crew, Meter, Meters, Scenario
 from simulator.scenarios import SCENARIOS, random_scenario, scenario
 from simulator.site_tables import scenario_of_site
 from tests.support.processes import ROOT
+from tests.support.sailing import settings_of
 
 SHIPS = ["reclamation-600", "pit-300"]
 
@@ -27,10 +28,6 @@ def run(dredger, seconds, dt_s=2.0, advice=None):
 
 def mean(samples, key):
     return fmean(sample[key] for sample in samples)
-
-
-def settings_of(plant):
-    return Site.model_validate(plant.site_tables()).settings()
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

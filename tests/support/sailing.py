@@ -13,8 +13,9 @@ SETTLED_S = 3600
 HOUR_S = 3600
 
 
-def settings_of(scenario):
-    return Site.model_validate(scenario.site_tables()).settings()
+def settings_of(scenario, **pipeline):
+    tables = scenario.site_tables()
+    return Site.model_validate(tables | {"pipeline": tables["pipeline"] | pipeline}).settings()
 
 
 def sample_of(reading, elapsed_s):

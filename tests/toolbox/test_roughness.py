@@ -7,12 +7,12 @@ from pytest import approx
 
 from advisor.record.entries import Step
 from advisor.record.writer import RecordWriter
-from advisor.site import Site
 from advisor.toolbox import calibrate_roughness
 from advisor.types.sample import Sample
 from simulator.dredger import Dredger
 from simulator.events import MeterFault, PumpWater
 from simulator.scenario import Booster, Meter, Meters, Route, Scenario, Section, Span
+from tests.support.sailing import settings_of
 from tests.support.toolbox import EXAMPLES, answer, refusal
 
 ROUGHNESS_M = 3e-4
@@ -28,7 +28,7 @@ def voyage(scenario=LINE):
         values = dredger.step(2.0, None)
         keys = ("time", "velocity_m_s", "density_kg_m3", "pressure_drop_pa", "route", "tide_m")
         samples.append(Sample(second, *map(values.get, keys)))
-    return samples, Site.model_validate(scenario.site_tables()).settings()
+    return samples, settings_of(scenario)
 
 
 @pytest.fixture(scope="module")
