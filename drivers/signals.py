@@ -76,7 +76,7 @@ class Signals(Table, Generic[SignalT]):
     def mapped(self) -> Iterator[tuple[str, SignalT]]:
         """The signals that the site file maps, by name."""
         for name in SI_FACTORS:
-            if (signal := getattr(self, name)) is not None:
+            if (signal := getattr(self, name, None)) is not None:
                 yield name, signal
 
     @model_validator(mode="after")

@@ -1,37 +1,136 @@
-"""Engineering units, as factors to SI."""
+"""The one vocabulary of units: what each is worth, and how people and loggers spell it."""
 
+import re
+from collections.abc import Iterable
+from functools import lru_cache
 from unicodedata import normalize
 
 _FOOT_M = 0.3048
 _US_GALLON_M3 = 3.785411784e-3
-_PRESSURE = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168}
+_WATER_COLUMN_PA_M = 9806.65
 
-SI_FACTORS: dict[str, dict[str, float]] = {
-    "velocity": {"m/s": 1.0, "ft/s": _FOOT_M},
-    "flow": {"m3/s": 1.0, "m3/h": 1 / 3600, "gpm": _US_GALLON_M3 / 60},
-    "density": {"kg/m3": 1.0, "t/m3": 1000.0, "sg": 1000.0},
-    "concentration": {"%": 0.01, "fraction": 1.0},
-    "pressure_drop": _PRESSURE,
-    "discharge_pressure": _PRESSURE,
-    "upstream_pressure": _PRESSURE,
-    "downstream_pressure": _PRESSURE,
-    "heartbeat": {},
-    "route": {},
-    "tide": {"m": 1.0, "ft": _FOOT_M},
+Factors = dict[str, float]
+
+# Each factor leads to SI, but for a pump: samples hold its speed in rpm and its power in kW.
+VELOCITY = {"m/s": 1.0, "ft/s": _FOOT_M, "cm/s": 0.01, "mm/s": 0.001, "m/min": 1 / 60}
+VELOCITY |= {"ft/min": _FOOT_M / 60}
+FLOW = {"m3/s": 1.0, "m3/h": 1 / 3600, "gpm": _US_GALLON_M3 / 60, "l/s": 1e-3, "l/min": 1e-3 / 60}
+FLOW |= {"m3/min": 1 / 60, "m3/d": 1 / 86_400, "ft3/s": _FOOT_M**3}
+DENSITY = {"kg/m3": 1.0, "t/m3": 1e3, "sg": 1e3, "g/cm3": 1e3, "kg/l": 1e3, "kg/dm3": 1e3}
+DENSITY |= {"g/ml": 1e3, "g/l": 1.0, "lb/ft3": 16.01846337}
+FRACTION = {"%": 0.01, "fraction": 1.0, "m3/m3": 1.0, "v/v": 1.0}
+PRESSURE = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168}
+PRESSURE |= {"mbar": 100.0, "hPa": 100.0, "kgf/cm2": 98_066.5, "kg/cm2": 98_066.5}
+PRESSURE |= {"mH2O": _WATER_COLUMN_PA_M, "mmH2O": _WATER_COLUMN_PA_M / 1000}
+PRESSURE |= {"ftH2O": _WATER_COLUMN_PA_M * _FOOT_M, "mmHg": 133.322387, "inHg": 3386.389}
+LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 1e-3, "km": 1e3, "in": 0.0254, "um": 1e-6}
+VOLUME = {"m3": 1.0, "yd3": (3 * _FOOT_M) ** 3}
+DURATION = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86_400.0}
+ROTATION = {"rpm": 1.0}
+POWER = {"kW": 1.0, "hp": 0.745699872, "W": 1e-3, "MW": 1e3}
+
+_GAUGE = PRESSURE, ("Pa", "kPa", "MPa", "bar", "psi")
+_SIGNALS: dict[str, tuple[Factors, tuple[str, ...]]] = {
+    "velocity": (VELOCITY, ("m/s", "ft/s")),
+    "flow": (FLOW, ("m3/s", "m3/h", "gpm")),
+    "density": (DENSITY, ("kg/m3", "t/m3", "sg")),
+    "concentration": (FRACTION, ("%", "fraction")),
+    "pressure_drop": _GAUGE,
+    "discharge_pressure": _GAUGE,
+    "upstream_pressure": _GAUGE,
+    "downstream_pressure": _GAUGE,
+    "heartbeat": ({}, ()),
+    "route": ({}, ()),
+    "tide": (LENGTH, ("m", "ft")),
+    "pump_speed": (ROTATION, ("rpm",)),
+    "pump_power": (POWER, ("kW", "hp")),
+    "suction_pressure": _GAUGE,
 }
-"""For each signal, the units that it may have."""
+
+SI_FACTORS: dict[str, Factors] = {
+    signal: {unit: factors[unit] for unit in usual} for signal, (factors, usual) in _SIGNALS.items()
+}
+"""For each signal, the usual units: those that a message offers, and that a guess tries."""
+
+_SPELLINGS = (
+    (r"\^|\*\*", ""),
+    (r"(?<![^\W_])((r|rev|u|tr|omw|1|转) ?/ ?(min|分钟?)|min-1|tpm|об/мин)(?![^\W_])", "rpm"),
+    (r"(?<=[a-z])-1\b", ""),
+    (r"(?<=[a-z])-(?=[23]\b)", ""),
+    (r"(?<![^\W_])(m|mm|cm|ft)[ _.]?(h2o|w\.?c\.?|ws|wk|(of )?water)(?![^\W_])", r"\1h2o"),
+    (r"/ ?(m|km|ft) (of )?(pipe|line)\b", r"/\1"),
+    (r"(?<![^\W_])100[ _](m|ft)(?![^\W_])", r"100\1"),
+    (r"(?<![^\W_])(m?bar|psi|[km]pa)[ (]?[gd](?![^\W_])", r"\1"),
+    (r"(?<![^\W_])(us ?)?(gpm|gal/min)(?![^\W_])", "gpm"),
+    (r"ρ|ϱ", " rho "),
+    (r"δ|∆", " d"),
+    (r"μ(?=[ms])", "u"),
+    (r"(?<=[(\[])([km]) (pa|bar)\b", r"\1\2"),
+    (r"m3/u(ur)?\b", "m3/h"),
+    (r"\bs\.g\b", "sg"),
+    (r"\bin[ .]hg\b", "inhg"),
+    (r"%\s*(v/v|vol)\b|\bvol\s*\.?\s*%", " volume %"),
+    (r"%\s*(w/w|wt)\b|\bwt\s*\.?\s*%", " weight %"),
+)
+_OTHER_WORDS = {
+    "s": "sec secs second seconds 秒 с",
+    "ms": "msec millisecond milliseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours 小时 ч",
+    "%": "percent pct",
+    "in": "inch inches",
+    "ft": "feet foot",
+    "um": "micron microns",
+    "m": "metre metres meter meters 米 м",
+    "m3": "立方米 м3 cbm",
+    "yd3": "cy",
+    "kg": "千克 кг",
+    "t": "ton tonne 吨 т",
+    "kpa": "千帕 кпа",
+    "mpa": "兆帕 мпа",
+    "bar": "bars бар",
+    "kw": "千瓦 квт",
+    "m s": "mps",
+    "ft s": "fps",
+    "ft3 s": "cfs",
+    "g cm3": "gcc",
+}
+_SYNONYMS = {other: word for word, others in _OTHER_WORDS.items() for other in others.split()}
+
+
+def words_of(text: str) -> list[str]:
+    """`Velocity_m_s` and `velocity (m·s⁻¹)` both give velocity, m, s."""
+    text = normalize("NFKC", text[:200]).replace("−", "-").casefold()
+    for pattern, spelling in _SPELLINGS:
+        text = re.sub(pattern, spelling, text)
+    words = (word for word in re.findall(r"[^\W_]+|[%‰]", text) if word != "per")
+    return " ".join(_SYNONYMS.get(word, word) for word in words).split()
+
+
+def unit_named(words: list[str], units: Iterable[str]) -> str | None:
+    """The one of `units` that these words spell."""
+    spelling = "/".join(words)
+    return next((name for name in units if name.casefold().replace(" ", "/") == spelling), None)
+
+
+@lru_cache(maxsize=1024)
+def signal_unit(signal: str, spelling: str) -> str | None:
+    """Our name for a unit as anyone spells it, if it is one that `signal` can have."""
+    for text in (spelling, spelling.replace(" ", "")):
+        words = [word for word in words_of(text) if word != "volume"]
+        if name := unit_named(words, _SIGNALS[signal][0]):
+            return name
+    return None
 
 
 def si_factor(signal: str, unit: str | None) -> float:
     """What turns a value of `signal` in `unit` into SI. A ValueError lists the units that fit."""
-    known = SI_FACTORS[signal]
-    if not known:
+    factors, usual = _SIGNALS[signal]
+    if not factors:
         if unit not in (None, "", "none"):
             raise ValueError(f"{signal} has no unit: remove `unit`")
         return 1.0
-    spelling = normalize("NFKC", unit or "").replace("^", "").replace(" ", "").casefold()
-    for name, factor in known.items():
-        if name.casefold() == spelling:
-            return factor
+    if name := signal_unit(signal, unit or ""):
+        return factors[name]
     problem = "needs a `unit`" if unit is None else f"cannot have the unit {unit!r}"
-    raise ValueError(f"{signal} {problem}: use one of {', '.join(known)}")
+    raise ValueError(f"{signal} {problem}: use one of {', '.join(usual)}")

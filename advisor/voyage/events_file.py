@@ -1,7 +1,7 @@
-"""The table of dated changes that `replay --events` takes."""
+"""The table of dated changes, stops and surveys that `replay --events` takes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import permutations
 from pathlib import Path
@@ -9,22 +9,27 @@ from pathlib import Path
 from advisor.types.events import Event, SettingsEvent, parse_event, revised
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.logs.cells import name_key
+from drivers.logs.cells import name_key, split_unit
 from drivers.logs.table import LogTable
 from drivers.logs.tables import DataTable, read_table
 from drivers.logs.times import MomentReader, read_date
 from drivers.logs.zones import zone
+from drivers.units import unit_named, words_of
 
-_THOUSANDS = re.compile(r"^([1-9]\d?)[.,](\d{3})(?![\d.,])")
 _COLUMNS = {
-    "time": ("time", "date", "when"),
-    "length_m": ("lengthm", "length"),
+    "time": ("time", "date", "when", "timestamp", "datetime"),
+    "length_m": ("length",),
     "route": ("route",),
-    "boosters_m": ("boostersm", "boosters", "booster", "boosterm"),
+    "boosters_m": ("boosters", "booster"),
     "soil": ("soil", "soilclass", "class"),
-    "d50_mm": ("d50mm", "d50"),
-    "note": ("note", "notes", "remark", "remarks", "comment"),
+    "d50_mm": ("d50",),
+    "note": ("note", "notes", "remark", "remarks", "comment", "comments"),
+    "stop_reason": ("stopreason", "reason", "stop"),
+    "surveyed_m3": ("surveyed", "survey", "surveyedvolume"),
 }
+_UNITS = {"length_m": "m", "boosters_m": "m", "d50_mm": "mm", "surveyed_m3": "m3"}
+_NUMBERS = ("length_m", "d50_mm", "surveyed_m3")
+_THOUSANDS = re.compile(r"^([1-9]\d{0,2})[.,](\d{3})(?![\d.,eE])")
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,45 +39,104 @@ class DatedEvent:
     note: str = ""
 
 
-def read_events(path: Path, table: LogTable, settings: Settings) -> list[DatedEvent]:
-    """In the order of time. Each is tried on the settings that the ones before it leave."""
+@dataclass(frozen=True, slots=True)
+class StopReason:
+    """Why the work stood still at this moment, in the user's own words."""
+
+    epoch_s: float
+    reason: str
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    """The soil in place that was dug since the survey before, or since the log began."""
+
+    epoch_s: float
+    surveyed_m3: float
+    note: str = ""
+
+
+@dataclass(slots=True)
+class Events:
+    """What a table of events holds, each list in the order of time."""
+
+    changes: list[DatedEvent] = field(default_factory=list)
+    stop_reasons: list[StopReason] = field(default_factory=list)
+    surveys: list[Survey] = field(default_factory=list)
+
+
+def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
+    """Each change is tried on the settings that the ones before it leave."""
     data = read_table(path)
     columns = _columns(data)
     texts = {key: data.texts(name) for key, name in columns.items()}
-    if "length_m" in columns:
-        # No line is measured to the millimetre, so 1.800 and 1,800 both mark thousands.
-        lengths = [_THOUSANDS.sub(r"\1\2", text) for text in texts["length_m"]]
-        data = replace(data, cells=data.cells | {columns["length_m"]: [*lengths]})
-    numbers = {key: data.numbers(columns[key]) for key in ("length_m", "d50_mm") if key in columns}
+    numbers = {key: _numbers(data, key, columns[key]) for key in _NUMBERS if key in columns}
     moments = _moments(data, texts["time"], table)
-    events = []
+    events = Events()
     for index in sorted(range(len(moments)), key=moments.__getitem__):
         row = {key: cells[index] for key, cells in texts.items() if cells[index]}
-        values: dict[str, float | None] = {
-            key: cells[index] for key, cells in numbers.items() if key in row
-        }
+        epoch_s, note = moments[index], row.get("note", "")
         try:
+            values = {
+                key: _amount(key, row[key], numbers[key][index]) for key in numbers.keys() & row
+            }
             changes, settings = _in_a_possible_order(_changes(row, values, settings), settings)
         except InputError as error:
             raise InputError(f"{data.name}, line {data.line_numbers[index]}: {error}") from None
         for number, change in enumerate(changes):
-            events.append(DatedEvent(moments[index], change, "" if number else row.get("note", "")))
+            events.changes.append(DatedEvent(epoch_s, change, "" if number else note))
+        if "stop_reason" in row:
+            events.stop_reasons.append(StopReason(epoch_s, row["stop_reason"], note))
+        if "surveyed_m3" in row:
+            events.surveys.append(Survey(epoch_s, values["surveyed_m3"], note))
     return events
 
 
 def _columns(data: DataTable) -> dict[str, str]:
-    keys = {spelling: key for key, spellings in _COLUMNS.items() for spelling in spellings}
-    columns = {keys.get(name_key(name)): name for name in data.columns}
-    if None in columns or "time" not in columns or len(columns) < len(data.columns):
-        problem = f"has the unknown column {columns[None]!r}" if None in columns else "needs"
-        raise InputError(
-            f"{data.name}: a table of events {problem}{'. It takes' * (None in columns)} one "
-            f"column `time`, and any of {', '.join(list(_COLUMNS)[1:])}."
-        )
-    for key, unit in (("length_m", "m"), ("d50_mm", "mm")):
-        if (given := data.units.get(columns.get(key, ""), unit)) != unit:
-            raise InputError(f"{data.name}: {columns[key]} is in {given}. Give it in {unit}.")
-    return {key: name for key, name in columns.items() if key}
+    """The table's own name for each column."""
+    columns: dict[str, str] = {}
+    takes = f"one column `time`, and any of {', '.join(list(_COLUMNS)[1:])}"
+    for name in data.columns:
+        if (key := _key_of(name)) is None:
+            raise InputError(
+                f"{data.name}: a table of events has the unknown column {name!r}. It takes {takes}."
+            )
+        if key in columns:
+            raise InputError(
+                f"{data.name}: the columns {columns[key]!r} and {name!r} both mean `{key}`. "
+                "Keep one."
+            )
+        given = data.units.get(name)
+        if key in _UNITS and given and not unit_named(words_of(given), [_UNITS[key]]):
+            raise InputError(f"{data.name}: {name} is in {given}. Give it in {_UNITS[key]}.")
+        columns[key] = name
+    if "time" not in columns:
+        raise InputError(f"{data.name}: a table of events needs {takes}.")
+    return columns
+
+
+def _key_of(name: str) -> str | None:
+    # The reader numbers a name that stands twice.
+    bare = name_key(split_unit(re.sub(r" \(\d+\)$", "", name))[0])
+    for key, spellings in _COLUMNS.items():
+        if bare in spellings or bare.removesuffix(_UNITS.get(key, "")) in spellings:
+            return key
+    return None
+
+
+def _numbers(data: DataTable, key: str, name: str) -> list[float | None]:
+    if key != "d50_mm":
+        # Neither is measured to a thousandth, so 1.800 and 1,800 both mark thousands.
+        cells = [_THOUSANDS.sub(r"\1\2", x) if isinstance(x, str) else x for x in data.cells[name]]
+        data = replace(data, cells=data.cells | {name: cells})
+    return data.numbers(name)
+
+
+def _amount(key: str, text: str, value: float | None) -> float:
+    if value is None or value < 0:
+        raise InputError(f"{key} is {text!r}. Give a number from 0 up, or leave the cell empty.")
+    return value
 
 
 def _moments(data: DataTable, texts: list[str], table: LogTable) -> list[float]:
@@ -107,11 +171,8 @@ def _unread(moments: list[float | None]) -> int:
 
 
 def _changes(
-    row: dict[str, str], numbers: dict[str, float | None], settings: Settings
+    row: dict[str, str], numbers: dict[str, float], settings: Settings
 ) -> list[SettingsEvent]:
-    for key, value in numbers.items():
-        if value is None:
-            raise InputError(f"{key} is {row[key]!r}. Give a number, or leave the cell empty.")
     found: list[dict[str, object]] = []
     if "route" in row:
         found.append({"kind": "route", "route": row["route"]})

@@ -128,7 +128,7 @@ def open_voyage(
         yield RecordedVoyage(paths, Advisor(site.settings()))
         return
     # A mistake in the events should not wait until a month of logs has been read.
-    dated = read_events(events, site.log, site.settings()) if events else []
+    dated = read_events(events, site.log, site.settings()).changes if events else []
     log, settings = open_checked(paths, site, [events] if events else [], progress.reading)
     with log:
         yield LoggedVoyage(log, Advisor(settings), dated)

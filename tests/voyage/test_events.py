@@ -25,7 +25,7 @@ def test_a_line_grows_gets_boosters_and_shrinks(tmp_path):
         "02-03-2026;4000;1800+3200;Fine sand;0,2\n",
     )
     states = {}
-    for each in events:
+    for each in events.changes:
         settings = revised(settings, each.event)
         boosters = [booster.at_m for booster in settings.pipeline.boosters]
         states[utc_label(each.epoch_s)] = settings.pipeline.length_m, boosters, settings.soil.d50_mm
@@ -45,6 +45,8 @@ def test_a_line_grows_gets_boosters_and_shrinks(tmp_path):
         ("time,length_m\n2026-03-02,2 km\n", "Give it in m"),
         ("time,route\n2026-03-02,far\n", "line 2: .*no route 'far'"),
         ("time,boosters_m\n2026-03-02,1800\n", "line 2: .*beyond the end"),
+        ("time,note,Remarks\n2026-03-02,a,b\n", "'note' and 'Remarks' both mean `note`"),
+        ("time,surveyed_m3\n2026-03-02,-5\n", "line 2: surveyed_m3 is '-5'"),
         ("time,soil\n2026-03-02,rock\n", "line 2: .*fine_sand"),
     ],
 )
@@ -61,7 +63,21 @@ def test_an_event_applies_from_its_time_on(tmp_path, replay):
     assert "after the log's end" in result.err
 
 
-@pytest.mark.parametrize("length", ["1.800", "1,800", "1800,0", "1.800 m"])
+@pytest.mark.parametrize("length", ["1.800", "1,800", "1800,0", "1.800 m", "1.800E+03"])
 def test_a_length_may_have_a_mark_between_thousands(tmp_path, length):
     events, _ = events_of(tmp_path, f"time;length_m\n2026-03-02;{length}\n")
-    assert events[0].event.length_m == 1800
+    assert events.changes[0].event.length_m == 1800
+
+
+def test_stops_and_surveys(tmp_path):
+    events, _ = events_of(
+        tmp_path,
+        "Time;Stop reason;Surveyed (m³);Soil;D50 Mm;Note\n"
+        "2026-03-02 20:00;;112.500;;;multibeam\n"
+        "2026-03-02 09:00;Moving anchors;;gravel;4;\n",
+    )
+    assert [(utc_label(x.epoch_s), x.reason) for x in events.stop_reasons] == [
+        ("2026-03-02T01:00:00Z", "Moving anchors")
+    ]
+    assert [(x.surveyed_m3, x.note) for x in events.surveys] == [(112_500, "multibeam")]
+    assert [x.event.d50_mm for x in events.changes] == [4]

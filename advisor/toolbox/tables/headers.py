@@ -6,8 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from advisor.toolbox.tables.quantities import Quantity
-from advisor.toolbox.tables.units import unit_named, words_of
 from drivers.logs.cells import plain
+from drivers.units import unit_named, words_of
 
 _FILLERS = {"mixture", "mix", "slurry", "mean", "avg", "average", "measured", "line", "pipe", "in"}
 _NOT_MEASURED = {"error", "std", "sd", "predicted", "calculated", "fitted", "setpoint", "model"}

@@ -9,10 +9,10 @@ from statistics import median
 from advisor.toolbox.checks import ImpossibleValue
 from advisor.toolbox.tables.headers import Likeness, Match, chosen, match
 from advisor.toolbox.tables.quantities import Quantity
-from advisor.toolbox.tables.units import unit_named, words_of
 from drivers.errors import InputError
 from drivers.logs.cells import name_key, plain
 from drivers.logs.tables import DataTable
+from drivers.units import unit_named, words_of
 
 MOST_COLUMNS = 500
 _GRADIENTS_SHOWN = "m/m, %, m/100m, m/km, Pa/m, kPa/m, bar/km, psi/100ft"
