@@ -4,9 +4,11 @@ import asyncio
 import os
 import secrets
 from collections.abc import Iterable
+from contextlib import AsyncExitStack
 from pathlib import Path
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
 from advisor.hmi.assets import Assets
 from advisor.hmi.board import Board
@@ -20,8 +22,11 @@ from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Controls, Frame
 from drivers.background import in_daemon_thread
 from drivers.connection_tables import place_of
+from drivers.listener import listening
 
 LARGEST_REQUEST_BYTES = 4096
+IDLE_CONNECTION_S = 30.0
+"""An open page asks every second, and a browser connects again by itself."""
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -75,21 +80,23 @@ class PageServer:
         await self._lock.reread()
         runner = web.AppRunner(self._application(), access_log=None, shutdown_timeout=0.25)
         await runner.setup()
-        try:
-            await self._listen(runner)
+        async with AsyncExitStack() as stack:
+            stack.push_async_callback(runner.cleanup)
+            await self._listen(runner, stack)
             self.listening.set()
+            stack.callback(self.listening.clear)
             async with asyncio.TaskGroup() as chores:
                 chores.create_task(self._lock.watch())
                 if self._totals_file:
                     chores.create_task(self._totals_file.run())
-        finally:
-            self.listening.clear()
-            await runner.cleanup()
 
-    async def _listen(self, runner: web.AppRunner) -> None:
+    async def _listen(self, runner: web.AppRunner, stack: AsyncExitStack) -> None:
         host, port = self._table.host, self._table.port
+        assert runner.server is not None
         try:
-            await web.TCPSite(runner, host, port).start()
+            await stack.enter_async_context(
+                listening(host, port, runner.server, subject="the page", idle_s=IDLE_CONNECTION_S)
+            )
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
             raise OSError(
@@ -97,7 +104,9 @@ class PageServer:
             ) from None
 
     def _application(self) -> web.Application:
-        application = web.Application(client_max_size=LARGEST_REQUEST_BYTES)
+        application = web.Application(
+            client_max_size=LARGEST_REQUEST_BYTES, middlewares=[_refuse_broken_bodies]
+        )
         application.on_response_prepare.append(_add_headers)
         application.add_routes(
             [
@@ -142,6 +151,19 @@ class PageServer:
 
 async def _schema(request: web.Request) -> web.Response:
     return web.json_response(advice_schema(), content_type="application/schema+json")
+
+
+@web.middleware
+async def _refuse_broken_bodies(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except (web.RequestPayloadError, ConnectionResetError):
+        problem = "The body is cut short, or is not packed as its Content-Encoding says."
+        refusal = web.json_response({"code": "malformed", "error": problem}, status=400)
+        # Otherwise aiohttp reads on to the body's end, meets the same error, and logs it.
+        request.content.feed_eof()
+        refusal.force_close()
+        return refusal
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:

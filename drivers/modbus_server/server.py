@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import cast
 
 from pymodbus.constants import ExcCodes
 from pymodbus.pdu import ExceptionResponse, ModbusPDU
@@ -9,6 +10,7 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from drivers.link import LinkHealth, Payload
+from drivers.listener import listening
 from drivers.modbus_server.table import ModbusServerTable
 from drivers.newest import Newest
 
@@ -17,6 +19,8 @@ Registers = Callable[[Payload | None, int], list[int]]
 
 _READ_FUNCTIONS = (3, 4)
 _ANY_DEVICE = 0
+_IDLE_S = 600.0
+"""Long, as a logger may read once in minutes, and not every panel connects again promptly."""
 
 
 class _Refusal(ExceptionResponse):
@@ -48,15 +52,16 @@ class ModbusServer:
         block = SimData(0, count=size, datatype=DataType.REGISTERS, readonly=True)
         device = SimDevice(_ANY_DEVICE, simdata=[block], action=self._fill)
         server = ModbusTcpServer(device, address=(host, port), trace_pdu=self._only_reads)
+        serve = cast(Callable[[], asyncio.Protocol], server.handle_new_connection)
         try:
-            if not await server.listen():
-                self._problem = f"cannot listen on {host}:{port}: choose another host or port"
-                raise OSError(self._problem)
-            self._problem = ""
-            await asyncio.Future()
+            async with listening(host, port, serve, subject="Modbus server", idle_s=_IDLE_S):
+                self._problem = ""
+                await asyncio.Future()
+        except OSError:
+            self._problem = f"cannot listen on {host}:{port}: choose another host or port"
+            raise OSError(self._problem) from None
         finally:
             self._problem = self._problem or "not listening"
-            await server.shutdown()  # type: ignore[no-untyped-call]
 
     async def _fill(
         self, _function: int, _first: int, _at: int, _count: int, words: list[int], _new: object
