@@ -7,6 +7,9 @@ from advisor.types.advice import Alarm, TrialState
 from advisor.types.events import MeterName
 
 MeterState = Literal["ok", "failure", "function_check", "out_of_specification", "maintenance"]
+Rule = Literal[
+    "soil_factor", "soil_expected", "deposit", "uncertainty", "handbook", "habit", "site_limit"
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +68,29 @@ class TrialPlan:
 
 
 @dataclass(frozen=True, slots=True)
+class Aim:
+    """The velocity that one rule asks for: `factor` × `base_m_s`, where it is such a product.
+
+    The base is the critical velocity of what the line holds (soil_factor), of a soil that is
+    expected back (soil_expected) or of the handbook; the deposit limit (deposit); or the top of the
+    critical interval (uncertainty). `habit` is the crew's own speed, while the line is learnt.
+    """
+
+    rule: Rule
+    velocity_m_s: float
+    factor: float | None = None
+    base_m_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SetpointBasis:
+    """The figures that were really used. The setpoint moves towards the aim of the `winner`."""
+
+    aims: tuple[Aim, ...]
+    winner: Rule
+
+
+@dataclass(frozen=True, slots=True)
 class Insight:
     """An immutable picture of the core, safe to hand to another thread."""
 
@@ -75,6 +101,7 @@ class Insight:
     last_trial: Literal["completed", "stopped", "called_off"] | None
     density_zero_kg_m3: float | None
     learnt_s: float
+    setpoint_basis: SetpointBasis | None = None
 
 
 @dataclass(frozen=True, slots=True)
