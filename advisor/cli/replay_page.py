@@ -50,8 +50,8 @@ async def _play(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed
     for tick, advisor in ticks:
         due_s += tick.step_s / speed
         await asyncio.sleep(max(0.0, due_s - time.monotonic()))
-        insight = advisor.insight()
+        now_s, insight = time.monotonic(), advisor.insight()
         server.show(
-            Frame(tick.advice, tick.epoch_s, time.monotonic(), insight, advisor.settings, {})
+            Frame(tick.advice, tick.epoch_s, now_s, insight, advisor.settings, {}, tick.sample)
         )
     await asyncio.sleep(_LAST_FRAME_S)

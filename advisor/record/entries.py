@@ -22,10 +22,14 @@ _NUMBER_KEYS = tuple(key for key in _SAMPLE_KEYS if key not in ("time", "faults"
 
 @dataclass(frozen=True, slots=True)
 class Checkpoint:
-    """`state` goes to `Advisor.restore`. `changes` are those from the page, already in `state`."""
+    """`state` goes to `Advisor.restore`. `changes` are those from the page, already in `state`.
+
+    `change_log` is the list that the page shows. Only the saved state's is read back.
+    """
 
     state: dict[str, Any]
     changes: list[Any] = field(default_factory=list)
+    change_log: list[Any] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)

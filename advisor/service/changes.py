@@ -4,10 +4,12 @@ import logging
 from dataclasses import dataclass
 from typing import Any
 
+from advisor.types.changes import stated_soil
 from advisor.types.events import (
     ChangeBoosters,
     ChangeLength,
     ChangeRoute,
+    ChangeSettings,
     ChangeSoil,
     parse_event,
     revised,
@@ -40,7 +42,9 @@ class Changes:
         if isinstance(event, ChangeLength) and event.route is None:
             event = event.model_copy(update={"route": in_force.pipeline.chosen_route})
         change = _Change(event, _value(in_file, event))
-        self._changes = [*(c for c in self._changes if c.subject != change.subject), change]
+        self._changes = [c for c in self._changes if c.subject != change.subject]
+        if not _names_the_files_soil(event, in_file):
+            self._changes.append(change)
 
     def laid_over(self, in_file: Settings) -> Settings:
         """The settings in force with this file. Changes that no longer hold are dropped."""
@@ -78,12 +82,25 @@ class Changes:
                 self._changes.append(_Change(event, replaced))
 
 
+def as_meant(
+    event: PageChange, in_file: Settings, in_force: Settings
+) -> PageChange | ChangeSettings:
+    """Choosing the site file's own class again brings back its grain size and soil factor too."""
+    if _names_the_files_soil(event, in_file):
+        return ChangeSettings(settings=in_force.model_copy(update={"soil": in_file.soil}))
+    return event
+
+
+def _names_the_files_soil(event: PageChange, in_file: Settings) -> bool:
+    return event == ChangeSoil(soil_class=in_file.soil.soil_class)
+
+
 def _value(settings: Settings, event: PageChange) -> object:
     """What `event` replaces, as JSON data."""
-    pipeline, soil = settings.pipeline, settings.soil
+    pipeline = settings.pipeline
     match event:
         case ChangeSoil():
-            return {"class": soil.soil_class, "d50_mm": soil.d50_mm, "kv": soil.kv}
+            return stated_soil(settings)
         case ChangeLength():
             known = event.route in (pipeline.route_names or (None,))
             return pipeline.total_length_m(event.route) if known else None

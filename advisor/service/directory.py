@@ -101,6 +101,8 @@ class Directory:
 
 def _checkpoint(path: Path) -> Checkpoint:
     match read_sealed(path):
+        case {"state": dict(state), "changes": list(changes), "change_log": list(change_log)}:
+            return Checkpoint(state, changes, change_log)
         case {"state": dict(state), "changes": list(changes)}:
             return Checkpoint(state, changes)
     raise UnreadableFileError("it holds no saved state")

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from advisor.core import Advisor
 from advisor.record.entries import Checkpoint, Happening, to_json
 from advisor.record.segments import Cause
-from advisor.service.changes import Changes, PageChange
+from advisor.service.change_log import ChangeLog
+from advisor.service.changes import Changes, PageChange, as_meant
 from advisor.service.clock import Clock
 from advisor.service.scribe import Scribe
 from advisor.types.advice import Advice
@@ -46,7 +47,8 @@ class Keeper:
     ) -> None:
         self.settings = in_file
         """In force: the file's, with the changes from the page."""
-        self._in_file = in_file
+        self.in_file = in_file
+        self.change_log = ChangeLog()
         self._clock = clock
         self._scribe = scribe
         self._make_core = make_core
@@ -66,8 +68,9 @@ class Keeper:
         # The newest changes hold even if the model beside them is of no use.
         if not self._changes_loaded:
             self._changes.load(checkpoint.changes)
+            self.change_log.load(checkpoint.change_log)
             self._changes_loaded = True
-        core = self._make_core(self._in_file)
+        core = self._make_core(self.in_file)
         try:
             core.restore(checkpoint.state)
         except InputError:
@@ -77,7 +80,7 @@ class Keeper:
         self._core = core
 
     def start(self) -> None:
-        self.settings = self._changes.laid_over(self._in_file)
+        self.settings = self._changes.laid_over(self.in_file)
         self._resume("restart" if self._core else "cold")
 
     def step(self, sample: Sample) -> Advice | None:
@@ -126,10 +129,12 @@ class Keeper:
         if self._core is None:
             raise InputError("the model is recovering from a fault: try again in a moment")
         try:
-            self._give(self._core, event, "page")
             if isinstance(event, PageChange):
-                self._changes.add(event, self._in_file, self.settings)
+                self._give(self._core, as_meant(event, self.in_file, self.settings), "page")
+                self._changes.add(event, self.in_file, self.settings)
                 self.settings = self._core.settings
+            else:
+                self._give(self._core, event, "page")
             if isinstance(event, ForgetModel):
                 self._doubted_json = None
             cause: Cause | None = "change" if isinstance(event, PageChange) else None
@@ -143,7 +148,7 @@ class Keeper:
 
     def reload(self, in_file: Settings) -> None:
         """Take the site file's new settings. An InputError refuses them, and nothing changes."""
-        if in_file == self._in_file:
+        if in_file == self.in_file:
             return
         changes = Changes()
         changes.load(self._changes.dump())
@@ -155,7 +160,7 @@ class Keeper:
             raise
         except Exception as error:
             self._fail(error)
-        self._in_file, self._changes, self.settings = in_file, changes, settings
+        self.in_file, self._changes, self.settings = in_file, changes, settings
         self.save("change")
 
     def save(self, cause: Cause | None = None) -> None:
@@ -217,9 +222,11 @@ class Keeper:
         self._resume("recovery" if self._core else "cold")
 
     def _give(self, core: Advisor, event: Event, origin: str) -> None:
+        before, time = core.settings, self._clock.label(self._clock.monotonic_s())
         core.apply(event)
+        self.change_log.note(event, before, core.settings, time, origin)
         if self._scribe:
-            self._scribe.add(Happening(event, self._clock.label(self._clock.monotonic_s()), origin))
+            self._scribe.add(Happening(event, time, origin))
 
     def _keep(self, core: Advisor, cause: Cause | None, *, anew: bool = False) -> None:
         """Save the state, and with a `cause` begin a segment. `anew` replaces the fall-back too."""
@@ -235,7 +242,8 @@ class Keeper:
         scribe.begin(state_json, self._clock.label(self._segment_began_s), cause)
 
     def _state_json(self, core: Advisor) -> str:
-        return to_json({"state": core.snapshot(), "changes": self._changes.dump()})
+        changes = {"changes": self._changes.dump(), "change_log": self.change_log.dump()}
+        return to_json({"state": core.snapshot(), **changes})
 
     def _save_due(self) -> bool:
         pause_s = SAVE_S if self._learnt_since_save else IDLE_SAVE_S

@@ -67,10 +67,10 @@ class Scribe:
         self._thread.join(0.5)
 
     def flush(self, timeout_s: float) -> bool:
-        """Wait until all that was given so far is on the disk, or has failed."""
+        """Wait for all that was given so far, and tell whether it is on the disk."""
         done = threading.Event()
         self._jobs.put(done)
-        return done.wait(timeout_s)
+        return done.wait(timeout_s) and not (self._troubles or self._overflowed)
 
     def wanted_checkpoint(self) -> Cause | None:
         if self._openings_asked > self._openings_done:

@@ -97,15 +97,16 @@ class Service:
             notify("STOPPING=1")
             await self._close(tasks, poller)
 
-    async def submit(self, event: Event) -> None:
-        """Apply, record and keep an event from the page. An InputError says why it is refused."""
+    async def submit(self, event: Event) -> bool:
+        """Apply an event from the page, and tell whether it is on the disk too.
+
+        An InputError says why it is refused.
+        """
         async with self._worker.lock:
             if not self._running:
                 raise InputError("the service is not running")
             await self._worker.do(self._keeper.apply, event)
-        # The operator is told that it holds only when a power cut can no longer undo it.
-        if self._scribe:
-            await asyncio.to_thread(self._scribe.flush, FLUSH_S)
+        return self._scribe is not None and await asyncio.to_thread(self._scribe.flush, FLUSH_S)
 
     async def reload(self, path: Path) -> None:
         """Take the settings of the site file. A bad file is reported, and changes nothing."""
@@ -194,6 +195,9 @@ class Service:
                 self._keeper.insight(),
                 self._keeper.settings,
                 self.health.links(),
+                step.sample,
+                self._keeper.in_file,
+                self._keeper.change_log.entries,
             )
             self._supervisors["page"].call(parts.page.show, frame)
         ready = ("READY=1",) if turn.advice.seq == 0 else ()

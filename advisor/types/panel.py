@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from advisor.types.advice import Advice
+from advisor.types.changes import LoggedChange
 from advisor.types.events import Event
 from advisor.types.insight import Insight
+from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 from drivers.link import LinkHealth
 
@@ -16,7 +18,8 @@ class Frame:
     """One period. `read_at_s` is `time.monotonic()` when its sample was read.
 
     `links` has an entry for each part that is on: plc, model, storage, mqtt, sparkplug, influx,
-    modbus_server.
+    modbus_server. `settings` are in force, and `in_file` are the site file's; a replay has none.
+    `changes` are newest first.
     """
 
     advice: Advice
@@ -25,10 +28,13 @@ class Frame:
     insight: Insight
     settings: Settings
     links: Mapping[str, LinkHealth]
+    sample: Sample
+    in_file: Settings | None = None
+    changes: tuple[LoggedChange, ...] = ()
 
 
 class Controls(Protocol):
     """How the page changes things. A replay offers none."""
 
-    async def submit(self, event: Event) -> None:
-        """Apply, record and keep an event. An InputError says why it was refused."""
+    async def submit(self, event: Event) -> bool:
+        """Apply an event, and tell whether it is on the disk too. An InputError refuses it."""

@@ -12,6 +12,7 @@ from advisor.core import Advisor
 from advisor.record.reader import Checkpoint, Happening, Step
 from advisor.site import Site
 from advisor.types.advice import Advice
+from advisor.types.sample import Sample
 from advisor.voyage.events_file import DatedEvent, read_events
 from advisor.voyage.log_samples import open_checked, samples
 from advisor.voyage.progress import Progress
@@ -31,6 +32,7 @@ class Tick:
     advice: Advice
     epoch_s: float
     step_s: float
+    sample: Sample
 
 
 class LoggedVoyage:
@@ -50,7 +52,7 @@ class LoggedVoyage:
                 advisor.apply(waiting.popleft().event)
             advice = advisor.step(sample)
             advisor.refit()
-            yield Tick(advice, epoch_s, advisor.step_s)
+            yield Tick(advice, epoch_s, advisor.step_s, sample)
         if waiting:
             self.tally.note(
                 f"Events from {utc_label(waiting[0].epoch_s)} on lie after the log's end, "
@@ -81,7 +83,7 @@ class RecordedVoyage:
                 advice, step_s = self._step(entry)
                 if any(entry.advice.get(key, x) != x for key, x in advice.payload().items()):
                     differing, first = differing + 1, first or advice.time
-                yield Tick(advice, epoch_s, step_s)
+                yield Tick(advice, epoch_s, step_s, entry.sample)
         if differing:
             self.tally.note(
                 f"The advice for {differing:,} samples differs from what was recorded, first at "

@@ -2,6 +2,7 @@ import pytest
 
 from advisor.record.reader import Happening, read_entries
 from advisor.site import load_site
+from advisor.types.changes import Difference
 from advisor.types.events import (
     ChangeBoosters,
     ChangeLength,
@@ -78,6 +79,31 @@ async def test_a_change_lapses_with_the_value_it_replaced(
             settings = await in_force(rig)
     assert (settings.soil.soil_class, settings.pipeline.length_m) == (soil_class, length_m)
     assert rig.ear.heard[-1]["soil_class"] == soil_class
+
+
+async def test_the_files_own_class_brings_back_its_grain_size_and_soil_factor(tmp_path):
+    site = write_site(tmp_path, soil=SOIL | {"kv": 1.4})
+    in_file = load_site(site).settings()
+    async with rigged(site) as rig:
+        await rig.service.submit(GRAVEL)
+        await rig.service.submit(ChangeSoil(soil_class=SOIL["class"]))
+        assert await in_force(rig) == in_file
+    async with rigged(site) as rig:
+        assert await in_force(rig) == in_file
+    assert_replays(tmp_path / "state", in_file)
+
+
+async def test_the_list_of_changes_has_the_pages_and_the_files_over_a_restart(tmp_path):
+    outage = TakeOutOfService(meter="density", duration_s=900)
+    async with rigged(write_site(tmp_path, pipeline={"length_m": 1500})) as rig:
+        await rig.service.submit(ChangeLength(length_m=1700))
+        await rig.advance(60)
+        await rig.service.submit(outage)
+    async with rigged(write_site(tmp_path, pipeline={"length_m": 1800})) as rig:
+        by_file, other, by_page = rig.ear.frame.changes
+    assert (by_page.origin, by_page.difference) == ("page", Difference("length", None, 1500, 1700))
+    assert (other.time, other.event) == ("2026-03-02T06:01:00Z", outage)
+    assert (by_file.origin, by_file.difference.before) == ("site_file", 1700)
 
 
 async def test_a_lapsed_change_does_not_return_with_the_old_value(tmp_path):

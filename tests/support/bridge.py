@@ -44,6 +44,7 @@ class Keeper:
         if isinstance(event, SettingsEvent):
             self.settings = revised(self.settings, event)
         self.events.append(event)
+        return True
 
 
 class Bridge(Keeper):

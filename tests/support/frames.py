@@ -7,7 +7,7 @@ from advisor.types.advice import Advice
 from advisor.types.insight import AlarmEntry, Curve, Insight, MeterHealth, TrialPlan
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS, REASONS
-from advisor.types.sample import time_label
+from advisor.types.sample import Sample, time_label
 from advisor.types.settings import Settings
 from drivers.link import LinkHealth
 
@@ -85,9 +85,22 @@ def advice(**changes):
     return replace(_ADVICE, **changes)
 
 
-def frame(elapsed_s=0.0, *, age_s=0.0, insight=INSIGHT, links=_LINKS, settings=SETTINGS, **changes):
+def frame(elapsed_s=0.0, *, age_s=0.0, readings=None, **changes):
+    """`changes` are keys of the advice or fields of the frame. `readings` go into its sample."""
+    own = {
+        "insight": INSIGHT,
+        "links": _LINKS,
+        "settings": SETTINGS,
+        "in_file": SETTINGS,
+        "changes": (),
+    }
+    own = {key: changes.pop(key, default) for key, default in own.items()}
     made = advice(**{"time": time_label(MORNING_S + elapsed_s), **changes})
-    return Frame(made, elapsed_s, time.monotonic() - age_s, insight, settings, links)
+    meters = {
+        key: getattr(made, key) for key in ("velocity_m_s", "density_kg_m3", "pressure_drop_pa")
+    }
+    sample = Sample(elapsed_s, made.time, **{**meters, **(readings or {})})
+    return Frame(made, elapsed_s, time.monotonic() - age_s, sample=sample, **own)
 
 
 def crowded():

@@ -1,0 +1,43 @@
+"""The latest changes, as the page lists them for the next shift."""
+
+import logging
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from advisor.types.changes import LoggedChange, differences
+from advisor.types.events import AcknowledgeAlarm, Event, Restart, SettingsEvent
+from advisor.types.settings import Settings
+
+KEPT_CHANGES = 40
+
+_CHANGE = TypeAdapter(LoggedChange)
+
+log = logging.getLogger(__name__)
+
+
+class ChangeLog:
+    def __init__(self) -> None:
+        self.entries: tuple[LoggedChange, ...] = ()
+        """Newest first."""
+
+    def note(self, event: Event, before: Settings, after: Settings, time: str, origin: str) -> None:
+        if isinstance(event, SettingsEvent):
+            new = [LoggedChange(time, origin, each) for each in differences(before, after)]
+        elif isinstance(event, AcknowledgeAlarm | Restart):
+            return
+        else:
+            new = [LoggedChange(time, origin, event=event)]
+        self.entries = (*new, *self.entries)[:KEPT_CHANGES]
+
+    def dump(self) -> list[Any]:
+        return [_CHANGE.dump_python(each, mode="json") for each in self.entries]
+
+    def load(self, stored: list[Any]) -> None:
+        entries = []
+        for each in stored:
+            try:
+                entries.append(_CHANGE.validate_python(each))
+            except ValidationError:
+                log.warning("An entry in the list of changes cannot be read: %.200r", each)
+        self.entries = tuple(entries)
