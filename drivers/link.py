@@ -1,20 +1,10 @@
-"""The state of a connection, and what a live output offers."""
+"""What a live output offers."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Protocol
 
-Value = float | int | bool | str | list[str] | None
-Payload = Mapping[str, Value]
-
-
-@dataclass(frozen=True, slots=True)
-class LinkHealth:
-    """`detail` says what is wrong and never holds a secret. `counts` only rise."""
-
-    ok: bool
-    detail: str = ""
-    counts: Mapping[str, int] = field(default_factory=dict)
+from basics.link import LinkHealth as LinkHealth
+from basics.link import Payload as Payload
+from basics.link import Value as Value
 
 
 class Output(Protocol):

@@ -1,33 +1,11 @@
-"""What every table of the site file has in common."""
+"""The kinds of value that several of the drivers' tables have."""
 
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo
 
-
-class Table(BaseModel):
-    """An immutable table that refuses unknown keys and numbers that are not finite."""
-
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        serialize_by_alias=True,
-        # A command builds only the validators that it uses, which shortens its start.
-        defer_build=True,
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _no_switch_for_a_number(cls, table: object) -> object:
-        """pydantic would read true as 1."""
-        for key, value in table.items() if isinstance(table, dict) else ():
-            if isinstance(value, bool) and (field := cls.model_fields.get(key)):
-                kinds = (field.annotation, *get_args(field.annotation))
-                if bool not in kinds:
-                    raise ValueError(f"{key} is no switch: give its value, not true or false")
-        return table
+from basics.table import Table as Table
 
 
 def _beside_site_file(path: Path, info: ValidationInfo) -> Path:

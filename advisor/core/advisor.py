@@ -19,7 +19,7 @@ from advisor.types.events import Event, MeterName
 from advisor.types.insight import Curve, Duty, Forecast, Insight
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
-from drivers.errors import InputError
+from basics.errors import InputError
 
 
 class Advisor:
@@ -78,6 +78,10 @@ class Advisor:
                     state.stopped_at_m = None
             case events.ShelveAlarm():
                 state.alarms.shelve(event.alarm, now_s + event.duration_s)
+            case events.UnshelveAlarm():
+                state.alarms.states[event.alarm].shelved_until_s = 0.0
+            case events.BedSeen():
+                state.learning.bed_s = now_s
             case events.StartTrial():
                 state.trial.start()
             case events.StopTrial():

@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from advisor.types.advice import Alarm
 from advisor.types.insight import AlarmEntry
 from advisor.types.reasons import ALARMS
-from drivers.errors import InputError
+from basics.errors import InputError
 
 DELAYS_S: dict[Alarm, tuple[float, float]] = {
     "plug_risk": (10, 60),
     "stopped_with_solids": (0, 0),
     "bed_building": (20, 60),
     "below_deposit": (30, 20),
+    "pressure_high": (5, 20),
+    "suction_low": (5, 20),
+    "meters_disagree": (20, 60),
     "plc_lost": (2, 0),
     "limit_below_deposit": (0, 120),
     "soil_changed": (0, 0),
@@ -37,6 +40,9 @@ class Alarms:
     )
     active: tuple[Alarm, ...] = ()
     waiting: bool = False
+
+    def __post_init__(self) -> None:
+        self.states = {name: self.states.get(name, AlarmState()) for name in ALARMS}
 
     def update(
         self, present: Collection[Alarm], now_s: float, at_once: Collection[Alarm] = ()

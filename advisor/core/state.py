@@ -19,7 +19,7 @@ from advisor.core.setpoint import Habit, Setpoint
 from advisor.core.steering import Steering
 from advisor.core.trial import Trial
 from advisor.types.settings import Settings
-from drivers.errors import InputError
+from basics.errors import InputError
 
 FORMAT = 1
 _SOIL_NEWS_S = 1800.0

@@ -11,7 +11,7 @@ from advisor.core.blocks import BLOCK_S, Block
 from advisor.core.mixture import Floats
 from advisor.core.model import Estimate, Model
 from advisor.types.insight import TrialPlan
-from drivers.errors import InputError
+from basics.errors import InputError
 
 Outcome = Literal["completed", "stopped", "called_off"]
 

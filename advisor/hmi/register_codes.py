@@ -13,6 +13,9 @@ ALARM_BITS = (
     "soil_changed",
     "meter_fault",
     "plc_lost",
+    "meters_disagree",
+    "pressure_high",
+    "suction_low",
 )
 
 _SOILS = ("mud", "silt", "silty_sand", "fine_sand", "medium_sand", "coarse_sand", "gravel")

@@ -25,8 +25,9 @@ _SYNTAX_HINTS = (
 )
 
 
-def load_site(path: Path) -> Site:
+def load_site(path: Path | str) -> Site:
     """The site in a TOML file. An InputError names the file, the key or line, and the fix."""
+    path = Path(path)
     text = _decode(_read(path))
     try:
         tables = tomllib.loads(text)

@@ -6,10 +6,11 @@ from pydantic import Field, field_validator, model_validator
 
 from advisor.intake import meters_of
 from advisor.site.hmi_table import HmiTable
+from advisor.site.prices_table import PricesTable
 from advisor.site.shifts_table import ShiftsTable
 from advisor.site.storage_table import StorageTable
 from advisor.types.pipeline import Pipeline
-from advisor.types.settings import Model, Settings, Soil, Water
+from advisor.types.settings import Model, Pump, Settings, Soil, Water
 from drivers.influx.table import InfluxTable
 from drivers.logs.table import LogTable
 from drivers.modbus.table import ModbusTable
@@ -27,6 +28,8 @@ class Site(Table):
     soil: Soil
     water: Water = Field(default_factory=Water)
     model: Model = Field(default_factory=Model)
+    pump: Pump = Field(default_factory=Pump)
+    prices: PricesTable | None = None
     shifts: ShiftsTable = Field(default_factory=ShiftsTable)
     modbus: ModbusTable | None = None
     opcua: OpcUaTable | None = None
@@ -45,7 +48,13 @@ class Site(Table):
     def settings(self, signals: Signals[Any] | None = None) -> Settings:
         """What the core needs, with the meters of `signals`, else of the PLC, else of the log."""
         signals = signals or (self.source.signals if self.source else self.log.signals)
-        plain = Settings(pipeline=self.pipeline, soil=self.soil, water=self.water, model=self.model)
+        plain = Settings(
+            pipeline=self.pipeline,
+            soil=self.soil,
+            water=self.water,
+            model=self.model,
+            pump=self.pump,
+        )
         return plain.model_copy(update={"meters": meters_of(signals, plain)}) if signals else plain
 
     @field_validator("name")

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from drivers.link import Value
+from basics.link import Value
 
 Status = Literal["no_data", "bad_data", "stopped", "degraded", "flushing", "learning", "advising"]
 Action = Literal["raise", "hold", "lower", "reduce_density", "pump_water"]
 Limit = Literal["soil_factor", "deposit", "uncertainty", "rate", "site_limit"]
+DepositBasis = Literal["formula", "bed_seen", "stated"]
 TrialState = Literal["proposed", "running"]
 Alarm = Literal[
     "below_deposit",
@@ -18,6 +19,9 @@ Alarm = Literal[
     "soil_changed",
     "meter_fault",
     "plc_lost",
+    "meters_disagree",
+    "pressure_high",
+    "suction_low",
 ]
 
 
@@ -59,6 +63,14 @@ class Advice:
     signal_faults: tuple[str, ...] = ()
     trial: TrialState | None = None
     trial_velocity_m_s: float | None = None
+    deposit_basis: DepositBasis | None = None
+    pump_speed_at_setpoint_rpm: float | None = None
+    production_m3_h: float | None = None
+    production_at_setpoint_m3_h: float | None = None
+    density_for_same_output_kg_m3: float | None = None
+    max_density_kg_m3: float | None = None
+    implied_length_m: float | None = None
+    alarms_not_judged: tuple[Alarm, ...] = ()
 
     def payload(self) -> dict[str, Value]:
         """The advice as JSON data, with its keys in the order above."""
@@ -66,4 +78,5 @@ class Advice:
             **vars(self),
             "alarms": list(self.alarms),
             "signal_faults": list(self.signal_faults),
+            "alarms_not_judged": list(self.alarms_not_judged),
         }

@@ -8,8 +8,8 @@ from advisor.types.advice import Alarm
 from advisor.types.pipeline import Booster, Length
 from advisor.types.settings import Settings
 from advisor.types.soils import SoilClass
-from drivers.errors import InputError
-from drivers.tables import Table
+from basics.errors import InputError
+from basics.table import Table
 
 MeterName = Literal["velocity", "density", "pressure"]
 Duration = Annotated[float, Field(gt=0, le=86_400)]
@@ -23,7 +23,7 @@ class ChangeSettings(Table):
 
 
 class ChangeSoil(Table):
-    """Another class. It drops the survey's `d50_mm` and the file's `kv`."""
+    """Another class. It drops what the site file says of the old soil's grains and `kv`."""
 
     kind: Literal["soil"] = "soil"
     soil_class: SoilClass
@@ -60,8 +60,11 @@ class ReturnToService(Table):
 
 
 class AcknowledgeAlarm(Table):
+    """`meter` names one meter's `meter_fault`. Without it, every meter that has one is meant."""
+
     kind: Literal["acknowledge"] = "acknowledge"
     alarm: Alarm
+    meter: MeterName | None = None
 
 
 class ShelveAlarm(Table):
@@ -70,6 +73,21 @@ class ShelveAlarm(Table):
     kind: Literal["shelve"] = "shelve"
     alarm: Alarm
     duration_s: Duration
+    meter: MeterName | None = None
+
+
+class UnshelveAlarm(Table):
+    """Lift a shelf before its time."""
+
+    kind: Literal["unshelve"] = "unshelve"
+    alarm: Alarm
+    meter: MeterName | None = None
+
+
+class BedSeen(Table):
+    """The crew's word that the line sanded up."""
+
+    kind: Literal["bed_seen"] = "bed_seen"
 
 
 class StartTrial(Table):
@@ -99,6 +117,8 @@ Event = (
     | ReturnToService
     | AcknowledgeAlarm
     | ShelveAlarm
+    | UnshelveAlarm
+    | BedSeen
     | StartTrial
     | StopTrial
     | ForgetModel
@@ -131,7 +151,8 @@ def revised(settings: Settings, event: SettingsEvent) -> Settings:
     data = settings.model_dump(mode="json")
     match event:
         case ChangeSoil():
-            data["soil"] |= {"class": event.soil_class, "d50_mm": event.d50_mm, "kv": None}
+            data["soil"] |= dict.fromkeys(("kv", "d15_mm", "d85_mm", "deposit_velocity_m_s"))
+            data["soil"] |= {"class": event.soil_class, "d50_mm": event.d50_mm}
         case ChangeRoute():
             data["pipeline"]["route"] = event.route
         case ChangeBoosters():

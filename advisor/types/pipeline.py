@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from drivers.tables import Table
+from basics.table import Table
 
 Bore = Annotated[float, Field(ge=0.02, le=2.0)]
 Length = Annotated[float, Field(ge=1, le=50_000)]
@@ -32,6 +32,7 @@ class Booster(Table):
 
     at_m: Length
     afloat: bool = False
+    min_inlet_pressure_pa: float | None = Field(None, ge=-1e5, le=1e7)
 
 
 class Route(Table):

@@ -71,6 +71,11 @@ ALARMS: dict[Alarm, AlarmFacts] = {
     "stopped_with_solids": AlarmFacts("high", "Stopped with solids: restart on water only."),
     "bed_building": AlarmFacts("medium", "Bed building: go faster or dig less."),
     "below_deposit": AlarmFacts("medium", "Below the deposit limit: go faster or dig less."),
+    "pressure_high": AlarmFacts("medium", "Pressure near the line's rating: dig less."),
+    "suction_low": AlarmFacts("medium", "A pump is starved: dig less."),
+    "meters_disagree": AlarmFacts(
+        "medium", "Velocity and pressure disagree: run by the ship's gauges, call the electrician."
+    ),
     "plc_lost": AlarmFacts("medium", "PLC lost: run by the ship's gauges, call the electrician."),
     "limit_below_deposit": AlarmFacts("low", "Velocity limit too low for this mixture: dig less."),
     "soil_changed": AlarmFacts("low", "Soil changed: check the soil class."),

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from advisor.types.pipeline import Pipeline
+from advisor.types.pipeline import Pipeline, Velocity
 from advisor.types.soils import SOILS, SoilClass
-from drivers.tables import Table
+from basics.table import Table
 
 
 class Water(Table):
@@ -29,11 +29,21 @@ class Soil(Table):
     solids_density_kg_m3: float = Field(2650.0, ge=1300, le=8000)
     in_situ_density_kg_m3: float | None = Field(None, ge=1050, le=6000)
     deposit_fit: DepositFit | None = None
+    deposit_velocity_m_s: Velocity | None = None
+    d15_mm: float | None = Field(None, ge=0.0001, le=200)
+    d85_mm: float | None = Field(None, ge=0.001, le=500)
 
     @field_validator("soil_class", mode="before")
     @classmethod
     def _as_people_spell_it(cls, name: object) -> object:
         return "_".join(name.lower().replace("-", " ").split()) if isinstance(name, str) else name
+
+    @model_validator(mode="after")
+    def _check_grading(self) -> Self:
+        sizes_mm = [size for size in (self.d15_mm, self.d50_mm, self.d85_mm) if size]
+        if sizes_mm != sorted(sizes_mm):
+            raise ValueError("d15_mm, d50_mm and d85_mm must rise in that order")
+        return self
 
     @property
     def kv_in_force(self) -> float:
@@ -54,6 +64,16 @@ class Model(Table):
 
     window_s: float = Field(14_400.0, ge=600, le=86_400)
     shadow: bool = False
+    soil_memory_s: float = Field(5400.0, ge=0, le=86_400)
+
+
+class Pump(Table):
+    """The pump whose speed the crew sets. The suction pressure is gauge: a vacuum is negative."""
+
+    max_speed_rpm: float | None = Field(None, ge=10, le=5000)
+    max_power_kw: float | None = Field(None, ge=1, le=50_000)
+    min_suction_pressure_pa: float | None = Field(None, ge=-1e5, le=1e6)
+    efficiency: float | None = Field(None, ge=0.1, le=1)
 
 
 class Meter(Table):
@@ -83,6 +103,7 @@ class Settings(Table):
     water: Water = Field(default_factory=Water)
     model: Model = Field(default_factory=Model)
     meters: Meters = Field(default_factory=Meters)
+    pump: Pump = Field(default_factory=Pump)
 
     @property
     def relative_density(self) -> float:

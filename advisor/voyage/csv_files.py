@@ -55,6 +55,7 @@ class AdviceWriter:
             self._started = True
         row = dict(vars(advice))
         row["alarms"] = ";".join(advice.alarms)
+        row["alarms_not_judged"] = ";".join(advice.alarms_not_judged)
         row["signal_faults"] = inert(";".join(advice.signal_faults))
         row["tonnes_indicative"] = "true" if advice.tonnes_indicative else "false"
         row["time"] = advice.time and inert(advice.time)
