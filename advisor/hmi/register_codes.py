@@ -18,6 +18,8 @@ ALARM_BITS = (
     "suction_low",
 )
 
+DEPOSIT_BASES = ("formula", "bed_seen", "stated")
+
 _SOILS = ("mud", "silt", "silty_sand", "fine_sand", "medium_sand", "coarse_sand", "gravel")
 
 _REASONS = (

@@ -2,7 +2,7 @@
 
 import math
 
-from advisor.hmi.register_codes import ALARM_BITS, CODES
+from advisor.hmi.register_codes import ALARM_BITS, CODES, DEPOSIT_BASES
 from drivers.link import Payload
 from drivers.modbus.codec import WordOrder, encode
 
@@ -28,6 +28,12 @@ NUMBERS = {
     "specific_energy_kwh_t_km": 100,
     "kv": 100,
     "d50_mm": 100,
+    "pump_speed_at_setpoint_rpm": 1,
+    "production_m3_h": 1,
+    "production_at_setpoint_m3_h": 1,
+    "density_for_same_output_kg_m3": 1,
+    "max_density_kg_m3": 1,
+    "implied_length_m": 1,
 }
 """Each is given as a float32, and as an int16 after it has been multiplied by its factor."""
 
@@ -35,16 +41,16 @@ NUMBERS = {
 def registers(advice: Payload | None, count: int, order: WordOrder = "ABCD") -> list[int]:
     """Every register from address 0. Without an advice, only the version and heartbeat remain."""
     known = advice or {}
-    alarms = known.get("alarms")
-    active = alarms if isinstance(alarms, list) else []
     head = [
         MAP_VERSION,
         int(known.get("setpoint_m_s") is not None),
         count % 0x8000,  # it reads the same as signed and as unsigned
         int(advice is not None),
-        sum(1 << bit for bit, alarm in enumerate(ALARM_BITS) if alarm in active),
+        _bits(known.get("alarms")),
         *(_code(known.get(key), names) for key, names in CODES.items()),
         int(bool(known.get("tonnes_indicative"))),
+        _code(known.get("deposit_basis"), DEPOSIT_BASES),
+        _bits(known.get("alarms_not_judged")),
     ]
     numbers = [_number(known.get(key)) for key in NUMBERS]
     scaled = [x * factor for x, factor in zip(numbers, NUMBERS.values(), strict=True)]
@@ -55,6 +61,11 @@ def registers(advice: Payload | None, count: int, order: WordOrder = "ABCD") -> 
 
 def _number(value: object) -> float:
     return value if isinstance(value, int | float) and abs(value) < _LARGEST_FLOAT32 else math.nan
+
+
+def _bits(alarms: object) -> int:
+    listed = alarms if isinstance(alarms, list) else []
+    return sum(1 << bit for bit, alarm in enumerate(ALARM_BITS) if alarm in listed)
 
 
 def _code(name: object, names: tuple[str, ...]) -> int:

@@ -33,13 +33,17 @@ class Curve:
 
 @dataclass(frozen=True, slots=True)
 class AlarmEntry:
-    """An alarm that is active, or has cleared without being acknowledged."""
+    """An alarm that is active, is shelved, or has cleared without being acknowledged.
+
+    `meter_fault` has an entry for each meter, which `meter` names.
+    """
 
     alarm: Alarm
     active: bool
     acknowledged: bool
     age_s: float
     shelved_for_s: float | None = None
+    meter: MeterName | None = None
 
 
 @dataclass(frozen=True, slots=True)

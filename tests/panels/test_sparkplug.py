@@ -69,7 +69,8 @@ async def test_the_births_declare_every_metric_with_its_type_and_unit(node, host
     assert nbirth.values[REBIRTH] is False
     assert "alias" not in nbirth.metrics[REBIRTH]
     assert dbirth.topic == "spBv1.0/dredging/DBIRTH/csd-1/advice"
-    assert dbirth.values == payload() | {"alarms": "soil_changed;meter_fault", "signal_faults": ""}
+    lists = {"alarms": "soil_changed;meter_fault", "signal_faults": "", "alarms_not_judged": ""}
+    assert dbirth.values == payload() | lists
     assert all(metric["timestamp"] for metric in dbirth.metrics.values())
     for name, unit in {"setpoint_m_s": "m/s", "trial_velocity_m_s": "m/s", "d50_mm": "mm"}.items():
         assert dbirth.metrics[name]["type"] == "Double"
