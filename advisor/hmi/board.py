@@ -14,7 +14,7 @@ from pydantic_core import to_json
 
 from advisor.hmi.line import describe_line
 from advisor.hmi.totals import Totals
-from advisor.hmi.trend import LONGEST_STEP_S, SPANS_S, Trend
+from advisor.hmi.trend import SPANS_S, Trend
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS
@@ -46,10 +46,7 @@ class Board:
         self._clock_s += step_s
         for trend in self._trends.values():
             trend.add(self._clock_s, frame.advice)
-        if step_s > LONGEST_STEP_S:
-            self.totals.add_gap(step_s)
-            step_s = 0.0
-        self.totals.add(frame, step_s)
+        self.totals.add(frame)
 
     def age_s(self) -> float:
         """Of the newest frame's sample; infinite before the first."""

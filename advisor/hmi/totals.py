@@ -1,117 +1,87 @@
-"""What each shift moved, and how its time was spent."""
+"""The ledgers of the latest shifts."""
 
-from dataclasses import dataclass, fields
-from datetime import datetime
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 from pydantic import AwareDatetime, ConfigDict, TypeAdapter
 
+from advisor.ledger.ledger import Ledger, apportion
+from advisor.ledger.timekeeper import Entry, Timekeeper
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Frame
 
 KEPT_SHIFTS = 3
-DIGGING_CONCENTRATION = 0.02
+_LONGEST_BOOKED_GAP_S = KEPT_SHIFTS * 86_400
 
 
-@dataclass(slots=True)
-class Shift:
-    """`start` and `end` are in the ship's time zone. `rated_t` are tonnes of known energy."""
+@dataclass(slots=True, kw_only=True)
+class Shift(Ledger):
+    """`start` and `end` are in the ship's time zone."""
 
     __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     start: AwareDatetime
     end: AwareDatetime
-    watched_s: float = 0.0
-    digging_s: float = 0.0
-    stopped_s: float = 0.0
-    no_advice_s: float = 0.0
-    on_setpoint_s: float = 0.0
-    below_critical_s: float = 0.0
-    below_deposit_s: float = 0.0
-    solids_t: float = 0.0
-    in_situ_m3: float = 0.0
-    rated_t: float = 0.0
-    energy_kwh_km: float = 0.0
-    indicative: bool = False
-
-    def add(self, frame: Frame, step_s: float) -> None:
-        advice = frame.advice
-        self.watched_s += step_s
-        if advice.status == "stopped":
-            self.stopped_s += step_s
-        elif advice.setpoint_m_s is None:
-            self.no_advice_s += step_s
-        velocity_m_s = advice.velocity_m_s
-        if velocity_m_s is None or advice.status in ("stopped", "flushing", "bad_data"):
-            return
-        # Water cannot settle: without a density reading, assume that there is sand.
-        concentration = advice.line_concentration
-        if concentration is None or concentration >= DIGGING_CONCENTRATION:
-            self.digging_s += step_s
-            self.on_setpoint_s += step_s * (advice.action == "hold")
-            self.below_critical_s += step_s * (velocity_m_s < (advice.critical_velocity_m_s or 0))
-            self.below_deposit_s += step_s * (velocity_m_s < (advice.deposit_velocity_m_s or 0))
-        if advice.production_t_h:
-            self._add_solids(frame, advice.production_t_h * step_s / 3600)
-
-    def absorb(self, other: "Shift") -> None:
-        for name in (each.name for each in fields(self) if each.type is float):
-            setattr(self, name, getattr(self, name) + getattr(other, name))
-        self.indicative |= other.indicative
-
-    def _add_solids(self, frame: Frame, solids_t: float) -> None:
-        settings, advice = frame.settings, frame.advice
-        packing = settings.concentration(settings.soil.in_situ_in_force_kg_m3)
-        self.solids_t += solids_t
-        self.in_situ_m3 += solids_t * 1000 / settings.soil.solids_density_kg_m3 / packing
-        self.indicative |= advice.tonnes_indicative
-        if advice.specific_energy_kwh_t_km is not None:
-            self.rated_t += solids_t
-            self.energy_kwh_km += solids_t * advice.specific_energy_kwh_t_km
 
 
 SHIFTS = TypeAdapter(list[Shift])
 
 
 class Totals:
-    """The latest shifts, the current one first. An advice's `time` says which it belongs to."""
+    """The current shift comes first. An advice's `time` says which it belongs to."""
 
     def __init__(self, table: ShiftsTable) -> None:
         self._table = table
+        self._timekeeper = Timekeeper()
+        self._first_s: float | None = None
+        self.until_s: float | None = None
+        """The time of the last sample that is counted."""
         self.shifts: list[Shift] = []
 
-    def add(self, frame: Frame, step_s: float) -> None:
-        if frame.advice.time is not None:
-            self._enter(datetime.fromisoformat(frame.advice.time))
-        if self.shifts:
-            self.shifts[0].add(frame, step_s)
-
-    def add_gap(self, gap_s: float) -> None:
-        """Time in which no sample came."""
-        if self.shifts:
-            shift = self.shifts[0]
-            gap_s = min(gap_s, max((shift.end - shift.start).total_seconds() - shift.watched_s, 0))
-            shift.watched_s += gap_s
-            shift.no_advice_s += gap_s
+    def add(self, frame: Frame) -> None:
+        advice = frame.advice
+        if advice.time is None:
+            return
+        epoch_s = datetime.fromisoformat(advice.time).timestamp()
+        entry = self._timekeeper.enter(
+            advice, frame.settings, frame.elapsed_s, epoch_s, advice.setpoint_m_s
+        )
+        gap_s = entry.gap_s
+        if self._first_s is None:
+            self._first_s, gap_s = epoch_s, epoch_s - (self.until_s or epoch_s)
+        self._book(None, epoch_s, gap_s)
+        self._book(entry, epoch_s, entry.step_s)
+        self._enter(epoch_s)
+        self.until_s = epoch_s
 
     def as_data(self) -> list[dict[str, Any]]:
-        data: list[dict[str, Any]] = SHIFTS.dump_python(self.shifts, mode="json")
-        return data
+        dumped = zip(SHIFTS.dump_python(self.shifts, mode="json"), self.shifts, strict=True)
+        return [data | {"watched_s": shift.watched_s} for data, shift in dumped]
 
-    def merge(self, earlier: list[Shift]) -> None:
+    def merge(self, earlier: list[Shift], until_s: float | None) -> None:
         """Take in the totals from before a restart. Frames may have come while they were read."""
-        for old in earlier:
-            starts = {each.start.timestamp(): each for each in self.shifts}
-            if same := starts.get(old.start.timestamp()):
-                same.absorb(old)
-            else:
-                self.shifts.append(old)
-        del self.shifts[KEPT_SHIFTS:]
+        since, self.shifts = self.shifts, earlier[:KEPT_SHIFTS]
+        if self._first_s is None:
+            self.until_s = until_s
+        elif until_s is not None:
+            self._book(None, self._first_s, self._first_s - until_s)
+        for shift in reversed(since):
+            self._enter(shift.start.timestamp())[0].absorb(shift)
 
-    def _enter(self, moment: datetime) -> None:
-        if self.shifts and self.shifts[0].start <= moment < self.shifts[0].end:
-            return
+    def _book(self, entry: Entry | None, to_s: float, seconds: float) -> None:
+        from_s = to_s - min(seconds, _LONGEST_BOOKED_GAP_S)
+        for shift, share_s in apportion(from_s, to_s, self._enter):
+            shift.add(entry, share_s)
+
+    def _enter(self, epoch_s: float) -> tuple[Shift, float]:
+        """Makes the shift of a moment the current one, and gives it with its end."""
         # A clock that was wrong for a while comes back to the shift that it left.
-        known = next((each for each in self.shifts if each.start <= moment < each.end), None)
-        others = [each for each in self.shifts if each is not known]
-        self.shifts = [known or Shift(*self._table.shift_at(moment)), *others][:KEPT_SHIFTS]
+        shift = next(
+            (x for x in self.shifts if x.start.timestamp() <= epoch_s < x.end.timestamp()), None
+        )
+        if shift is None:
+            start, end = self._table.shift_at(datetime.fromtimestamp(epoch_s, UTC))
+            shift = Shift(start=start, end=end)
+        self.shifts = [shift, *(x for x in self.shifts if x is not shift)][:KEPT_SHIFTS]
+        return shift, shift.end.timestamp()

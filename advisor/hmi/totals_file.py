@@ -6,11 +6,21 @@ import logging
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+from pydantic import FiniteFloat, TypeAdapter
 
 from advisor.hmi.totals import SHIFTS, Shift, Totals
 from drivers.background import in_daemon_thread
-from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
+from drivers.sealed import (
+    UnknownFormatError,
+    UnreadableFileError,
+    read_sealed,
+    set_aside,
+    write_sealed,
+)
 
+FORMAT = 2
 SAVE_EVERY_S = 60.0
 LAST_SAVE_S = 1.0
 
@@ -30,7 +40,7 @@ class TotalsFile:
     async def run(self) -> None:
         """Load, then save now and then until cancelled, and once more on the way out."""
         if not self.loaded.is_set():
-            self._totals.merge(await in_daemon_thread(self._read))
+            self._totals.merge(*await in_daemon_thread(self._read))
             self.loaded.set()
         try:
             while True:
@@ -40,21 +50,22 @@ class TotalsFile:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._save(), LAST_SAVE_S)
 
-    def _read(self) -> list[Shift]:
+    def _read(self) -> tuple[list[Shift], float | None]:
         try:
             try:
-                return SHIFTS.validate_python(read_sealed(self._path))
-            except (UnreadableFileError, ValueError) as error:
+                return _parsed(read_sealed(self._path))
+            except (UnreadableFileError, ValueError, LookupError, TypeError) as error:
                 aside = set_aside(self._path, error)
                 log.warning("the shift's totals start from zero; their file is now %s", aside)
         except FileNotFoundError:
             pass
         except OSError as error:
             log.warning("the shift's totals start from zero: %s", error)
-        return []
+        return [], None
 
     async def _save(self) -> None:
-        content = json.dumps(self._totals.as_data())
+        shifts = SHIFTS.dump_python(self._totals.shifts, mode="json")
+        content = json.dumps({"format": FORMAT, "until_s": self._totals.until_s, "shifts": shifts})
 
         def write() -> None:
             with self._one_writer:
@@ -68,3 +79,23 @@ class TotalsFile:
             self._failing = True
         else:
             self._failing = False
+
+
+def _parsed(data: Any) -> tuple[list[Shift], float | None]:
+    if isinstance(data, list):
+        return SHIFTS.validate_python([_from_format_1(dict(shift)) for shift in data]), None
+    if data["format"] != FORMAT:
+        raise UnknownFormatError(f"it has format {data['format']}, and this version reads {FORMAT}")
+    until_s: float | None = TypeAdapter(FiniteFloat | None).validate_python(data["until_s"])
+    return SHIFTS.validate_python(data["shifts"]), until_s
+
+
+def _from_format_1(shift: dict[str, Any]) -> dict[str, Any]:
+    """Its `no_advice_s` was time without data, and it did not tell too fast from too slow."""
+    rest_s = max(shift.pop("watched_s") - shift["digging_s"] - shift["stopped_s"], 0.0)
+    no_data_s = min(shift["no_advice_s"], rest_s)
+    return shift | {
+        "no_data_s": no_data_s,
+        "water_s": rest_s - no_data_s,
+        "no_advice_s": shift["digging_s"] - shift["on_setpoint_s"],
+    }

@@ -13,6 +13,7 @@ from advisor.hmi.board import Board
 from advisor.hmi.totals_file import TotalsFile
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.sample import time_label
+from drivers.sealed import read_sealed, write_sealed
 from tests.support.frames import MORNING_S, frame
 
 FORMAT_1 = Path(__file__).parent / "format-1" / "shift-totals.json"
@@ -73,7 +74,8 @@ def test_time_is_counted_by_what_happened_in_it():
         (630, 630, {}),
     ).totals.shifts
     assert (shift.digging_s, shift.below_critical_s, shift.below_deposit_s) == (30, 30, 20)
-    assert (shift.stopped_s, shift.no_advice_s, shift.watched_s) == (80, 160 + 320, 630)
+    assert shift.activity_s == {"digging": 30, "water": 40, "stopped": 80, "no_data": 160 + 320}
+    assert (shift.too_slow_s, shift.unmetered_s, shift.watched_s) == (30, 30, 630)
     assert shift.solids_t == shift.on_setpoint_s == 0
 
 
@@ -81,8 +83,8 @@ def test_shifts_change_at_the_ships_local_time():
     table = ShiftsTable(starts=["03:01", "15:01"], timezone="Asia/Shanghai")
     board = board_with((0, 100, {}), shifts=table)
     now, before = board.totals.as_data()
-    assert (now["start"], now["watched_s"]) == ("2026-03-02T15:01:00+08:00", 41)
-    assert (before["end"], before["watched_s"]) == (now["start"], 59)
+    assert (now["start"], now["watched_s"]) == ("2026-03-02T15:01:00+08:00", 40)
+    assert (before["end"], before["watched_s"]) == (now["start"], 60)
     assert json.loads(board.state({}))["frame"]["local_time"] == "15:01:40 CST"
 
 
@@ -93,13 +95,13 @@ def test_the_shift_in_which_the_clocks_go_back_ends_once():
     for second in range(0, 7200, 10):
         board.take(frame(second, time=time_label(midnight_s + second)))
     now, before = board.totals.shifts
-    assert (before.watched_s, now.watched_s) == (1790, 5400)
+    assert (before.watched_s, now.watched_s) == (1800, 5390)
     assert now.end.timestamp() - now.start.timestamp() == timedelta(hours=13).total_seconds()
 
 
 def test_a_clock_that_was_wrong_comes_back_to_its_shift():
     board = board_with((0, 10, {}), (11, 15, {"time": "1970-01-01T00:00:00Z"}), (16, 25, {}))
-    assert [shift.watched_s for shift in board.totals.shifts] == [20, 5]
+    assert board.totals.shifts[0].watched_s == 20
     assert board.totals.shifts[0].start.timestamp() == MORNING_S - 3600
 
 
@@ -117,12 +119,32 @@ async def kept_in(folder, board):
 async def test_totals_survive_a_restart_and_add_to_frames_that_came_first(tmp_path):
     await kept_in(tmp_path, board_with((0, 100, {"tonnes_indicative": True})))
     shift = await kept_in(tmp_path, board_with((200, 220, {})))
-    assert (shift.solids_t, shift.watched_s, shift.indicative) == (60, 120, True)
+    assert (shift.solids_t, shift.digging_s, shift.indicative) == (60, 120, True)
+    assert (shift.no_data_s, shift.watched_s) == (100, 220)
+
+
+async def test_the_time_that_the_service_was_off_is_without_data(tmp_path):
+    await kept_in(tmp_path, board_with((0, 100, {})))
+    await kept_in(tmp_path, board := board_with())
+    board.take(frame(12 * 3600))
+    night, day = board.totals.shifts
+    assert (day.digging_s, day.no_data_s, night.no_data_s) == (100, 11 * 3600 - 100, 3600)
 
 
 async def test_a_file_of_format_1_is_read(tmp_path):
     shutil.copy(FORMAT_1, tmp_path)
-    assert (await kept_in(tmp_path, board_with((0, 0, {})))).solids_t == 50
+    shift = await kept_in(tmp_path, board_with((0, 0, {})))
+    assert (shift.solids_t, shift.watched_s, shift.on_setpoint_s) == (50, 100, 100)
+    assert await kept_in(tmp_path, board_with((0, 0, {}))) == shift
+
+
+async def test_the_times_of_format_1_are_sorted_so_that_they_add_up(tmp_path):
+    (old,) = read_sealed(FORMAT_1)
+    old |= {"watched_s": 1000, "digging_s": 600, "stopped_s": 150, "no_advice_s": 50}
+    write_sealed(tmp_path / FORMAT_1.name, json.dumps([old]))
+    shift = await kept_in(tmp_path, board_with((0, 0, {})))
+    assert shift.activity_s == {"digging": 600, "water": 200, "stopped": 150, "no_data": 50}
+    assert shift.pace_s == {"too_fast": 0, "in_band": 100, "too_slow": 0, "no_advice": 500}
 
 
 @pytest.mark.parametrize(("old", "new"), [(b'"format":1', b'"format":2'), (b"50.0", b"99.0")])
