@@ -22,7 +22,27 @@ QUANTITY_OF: dict[str, Quantity] = {
     "downstream_pressure": "pressure",
     "route": "route",
     "tide": "tide",
+    "pump_speed": "pump_speed",
+    "pump_power": "pump_power",
+    "suction_pressure": "suction_pressure",
 }
+"""What each signal measures. The two gauges are also kept, each as a quantity of its own."""
+
+KEY_OF: dict[Quantity, str] = {
+    "velocity": "velocity_m_s",
+    "density": "density_kg_m3",
+    "pressure": "pressure_drop_pa",
+    "route": "route",
+    "tide": "tide_m",
+    "pump_speed": "pump_speed_rpm",
+    "pump_power": "pump_power_kw",
+    "suction_pressure": "suction_pressure_pa",
+    "upstream_pressure": "upstream_pressure_pa",
+    "downstream_pressure": "downstream_pressure_pa",
+}
+"""Each quantity's name in a Sample, in JSON and in canonical CSV."""
+
+GAUGES: tuple[Quantity, Quantity] = ("upstream_pressure", "downstream_pressure")
 
 _ABSENT = Reading(None, "missing")
 
@@ -52,13 +72,38 @@ def meters_of(signals: Signals[Any], settings: Settings) -> Meters:
         meter = meters.get(quantity) or getattr(Meters(), quantity)
         stated: dict[str, object] = {"calibrated": meter.calibrated and signal.calibrated}
         # The limits of two gauges say nothing about the range of their difference.
-        if name not in ("upstream_pressure", "downstream_pressure"):
+        if name not in GAUGES:
             factor, offset = conversion(name, signals, settings)
             limits = {"low": signal.min, "high": signal.max}
             stated |= {end: x * factor + offset for end, x in limits.items() if x is not None}
         meters[quantity] = meter.model_copy(update=stated)
     kind = "discharge" if signals.discharge_pressure else "drop"
     return Meters.model_validate({**meters, "pressure_kind": kind})
+
+
+def sample_of(
+    elapsed_s: float | None, time: str | None, measured: Mapping[Quantity, float | str]
+) -> Sample:
+    """From each quantity's value in SI, or the name of its fault.
+
+    Where the pressure drop is not measured itself, it is the difference of the two gauges.
+    """
+    if "pressure" not in measured and all(gauge in measured for gauge in GAUGES):
+        measured = {**measured, "pressure": _difference(*(measured[gauge] for gauge in GAUGES))}
+    values: dict[str, Any] = {}
+    faults: dict[Quantity, str] = {}
+    for quantity, value in measured.items():
+        if isinstance(value, str):
+            faults[quantity] = value
+        else:
+            values[KEY_OF[quantity]] = value
+    return Sample(elapsed_s, time, faults=faults, **values)
+
+
+def _difference(upstream: float | str, downstream: float | str) -> float | str:
+    if isinstance(upstream, str):
+        return upstream
+    return downstream if isinstance(downstream, str) else upstream - downstream
 
 
 class HeartbeatWatch:
@@ -86,8 +131,9 @@ class Intake:
     """
 
     def __init__(self, signals: Signals[Any], settings: Settings) -> None:
+        own: dict[str, Quantity] = {gauge: gauge for gauge in GAUGES}
         self._signals = [
-            (name, signal, *conversion(name, signals, settings))
+            (name, signal, (QUANTITY_OF | own).get(name), *conversion(name, signals, settings))
             for name, signal in signals.mapped()
         ]
         self._heartbeat = HeartbeatWatch() if signals.heartbeat else None
@@ -100,27 +146,14 @@ class Intake:
     ) -> Sample:
         if all(readings.get(name, _ABSENT).fault == "no_reply" for name, *_ in self._signals):
             return Sample(elapsed_s, time, problem="no_reply")
-        values: dict[str, float] = {}
-        faults: dict[Quantity, str] = {}
-        for name, signal, factor, offset in self._signals:
+        measured: dict[Quantity, float | str] = {}
+        beat = None
+        for name, signal, quantity, factor, offset in self._signals:
             value = signal.scaled(readings.get(name, _ABSENT))
-            key = QUANTITY_OF.get(name)
-            if isinstance(value, str):
-                if key:
-                    faults[key] = value
-            elif name == "downstream_pressure":
-                values["pressure"] = values.get("pressure", 0.0) - value * factor
-            else:
-                values[key or name] = value * factor + offset
-        if self._heartbeat and self._heartbeat.stopped(values.get("heartbeat"), elapsed_s):
+            if quantity:
+                measured[quantity] = value if isinstance(value, str) else value * factor + offset
+            elif not isinstance(value, str):
+                beat = value
+        if self._heartbeat and self._heartbeat.stopped(beat, elapsed_s):
             return Sample(elapsed_s, time, problem="heartbeat_stopped")
-        return Sample(
-            elapsed_s,
-            time,
-            values.get("velocity"),
-            values.get("density"),
-            None if "pressure" in faults else values.get("pressure"),
-            values.get("route"),
-            values.get("tide"),
-            faults,
-        )
+        return sample_of(elapsed_s, time, measured)

@@ -6,18 +6,11 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any, BinaryIO
 
-from advisor.intake import HeartbeatWatch
+from advisor.intake import KEY_OF, HeartbeatWatch, sample_of
 from advisor.types.sample import Quantity, Sample, time_label
 
 MAX_LINE_BYTES = 65_536
 
-_KEYS: dict[Quantity, str] = {
-    "velocity": "velocity_m_s",
-    "density": "density_kg_m3",
-    "pressure": "pressure_drop_pa",
-    "route": "route",
-    "tide": "tide_m",
-}
 _UNREADABLE = Sample(None, problem="unreadable")
 
 
@@ -41,17 +34,19 @@ def _parse(line: bytes, heartbeat: HeartbeatWatch) -> Sample:
     if not isinstance(fields, dict):
         return _UNREADABLE
     epoch_s, label = _moment(fields.get("time"))
-    values: list[float | None] = []
-    faults: dict[Quantity, str] = {}
-    for quantity, key in _KEYS.items():
-        values.append(value := _number(fields.get(key)))
-        if value is None and key in fields:
-            faults[quantity] = "missing" if fields[key] is None else "not_finite"
     watched = epoch_s is not None and "heartbeat" in fields
     if watched and heartbeat.stopped(_number(fields["heartbeat"]), epoch_s or 0.0):
         return Sample(epoch_s, label, problem="heartbeat_stopped")
-    velocity, density, pressure, route, tide = values
-    return Sample(epoch_s, label, velocity, density, pressure, route, tide, faults)
+    measured: dict[Quantity, float | str] = {
+        quantity: _measured(fields[key]) for quantity, key in KEY_OF.items() if key in fields
+    }
+    return sample_of(epoch_s, label, measured)
+
+
+def _measured(value: Any) -> float | str:
+    if (number := _number(value)) is not None:
+        return number
+    return "missing" if value is None else "not_finite"
 
 
 def _number(value: Any) -> float | None:

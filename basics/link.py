@@ -2,9 +2,42 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 Value = float | int | bool | str | list[str] | None
 Payload = Mapping[str, Value]
+
+LinkFault = Literal[
+    "connecting",
+    "refused",
+    "unreachable",
+    "name_unknown",
+    "no_answer",
+    "closed",
+    "bad_reply",
+    "denied",
+    "certificate",
+    "serial_port",
+    "tag_refused",
+    "not_running",
+    "heartbeat_stopped",
+    "port_in_use",
+    "waiting_for_host",
+    "rejected",
+    "backlog",
+    "disk_missing",
+    "disk_full",
+    "disk_failed",
+    "disk_slow",
+    "file_damaged",
+    "clock_behind",
+    "clock_stepped",
+    "site_file_refused",
+    "restart_needed",
+    "crashed",
+    "other",
+]
+"""The kind of a fault, for a page that words it in the operator's own language."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,3 +47,4 @@ class LinkHealth:
     ok: bool
     detail: str = ""
     counts: Mapping[str, int] = field(default_factory=dict)
+    code: LinkFault | None = None

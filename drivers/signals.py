@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Generic, Literal, Self, TypeVar
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from drivers.reading import Reading
 from drivers.tables import Table
@@ -13,9 +13,15 @@ from drivers.units import SI_FACTORS, si_factor
 # Swapped words turn many floats into subnormals, which would pass for zero.
 _SMALLEST_NORMAL_FLOAT32 = 1.1754944e-38
 
+RAW_MARGIN = 0.03
+"""A 4-20 mA loop measures from 3.8 to 20.5 mA. Beyond that lie overflow and wire-break codes."""
+
 
 class Signal(Table):
-    """value = raw × scale + offset, in `unit`. `min` and `max` are in that unit too."""
+    """value = count × scale + offset, or the counts at the ends of `raw` read as those of `range`.
+
+    The value, `range`, `min` and `max` are in `unit`.
+    """
 
     unit: str | None = None
     scale: float = 1.0
@@ -25,6 +31,15 @@ class Signal(Table):
     max: float | None = None
     calibrated: bool = True
     basis: Literal["true", "in_situ"] | None = None
+    raw: tuple[float, float] | None = None
+    range: tuple[float, float] | None = None
+
+    @field_validator("raw", "range", mode="before")
+    @classmethod
+    def _check_ends(cls, ends: object) -> object:
+        if ends is not None and not (isinstance(ends, list | tuple) and len(ends) == 2):
+            raise ValueError("give both ends, as in raw = [0, 27648] and range = [0, 10]")
+        return ends
 
     @model_validator(mode="after")
     def _check_numbers(self) -> Self:
@@ -32,7 +47,40 @@ class Signal(Table):
             raise ValueError("`scale` must not be 0")
         if self.min is not None and self.max is not None and self.min >= self.max:
             raise ValueError("`min` must be below `max`")
+        if (self.raw is None) != (self.range is None):
+            raise ValueError(
+                "`raw` and `range` go together, as in raw = [0, 27648] and range = [0, 10]"
+            )
+        if self.raw and self.range:
+            if (self.scale, self.offset) != (1, 0):
+                raise ValueError("`raw` and `range` replace `scale` and `offset`: keep one pair")
+            if self.raw[0] == self.raw[1] or not 0 < abs(self.per_count) < math.inf:
+                raise ValueError("the two ends of `raw` must differ, and those of `range` too")
         return self
+
+    @property
+    def per_count(self) -> float:
+        """What one count is worth in `unit`."""
+        if self.raw and self.range:
+            return (self.range[1] - self.range[0]) / (self.raw[1] - self.raw[0])
+        return self.scale
+
+    def value_of(self, count: float) -> float:
+        """In `unit`, whether or not it is usable."""
+        if self.raw and self.range:
+            return self.range[0] + (count - self.raw[0]) * self.per_count
+        return count * self.scale + self.offset
+
+    def count_of(self, value: float) -> float:
+        """What a source sends for a value in `unit`."""
+        return (value - self.value_of(0)) / self.per_count
+
+    def is_off_scale(self, count: float) -> bool:
+        if self.raw is None:
+            return False
+        low, high = sorted(self.raw)
+        margin = RAW_MARGIN * (high - low)
+        return not low - margin <= count <= high + margin
 
     def scaled(self, reading: Reading) -> float | str:
         """The value in the signal's own unit, or the name of the fault that makes it unusable."""
@@ -47,9 +95,9 @@ class Signal(Table):
             for code in self.invalid
         ):
             return "flagged"
-        if 0 < abs(raw) < _SMALLEST_NORMAL_FLOAT32:
+        if 0 < abs(raw) < _SMALLEST_NORMAL_FLOAT32 or self.is_off_scale(raw):
             return "out_of_range"
-        value = raw * self.scale + self.offset
+        value = self.value_of(raw)
         too_low = self.min is not None and value < self.min
         too_high = self.max is not None and value > self.max
         return "out_of_range" if too_low or too_high else value
@@ -72,6 +120,9 @@ class Signals(Table, Generic[SignalT]):
     heartbeat: SignalT | None = None
     route: SignalT | None = None
     tide: SignalT | None = None
+    pump_speed: SignalT | None = None
+    pump_power: SignalT | None = None
+    suction_pressure: SignalT | None = None
 
     def mapped(self) -> Iterator[tuple[str, SignalT]]:
         """The signals that the site file maps, by name."""

@@ -31,8 +31,8 @@ class Tags:
             self.values = {
                 name: _linear(
                     self._in_si(name, signal.basis, sample),
-                    1 / (factor * signal.scale),
-                    -signal.offset / signal.scale,
+                    1 / (factor * signal.per_count),
+                    signal.count_of(0),
                 )
                 for name, signal, factor in self._signals
             }

@@ -65,7 +65,7 @@ def _quality(
 ) -> tuple[Verdict, str]:
     if reading.raw is None:
         return "FAULT", f"{_READ_FAULTS.get(reading.fault or '', 'missing')}: {reading.detail}"
-    value = reading.raw * signal.scale + signal.offset
+    value = signal.value_of(reading.raw)
     shown = f"{value:.6g} {signal.unit or ''}".strip()
     if complaint := sense.complaint(name, signal, reading):
         return "FAULT", f"{shown}, implausible: {complaint}"

@@ -34,6 +34,11 @@ NUMBERS = {
     "density_for_same_output_kg_m3": 1,
     "max_density_kg_m3": 1,
     "implied_length_m": 1,
+    "pump_speed_rpm": 1,
+    "pump_power_kw": 1,
+    "suction_pressure_pa": 0.001,
+    "upstream_pressure_pa": 0.001,
+    "downstream_pressure_pa": 0.001,
 }
 """Each is given as a float32, and as an int16 after it has been multiplied by its factor."""
 

@@ -71,6 +71,11 @@ class Advice:
     max_density_kg_m3: float | None = None
     implied_length_m: float | None = None
     alarms_not_judged: tuple[Alarm, ...] = ()
+    pump_speed_rpm: float | None = None
+    pump_power_kw: float | None = None
+    suction_pressure_pa: float | None = None
+    upstream_pressure_pa: float | None = None
+    downstream_pressure_pa: float | None = None
 
     def payload(self) -> dict[str, Value]:
         """The advice as JSON data, with its keys in the order above."""

@@ -95,7 +95,7 @@ def _check_usable(log: Log, name: str, raw: list[float], settings: Settings) -> 
     """Without a velocity there is no advice at all, so an empty report would not help."""
     signal, meter = getattr(log.signals, name), settings.meters.velocity
     factor, _ = conversion(name, log.signals, settings)
-    values = [x * signal.scale + signal.offset for x in raw if x not in signal.invalid]
+    values = [signal.value_of(x) for x in raw if x not in signal.invalid]
     if len(values) >= 10 and not any(meter.low <= x * factor <= meter.high for x in values):
         raise InputError(
             f"{log.sources[0]}: the {name} is typically {median(values):.6g} {signal.unit}, and "
@@ -111,7 +111,7 @@ def _typical_values(
     typical = {}
     for name, signal in signals.items():
         raw = [x for x in spread[name] if x not in signal.invalid]
-        values = sorted(value for x in raw if (value := x * signal.scale + signal.offset) > 0)
+        values = sorted(value for x in raw if (value := signal.value_of(x)) > 0)
         if values:
             floor = values[len(values) * 9 // 10] / 10
             typical[name] = median(value for value in values if value >= floor)

@@ -58,7 +58,7 @@ async def test_input_and_holding_registers_give_the_advice(hmi, table):
     assert await hmi.read(0, 13, table) == [1, 1, 1, 1, 0b1000001, 7, 2, 19, 1, 5, 0, 1, 1]
     scaled = [542, 551, 434, 405, 466, 390, UNKNOWN, 1290, 812, 160, 272, 1800, 35, 125, 32]
     assert await hmi.read(20, 15, table, "-a", 17) == scaled
-    floats = await hmi.read(50, 21, f"{table}:float", "-B")
+    floats = await hmi.read(50, len(NUMBERS), f"{table}:float", "-B")
     expected = [math.nan if (x := getattr(advice(), key)) is None else x for key in NUMBERS]
     assert floats == pytest.approx(expected, nan_ok=True)
 
@@ -122,8 +122,8 @@ async def test_the_functions_that_mbpoll_lacks_are_refused_too(hmi, pdu):
 
 
 async def test_a_read_beyond_the_map_is_refused(hmi):
-    assert len(await hmi.read(0, 92)) == 92
-    assert "Illegal data address" in await hmi.mbpoll("-r", 92, "-c", 2)
+    assert len(await hmi.read(0, 102)) == 102
+    assert "Illegal data address" in await hmi.mbpoll("-r", 102, "-c", 2)
 
 
 async def test_a_port_in_use_is_named(hmi, panel):

@@ -1,14 +1,17 @@
 """Readings in any unit become a Sample in SI."""
 
+import io
 import math
 
 import pytest
 
 from advisor.intake import Intake
+from advisor.json_samples import read_samples
 from advisor.site import Site
 from drivers.reading import Reading
 
 AREA_M2 = math.pi * 0.25**2
+SIEMENS = {"raw": [0, 27648], "range": [0, 10]}
 
 
 def site_with(**signals):
@@ -48,6 +51,12 @@ def intake_of(**signals):
         ("discharge_pressure", {"unit": "psi"}, 100, "pressure_drop_pa", 689_475.7),
         ("pressure_drop", {"unit": "bar"}, 2, "pressure_drop_pa", 2e5),
         ("tide", {"unit": "ft"}, -10, "tide_m", -3.048),
+        ("pump_speed", {"unit": "rpm"}, 250, "pump_speed_rpm", 250),
+        ("pump_power", {"unit": "hp"}, 1000, "pump_power_kw", 745.6999),
+        ("suction_pressure", {"unit": "bar"}, -0.6, "suction_pressure_pa", -60_000),
+        ("velocity", {"unit": "m/s", **SIEMENS}, 13824, "velocity_m_s", 5),
+        ("density", {"unit": "sg", "raw": [4, 20], "range": [1, 1.8]}, 10, "density_kg_m3", 1300),
+        ("tide", {"unit": "m", "raw": [20, 4], "range": [-2, 6]}, 16, "tide_m", 0),
     ],
 )
 def test_units(name, table, raw, key, si):
@@ -56,9 +65,48 @@ def test_units(name, table, raw, key, si):
 
 def test_two_gauges_give_their_difference_or_nothing():
     sample = intake_of(upstream_pressure={"unit": "bar"}, downstream_pressure={"unit": "kPa"})
-    assert sample(upstream_pressure=9, downstream_pressure=150).pressure_drop_pa == 750_000
+    whole = sample(upstream_pressure=9, downstream_pressure=150)
+    assert (whole.upstream_pressure_pa, whole.downstream_pressure_pa) == (900_000, 150_000)
+    assert whole.pressure_drop_pa == 750_000
     half = sample(velocity=5, upstream_pressure=9, downstream_pressure=Reading(None, "no_reply"))
-    assert (half.pressure_drop_pa, half.faults) == (None, {"pressure": "no_reply"})
+    assert (half.pressure_drop_pa, half.upstream_pressure_pa) == (None, 900_000)
+    assert half.faults == {"pressure": "no_reply", "downstream_pressure": "no_reply"}
+
+
+@pytest.mark.parametrize(
+    ("count", "usable"),
+    [(28477, True), (28478, False), (32767, False), (-829, True), (-830, False), (-32768, False)],
+)
+def test_a_count_more_than_3_percent_outside_raw_is_unusable(count, usable):
+    sample = intake_of(velocity={"unit": "m/s", **SIEMENS})(velocity=count)
+    assert (sample.velocity_m_s is not None) == usable
+    assert sample.faults == ({} if usable else {"velocity": "out_of_range"})
+
+
+@pytest.mark.parametrize(
+    ("keys", "told"),
+    [
+        ({"raw": [0, 27648]}, "go together"),
+        (SIEMENS | {"scale": 0.1}, "keep one pair"),
+        (SIEMENS | {"raw": [4, 4]}, "must differ"),
+        (SIEMENS | {"range": [5, 5]}, "must differ"),
+        (SIEMENS | {"raw": 27648}, "both ends"),
+    ],
+)
+def test_half_a_scaling_is_refused(keys, told):
+    with pytest.raises(ValueError, match=told):
+        site_with(velocity={"unit": "m/s", **keys})
+
+
+def test_json_samples_keep_the_pump_and_both_gauges():
+    gauges = '"upstream_pressure_pa": 9e5, "downstream_pressure_pa": 1.5e5'
+    lines = f'{{{gauges}, "pump_speed_rpm": 250, "pump_power_kw": null}}\n'
+    lines += f'{{{gauges}, "pressure_drop_pa": 7.4e5, "suction_pressure_pa": -6e4}}\n'
+    first, second = read_samples(io.BytesIO(lines.encode()))
+    assert (first.pressure_drop_pa, first.pump_speed_rpm) == (750_000, 250)
+    assert first.faults == {"pump_power": "missing"}
+    assert (second.pressure_drop_pa, second.upstream_pressure_pa) == (740_000, 900_000)
+    assert second.suction_pressure_pa == -60_000
 
 
 @pytest.mark.parametrize(
