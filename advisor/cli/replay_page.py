@@ -14,8 +14,8 @@ from advisor.types.panel import Frame
 from advisor.voyage.replay import Replay, shifts_of
 from advisor.voyage.voyage import Tick
 
-_LAST_FRAME_S = 1.5
-"""A browser asks about once a second."""
+_FAREWELL_S = 2.0
+"""Long enough for each open page to fetch the last totals and trend."""
 
 
 def play_on_page(replay: Replay, site: Site, speed: float, port: int | None) -> None:
@@ -54,4 +54,5 @@ async def _play(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed
         server.show(
             Frame(tick.advice, tick.epoch_s, now_s, insight, advisor.settings, {}, tick.sample)
         )
-    await asyncio.sleep(_LAST_FRAME_S)
+    server.finish()
+    await asyncio.sleep(_FAREWELL_S)

@@ -82,6 +82,8 @@ class Advisor:
                 state.alarms.states[event.alarm].shelved_until_s = 0.0
             case events.BedSeen():
                 state.learning.bed_s = now_s
+            case events.StateStopReason():
+                pass
             case events.StartTrial():
                 state.trial.start()
             case events.StopTrial():

@@ -5,17 +5,21 @@ reads has no queue. Each answer is encoded once, when it is first asked for.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from pydantic_core import to_json
 
-from advisor.hmi.line import describe_line
+from advisor.hmi.headroom import Headroom
+from advisor.hmi.instruments import Instruments
+from advisor.hmi.line import describe_line, overrides
 from advisor.hmi.totals import Totals
-from advisor.hmi.trend import SPANS_S, Trend
+from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, Trend
 from advisor.site.shifts_table import ShiftsTable
+from advisor.types.events import StateStopReason
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS
 
@@ -28,12 +32,18 @@ _encode = partial(to_json, inf_nan_mode="null")
 class Board:
     def __init__(self, shifts: ShiftsTable, *, replay: bool) -> None:
         self.frame: Frame | None = None
+        self.finished = False
+        """A replay has come to its end."""
         self.totals = Totals(shifts)
+        self.instruments = Instruments()
+        self._headroom = Headroom()
         self._trends = {span_s: Trend(span_s) for span_s in SPANS_S}
         self._shifts = shifts
         self._replay = replay
         self._clock_s = 0.0
-        self._curve_version = 0
+        self._curve_version = self._changes_version = 0
+        self._stop_reason: str | None = None
+        self._at_trial_start: dict[str, Any] | None = None
         self._encoded: dict[object, tuple[int, bytes]] = {}
         self._frames = 0
 
@@ -42,11 +52,24 @@ class Board:
         self._frames += 1
         if previous is None or previous.insight.curve != frame.insight.curve:
             self._curve_version += 1
+        self._follow_changes(previous, frame)
         step_s = max(frame.elapsed_s - previous.elapsed_s, 0.0) if previous else 0.0
         self._clock_s += step_s
+        after_gap = step_s > max(LONGEST_STEP_S, frame.advice.valid_for_s)
+        point = tuple(getattr(frame.advice, key) for key in KEYS)
         for trend in self._trends.values():
-            trend.add(self._clock_s, frame.advice)
+            trend.add(self._clock_s, point, after_gap=after_gap)
+        self.instruments.add(frame)
+        if frame.advice.trial != "running":
+            self._at_trial_start = None
+        elif previous and previous.advice.trial == "proposed":
+            self._at_trial_start = self.instruments.readings(frame)
+        self._headroom.add(frame, 0.0 if after_gap else step_s)
         self.totals.add(frame)
+
+    def take_past(self, trends: Mapping[int, Trend]) -> None:
+        for span_s, earlier in trends.items():
+            self._trends[span_s].put_after(earlier)
 
     def age_s(self) -> float:
         """Of the newest frame's sample; infinite before the first."""
@@ -54,17 +77,18 @@ class Board:
 
     def state(self, server: dict[str, Any]) -> bytes:
         """`show_for_s` is how much longer the frame may be shown; an expired one is withheld."""
-        show_for_s = 0.0
-        if frame := self.frame:
+        frame, show_for_s = self.frame, 0.0
+        head = {**server, "started": frame is not None}
+        if frame and self.finished:
+            head["final"] = {"shifts": self.totals.as_data(), **self._versions()}
+        elif frame:
             limit_s = frame.advice.valid_for_s
-            show_for_s = (
-                limit_s if self._replay else min(limit_s, LONGEST_SHOWING_S)
-            ) - self.age_s()
-        head = _encode({**server, "started": frame is not None, "show_for_s": max(show_for_s, 0)})
+            limit_s = limit_s if self._replay else min(limit_s, LONGEST_SHOWING_S)
+            show_for_s = max(limit_s - self.age_s(), 0.0)
         body = b"null"
         if frame and show_for_s > 0:
             body = self._once("frame", self._frames, lambda: self._describe(frame))
-        return b'%s,"frame":%s}' % (head[:-1], body)
+        return b'%s,"frame":%s}' % (_encode({**head, "show_for_s": show_for_s})[:-1], body)
 
     def trend(self, span_s: int) -> bytes:
         trend = self._trends[span_s]
@@ -75,6 +99,26 @@ class Board:
             "curve", self._curve_version, lambda: self.frame and self.frame.insight.curve
         )
 
+    def changes(self) -> bytes:
+        def describe() -> list[dict[str, Any]]:
+            return [
+                {"local_time": self._local_time(each.time, "%m-%d %H:%M"), "change": each}
+                for each in (self.frame.changes if self.frame else ())
+            ]
+
+        return self._once("changes", self._changes_version, describe)
+
+    def _follow_changes(self, previous: Frame | None, frame: Frame) -> None:
+        """A stop's reason is shown until the line flows again."""
+        known = previous.changes if previous else frame.changes
+        if frame.changes is not known:
+            self._changes_version += 1
+            for change in reversed(frame.changes):
+                if isinstance(change.event, StateStopReason) and change not in known:
+                    self._stop_reason = change.event.reason
+        if frame.advice.status not in ("stopped", "no_data", "bad_data"):
+            self._stop_reason = None
+
     def _once(self, key: object, version: int, describe: Callable[[], object]) -> bytes:
         if key not in self._encoded or self._encoded[key][0] != version:
             self._encoded[key] = version, _encode(describe())
@@ -82,46 +126,52 @@ class Board:
 
     def _describe(self, frame: Frame) -> dict[str, Any]:
         insight = frame.insight
+        clock = "%Y-%m-%d %H:%M" if self._replay else "%H:%M:%S %Z"
         return {
             "advice": frame.advice.payload(),
             "alarms": _alarms(frame),
             "meters": insight.meters,
+            "readings": self.instruments.readings(frame),
+            "pressure_kind": frame.settings.meters.pressure_kind,
+            "headroom": self._headroom.verdict,
+            "setpoint_basis": insight.setpoint_basis,
+            "stop_reason": self._stop_reason,
             "links": dict(frame.links),
             "trial": insight.trial,
-            "last_trial": insight.last_trial,
+            "trial_result": insight.trial_result,
+            "readings_at_trial_start": self._at_trial_start,
             "density_zero_kg_m3": insight.density_zero_kg_m3,
             "learnt_s": insight.learnt_s,
             "line": describe_line(frame.settings, frame.advice.route),
+            "route_signal": self.instruments.route_signal,
+            "overrides": overrides(frame.in_file, frame.settings) if frame.in_file else [],
             "shifts": self.totals.as_data(),
-            "local_time": self._local_time(frame.advice.time),
-            "trend_versions": {span_s: trend.version for span_s, trend in self._trends.items()},
-            "curve_version": self._curve_version,
+            "local_time": self._local_time(frame.advice.time, clock),
+            **self._versions(),
         }
 
-    def _local_time(self, label: str | None) -> str | None:
-        """A replay shows its date too."""
-        if label is None:
-            return None
-        moment = datetime.fromisoformat(label).astimezone(self._shifts.zone)
-        return moment.strftime("%Y-%m-%d %H:%M" if self._replay else "%H:%M:%S %Z")
+    def _versions(self) -> dict[str, Any]:
+        """They tell a page when to ask again for what is too large to send each time."""
+        return {
+            "trend_versions": {span_s: trend.version for span_s, trend in self._trends.items()},
+            "curve_version": self._curve_version,
+            "changes_version": self._changes_version,
+        }
+
+    def _local_time(self, label: str | None, form: str) -> str | None:
+        return label and datetime.fromisoformat(label).astimezone(self._shifts.zone).strftime(form)
 
 
 def _alarms(frame: Frame) -> list[dict[str, Any]]:
     """Most urgent first. One that the advice names is listed even if the insight lacks it."""
-    entries = {entry.alarm: entry for entry in frame.insight.alarms}
     listed = []
     for alarm, facts in ALARMS.items():
-        entry = entries.get(alarm)
-        if entry or alarm in frame.advice.alarms:
-            listed.append(
-                {
-                    "alarm": alarm,
-                    "priority": facts.priority,
-                    "text": facts.text,
-                    "active": entry.active if entry else True,
-                    "acknowledged": entry.acknowledged if entry else False,
-                    "age_s": entry.age_s if entry else None,
-                    "shelved_for_s": entry.shelved_for_s if entry else None,
-                }
-            )
+        entries = [asdict(entry) for entry in frame.insight.alarms if entry.alarm == alarm]
+        if not entries and alarm in frame.advice.alarms:
+            entries = [{"alarm": alarm, "active": True, "acknowledged": False}]
+        unjudged = alarm in frame.advice.alarms_not_judged
+        listed += [
+            {**entry, **asdict(facts), "judged": not (unjudged and entry["active"])}
+            for entry in entries
+        ]
     return listed

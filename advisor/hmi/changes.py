@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 from aiohttp import web
 
+from advisor.hmi.instruments import Instruments
 from advisor.hmi.lock import Lock, WrongPin
 from advisor.site.hmi_table import HmiTable
 from advisor.site.shifts_table import ShiftsTable
-from advisor.types.events import parse_event
+from advisor.types.events import ChangeRoute, parse_event
 from advisor.types.panel import Controls
 from drivers.errors import InputError
 
@@ -23,6 +24,9 @@ OPERATOR_EVENTS = (
     "in_service",
     "acknowledge",
     "shelve",
+    "unshelve",
+    "bed_seen",
+    "stop_reason",
     "start_trial",
     "stop_trial",
 )
@@ -39,12 +43,18 @@ class Changes:
     """The token travels in a header, not a cookie, so a browser never sends it by itself."""
 
     def __init__(
-        self, table: HmiTable, shifts: ShiftsTable, lock: Lock, controls: Controls | None
+        self,
+        table: HmiTable,
+        shifts: ShiftsTable,
+        lock: Lock,
+        controls: Controls | None,
+        instruments: Instruments,
     ) -> None:
         self._names = {name.lower() for name in (table.host, *table.hostnames)}
         self._shifts = shifts
         self._controls = controls
         self._lock = lock
+        self._instruments = instruments
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -96,11 +106,13 @@ class Changes:
             if "d50_mm" in data:
                 raise InputError("d50_mm is set in the site file, not from the page")
             event = parse_event(data)
-            await self._controls.submit(event)
+            if isinstance(event, ChangeRoute) and self._instruments.route_signal == "decides":
+                raise _refusal(web.HTTPConflict, "route_signal", "The PLC's signal sets the route.")
+            kept = await self._controls.submit(event)
         except InputError as error:
             raise _refusal(web.HTTPUnprocessableEntity, "refused", str(error)) from None
         log.info("from the panel at %s: %s", request.remote, event.model_dump_json())
-        return web.json_response({})
+        return web.json_response({"kept": kept})
 
     async def _admit(self, request: web.Request) -> dict[str, Any]:
         """The JSON object of a request that came from the page itself."""

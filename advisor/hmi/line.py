@@ -5,9 +5,13 @@ from bisect import bisect_left
 from functools import lru_cache
 from typing import Any
 
+from advisor.types.changes import differences
 from advisor.types.events import ChangeLength, revised
 from advisor.types.settings import Settings
 from drivers.errors import InputError
+
+overrides = lru_cache(maxsize=4)(differences)
+"""What the page has laid over the site file, given the file's settings and those in force."""
 
 
 @lru_cache(maxsize=32)
@@ -28,6 +32,9 @@ def describe_line(settings: Settings, route: str | None) -> dict[str, Any]:
         "length_m": length_m,
         "shortest_m": bisect_left(range(math.ceil(length_m)), True, lo=1, key=allowed),
         "diameter_m": pipeline.diameter_m,
+        "max_pressure_pa": pipeline.max_pressure_pa,
+        "water_density_kg_m3": settings.water.density_kg_m3,
+        "d50_mm": settings.soil.d50_mm,
         "route": route,
         "routes": pipeline.route_names,
     }

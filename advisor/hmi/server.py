@@ -5,6 +5,7 @@ import os
 import secrets
 from collections.abc import Iterable
 from contextlib import AsyncExitStack
+from functools import partial
 from pathlib import Path
 
 from aiohttp import web
@@ -14,12 +15,14 @@ from advisor.hmi.assets import Assets
 from advisor.hmi.board import Board
 from advisor.hmi.changes import Changes
 from advisor.hmi.lock import Lock
+from advisor.hmi.past_trend import past_trends
 from advisor.hmi.schema import advice_schema
 from advisor.hmi.totals_file import TotalsFile
 from advisor.hmi.trend import SPANS_S
 from advisor.site.hmi_table import HmiTable
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.panel import Controls, Frame
+from advisor.types.sample import Sample
 from drivers.background import in_daemon_thread
 from drivers.connection_tables import place_of
 from drivers.listener import listening
@@ -38,7 +41,7 @@ _HEADERS = {
 
 
 class PageServer:
-    """Without `controls` the page only shows. With a `directory` the totals survive a restart."""
+    """Without `controls` the page only shows. A `directory` keeps totals and trend."""
 
     def __init__(
         self,
@@ -59,7 +62,9 @@ class PageServer:
         self._assets = Assets(table, name)
         self._board = Board(shifts, replay=replay)
         self._lock = Lock(table.pin_file if controls else None)
-        self._changes = Changes(table, shifts, self._lock, controls)
+        self._changes = Changes(table, shifts, self._lock, controls, self._board.instruments)
+        self._directory = directory
+        self._first_samples: asyncio.Queue[Sample] = asyncio.Queue()
         self._totals_file = TotalsFile(self._board.totals, directory) if directory else None
         self._instance = ""
 
@@ -71,7 +76,13 @@ class PageServer:
 
     def show(self, frame: Frame) -> None:
         """Take this period's frame. It is called on the event loop and never blocks."""
+        if self._board.frame is None:
+            self._first_samples.put_nowait(frame.sample)
         self._board.take(frame)
+
+    def finish(self) -> None:
+        """Tell the pages that the replay is over. They keep its totals when the server has gone."""
+        self._board.finished = True
 
     async def run(self) -> None:
         """Serve until cancelled. An OSError says that the address cannot be had."""
@@ -89,6 +100,13 @@ class PageServer:
                 chores.create_task(self._lock.watch())
                 if self._totals_file:
                     chores.create_task(self._totals_file.run())
+                if self._directory:
+                    chores.create_task(self._recall_trend(self._directory))
+
+    async def _recall_trend(self, directory: Path) -> None:
+        """The first sample is queued once, so a server that is run again does not read twice."""
+        first = await self._first_samples.get()
+        self._board.take_past(await in_daemon_thread(partial(past_trends, directory, first)))
 
     async def _listen(self, runner: web.AppRunner, stack: AsyncExitStack) -> None:
         host, port = self._table.host, self._table.port
@@ -114,6 +132,7 @@ class PageServer:
                 web.get("/api/advice.schema.json", _schema),
                 web.get("/page/state", self._state),
                 web.get("/page/curve", self._curve),
+                web.get("/page/changes", self._logged_changes),
                 web.get(f"/page/trend/{{span_s:{'|'.join(map(str, SPANS_S))}}}", self._trend),
                 *self._changes.routes(),
                 *self._assets.routes(),
@@ -144,6 +163,9 @@ class PageServer:
 
     async def _curve(self, request: web.Request) -> web.Response:
         return web.json_response(body=self._board.curve())
+
+    async def _logged_changes(self, request: web.Request) -> web.Response:
+        return web.json_response(body=self._board.changes())
 
     async def _trend(self, request: web.Request) -> web.Response:
         return web.json_response(body=self._board.trend(int(request.match_info["span_s"])))

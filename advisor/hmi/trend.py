@@ -2,17 +2,18 @@
 
 from collections import deque
 
-from advisor.types.advice import Advice
-
 SPANS_S = {900: 2, 7_200: 15, 43_200: 90}
 """Each span that the page offers, and how many seconds one of its points averages."""
 
 KEYS = ("velocity_m_s", "setpoint_m_s", "critical_velocity_m_s", "deposit_velocity_m_s")
 
 LONGEST_STEP_S = 15.5
-"""Samples further apart than this have a gap between them."""
+"""Samples further apart than this have a gap between them, unless the advice lasts longer."""
 
 Point = tuple[float | None, ...]
+"""A value for each of KEYS."""
+
+_NOTHING: Point = (None,) * len(KEYS)
 
 
 class Trend:
@@ -27,23 +28,28 @@ class Trend:
         self._last_s: float | None = None
         self._clear_slot()
 
-    def add(self, clock_s: float, advice: Advice) -> None:
+    def add(self, clock_s: float, point: Point, *, after_gap: bool) -> None:
         """`clock_s` never runs backwards."""
         if self._last_s is None:
             self.version += 1
-        else:
-            gap = clock_s - self._last_s > LONGEST_STEP_S
-            if gap or clock_s // self._slot_s != self._last_s // self._slot_s:
-                self._closed.append((self._last_s, self._means()))
-                self._clear_slot()
-                self.version += 1
-            if gap:
-                self._closed.append(((self._last_s + clock_s) / 2, self._means()))
+        elif after_gap or clock_s // self._slot_s != self._last_s // self._slot_s:
+            self._closed.append((self._last_s, self._means()))
+            self._clear_slot()
+            self.version += 1
+            if after_gap:
+                self._closed.append(((self._last_s + clock_s) / 2, _NOTHING))
         self._last_s = clock_s
-        for index, key in enumerate(KEYS):
-            if (value := getattr(advice, key)) is not None:
+        for index, value in enumerate(point):
+            if value is not None:
                 self._sums[index] += value
                 self._counts[index] += 1
+
+    def put_after(self, earlier: "Trend") -> None:
+        """Take in a trend that ended before this one's clock began at 0, with a gap between."""
+        if (end_s := earlier._last_s) is not None:
+            points = [*earlier._closed, (end_s, earlier._means()), (end_s / 2, _NOTHING)]
+            self._closed = deque([*points, *self._closed], maxlen=self._closed.maxlen)
+            self.version += 1
 
     def columns(self) -> dict[str, list[float | None]]:
         """`time_s` counts back from the newest sample, so that no clock has to be right."""

@@ -14,6 +14,23 @@ from basics.table import Table
 MeterName = Literal["velocity", "density", "pressure"]
 Duration = Annotated[float, Field(gt=0, le=86_400)]
 
+StopCause = Literal[
+    "pipe_work", "shifting", "cutter_or_pump", "blocked_line", "repair",
+    "weather", "traffic", "bunkering", "survey", "other",
+]  # fmt: skip
+STOP_REASONS: dict[StopCause, str] = {
+    "pipe_work": "Work on the line",
+    "shifting": "Shifting anchors or spuds",
+    "cutter_or_pump": "Clearing cutter or pump",
+    "blocked_line": "Blocked line",
+    "repair": "Repair or maintenance",
+    "weather": "Weather",
+    "traffic": "Ship traffic",
+    "bunkering": "Bunkering",
+    "survey": "Survey",
+    "other": "Other",
+}
+
 
 class ChangeSettings(Table):
     """New settings as a whole, as after a reload of the site file."""
@@ -90,6 +107,13 @@ class BedSeen(Table):
     kind: Literal["bed_seen"] = "bed_seen"
 
 
+class StateStopReason(Table):
+    """For the report: why the line stands, or why it last stood. The advice ignores it."""
+
+    kind: Literal["stop_reason"] = "stop_reason"
+    reason: StopCause
+
+
 class StartTrial(Table):
     kind: Literal["start_trial"] = "start_trial"
 
@@ -119,6 +143,7 @@ Event = (
     | ShelveAlarm
     | UnshelveAlarm
     | BedSeen
+    | StateStopReason
     | StartTrial
     | StopTrial
     | ForgetModel

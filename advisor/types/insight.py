@@ -10,6 +10,10 @@ MeterState = Literal["ok", "failure", "function_check", "out_of_specification", 
 Rule = Literal[
     "soil_factor", "soil_expected", "deposit", "uncertainty", "handbook", "habit", "site_limit"
 ]
+TrialOutcome = Literal["completed", "not_followed", "stopped", "called_off"]
+TrialHindrance = Literal[
+    "not_held", "alarm", "pressure", "bed", "soil", "flow", "meters", "settings"
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +76,27 @@ class TrialPlan:
 
 
 @dataclass(frozen=True, slots=True)
+class Standing:
+    """The critical interval at one moment, and the velocity that the setpoint aims at for it."""
+
+    low_m_s: float
+    high_m_s: float
+    aim_m_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class TrialResult:
+    """How the last trial dig ended. One that was completed gets `after` once it has been fitted."""
+
+    outcome: TrialOutcome
+    why: TrialHindrance | None
+    velocity_m_s: float
+    age_s: float
+    before: Standing
+    after: Standing | None
+
+
+@dataclass(frozen=True, slots=True)
 class Aim:
     """The velocity that one rule asks for: `factor` × `base_m_s`, where it is such a product.
 
@@ -106,6 +131,7 @@ class Insight:
     density_zero_kg_m3: float | None
     learnt_s: float
     setpoint_basis: SetpointBasis | None = None
+    trial_result: TrialResult | None = None
 
 
 @dataclass(frozen=True, slots=True)

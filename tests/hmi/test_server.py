@@ -113,7 +113,7 @@ async def test_a_change_needs_the_pin_until_the_panel_is_locked_again(client):
     assert (await client.ask("/page/unlock", {"pin": "4712"}))[1]["code"] == "wrong_pin"
     await client.unlock()
     assert (await client.state())["access"] == "unlocked"
-    assert await client.ask("/page/event", SOIL) == (200, {})
+    assert await client.ask("/page/event", SOIL) == (200, {"kept": True})
     await client.ask("/page/lock", {})
     assert (await client.ask("/page/event", SOIL))[0] == 403
     assert client.keeper.events == [ChangeSoil(soil_class="gravel")]
@@ -122,7 +122,7 @@ async def test_a_change_needs_the_pin_until_the_panel_is_locked_again(client):
 async def test_a_pin_given_as_the_shift_ends_still_allows_the_change(client, monkeypatch):
     monkeypatch.setattr(ShiftsTable, "shift_at", lambda _, now: (now, now))
     await client.unlock()
-    assert await client.ask("/page/event", SOIL) == (200, {})
+    assert await client.ask("/page/event", SOIL) == (200, {"kept": True})
 
 
 async def test_the_fourth_guess_has_to_wait(client):

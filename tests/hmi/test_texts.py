@@ -9,9 +9,9 @@ import pytest
 from advisor.hmi.assets import STATIC
 from advisor.hmi.changes import OPERATOR_EVENTS, Access
 from advisor.physics.regime import REGIMES
-from advisor.types.advice import Action, Limit, Status
-from advisor.types.events import MeterName
-from advisor.types.insight import MeterState
+from advisor.types.advice import Action, Alarm, Status
+from advisor.types.events import MeterName, StopCause
+from advisor.types.insight import MeterState, Rule, TrialHindrance, TrialOutcome
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.soils import SOILS
 from drivers.reading import ReadFault
@@ -40,7 +40,12 @@ def test_every_name_that_the_service_sends_has_a_text():
     literals = {
         "status": Status,
         "action": Action,
-        "limit": Limit,
+        "rule": Rule,
+        "rule_won": Rule,
+        "trial": TrialOutcome,
+        "trial_why": TrialHindrance,
+        "stop_reason": StopCause,
+        "alarm_name": Alarm,
         "meter": MeterName,
         "meter_state": MeterState,
         "fault": ReadFault,

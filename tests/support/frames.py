@@ -2,9 +2,21 @@
 
 import time
 from dataclasses import replace
+from typing import get_args
 
 from advisor.types.advice import Advice
-from advisor.types.insight import AlarmEntry, Curve, Insight, MeterHealth, TrialPlan
+from advisor.types.changes import LoggedChange, differences
+from advisor.types.events import ShelveAlarm
+from advisor.types.insight import (
+    Aim,
+    AlarmEntry,
+    Curve,
+    Insight,
+    MeterHealth,
+    Rule,
+    SetpointBasis,
+    TrialPlan,
+)
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.sample import Sample, time_label
@@ -55,6 +67,9 @@ _ADVICE = Advice(
     specific_energy_at_setpoint_kwh_t_km=0.34,
     soil_class="medium_sand",
     route="north",
+    deposit_basis="formula",
+    production_m3_h=1132.0,
+    production_at_setpoint_m3_h=1113.0,
 )
 
 
@@ -75,7 +90,10 @@ def _curve():
 
 
 _METERS = tuple(MeterHealth(name, "ok") for name in ("velocity", "density", "pressure"))
-INSIGHT = Insight(_curve(), (), _METERS, None, None, None, 5400.0)
+_AIMS = (Aim("soil_factor", 5.42, 1.25, 4.34), Aim("deposit", 4.29, 1.1, 3.9))
+INSIGHT = Insight(
+    _curve(), (), _METERS, None, None, None, 5400.0, SetpointBasis(_AIMS, "soil_factor")
+)
 
 _LINKS = {name: LinkHealth(True) for name in ("plc", "model", "storage", "mqtt")}
 
@@ -119,8 +137,37 @@ def crowded():
     links = {name: LinkHealth(True, counts={"published": 86_400}) for name in parts.split()}
     links["mqtt"] = LinkHealth(False, "the broker at 127.0.0.1:1883 refused: not authorised")
     reason_code = max(REASONS, key=lambda code: len(REASONS[code]))
+    aims = tuple(Aim(rule, 10.25, 1.25, 8.2) for rule in get_args(Rule))
+    basis = SetpointBasis(aims, "soil_factor")
+    in_file = Settings.model_validate(
+        {
+            "pipeline": SETTINGS.pipeline.model_dump() | {"length_m": 11_000, "route": "south"},
+            "soil": {"class": "coarse_sand", "d50_mm": 0.8, "kv": 1.4},
+        }
+    )
+    rated = SETTINGS.pipeline.model_copy(update={"max_pressure_pa": 9.95e6})
+    shelf = ShelveAlarm(alarm="meter_fault", meter="density", duration_s=900)
+    label = time_label(MORNING_S)
+    logged = [LoggedChange(label, "site_file", each) for each in differences(in_file, SETTINGS)]
     return {
-        "insight": Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0),
+        "insight": Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis),
+        "settings": SETTINGS.model_copy(update={"pipeline": rated}),
+        "in_file": in_file,
+        "changes": (LoggedChange(label, "page", event=shelf), *logged * 3),
+        "readings": {
+            "pump_speed_rpm": 1250.0,
+            "pump_power_kw": 12_400.0,
+            "suction_pressure_pa": -65e3,
+            "upstream_pressure_pa": 9.9e6,
+            "downstream_pressure_pa": 1.2e6,
+        },
+        "limited_by": "rate",
+        "pump_speed_at_setpoint_rpm": 1180.0,
+        "production_m3_h": 11_600.0,
+        "max_density_kg_m3": 1260.0,
+        "density_for_same_output_kg_m3": 1340.0,
+        "implied_length_m": 11_956.0,
+        "alarms_not_judged": ("plug_risk",),
         "links": links,
         "status": "degraded",
         "action": "reduce_density",

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -15,35 +16,7 @@ from tests.support.frames import INSIGHT, SETTINGS, advice, crowded, frame
 
 VIEWS = ["curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
 
-# Every text has to lie inside its card and the screen, and clear of every other text.
-MISFITS = """() => {
-  const problems = [], boxes = [];
-  const walker = document.createTreeWalker(document.querySelector(".screen"), NodeFilter.SHOW_TEXT);
-  for (let node; (node = walker.nextNode()); ) {
-    const shortened = getComputedStyle(node.parentElement).textOverflow === "ellipsis";
-    if (!node.data.trim() || shortened) continue;
-    const range = document.createRange();
-    range.selectNodeContents(node);
-    const room = node.parentElement.closest("button, .action, .card, .alarm-bar, .top, nav a");
-    const outer = room.getBoundingClientRect();
-    for (const { left, right, top, bottom, height } of range.getClientRects()) {
-      const box = { node, left, right, top: top + height / 5, bottom: bottom - height / 5 };
-      const inside = left >= outer.left && right <= Math.min(outer.right, innerWidth) &&
-        box.top >= outer.top && box.bottom <= Math.min(outer.bottom, innerHeight);
-      if (!inside) problems.push(`${node.data} sticks out`);
-      for (const other of boxes) {
-        if (left + 1 < other.right && other.left + 1 < right &&
-            box.top < other.bottom && other.top < box.bottom)
-          problems.push(`${node.data} covers ${other.node.data}`);
-      }
-      boxes.push(box);
-    }
-  }
-  for (const each of document.querySelectorAll("html, .screen, main, ul"))
-    if (each.scrollHeight > each.clientHeight + 1 || each.scrollWidth > each.clientWidth + 1)
-      problems.push(`${each.tagName} ${each.className} scrolls`);
-  return problems;
-}"""
+MISFITS = Path(__file__).with_name("misfits.js").read_text()
 
 # The share of the trend's width in which the setpoint's blue is drawn.
 TREND_COVER = """() => {
@@ -83,7 +56,7 @@ def test_the_main_screen_follows_the_advice(page, bridge):
         expect(page.get_by_test_id(name)).to_have_text(text)
     for name, text in {
         "line-clear": "4:32",
-        "production": "1770 at setpoint",
+        "production": "1113 at setpoint",
         "energy": "0.35",
     }.items():
         expect(page.get_by_test_id(name)).to_contain_text(text)
@@ -101,20 +74,20 @@ def test_the_main_screen_follows_the_advice(page, bridge):
     assert (actual - critical) / (setpoint - critical) == pytest.approx(1.17 / 1.71, abs=0.01)
 
     stopped = {"status": "stopped", "reason_code": "stopped", "reason": REASONS["stopped"]}
-    unknown = dict.fromkeys(key for key in advice().payload() if key.endswith(("_m_s", "_t_h")))
+    unknown = dict.fromkeys(key for key in advice().payload() if key.endswith(("_m_s", "_h")))
     bridge.shown = {**stopped, **unknown, "velocity_m_s": 0.0, "action": None}
     expect(page.get_by_test_id("reason")).to_have_text(REASONS["stopped"])
     expect(page.get_by_test_id("setpoint")).not_to_have_text(re.compile(r"\d"))
     expect(page.get_by_test_id("production").locator(".value")).not_to_have_text(re.compile(r"\d"))
     expect(page.get_by_test_id("mark-setpoint")).to_have_count(0)
-    expect(page.locator(".ticks")).to_have_text("01234567")
+    expect(page.get_by_test_id("velocity-scale").locator(".ticks")).to_have_text("01234567")
 
 
 def test_units_language_and_palette_are_kept_over_a_reload(page, bridge):
     choose(page, "US", "Night", "55 %", "中文")
     page.reload()
     expect(page.get_by_test_id("setpoint")).to_have_text("17.8")
-    for name, text in {"pressure": "118psi", "production": "1984ton/h", "action": "保持"}.items():
+    for name, text in {"pressure": "118psi", "production": "1481yd³/h", "action": "保持"}.items():
         expect(page.get_by_test_id(name)).to_contain_text(text)
     expect(page.get_by_test_id("reason")).to_have_text("建议流速为临界流速乘以土质系数。")
     expect(page.locator("html")).to_have_css("background-color", "rgb(0, 0, 0)")
@@ -164,7 +137,7 @@ def test_the_curve_keeps_the_setpoint_in_sight_and_drops_an_old_working_point(pa
     page.wait_for_function(f"() => ({CURVE_MARKS})().join() === 'true,false'")
 
 
-@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
+@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080), (390, 844)])
 def test_every_view_fits_the_screen_when_it_is_fullest(open_page, pin_file, size):
     with Bridge("a-very-long-name-for-a-dredger-1", pin_file=pin_file) as bridge:
         bridge.shown = crowded()
@@ -179,7 +152,7 @@ def test_every_view_fits_the_screen_when_it_is_fullest(open_page, pin_file, size
                     page.get_by_test_id("curve").locator("canvas").wait_for()
                 assert page.evaluate(MISFITS) == [], (view, choices)
         digit_height = page.get_by_test_id("trial").bounding_box()["height"]
-        assert digit_height > size[1] / 6
+        assert digit_height > min(size) / 6
 
 
 def test_the_trend_and_the_totals_are_there_at_once_and_after_a_reload(open_page):
@@ -221,5 +194,5 @@ def test_a_replay_is_marked_and_has_no_controls(open_page, pin_file):
         expect(page.get_by_test_id("soil")).to_be_disabled()
         for view in ("trial", "alarms", "health", "setup"):
             show_view(page, view)
-            assert page.locator("main button, .alarm-bar button").count() == 0
+            assert set(page.locator("main button, .alarm-bar button").all_inner_texts()) <= {"详情"}
             assert page.evaluate(MISFITS) == []

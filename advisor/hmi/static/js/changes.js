@@ -1,13 +1,16 @@
 // Sends an operator's change to the service, asking for the PIN first where that is due.
 
 import { askNumber, closeDialog } from "./dialogs.js";
+import { html } from "./parts.js";
 import { request } from "./request.js";
 import { remember, store, update } from "./store.js";
 import { named, t } from "./text.js";
 import { duration } from "./units.js";
 
 const PATIENCE_MS = 8000;
-const NOTICE_MS = { done: 2500, refused: 10000 };
+const NOTICE_MS = { done: 2500, unkept: 10000, refused: 10000 };
+// A second tap must not hit the button that takes the first one's place, such as the next alarm's.
+const DOUBLE_TAP_MS = 800;
 
 let noticeTimer = null;
 
@@ -53,9 +56,19 @@ export async function lockPanel() {
   update({ access: "locked" });
 }
 
+function confirm({ kind }, kept) {
+  const untilSignal = kind === "route" && store.frame?.route_signal === "lost";
+  const done = t(untilSignal ? "done.route_until_signal" : `done.${kind}`);
+  if (kept || kind === "acknowledge") notify("done", done);
+  else if (kind === "stop_reason") notify("unkept", t("done.stop_reason_unkept"));
+  else notify("unkept", t("done.unkept", { done }));
+}
+
 async function send(event) {
+  update({ busy: true });
   const { ok, data } = await post("page/event", event);
-  if (ok) notify("done", t(`done.${event.kind}`));
+  setTimeout(() => update({ busy: false }), DOUBLE_TAP_MS);
+  if (ok) confirm(event, data.kept);
   else if (data.code === "locked") askPin(() => send(event));
   else notify("refused", explain(data));
 }
@@ -64,3 +77,8 @@ export function change(event) {
   if (store.access === "locked") askPin(() => send(event));
   else send(event);
 }
+
+// A button that makes a change, or asks for one. A panel that may change nothing has none.
+export const ChangeButton = ({ event, onClick = () => change(event), children, ...more }) =>
+  mayChange() &&
+  html`<button disabled=${store.busy} onClick=${onClick} ...${more}>${children}</button>`;

@@ -13,7 +13,10 @@ let idleTimer = null;
 function show(dialog) {
   clearTimeout(idleTimer);
   if (dialog) idleTimer = setTimeout(closeDialog, IDLE_MS);
+  const opens = dialog && dialog !== store.dialog;
   update({ dialog });
+  // Otherwise the keys would go on working the button behind it.
+  if (opens) document.querySelector(".dialog")?.focus();
 }
 
 export const closeDialog = () => show(null);
@@ -90,14 +93,21 @@ function Keypad({ typed, secret, unit }) {
 
 export const Dialog = ({ dialog }) => html`
   <div class="backdrop" onClick=${(touch) => touch.target === touch.currentTarget && closeDialog()}>
-    <section class="card dialog" role="dialog" aria-label=${dialog.title}>
+    <section
+      class="card dialog ${dialog.options?.length === 0 ? "plain" : ""}"
+      role="dialog"
+      tabindex="-1"
+      aria-label=${dialog.title}
+    >
       <header>
         <h2>${dialog.title}</h2>
         <p>${dialog.help}</p>
         <p class="complaint" role="alert">
           ${dialog.complaint && html`<${Icon} name="medium" />${dialog.complaint}`}
         </p>
-        <button onClick=${closeDialog}>${t("dialog.cancel")}</button>
+        <button class="cancel" onClick=${closeDialog}>
+          ${t(dialog.options?.length === 0 ? "dialog.close" : "dialog.cancel")}
+        </button>
       </header>
       <${dialog.Body} ...${dialog} />
     </section>
@@ -107,6 +117,7 @@ export const Dialog = ({ dialog }) => html`
 export function listenToKeyboard() {
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") closeDialog();
+    if (event.key === "Enter" && event.target.matches(".cancel")) return;
     if (store.dialog?.Body === Keypad && /^(\d|Backspace|Enter)$/.test(event.key)) {
       event.preventDefault();
       press(event.key);

@@ -22,9 +22,12 @@ function stopwatch() {
   return () => Math.max(performance.now() - monotonicMs, Date.now() - wallMs);
 }
 
-function silenceOf(state) {
-  if (!state.started) return "starting";
-  return state.replay ? "replay_over" : "stalled";
+// A replay's server goes away when it is over, which is no fault.
+function silenceOf(state, answering) {
+  if (state.final) return "replay_finished";
+  if (state.replay && (state.started || !answering)) return "replay_over";
+  if (!answering) return "no_link";
+  return state.started ? "stalled" : "starting";
 }
 
 function expireIfDue() {
@@ -35,8 +38,7 @@ function expireIfDue() {
     expiry = setTimeout(expireIfDue, leftMs);
     return;
   }
-  const answering = lease.ageMs() < RECENT_MS;
-  update({ frame: null, silence: answering ? silenceOf(lease.state) : "no_link" });
+  update({ frame: null, silence: silenceOf(lease.state, lease.ageMs() < RECENT_MS) });
   deadMan?.cancel();
 }
 
@@ -50,7 +52,8 @@ function armDeadMan(leftMs) {
 function accept(state, ageMs) {
   if (state.version !== display.version) location.reload();
   lease = { state, ageMs, forMs: Math.min(state.show_for_s * 1000, LONGEST_SILENCE_MS) };
-  Object.assign(store, { replay: state.replay, access: state.access });
+  const shifts = state.replay ? ((state.final ?? state.frame)?.shifts ?? store.shifts) : null;
+  Object.assign(store, { replay: state.replay, access: state.access, shifts });
   const leftMs = lease.forMs - ageMs();
   if (leftMs > 0) {
     armDeadMan(leftMs);
@@ -58,22 +61,26 @@ function accept(state, ageMs) {
   }
 }
 
-// The trend and the curve are large, so each is fetched only when it is in view and has changed.
-const fetched = { trend: null, curve: null };
+// These are large, so each is fetched only when it is in view and has changed.
+const ON_DEMAND = {
+  overview: (of) => ["trend", `page/trend/${display.span}`, of.trend_versions[display.span]],
+  curve: (of) => ["curve", "page/curve", of.curve_version],
+  setup: (of) => ["changes", "page/changes", of.changes_version],
+};
+const fetched = {};
 let fetching = false;
 
-export async function fetchPlot() {
-  const { frame, view } = store;
-  if (!frame || fetching || !["overview", "curve"].includes(view)) return;
-  const [key, path, version] =
-    view === "curve"
-      ? ["curve", "page/curve", frame.curve_version]
-      : ["trend", `page/trend/${display.span}`, frame.trend_versions[display.span]];
+export async function fetchForView() {
+  const final = lease?.state.final;
+  const [versions, part] = [store.frame ?? final, ON_DEMAND[final ? "overview" : store.view]];
+  if (!versions || !part || fetching) return;
+  const [key, path, version] = part(versions);
   const wanted = `${lease.state.instance} ${path} ${version}`;
   if (fetched[key] === wanted) return;
   fetching = true;
   const { ok, data } = await request(path);
   fetching = false;
+  if (!ok && final) return;
   fetched[key] = ok ? wanted : null;
   update({ [key]: ok ? data : null });
 }
@@ -85,7 +92,7 @@ async function poll() {
     if (ok) accept(data, ageMs);
     else if (!lease) update({ silence: "no_link" });
     expireIfDue();
-    fetchPlot();
+    fetchForView();
   } finally {
     setTimeout(poll, POLL_MS);
   }

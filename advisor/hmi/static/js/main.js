@@ -1,6 +1,6 @@
 import { render } from "../vendor/preact/preact.module.js";
 import { listenToKeyboard } from "./dialogs.js";
-import { fetchPlot, startFeed } from "./feed.js";
+import { fetchForView, startFeed } from "./feed.js";
 import { html } from "./parts.js";
 import { Screen, VIEWS } from "./screen.js";
 import { display, onUpdate, store, update } from "./store.js";
@@ -26,7 +26,7 @@ function draw() {
 function followAddress() {
   const view = location.hash.slice(1);
   update({ view: VIEWS.has(view) ? view : "overview", dialog: null });
-  fetchPlot();
+  fetchForView();
 }
 
 loadTexts().then(() => {

@@ -2,7 +2,7 @@
 
 import htm from "../vendor/htm/htm.module.js";
 import { h } from "../vendor/preact/preact.module.js";
-import { t } from "./text.js";
+import { named, t } from "./text.js";
 import { UNKNOWN } from "./units.js";
 
 export const html = htm.bind(h);
@@ -31,14 +31,18 @@ export const Icon = ({ name }) => html`
 `;
 
 // A number with its name and unit, and a line of small print.
-export const Figure = ({ label, value, unit, note, id }) => html`
+export const Figure = ({ label, value, unit, note, id, doubted }) => html`
   <div class="figure" data-testid=${id}>
     <div class="label">${label}</div>
-    <div class="value ${value === UNKNOWN ? "unknown" : ""}">
+    <div class="value ${value === UNKNOWN || doubted ? "unknown" : ""}">
       ${value}${unit && html`<span class="unit">${unit}</span>`}
     </div>
     <div class="note">${note}</div>
   </div>
+`;
+
+export const Caution = ({ fault }) => html`
+  <b class="caution"><${Icon} name="low" />${named("fault", fault)}</b>
 `;
 
 // One of a few, each a touch away. `options` are [value, what its button shows].

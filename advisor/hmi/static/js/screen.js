@@ -29,13 +29,14 @@ const NEED_NO_FRAME = ["overview", "display"];
 const STATUS_PRIORITY = { no_data: "medium", bad_data: "medium", degraded: "low" };
 
 export function Screen(state) {
-  const { frame, view, dialog, notice } = state;
-  const View = frame || NEED_NO_FRAME.includes(view) ? VIEWS.get(view) : Silent;
+  const { frame, silence, view, dialog, notice } = state;
+  const drawable = frame || NEED_NO_FRAME.includes(view) || (view === "shift" && state.shifts);
+  const View = drawable && silence !== "page_fault" ? VIEWS.get(view) : Silent;
   return html`
     <div class="screen">
-      <${Header} ...${state} />
+      <${Header} ...${state} onOverview=${View === Overview} />
       <main>
-        <${View} ...${state} />
+        <div class="view" key=${view}><${View} ...${state} /></div>
         ${
           notice &&
           html`<p class="notice ${notice.kind}" role="status">
@@ -50,7 +51,7 @@ export function Screen(state) {
   `;
 }
 
-function Header({ frame, silence, replay, view, dialog }) {
+function Header({ frame, silence, replay, onOverview, dialog }) {
   const status = frame?.advice.status;
   const priority = frame
     ? STATUS_PRIORITY[status]
@@ -70,8 +71,8 @@ function Header({ frame, silence, replay, view, dialog }) {
       </span>
       <div class="glance">
         ${
-          (view !== "overview" || dialog) &&
-          html`<${Glance} advice=${frame?.advice ?? {}} alone=${view !== "overview"} />`
+          (!onOverview || dialog) &&
+          html`<${Glance} advice=${frame?.advice ?? {}} alone=${!onOverview} />`
         }
       </div>
       <time>${frame?.local_time}</time>
@@ -104,6 +105,7 @@ function Glance({ advice, alone }) {
 
 function Tabs({ frame, view }) {
   const badges = frame && {
+    setup: frame.advice.implied_length_m != null && html`<i class="dot" />`,
     trial: frame.trial && html`<i class="dot" />`,
     alarms: frame.alarms.length > 0 && html`<b class="count">${frame.alarms.length}</b>`,
     health: !healthy(frame) && html`<${Icon} name="low" />`,

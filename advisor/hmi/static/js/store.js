@@ -7,6 +7,9 @@ export const store = {
   access: "none",
   trend: null,
   curve: null,
+  changes: null,
+  shifts: null, // a replay's totals, which outlast it
+  busy: false, // a change is on its way, or has only just arrived
   view: "overview",
   dialog: null,
   notice: null,

@@ -21,6 +21,8 @@ export function named(group, name, otherwise = name) {
   return typeof text === "string" ? text : otherwise;
 }
 
+export const names = (group) => Object.keys(texts.en[group]);
+
 // t("setup.bore", { bore }) fills in the text's {bore}.
 export function t(key, values = {}) {
   const [group, name] = key.split(".");

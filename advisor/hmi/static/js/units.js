@@ -18,6 +18,9 @@ const METRIC = {
   mass: ["t", 1, 0],
   volume: ["m³", 1, 0],
   production: ["t/h", 1, 0],
+  output: ["m³/h", 1, 0],
+  pump_speed: ["rpm", 1, 0],
+  pump_power: ["kW", 1, 0],
   energy: ["kWh/t·km", 1, 2],
   grain: ["mm", 1, 2],
   share: ["%", 0.01, 0],
@@ -32,6 +35,8 @@ const US = {
   mass: ["ton", SHORT_TON_T, 0],
   volume: ["yd³", (3 * FOOT_M) ** 3, 0],
   production: ["ton/h", SHORT_TON_T, 0],
+  output: ["yd³/h", (3 * FOOT_M) ** 3, 0],
+  pump_power: ["hp", 0.7457, 0],
   energy: ["kWh/ton·mi", 1 / (SHORT_TON_T * MILE_KM), 2],
 };
 const PRESSURES = { bar: ["bar", 1e5, 1], kPa: ["kPa", 1e3, 0], MPa: ["MPa", 1e6, 2] };

@@ -1,6 +1,6 @@
 // The list of alarms, and the bar that shows the most urgent one under every view.
 
-import { change, mayChange } from "../changes.js";
+import { ChangeButton, change, mayChange } from "../changes.js";
 import { askDuration } from "../dialogs.js";
 import { Empty, Icon, html } from "../parts.js";
 import { named, t } from "../text.js";
@@ -8,7 +8,9 @@ import { duration } from "../units.js";
 
 const SHELF_TIMES_S = [900, 3600, 14400];
 
-const textOf = (entry) => named("alarm", entry.alarm, entry.text);
+const textOf = ({ alarm, meter, text }) =>
+  meter ? t("alarms.of_meter", { meter: named("meter", meter) }) : named("alarm", alarm, text);
+const eventOf = (kind, { alarm, meter }) => ({ kind, alarm, ...(meter && { meter }) });
 const shelved = (entry) => entry.shelved_for_s != null;
 
 function stateOf(entry) {
@@ -18,22 +20,29 @@ function stateOf(entry) {
 }
 
 const Acknowledge = ({ entry }) =>
-  mayChange() &&
   !entry.acknowledged &&
-  html`<button onClick=${() => change({ kind: "acknowledge", alarm: entry.alarm })}>
-    ${t("alarms.acknowledge")}
-  </button>`;
+  !shelved(entry) &&
+  html`<${ChangeButton} event=${eventOf("acknowledge", entry)}>${t("alarms.acknowledge")}<//>`;
+
+function Shelf({ entry }) {
+  if (shelved(entry))
+    return html`<${ChangeButton} event=${eventOf("unshelve", entry)}>${t("alarms.unshelve")}<//>`;
+  return (
+    entry.priority !== "high" &&
+    html`<${ChangeButton} onClick=${() => askShelve(entry)}>${t("alarms.shelve")}<//>`
+  );
+}
 
 function askShelve(entry) {
   askDuration(t("alarms.shelve_for"), textOf(entry), SHELF_TIMES_S, (seconds) =>
-    change({ kind: "shelve", alarm: entry.alarm, duration_s: seconds }),
+    change({ ...eventOf("shelve", entry), duration_s: seconds }),
   );
 }
 
 export function Alarms({ frame: { alarms } }) {
   if (!alarms.length) return html`<${Empty} title=${t("alarms.none")}>${t("alarms.none_help")}<//>`;
   const row = (entry) => html`
-    <li key=${entry.alarm} class="alarm ${entry.priority} ${stateOf(entry)}">
+    <li key=${entry.alarm + entry.meter} class="alarm ${entry.priority} ${stateOf(entry)}">
       <${Icon} name=${entry.priority} />
       <div>
         <b>${textOf(entry)}</b>
@@ -41,22 +50,21 @@ export function Alarms({ frame: { alarms } }) {
           ${[
             t(`priority.${entry.priority}`),
             t(`alarm_state.${stateOf(entry)}`, { left: duration(entry.shelved_for_s) }),
-            entry.age_s != null && t("alarms.ago", { age: duration(entry.age_s) }),
+            !entry.judged && t("alarms.not_judged_help"),
+            shelved(entry) && !entry.active && t("alarms.inactive"),
+            (entry.active || !shelved(entry)) &&
+              entry.age_s != null &&
+              t("alarms.ago", { age: duration(entry.age_s) }),
           ]
             .filter(Boolean)
             .join(" · ")}
         </small>
       </div>
-      ${
-        mayChange() &&
-        entry.priority !== "high" &&
-        !shelved(entry) &&
-        html`<button onClick=${() => askShelve(entry)}>${t("alarms.shelve")}</button>`
-      }
+      <span class="slot"><${Shelf} entry=${entry} /></span>
       <span class="slot"><${Acknowledge} entry=${entry} /></span>
     </li>
   `;
-  return html`<ul class="card alarm-list" data-testid="alarm-list">
+  return html`<ul class="card alarm-list scrolls" data-testid="alarm-list">
     ${alarms.map(row)}
   </ul>`;
 }
@@ -64,7 +72,7 @@ export function Alarms({ frame: { alarms } }) {
 // Without a frame the alarms are unknown, which must not look like "no alarms".
 export function AlarmBar({ frame, silence }) {
   if (!frame) {
-    const expected = ["connecting", "starting", "replay_over"].includes(silence);
+    const expected = ["connecting", "starting", "replay_over", "replay_finished"].includes(silence);
     return html`
       <div class="alarm-bar ${expected ? "" : "alarm medium new"}" role="alert" data-testid="alarm">
         ${!expected && html`<${Icon} name="medium" />`}
@@ -77,12 +85,17 @@ export function AlarmBar({ frame, silence }) {
   const first = heard.find((entry) => entry.active) ?? heard[0];
   const [more, quiet] = [heard.length - 1, frame.alarms.filter(shelved).length];
   const unseen = heard.find((entry) => entry !== first && entry.active && !entry.acknowledged);
+  const remark =
+    first &&
+    (first.judged
+      ? stateOf(first) !== "new" && t(`alarm_state.${stateOf(first)}`)
+      : t("alarms.not_judged"));
   const look = first ? `alarm ${first.priority} ${stateOf(first)}` : "";
   return html`
     <div class="alarm-bar ${look}" role="alert" data-testid="alarm">
       ${first && html`<${Icon} name=${first.priority} />`}
-      <b>${first ? textOf(first) : t("alarms.none")}</b>
-      ${first && stateOf(first) !== "new" && html`<small>${t(`alarm_state.${stateOf(first)}`)}</small>`}
+      <b>${first ? textOf(first) : t(quiet ? "alarms.none_but_shelved" : "alarms.none")}</b>
+      ${remark && html`<small>${remark}</small>`}
       ${quiet > 0 && html`<a class="button" href="#alarms">${t("alarms.shelved", { quiet })}</a>`}
       ${
         more > 0 &&

@@ -1,10 +1,11 @@
 // The learnt resistance of the line, with its uncertainty and the data behind it.
 
-import { Empty, Figure, Legend, html } from "../parts.js";
+import { Empty, Legend, html } from "../parts.js";
 import { Plot, axis, colour, line, rem } from "../plot.js";
 import { store } from "../store.js";
-import { named, t } from "../text.js";
-import { digits, duration, quantity, symbol, toDisplay } from "../units.js";
+import { t } from "../text.js";
+import { quantity, symbol, toDisplay } from "../units.js";
+import { Basis } from "./basis.js";
 
 const MARKED = ["deposit_velocity_m_s", "critical_velocity_m_s", "setpoint_m_s"];
 
@@ -103,9 +104,15 @@ const options = () => ({
   hooks: { drawAxes: [drawVelocities], draw: [drawPoints] },
 });
 
-export function Curve({ frame, curve }) {
+export const Curve = ({ frame, curve }) => html`
+  <div class="with-aside">
+    <${Resistance} advice=${frame.advice} curve=${curve} />
+    <${Basis} frame=${frame} />
+  </div>
+`;
+
+function Resistance({ advice, curve }) {
   if (!curve) return html`<${Empty} title=${t("curve.none")}>${t("curve.none_help")}<//>`;
-  const { advice } = frame;
   const columns = () => [
     curve.velocity_m_s.map((value) => toDisplay("velocity", value)),
     ...[curve.high_pa, curve.low_pa, curve.water_pa, curve.friction_pa].map((column) =>
@@ -125,52 +132,16 @@ export function Curve({ frame, curve }) {
   const title = t("curve.title", { share: quantity("share", curve.concentration) });
   const revision = [curve, advice.status, ...MARKED.map((key) => advice[key])];
   return html`
-    <div class="with-aside">
-      <section class="card curve">
-        <h2>${title}</h2>
-        <${Plot}
-          id="curve"
-          label=${title}
-          options=${options}
-          columns=${columns}
-          revision=${revision}
-        />
-        <${Legend} entries=${entries} />
-      </section>
-      <${Findings} frame=${frame} />
-    </div>
-  `;
-}
-
-function Findings({ frame: { advice, learnt_s: learntS } }) {
-  const { critical_velocity_low_m_s: low, critical_velocity_high_m_s: high } = advice;
-  const interval = { low: digits("velocity", low), high: digits("velocity", high) };
-  const velocity = (name, value, note) => html`
-    <${Figure}
-      label=${t(`name.${name}`)}
-      value=${digits("velocity", value)}
-      unit=${symbol("velocity")}
-      note=${note}
-    />
-  `;
-  const limit = advice.limited_by && t(`limit.${advice.limited_by}`, { kv: advice.kv.toFixed(2) });
-  const implied = advice.implied_soil_class;
-  return html`
-    <aside class="card stack">
-      ${velocity("setpoint", advice.setpoint_m_s, limit)}
-      ${velocity("critical", advice.critical_velocity_m_s, low != null && t("curve.between", interval))}
-      ${velocity("deposit", advice.deposit_velocity_m_s, t("curve.deposit_note"))}
-      <${Figure}
-        label=${t("curve.grain")}
-        value=${digits("grain", advice.d50_mm)}
-        unit=${symbol("grain")}
-        note=${implied && named("soil", implied)}
+    <section class="card curve">
+      <h2>${title}</h2>
+      <${Plot}
+        id="curve"
+        label=${title}
+        options=${options}
+        columns=${columns}
+        revision=${revision}
       />
-      <${Figure}
-        label=${t("curve.learnt_from")}
-        value=${duration(learntS)}
-        note=${advice.regime && named("regime", advice.regime, advice.regime.replace(/_/g, " "))}
-      />
-    </aside>
+      <${Legend} entries=${entries} />
+    </section>
   `;
 }

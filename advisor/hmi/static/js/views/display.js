@@ -22,7 +22,7 @@ export function Display() {
   };
   const fixed = (options) => options.length === 1;
   return html`
-    <ul class="card settings display">
+    <ul class="card display">
       ${Object.entries(rows).map(
         ([key, options]) => html`
           <li>

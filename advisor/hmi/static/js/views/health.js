@@ -1,16 +1,12 @@
 // The health of each meter, in the terms of NAMUR NE 107, and of each link.
 
-import { change, mayChange } from "../changes.js";
-import { askDuration } from "../dialogs.js";
+import { ChangeButton, change } from "../changes.js";
+import { askChoice, askDuration } from "../dialogs.js";
+import { gaugeName, kindOf } from "../instruments.js";
 import { Icon, html } from "../parts.js";
 import { named, t } from "../text.js";
 import { duration, quantity } from "../units.js";
 
-const READINGS = {
-  velocity: "velocity_m_s",
-  density: "density_kg_m3",
-  pressure: "pressure_drop_pa",
-};
 const OUTAGE_TIMES_S = [900, 3600, 14400, 43200];
 const ICONS = { ok: "ok", failure: "medium" };
 
@@ -28,6 +24,13 @@ function askOutage(meter) {
     change({ kind: "out_of_service", meter, duration_s: seconds }),
   );
 }
+
+const Reading = ({ signal, frame }) => html`
+  <b>
+    ${signal === "pressure" ? gaugeName(signal, frame) : named("meter", signal)}
+    ${signal in frame.readings && html`<span>${quantity(kindOf(signal), frame.readings[signal])}</span>`}
+  </b>
+`;
 
 function Meter({ health: { meter, state, fault, back_in_service_s: backS }, frame }) {
   const zero = meter === "density" && Math.round(frame.density_zero_kg_m3);
@@ -47,59 +50,69 @@ function Meter({ health: { meter, state, fault, back_in_service_s: backS }, fram
     <li data-testid="meter-${meter}">
       <${Icon} name=${unknown ? "unknown" : (ICONS[state] ?? "low")} />
       <div>
-        <b
-          >${named("meter", meter)}<span>${quantity(meter, frame.advice[READINGS[meter]])}</span></b
-        >
+        <${Reading} signal=${meter} frame=${frame} />
         <small>${remarks.filter(Boolean).join(" · ")}</small>
       </div>
-      ${mayChange() && html`<button onClick=${onClick}>${label}</button>`}
+      <${ChangeButton} onClick=${onClick}>${label}<//>
     </li>
   `;
 }
 
-// The advice names them as "signal:fault". Those of the meters are in the rows above.
-function OtherSignal({ text }) {
-  const [signal, fault = ""] = text.split(/\s*:\s*/);
+// A signal that cannot be taken out of service.
+function OtherSignal({ signal, fault, frame }) {
+  const icon = frame.readings[signal] == null ? "unknown" : "ok";
   return html`
-    <li>
-      <${Icon} name="medium" />
-      <div><b>${named("meter", signal)}</b><small>${named("fault", fault)}</small></div>
+    <li class="other" data-testid="meter-${signal}">
+      <${Icon} name=${fault ? "medium" : icon} />
+      <div>
+        <${Reading} signal=${signal} frame=${frame} />
+        ${fault && html`<small>${named("fault", fault)}</small>`}
+      </div>
     </li>
   `;
 }
 
-function Link({ name, health: { ok, detail, counts } }) {
+// The service's own words are English, and are for the electrician.
+function Link({ name, health: { ok, code, detail, counts } }) {
   const tally = Object.entries(counts)
     .filter(([key, count]) => count && named("count", key, null))
     .map(([key, count]) => `${named("count", key)} ${count}`);
+  const explain = () => askChoice({ title: named("link", name), help: detail, options: [] });
   return html`
     <li data-testid="link-${name}">
       <${Icon} name=${ok ? "ok" : "medium"} />
       <b>${named("link", name)}</b>
-      <small>${detail || tally.join(" · ")}</small>
-      <span>${t(ok ? "meter_state.ok" : "health.fault")}</span>
+      <small>${ok ? tally.join(" · ") : named("link_fault", code, t("link_fault.other"))}</small>
+      ${ok && html`<span>${t("meter_state.ok")}</span>`}
+      ${!ok && detail && html`<button onClick=${explain}>${t("health.details")}</button>`}
     </li>
   `;
 }
 
 export function Health({ frame }) {
-  const listed = (text) => frame.meters.some((each) => each.fault && text.startsWith(each.meter));
-  const { status, signal_faults: faults } = frame.advice;
-  const others = status === "no_data" ? [] : faults.filter((text) => !listed(text));
+  const { status, signal_faults: texts } = frame.advice;
+  // The advice names them as "signal:fault".
+  const faults = new Map(status === "no_data" ? [] : texts.map((text) => text.split(":")));
+  const others = [...new Set([...Object.keys(frame.readings), ...faults.keys()])]
+    .filter((signal) => !frame.meters.some((each) => each.meter === signal))
+    .sort((one, other) => faults.has(other) - faults.has(one));
   const links = Object.entries(frame.links).sort(([, one], [, other]) => one.ok - other.ok);
   return html`
     <div class="halves">
       <section class="card health">
         <h2>${t("health.signals")}</h2>
-        <ul class="meters">
+        <ul class="meters scrolls">
           ${frame.meters.map((health) => html`<${Meter} health=${health} frame=${frame} />`)}
-          ${others.map((text) => html`<${OtherSignal} text=${text} />`)}
+          ${others.map(
+            (name) =>
+              html`<${OtherSignal} signal=${name} fault=${faults.get(name)} frame=${frame} />`,
+          )}
         </ul>
       </section>
       <section class="card health">
         <h2>${t("health.links")}</h2>
         ${!links.length && html`<p>${t("health.no_links")}</p>`}
-        <ul class="links">
+        <ul class="links scrolls">
           ${links.map(([name, health]) => html`<${Link} name=${name} health=${health} />`)}
         </ul>
       </section>

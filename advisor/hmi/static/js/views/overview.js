@@ -1,14 +1,18 @@
 // The main screen.
 
-import { mayChange } from "../changes.js";
-import { Figure, Icon, html } from "../parts.js";
-import { named, t } from "../text.js";
-import { UNKNOWN, countdown, digits, quantity, symbol } from "../units.js";
-import { Scale } from "./scale.js";
-import { askSoil } from "./setup.js";
+import { ChangeButton, change } from "../changes.js";
+import { askChoice } from "../dialogs.js";
+import { readingOf } from "../instruments.js";
+import { Icon, html } from "../parts.js";
+import { named, names, t } from "../text.js";
+import { countdown, digits, symbol } from "../units.js";
+import { Figures } from "./figures.js";
+import { DensityScale, VelocityScale } from "./scale.js";
 import { Trend } from "./trend.js";
 
 export const URGENCY = { reduce_density: "medium", pump_water: "high" };
+
+const RESULT_SHOWN_S = 600;
 
 // The action refers to this velocity, so it is the one to show beside it.
 export const aimOf = (advice) =>
@@ -19,25 +23,30 @@ export const aimOf = (advice) =>
 export function Overview({ frame, silence, trend }) {
   const advice = frame?.advice ?? {};
   const aim = aimOf(advice);
+  const actual = readingOf("velocity", frame);
   return html`
     <div class="overview">
       <section class="card advice">
         <${Velocity} id=${aim.id} value=${aim.velocity} />
-        <${Action} frame=${frame} silence=${silence} />
-        <${Velocity} id="actual" value=${advice.velocity_m_s} />
+        <div class="order">
+          <${Action} frame=${frame} silence=${silence} />
+          ${frame && "pump_speed" in frame.readings && html`<${PumpSpeed} frame=${frame} />`}
+        </div>
+        <${Velocity} id="actual" value=${actual.value} unused=${actual.unused} />
         <${Reason} frame=${frame} silence=${silence} />
       </section>
-      <${Scale} advice=${advice} />
-      <${Trend} trend=${trend} live=${Boolean(frame)} />
-      <${Figures} advice=${advice} meters=${frame?.meters ?? []} />
+      <${VelocityScale} advice=${advice} />
+      <${DensityScale} frame=${frame} />
+      <${Trend} trend=${trend} live=${Boolean(frame)} finished=${silence === "replay_finished"} />
+      <${Figures} frame=${frame} />
     </div>
   `;
 }
 
-const Velocity = ({ id, value }) => html`
-  <div class="velocity ${id} ${value == null ? "unknown" : ""}">
+const Velocity = ({ id, value, unused }) => html`
+  <div class="velocity ${id} ${value == null || unused ? "unknown" : ""}">
     <span class="reading" data-testid=${id}>${digits("velocity", value)}</span>
-    <span class="label">${t(`name.${id}`)}</span>
+    <span class="label">${t(unused ? "name.not_in_use" : `name.${id}`)}</span>
     <span class="unit">${symbol("velocity")}</span>
   </div>
 `;
@@ -56,6 +65,22 @@ function Action({ frame, silence }) {
   `;
 }
 
+// The advised speed is the setpoint's. It is shown only where it says the same as the word above
+// it: not beside FLUSH or a trial dig, and not where the line has yet to answer the lever.
+function PumpSpeed({ frame }) {
+  const { action, trial, pump_speed_at_setpoint_rpm: advised } = frame.advice;
+  const { value: now } = readingOf("pump_speed", frame);
+  const agrees = { raise: advised > now, lower: advised < now, hold: true, reduce_density: true };
+  const shown = advised != null && now != null && trial !== "running" && agrees[action];
+  return html`
+    <p class="pump-speed" data-testid="pump-speed">
+      ${digits("pump_speed", now)}
+      ${shown && html` → <b>${digits("pump_speed", advised)}</b>`}${" "}
+      <span class="unit">${symbol("pump_speed")}</span>
+    </p>
+  `;
+}
+
 function Reason({ frame, silence }) {
   const advice = frame?.advice;
   const reason = advice
@@ -64,7 +89,9 @@ function Reason({ frame, silence }) {
   return html`
     <div class="reason">
       <p data-testid="reason">${reason}</p>
+      ${frame?.trial_result?.age_s < RESULT_SHOWN_S && !advice.trial && advice.status !== "stopped" && html`<${ResultLink} />`}
       ${advice?.trial && html`<${TrialLink} frame=${frame} />`}
+      ${advice?.status === "stopped" && html`<${StopReason} chosen=${frame.stop_reason} />`}
     </div>
   `;
 }
@@ -83,69 +110,22 @@ function TrialLink({ frame: { advice, trial } }) {
   `;
 }
 
-function Figures({ advice, meters }) {
-  const measured = (name, kind, value, note) => html`
-    <${Figure}
-      id=${name}
-      label=${t(`name.${name}`)}
-      value=${digits(kind, value)}
-      unit=${symbol(kind)}
-      note=${note}
-    />
-  `;
-  const atSetpoint = (kind, value) =>
-    value != null && t("overview.at_setpoint", { value: digits(kind, value) });
-  const fault = (name) => {
-    if (advice.status === "no_data") return null; // a lost PLC is not three faulty meters
-    const meter = meters.find((each) => each.meter === name && each.fault);
-    return (
-      meter && html`<b class="caution"><${Icon} name="low" />${named("fault", meter.fault)}</b>`
-    );
-  };
-  const indicative = advice.tonnes_indicative && t("overview.indicative");
-  const inLine =
-    advice.line_concentration != null &&
-    t("overview.in_line", { share: quantity("share", advice.line_concentration) });
-  return html`
-    <section class="card figures">
-      <${Figure}
-        id="line-clear"
-        label=${t("name.line_clear")}
-        value=${countdown(advice.line_clear_in_s)}
-        unit=${t("time.min_s")}
-        note=${t("overview.on_water")}
-      />
-      ${measured(
-        "production",
-        "production",
-        advice.production_t_h,
-        indicative || atSetpoint("production", advice.production_at_setpoint_t_h),
-      )}
-      ${measured(
-        "energy",
-        "energy",
-        advice.specific_energy_kwh_t_km,
-        indicative || atSetpoint("energy", advice.specific_energy_at_setpoint_kwh_t_km),
-      )}
-      ${measured("density", "density", advice.density_kg_m3, fault("density") || inLine)}
-      ${measured("pressure", "pressure", advice.pressure_drop_pa, fault("pressure"))}
-      <${Soil} advice=${advice} />
-    </section>
-  `;
-}
+const ResultLink = () => html`
+  <a class="button" href="#trial">${t("trial.result")}<${Icon} name="next" /></a>
+`;
 
-function Soil({ advice }) {
-  const { soil_class: stated, implied_soil_class: implied } = advice;
-  const differs = implied && implied !== stated;
+function StopReason({ chosen }) {
+  const ask = () =>
+    askChoice({
+      title: t("overview.why_stopped"),
+      help: t("overview.why_stopped_help"),
+      options: names("stop_reason").map((code) => [code, named("stop_reason", code)]),
+      chosen,
+      onChoose: (reason) => change({ kind: "stop_reason", reason }),
+    });
   return html`
-    <button class="figure soil" data-testid="soil" disabled=${!mayChange()} onClick=${askSoil}>
-      <span class="label">${t("name.soil")}${mayChange() && html`<${Icon} name="next" />`}</span>
-      <span class="value ${stated ? "" : "unknown"}"
-        >${stated ? named("soil", stated) : UNKNOWN}</span
-      >
-      <span class="note"
-        >${differs && t("overview.implied", { soil: named("soil", implied).toLowerCase() })}</span
-      >
-    </button>
+    <${ChangeButton} data-testid="stop-reason" onClick=${ask}>
+      ${chosen ? named("stop_reason", chosen) : t("overview.why_stopped")}<${Icon} name="next" />
+    <//>
   `;
 }

@@ -1,29 +1,30 @@
-// What the crew may change: the soil class, the line's length and its route.
+// What the crew may change: the soil class, the line's length and its route. It also reports a bed.
 
-import { askPin, change, lockPanel, mayChange } from "../changes.js";
+import { ChangeButton, askPin, change, lockPanel } from "../changes.js";
 import { askChoice, askNumber } from "../dialogs.js";
 import { Figure, html } from "../parts.js";
 import { store } from "../store.js";
 import { named, t } from "../text.js";
 import { digits, fromDisplay, quantity, symbol, toDisplay } from "../units.js";
+import { ChangeList, stated } from "./change_list.js";
 
 const SOILS = ["mud", "silt", "silty_sand", "fine_sand", "medium_sand", "coarse_sand", "gravel"];
 const LONGEST_M = 50000;
 const USUAL_CHANGE = 0.25;
 
 export function askSoil() {
-  const { soil_class: stated, implied_soil_class: implied } = store.frame.advice;
+  const { soil_class: inForce, implied_soil_class: implied } = store.frame.advice;
+  const inFile = store.frame.overrides.find((each) => each.kind === "soil")?.before.class;
   askChoice({
     title: t("name.soil"),
     help: t("setup.soil_help"),
     options: SOILS.map((soil) => [
       soil,
       named("soil", soil),
-      soil === implied && t("setup.implied"),
+      (soil === implied && t("setup.implied")) || (soil === inFile && t("setup.as_in_file")),
     ]),
-    chosen: stated,
-    // Choosing the same class again would still drop the survey's grain size.
-    onChoose: (soil) => soil !== stated && change({ kind: "soil", soil_class: soil }),
+    chosen: inForce,
+    onChoose: (soil) => soil !== inForce && change({ kind: "soil", soil_class: soil }),
   });
 }
 
@@ -74,35 +75,112 @@ function askRoute({ route, routes }) {
   });
 }
 
-const Setting = ({ onChange, ...figure }) => html`
+function askBedSeen() {
+  askChoice({
+    title: t("setup.bed"),
+    help: t("setup.bed_help"),
+    options: [[true, t("setup.bed_confirm")]],
+    onChoose: () => change({ kind: "bed_seen" }),
+  });
+}
+
+// Choosing the site file's own value again brings back all that the file says of it.
+const undoing = ({ kind, route, before }) =>
+  ({
+    soil: { kind, soil_class: before?.class },
+    length: { kind, length_m: before, route },
+    route: { kind, route: before },
+  })[kind];
+
+const Remark = ({ id, text, event, label }) => html`
+  <div class="remark" data-testid=${id}>
+    <p>${text}</p>
+    <${ChangeButton} event=${event}>${label}<//>
+  </div>
+`;
+
+function Override({ override }) {
+  const value = stated(override.kind, override.before);
+  const text = override.route
+    ? t("setup.in_file_for", { value, route: override.route })
+    : t("setup.in_file", { value });
+  return html`
+    <${Remark}
+      id="override-${override.kind}"
+      text=${text}
+      event=${undoing(override)}
+      label=${t("setup.undo")}
+    />
+  `;
+}
+
+function ImpliedLength({ impliedM, route }) {
+  const lengthM = fromDisplay("length", Math.round(toDisplay("length", impliedM) / 10) * 10);
+  const length = quantity("length", lengthM);
+  return html`
+    <${Remark}
+      id="implied-length"
+      text=${t("setup.implied_length", { length })}
+      event=${{ kind: "length", length_m: lengthM, route }}
+      label=${t("setup.take_length", { length })}
+    />
+  `;
+}
+
+const Setting = ({ onChange, action = t("setup.change"), children, ...figure }) => html`
   <li>
-    <${Figure} ...${figure} />
-    ${
-      mayChange() &&
-      onChange &&
-      html`<button data-testid="change-${figure.id}" onClick=${onChange}>
-        ${t("setup.change")}
-      </button>`
-    }
+    <div class="setting">
+      <${Figure} ...${figure} />
+      ${
+        onChange &&
+        html`<${ChangeButton} data-testid="change-${figure.id}" onClick=${onChange}>${action}<//>`
+      }
+    </div>
+    ${children}
   </li>
 `;
 
-export function Setup({ frame: { advice, line }, access }) {
+function Access({ access, storage }) {
+  const keeping = !storage ? "none" : storage.ok ? "ok" : "failing";
+  return html`
+    <aside class="card access" data-testid="access">
+      <div>
+        <h2>${t(`access.${access}`)}</h2>
+        <p>
+          ${t(`access_help.${access}`)}${" "}
+          ${["locked", "unlocked"].includes(access) && t(`keeping.${keeping}`)}
+        </p>
+      </div>
+      ${access === "locked" && html`<button onClick=${() => askPin()}>${t("setup.unlock")}</button>`}
+      ${access === "unlocked" && html`<button onClick=${lockPanel}>${t("setup.lock")}</button>`}
+    </aside>
+  `;
+}
+
+export function Setup({ frame, access, changes }) {
+  const { advice, line, route_signal: signal } = frame;
   const implied = advice.implied_soil_class;
   const soilNotes = [
+    line.d50_mm != null && quantity("grain", line.d50_mm),
     t("setup.kv", { kv: advice.kv.toFixed(2) }),
     implied && t("overview.implied", { soil: named("soil", implied).toLowerCase() }),
   ];
+  const overrides = (kind) =>
+    frame.overrides
+      .filter((each) => each.kind === kind)
+      .map((each) => html`<${Override} override=${each} />`);
   return html`
-    <div class="with-aside">
-      <ul class="card settings">
+    <div class="setup">
+      <ul class="card settings scrolls">
         <${Setting}
           id="soil-class"
           label=${t("name.soil")}
           value=${named("soil", advice.soil_class)}
           note=${soilNotes.filter(Boolean).join(" · ")}
           onChange=${askSoil}
-        />
+        >
+          ${overrides("soil")}
+        <//>
         <${Setting}
           id="length"
           label=${t("setup.length")}
@@ -110,20 +188,37 @@ export function Setup({ frame: { advice, line }, access }) {
           unit=${symbol("length")}
           note=${t("setup.bore", { bore: quantity("bore", line.diameter_m) })}
           onChange=${() => askLength(line)}
-        />
+        >
+          ${
+            advice.implied_length_m != null &&
+            html`<${ImpliedLength} impliedM=${advice.implied_length_m} route=${line.route} />`
+          }
+          ${overrides("length")}
+        <//>
+        ${
+          line.routes.length > 0 &&
+          html`<${Setting}
+            id="route"
+            label=${t("setup.route")}
+            value=${line.route}
+            note=${t(`route_signal.${signal}`)}
+            onChange=${line.routes.length > 1 && signal !== "decides" && (() => askRoute(line))}
+          >
+            ${signal !== "decides" && overrides("route")}
+          <//>`
+        }
         <${Setting}
-          id="route"
-          label=${t("setup.route")}
-          value=${line.route ?? t("setup.one_route")}
-          onChange=${line.routes.length > 1 && (() => askRoute(line))}
+          id="deposit"
+          label=${t("name.deposit")}
+          value=${digits("velocity", advice.deposit_velocity_m_s)}
+          unit=${symbol("velocity")}
+          note=${advice.deposit_basis && named("deposit_basis", advice.deposit_basis)}
+          action=${t("setup.bed")}
+          onChange=${askBedSeen}
         />
       </ul>
-      <aside class="card access" data-testid="access">
-        <h2>${t(`access.${access}`)}</h2>
-        <p>${t(`access_help.${access}`)}</p>
-        ${access === "locked" && html`<button onClick=${() => askPin()}>${t("setup.unlock")}</button>`}
-        ${access === "unlocked" && html`<button onClick=${lockPanel}>${t("setup.lock")}</button>`}
-      </aside>
+      <${ChangeList} changes=${changes} />
+      <${Access} access=${access} storage=${frame.links.storage} />
     </div>
   `;
 }

@@ -6,44 +6,66 @@ import { duration, quantity } from "../units.js";
 
 const COLUMNS = ["current", "previous", "before"];
 
-const tonnes = (shift, text) => (shift.indicative ? `≈ ${text}` : text);
-const time = (key) => (shift) => [duration(shift[key])];
-const ofDigging = (key) => (shift) => [
-  duration(shift[key]),
-  shift.digging_s > 0 && quantity("share", shift[key] / shift.digging_s),
-];
+// A total that lacks what was dug without meters is a lower bound.
+const incomplete = (shift) => shift.unmetered_s + shift.no_data_s >= 60;
+const marked = (kind, key) => (shift) =>
+  [incomplete(shift) && "≥", shift.indicative && "≈", quantity(kind, shift[key])]
+    .filter(Boolean)
+    .join(" ");
+
+// Whole numbers near `parts` that add up to `total`: the largest remainders are rounded up.
+function roundedToTotal(parts, total) {
+  const whole = parts.map(Math.floor);
+  const byRemainder = [...parts.keys()].sort((one, other) => (parts[other] % 1) - (parts[one] % 1));
+  const short = total - whole.reduce((sum, part) => sum + part, 0);
+  for (const index of byRemainder.slice(0, short)) whole[index] += 1;
+  return whole;
+}
+
+const OF_SHIFT = ["digging", "water", "stopped", "no_data"];
+const OF_DIGGING = ["on_setpoint", "too_fast", "too_slow", "no_advice"];
+
+// In whole minutes, which add up as they are shown.
+function minutesOf(shift) {
+  const split = (names, total) => {
+    const whole = roundedToTotal(
+      names.map((name) => shift[`${name}_s`] / 60),
+      total,
+    );
+    return Object.fromEntries(names.map((name, index) => [name, whole[index]]));
+  };
+  const watched = Math.round(shift.watched_s / 60);
+  const parts = split(OF_SHIFT, watched);
+  return { watched, ...parts, ...split(OF_DIGGING, parts.digging) };
+}
+
+const part = (name) => [name, (shift) => duration(60 * minutesOf(shift)[name])];
+const time = (key) => (shift) => duration(shift[key]);
 
 const ROWS = {
-  solids: (shift) => [tonnes(shift, quantity("mass", shift.solids_t))],
-  in_situ: (shift) => [tonnes(shift, quantity("volume", shift.in_situ_m3))],
-  energy: (shift) => [
-    quantity("energy", shift.rated_t ? shift.energy_kwh_km / shift.rated_t : null),
-  ],
-  digging: time("digging_s"),
-  on_setpoint: ofDigging("on_setpoint_s"),
-  below_critical: ofDigging("below_critical_s"),
-  below_deposit: ofDigging("below_deposit_s"),
-  stopped: time("stopped_s"),
-  no_advice: time("no_advice_s"),
-  watched: time("watched_s"),
+  in_situ: marked("volume", "in_situ_m3"),
+  solids: marked("mass", "solids_t"),
+  energy: (shift) => quantity("energy", shift.rated_t ? shift.energy_kwh_km / shift.rated_t : null),
+  ...Object.fromEntries(["digging", ...OF_DIGGING, ...OF_SHIFT.slice(1), "watched"].map(part)),
+  below_critical: time("below_critical_s"),
+  below_deposit: time("below_deposit_s"),
+  unmetered: time("unmetered_s"),
 };
 
 // The service sends the ship's local time, which the panel's own time zone must not shift.
 const hours = ({ start, end }) =>
   `${start.slice(0, 10)}  ${start.slice(11, 16)}–${end.slice(11, 16)}`;
 
-export function Shift({ frame: { shifts } }) {
+export function Shift({ frame, shifts: ofReplay }) {
+  const shifts = frame?.shifts ?? ofReplay;
   if (!shifts.length) return html`<${Empty} title=${t("shift.none")} />`;
-  const cell = (shift, read) => {
-    const [value, share] = shift ? read(shift) : [];
-    return html`<td>${value}${share && html`<small>${share}</small>`}</td>`;
-  };
   return html`
     <section class="card shift">
       <table>
         <thead>
           <tr>
             <td>
+              <small>${shifts.some(incomplete) && t("shift.incomplete")}</small>
               <small>${shifts.some((each) => each.indicative) && t("shift.indicative")}</small>
             </td>
             ${COLUMNS.map(
@@ -61,7 +83,7 @@ export function Shift({ frame: { shifts } }) {
             ([name, read]) => html`
               <tr class=${name} data-testid="shift-${name}">
                 <th scope="row">${t(`shift.${name}`)}</th>
-                ${COLUMNS.map((_, index) => cell(shifts[index], read))}
+                ${COLUMNS.map((_, index) => html`<td>${shifts[index] && read(shifts[index])}</td>`)}
               </tr>
             `,
           )}

@@ -1,7 +1,7 @@
 // The velocities over the last minutes or hours. Time counts back from now.
 
 import { steadyRange } from "../axes.js";
-import { fetchPlot } from "../feed.js";
+import { fetchForView } from "../feed.js";
 import { Choice, Legend, html } from "../parts.js";
 import { Plot, axis, colour, line, rem } from "../plot.js";
 import { choose, display } from "../store.js";
@@ -41,10 +41,10 @@ function options() {
 
 function chooseSpan(span) {
   choose("span", span);
-  fetchPlot();
+  fetchForView();
 }
 
-export function Trend({ trend, live }) {
+export function Trend({ trend, live, finished }) {
   const columns = () => [
     trend?.time_s ?? [],
     ...KEYS.map((key) => (trend?.[key] ?? []).map((value) => toDisplay("velocity", value))),
@@ -58,11 +58,17 @@ export function Trend({ trend, live }) {
   ];
   const title = t("overview.trend");
   return html`
-    <section class="card trend ${live ? "" : "stale"}">
+    <section class="card trend ${live || finished ? "" : "stale"}">
       <header>
         <span class="axis-unit">${symbol("velocity")}</span>
         ${live ? html`<${Legend} entries=${entries} />` : html`<b>${t("overview.not_live")}</b>`}
-        <${Choice} label=${title} options=${spans} chosen=${display.span} onChoose=${chooseSpan} />
+        <${Choice}
+          label=${title}
+          options=${spans}
+          chosen=${display.span}
+          disabled=${!live}
+          onChoose=${chooseSpan}
+        />
       </header>
       <${Plot}
         id="trend"
