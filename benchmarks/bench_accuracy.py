@@ -1,28 +1,30 @@
 """How right the advice is in simulated closed loop, beside advice without the model.
 
-python -m benchmarks.bench_accuracy [--first 300] [--voyages 120] [--deposit-margin 1.2]
-
-With SEA_TRIAL set to the sea trial's folder, that referee is run too, on reseeds 0, 1 and 2.
+The groups, hardest first:
+  rough        the named rough voyages, once for each of --reseeds
+  rough-ships  random ships in soil that varies, with outlets and poor meters
+  held-out     random ships, calm and rough, under a law that is kept out of development
+  ships        random ships in one sand, or with one change of it
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
-import tempfile
+import time
 from collections import defaultdict
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from advisor import Advisor
-from simulator.scenarios import random_scenario
-from tests.support.processes import PROGRAM
+from simulator.held_out import HELD_OUT
+from simulator.rough import ROUGH
+from simulator.scenarios import Scenario, scenario
 from tests.support.sailing import sail, settings_of
 
-Scores = dict[str, float | None]
+Scores = dict[str, float]
+GROUPS = ("rough", "rough-ships", "held-out", "ships")
+ROW_S = 30
+HARDEST_SHOWN = 5
 
 
 class Handbook(Advisor):
@@ -32,57 +34,89 @@ class Handbook(Advisor):
         pass
 
 
-def scores_of(seed: int, advisor: type[Advisor], deposit_margin: float | None) -> Scores:
-    drawn = random_scenario(seed)
+def voyages_of(group: str, options: argparse.Namespace) -> list[tuple[str, Scenario]]:
+    """Each with the label of the row that it counts in."""
+    if group == "rough":
+        names = options.only or [each.name for each in ROUGH]
+        return [(name, scenario(name, seed)) for name in names for seed in range(options.reseeds)]
+    count = options.voyages or {"ships": 120, "rough-ships": 40, "held-out": 30}[group]
+    seeds = range(options.first, options.first + count)
+    if group == "held-out":
+        kinds = [("rough" if seed % 2 else "random", seed) for seed in seeds]
+        return [(kind, replace(scenario(kind, seed), law=HELD_OUT)) for kind, seed in kinds]
+    ships = [scenario("random" if group == "ships" else "rough", seed) for seed in seeds]
+    return [(f"law {ship.law}", ship) for ship in ships]
+
+
+def scores_of(ship: Scenario, advisor: type[Advisor], deposit_margin: float | None) -> Scores:
     pipeline = {} if deposit_margin is None else {"deposit_margin": deposit_margin}
-    voyage = sail(drawn, advisor=advisor(settings_of(drawn, **pipeline)))
-    return dict(voyage.scores) | {"beds": float(voyage.bed_formed)}
+    began_s = time.process_time()
+    voyage = sail(ship, row_s=ROW_S, advisor=advisor(settings_of(ship, **pipeline)))
+    return voyage.scores | {"beds": voyage.bed_formed, "cpu_s": time.process_time() - began_s}
 
 
-def refereed(reseed: int) -> dict[str, Scores]:
-    referee = [sys.executable, Path(os.environ["SEA_TRIAL"]) / "sea_trial.py", f"--reseed={reseed}"]
-    advisor = " ".join([*PROGRAM, "stream --site {site}"])
-    with tempfile.TemporaryDirectory() as out:
-        subprocess.run(
-            [*referee, "--advisor", advisor, "--out", out], check=True, capture_output=True
-        )
-        return dict(json.loads((Path(out) / "scores.json").read_text()))
-
-
-def show(groups: dict[str, list[Scores]]) -> None:
+def summed_up(voyages: list[Scores]) -> Scores:
     """Means, but `beds` counts the voyages in which one formed."""
-    columns = list(next(iter(groups.values()))[0])
-    print(f"\n{'simulated':<20}{'voyages':>8}" + "".join(f"{name:>15}" for name in columns))
-    for label, voyages in groups.items():
-        print(f"{label:<20}{len(voyages):>8}", end="")
-        for name in columns:
-            known = [score for each in voyages if (score := each[name]) is not None]
-            figure = (sum if name == "beds" else np.mean)(known) if known else float("nan")
-            print(f"{figure:>15.2f}", end="")
-        print()
+    summary = {"voyages": len(voyages)}
+    for name in voyages[0]:
+        known = [each[name] for each in voyages if not np.isnan(each[name])] or [np.nan]
+        summary[name] = sum(known) if name == "beds" else np.mean(known)
+    return summary
+
+
+def hardest_first(rows: dict[str, Scores]) -> dict[str, Scores]:
+    def hardness(label: str) -> tuple[float, ...]:
+        return tuple(rows[label][name] for name in ("unsafe", "beds", "setpoint_error"))
+
+    return {label: rows[label] for label in sorted(rows, key=hardness, reverse=True)}
+
+
+def show(title: str, rows: dict[str, Scores]) -> None:
+    widths = {name: max(len(name), 5) + 1 for name in next(iter(rows.values()))}
+    print(f"\n{title:<24}" + "".join(f"{name:>{width}}" for name, width in widths.items()))
+    for label, row in rows.items():
+        digits = {"voyages": 0, "beds": 0, "unsafe": 2, "below": 2, "travel": 2}
+        cells = (f"{row[name]:>{width}.{digits.get(name, 1)}f}" for name, width in widths.items())
+        print(f"{label:<24}" + "".join(cells), flush=True)
+
+
+def run(group: str, options: argparse.Namespace) -> None:
+    voyages = voyages_of(group, options)
+
+    def sailed_with(advisor: type[Advisor]) -> list[Scores]:
+        jobs = (delayed(scores_of)(ship, advisor, options.deposit_margin) for _, ship in voyages)
+        return Parallel(n_jobs=options.jobs)(jobs)
+
+    advised = sailed_with(Advisor)
+    by_label, singles = defaultdict(list), {}
+    for (label, ship), scores in zip(voyages, advised, strict=True):
+        by_label[label].append(scores)
+        singles[f"  {ship.name}"] = summed_up([scores])
+    rows = hardest_first({label: summed_up(each) for label, each in by_label.items()})
+    if group != "rough":
+        rows = dict(list(hardest_first(singles).items())[:HARDEST_SHOWN]) | rows
+    rows["all"] = summed_up(advised)
+    if options.baseline:
+        rows["all, without the model"] = summed_up(sailed_with(Handbook))
+    show(f"{group}, simulated", rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=300, help="the first voyage's seed")
-    parser.add_argument("--voyages", type=int, default=120)
-    parser.add_argument("--deposit-margin", type=float, help="in place of the default")
-    arguments = parser.parse_args()
-    margin = arguments.deposit_margin
-    seeds = range(arguments.first, arguments.first + arguments.voyages)
-    parallel = Parallel(n_jobs=-1)
-
-    advised = parallel(delayed(scores_of)(seed, Advisor, margin) for seed in seeds)
-    groups: dict[str, list[Scores]] = defaultdict(list)
-    for seed, scores in zip(seeds, advised, strict=True):
-        groups[f"law {random_scenario(seed).law}"].append(scores)
-    handbook = parallel(delayed(scores_of)(seed, Handbook, margin) for seed in seeds)
-    show({**dict(sorted(groups.items())), "all": advised, "no model": handbook})
-
-    if "SEA_TRIAL" in os.environ:
-        reseeds = parallel(delayed(refereed)(reseed) for reseed in range(3))
-        cases = {name: [each[name] for each in reseeds] for name in reseeds[0]}
-        show(cases | {"sea trial": [scores for each in cases.values() for scores in each]})
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("--groups", nargs="+", choices=GROUPS, default=GROUPS)
+    add("--only", nargs="+", metavar="NAME", help="these scenarios in place of the rough voyages")
+    add("--reseeds", type=int, default=3, help="how often each named voyage is sailed")
+    add("--first", type=int, default=300, help="the first random ship's seed")
+    add("--voyages", type=int, help="random ships in each group")
+    add("--deposit-margin", type=float, help="in place of the default")
+    add("--baseline", action=argparse.BooleanOptionalAction, default=True)
+    add("--jobs", type=int, default=-1, help="processes; by default one for each core")
+    options = parser.parse_args()
+    for group in ["rough"] if options.only else options.groups:
+        run(group, options)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from simulator.drift import Ramp, Wander
+from simulator.drift import Wander
 from simulator.scenario import Scenario
 
 _SUCTION_LAG_S = 6.0
@@ -21,7 +21,6 @@ class Cutter:
         self._began_s, self._ends_s = -digging.swing_s / 2, digging.swing_s / 2
         self._feed: float | None = None
         """The share of the usual feed while the cutter is not swinging."""
-        self.soil_mm = Ramp(scenario.d50_mm, scenario.d50_mm)
         self.mean_concentration = digging.concentration
         self.concentration = 0.0 if scenario.starts_on_water else digging.concentration
 

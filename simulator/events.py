@@ -8,7 +8,7 @@ MeterName = Literal["velocity", "density", "pressure"]
 
 @dataclass(frozen=True)
 class SoilChange:
-    """The cutter reaches other soil, at once or over a time. If `stated`, the crew says so."""
+    """The cutter reaches other soil, at once or over a time, and leaves any layers for good."""
 
     at_s: float
     d50_mm: float
@@ -87,6 +87,16 @@ class MeterFault:
 
 
 @dataclass(frozen=True)
+class MeterDrift:
+    """The meter's gain fades to `share` of what it was, over a time, and stays there."""
+
+    at_s: float
+    meter: MeterName
+    share: float
+    over_s: float
+
+
+@dataclass(frozen=True)
 class PlcFault:
     """`silent` gives no answer; `frozen` repeats its last values, heartbeat included."""
 
@@ -97,6 +107,6 @@ class PlcFault:
 
 Job = Stop | AddPipe | SwitchRoute
 """The events that the crew works through one at a time."""
-Event = (
-    SoilChange | DensityChange | HabitChange | PumpLoss | PumpWater | Job | MeterFault | PlcFault
-)
+Fault = MeterFault | MeterDrift | PlcFault
+"""The events that touch only what is read."""
+Event = SoilChange | DensityChange | HabitChange | PumpLoss | PumpWater | Job | Fault

@@ -1,13 +1,16 @@
 """The meters and the PLC, with their noise and their faults."""
 
 import math
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from random import Random
 from typing import Any
 
-from simulator.events import MeterFault, MeterName, PlcFault
-from simulator.scenario import Scenario
+from simulator.drift import Ramp
+from simulator.events import Event, MeterDrift, MeterFault, MeterName, PlcFault
+from simulator.parts import Meter
+from simulator.plant import Plant
 
 START = datetime(2026, 3, 2, 6, tzinfo=UTC)
 HEARTBEAT_WRAP = 32_768
@@ -34,47 +37,85 @@ def time_label(elapsed_s: float) -> str:
     return f"{_minute_label(minute)}{milliseconds // 1000:02}Z"
 
 
+class _Transmitter:
+    def __init__(self, name: MeterName, meter: Meter, events: Iterable[Event]) -> None:
+        self.meter = meter
+        self._drifts = [
+            Ramp(1.0, each.share, each.at_s, each.over_s)
+            for each in events
+            if isinstance(each, MeterDrift) and each.meter == name
+        ]
+        self._value: float | None = None
+
+    def gain(self, now_s: float) -> float:
+        gain = self.meter.gain
+        for drift in self._drifts:
+            gain *= drift.at(max(now_s, drift.start_s))
+        return gain
+
+    def take(self, value: float, dt_s: float) -> None:
+        if self.meter.damping_s and self._value is not None:
+            value += (self._value - value) * math.exp(-dt_s / self.meter.damping_s)
+        self._value = value
+
+    def reading(self) -> float:
+        value, step = self._value or 0.0, self.meter.step
+        return max(round(value / step) * step if step else value, self.meter.lowest)
+
+
 class Instruments:
-    def __init__(self, scenario: Scenario) -> None:
-        self._meters = scenario.meters
-        self._water_kg_m3 = scenario.water_density_kg_m3
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        scenario = plant.scenario
+        self._meters = meters = scenario.meters
+        self._velocity, self._density, self._pressure = (
+            _Transmitter(name, getattr(meters, name), scenario.events)
+            for name in ("velocity", "density", "pressure")
+        )
         self._noise = Random(f"noise {scenario.seed}")
         self._chance = Random(f"spikes {scenario.seed}")
         self._last: dict[str, Any] = {}
         self._beats = 0
-        self.faults: list[MeterFault | PlcFault] = []
+        self._faults = [each for each in scenario.events if isinstance(each, MeterFault | PlcFault)]
+        self.damped = any(m.damping_s for m in (meters.velocity, meters.density, meters.pressure))
         self.frozen = False
 
-    def read(
-        self,
-        now_s: float,
-        dt_s: float,
-        truth: tuple[float, float, float],
-        others: dict[str, Any],
-    ) -> dict[str, Any] | None:
-        """`truth` is the velocity, the density's excess over water and the pressure drop."""
-        meters, gauss = self._meters, self._noise.gauss
-        velocity, excess, pressure = truth
-        meter = meters.velocity
+    def sense(self, dt_s: float) -> None:
+        """Let the meters feel the plant as it is now."""
+        plant, meters, gauss = self._plant, self._meters, self._noise.gauss
+        now_s, water_kg_m3 = plant.elapsed_s, plant.scenario.water_density_kg_m3
+
+        velocity, meter = plant.flow_m3_s / plant.line.area_m2, meters.velocity
         flicker = gauss() * meter.noise * (velocity + _VELOCITY_FLOOR_M_S)
-        velocity = velocity * meter.gain + meter.zero + flicker
-        meter = meters.density
-        density = (self._water_kg_m3 + excess * meter.gain) * (1 + gauss() * meter.noise)
-        density += meter.zero
-        meter = meters.pressure
+        self._velocity.take(velocity * self._velocity.gain(now_s) + meter.zero + flicker, dt_s)
+
+        excess = plant.cutter.concentration * (plant.scenario.solids_density_kg_m3 - water_kg_m3)
+        density, meter = water_kg_m3 + excess * self._density.gain(now_s), meters.density
+        self._density.take(density * (1 + gauss() * meter.noise) + meter.zero, dt_s)
+
+        pressure, meter = plant.pressure_drop_pa, meters.pressure
         flicker = gauss() * meter.noise * (abs(pressure) + _PRESSURE_FLOOR_PA)
+        self._pressure.take(pressure * self._pressure.gain(now_s) + meter.zero + flicker, dt_s)
+
+    def read(self, dt_s: float) -> dict[str, Any] | None:
+        """The sample, `dt_s` after the last one. None if the PLC does not answer."""
+        plant, scenario, meters = self._plant, self._plant.scenario, self._meters
+        now_s = plant.elapsed_s
         sample: dict[str, Any] = {
             "time": time_label(now_s),
-            "velocity_m_s": velocity,
-            "density_kg_m3": density,
-            "pressure_drop_pa": pressure * meter.gain + meter.zero + flicker,
-            **others,
+            "velocity_m_s": self._velocity.reading(),
+            "density_kg_m3": self._density.reading(),
+            "pressure_drop_pa": self._pressure.reading(),
         }
+        if scenario.routes and scenario.routes_declared and meters.route_signal:
+            sample["route"] = plant.route_value
+        if scenario.tide_amplitude_m and meters.tide_signal:
+            sample["tide_m"] = plant.tide_m
         if meters.heartbeat:
             sample["heartbeat"] = self._beats = (self._beats + 1) % HEARTBEAT_WRAP
         if meters.spikes_per_hour and self._chance.random() < meters.spikes_per_hour * dt_s / 3600:
             self._spike(sample, self._chance.choice(list(_KEYS.values())))
-        if self.faults and not self._spoil(sample, now_s):
+        if self._faults and not self._spoil(sample, now_s):
             return None
         self._last = sample
         return dict(sample)
@@ -85,8 +126,8 @@ class Instruments:
 
     def _spoil(self, sample: dict[str, Any], now_s: float) -> bool:
         """Apply the faults in force. False if the PLC does not answer."""
-        self.faults = [each for each in self.faults if now_s < each.at_s + each.duration_s]
-        for fault in self.faults:
+        faults = [f for f in self._faults if f.at_s - 1e-9 <= now_s < f.at_s + f.duration_s]
+        for fault in faults:
             if isinstance(fault, PlcFault):
                 continue
             key = _KEYS[fault.meter]
@@ -96,7 +137,7 @@ class Instruments:
                 sample[key] = {"nan": math.nan, "missing": None, "zero": 0.0}[fault.kind]
             elif self._chance.random() < 0.2:
                 self._spike(sample, key)
-        kinds = {fault.kind for fault in self.faults}
+        kinds = {fault.kind for fault in faults}
         self.frozen = "frozen" in kinds
         if self.frozen:
             sample |= self._last | {"time": sample["time"]}

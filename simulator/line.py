@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from simulator.deposit import usual_deposit_m_s
 from simulator.fluid import GRAVITY_M_S2
+from simulator.ground import Soil
 from simulator.layout import cut, survey
-from simulator.reach import Reach
-from simulator.resistance import LAWS
+from simulator.reach import Reach, parcel_of
 from simulator.scenario import Scenario, Section
 
 _PARCELS_PER_LINE = 120
@@ -35,7 +35,7 @@ class Line:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._law = LAWS[scenario.law]
+        self._law = scenario.resistance
         self.area_m2 = math.pi * scenario.diameter_m**2 / 4
         self._trunk = cut(scenario, scenario.sections, 0.0)
         trunk_m = sum(section.length_m for section in scenario.sections)
@@ -48,7 +48,7 @@ class Line:
         self._reviewed_m3_s = self._falloff = 1.0
         self._since_review_s = 0.0
         self._entering_m3 = self._entering_solids_m3 = 0.0
-        self._set_soil(scenario.d50_mm)
+        self.set_soil(Soil(scenario.d50_mm))
         self.switch(next(iter(self._branches)))
 
     @property
@@ -97,26 +97,26 @@ class Line:
     def fill(self, concentration: float, flow_m3_s: float) -> None:
         """As if this delivered concentration had been pumped for a long time."""
         for reach in self.reaches:
-            reach.fill(concentration / self.pace(flow_m3_s), self.d50_mm)
+            reach.fill(concentration / self.pace(flow_m3_s), self.soil)
         self._stale = True
 
     def pace(self, flow_m3_s: float) -> float:
         return self._law.pace(flow_m3_s / self.area_m2, self._deposit_m_s)
 
-    def carry(self, flow_m3_s: float, concentration: float, d50_mm: float, dt_s: float) -> None:
-        if d50_mm != self.d50_mm:
-            self._set_soil(d50_mm)
+    def carry(self, flow_m3_s: float, concentration: float, soil: Soil, dt_s: float) -> None:
+        if soil != self.soil:
+            self.set_soil(soil)
         volume_m3 = flow_m3_s * dt_s
         self._entering_solids_m3 += volume_m3 * concentration
         self._entering_m3 += volume_m3 * self.pace(flow_m3_s) if self._law.slip else volume_m3
         self._since_review_s += dt_s
         if self._entering_m3 >= self._parcel_m3:
             volume_m3, solids_m3 = self._entering_m3, self._entering_solids_m3
-            load_m3 = volume_m3 * (solids_m3 / volume_m3) ** self._law.power
-            parcel = (volume_m3, solids_m3, load_m3, solids_m3 * self._log_grain)
+            sand_m3, fines_m3 = solids_m3 * (1 - soil.fines), solids_m3 * soil.fines
+            parcel = parcel_of(volume_m3, sand_m3, fines_m3, self._log_grain, self._law.power)
             for reach in self.reaches:
                 parcel = reach.push(parcel)
-            self.delivered_m3 += parcel[1]
+            self.delivered_m3 += parcel[1] + parcel[4]
             self._entering_m3 = self._entering_solids_m3 = 0.0
             self._stale = True
 
@@ -138,7 +138,7 @@ class Line:
             weight_pa_m = density * GRAVITY_M_S2
             sunk_m = tide_m if station.tidal else 0.0
             inertia = density * reach.length_m / reach.area_m2
-            falling_pa += solids_pa * reach.solids_falloff
+            falling_pa += solids_pa * reach.solids_falloff(flow_m3_s)
             whole.fluid_pa += fluid_pa
             whole.solids_pa += solids_pa
             whole.lift_pa += weight_pa_m * (reach.rise_m - sunk_m)
@@ -196,9 +196,10 @@ class Line:
     def deposit_m_s(self) -> float:
         return max(reach.deposit_flow_m3_s() for reach in self.reaches) / self.area_m2
 
-    def _set_soil(self, d50_mm: float) -> None:
-        scenario = self._scenario
-        self.d50_mm, self._log_grain = d50_mm, math.log(d50_mm)
+    def set_soil(self, soil: Soil) -> None:
+        """What enters from now on."""
+        scenario, d50_mm = self._scenario, soil.d50_mm
+        self.soil, self._log_grain = soil, math.log(d50_mm)
         self._deposit_m_s = usual_deposit_m_s(
             scenario.deposit_formula, scenario.diameter_m, d50_mm, scenario.relative_density
         )

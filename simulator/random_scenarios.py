@@ -1,12 +1,15 @@
-"""Healthy ships drawn at random, so that a test is not tuned to the named ones."""
+"""Ships drawn at random, so that a test is not tuned to the named ones."""
 
 import math
 from dataclasses import replace
 from random import Random
+from statistics import geometric_mean
 
-from simulator.events import SoilChange
+from simulator.events import MeterDrift, SoilChange
+from simulator.parts import Face, Layer
 from simulator.pump import rate
 from simulator.resistance import LAWS
+from simulator.rough import MUD, coarse, with_outlets
 from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section, Span
 
 _FINEST_MM, _COARSEST_MM = 0.1, 1.0
@@ -18,6 +21,51 @@ def random_scenario(seed: int) -> Scenario:
     while not _buildable(drawn := _draw(random, seed)):
         pass
     return drawn
+
+
+def rough_scenario(seed: int) -> Scenario:
+    """Six hours of a random ship in soil that varies; some have outlets or poor meters as well."""
+    random = Random(f"rough {seed}")
+    while not _buildable(calm := replace(_draw(random, seed), events=(), pump_reach=2.0)):
+        pass
+    face = _draw_face(random, calm.d50_mm)
+    grains_mm = [layer.d50_mm for layer in face.layers] or [calm.d50_mm]
+    ship = replace(
+        calm,
+        name=f"rough-{seed}",
+        duration_s=21_600.0,
+        face=face,
+        survey_d50_mm=round(geometric_mean(grains_mm) * random.uniform(0.7, 1.4), 3),
+    )
+    if random.random() < 0.3:
+        meters = coarse(ship.meters, random.uniform(5, 30), 1e3 if ship.span else 1e4)
+        ship = replace(ship, meters=replace(meters, period_s=random.choice((2.0, 10.0, 30.0))))
+    if random.random() < 0.15:
+        share, at_s = random.uniform(0.85, 1.1), random.uniform(3600, 10_800)
+        ship = replace(ship, events=(MeterDrift(at_s, "pressure", share, 6000.0),))
+    if random.random() < 0.4:
+        longer_m = round(ship.sections[0].length_m * random.uniform(0.05, 0.2))
+        switch_s, added_m = random.uniform(1800, 4500), 12.0 * random.randint(2, 6)
+        ship = with_outlets(ship, (50.0, 50.0 + longer_m), switch_s, added_m)
+    return ship
+
+
+def _draw_face(random: Random, coarsest_mm: float) -> Face:
+    def layer(d50_mm: float, fines: float = 0.0) -> Layer:
+        return Layer(round(d50_mm, 3), random.uniform(1200, 3600), fines)
+
+    sand, memory_s = layer(coarsest_mm), random.uniform(1200, 3000)
+    finer = layer(max(coarsest_mm / random.uniform(1.5, 2.5), 0.07))
+    seam = layer(coarsest_mm, MUD)
+    return random.choice(
+        (
+            Face((sand, finer), grain_wander=0.05),
+            Face((finer, sand), grain_wander=0.05),
+            Face((sand, seam), grain_wander=0.05),
+            Face(grain_wander=random.uniform(0.1, 0.3), memory_s=memory_s),
+            Face(fines=0.2, fines_wander=0.13, grain_wander=0.08, memory_s=memory_s),
+        )
+    )
 
 
 def _buildable(scenario: Scenario) -> bool:

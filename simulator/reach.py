@@ -5,11 +5,12 @@ from collections import deque
 
 from simulator.deposit import concentration_factor, incline_factor, usual_deposit_m_s
 from simulator.fluid import GRAVITY_M_S2, darcy_factor
-from simulator.resistance import LAWS
+from simulator.ground import Soil
+from simulator.resistance import mud
 from simulator.scenario import Scenario
 
-Parcel = tuple[float, float, float, float]
-"""Four sums: volume, solids' volume, volume × c^p, and solids' volume × ln(d50 in mm)."""
+Parcel = tuple[float, float, float, float, float]
+"""Five sums: volume, sand's volume, volume × c^p, sand's volume × ln(d50 in mm), fines' volume."""
 
 BED_PACKING = 0.6
 FULLEST_BED = 0.9
@@ -21,6 +22,16 @@ _SLIDING_FRICTION = 0.4
 _BED_ROUGHNESS = 2.0
 _STRATIFIED_BELOW = 0.8
 """Under this share of the deposit limit the laws end, and the bed's own drag takes over."""
+_FINES_CARRY = 1.5
+"""Fines make the water heavier and thicker: 10% by volume lower the deposit limit by 13%."""
+
+
+def parcel_of(
+    volume_m3: float, sand_m3: float, fines_m3: float, log_grain: float, power: float
+) -> Parcel:
+    """Sand among fines weighs less on the pipe's bottom."""
+    load = sand_m3 / volume_m3 / (1 + _FINES_CARRY * fines_m3 / volume_m3) ** 2
+    return volume_m3, sand_m3, volume_m3 * load**power, sand_m3 * log_grain, fines_m3
 
 
 class Reach:
@@ -32,7 +43,7 @@ class Reach:
 
     def __init__(self, scenario: Scenario, length_m: float, diameter_m: float, rise_m: float):
         self._scenario = scenario
-        self._law = LAWS[scenario.law]
+        self._law = scenario.resistance
         self.length_m = length_m
         self.diameter_m = diameter_m
         self.rise_m = rise_m
@@ -42,22 +53,25 @@ class Reach:
         self._pa_per_gradient = scenario.water_density_kg_m3 * GRAVITY_M_S2 * length_m
         self._relative_density = scenario.relative_density
         self.bed = self.dunes = 0.0
-        self._solids_m3 = self._load_m3 = self._grain_m3 = 0.0
-        self.fill(0.0, scenario.d50_mm)
+        self._mud = mud(diameter_m, scenario.relative_density)
+        self._sand_m3 = self._load_m3 = self._grain_m3 = self.fines_m3 = 0.0
+        self.fill(0.0, Soil(scenario.d50_mm))
 
-    def fill(self, concentration: float, d50_mm: float) -> None:
-        self._set_grain(math.log(d50_mm))
-        self._hold([self._parcel(self.volume_m3, concentration)])
+    def fill(self, concentration: float, soil: Soil) -> None:
+        self._set_grain(math.log(soil.d50_mm))
+        solids_m3 = self.volume_m3 * concentration
+        sand_m3, fines_m3 = solids_m3 * (1 - soil.fines), solids_m3 * soil.fines
+        self._hold([parcel_of(self.volume_m3, sand_m3, fines_m3, self._log_grain, self._law.power)])
 
     @property
     def concentration(self) -> float:
         """Of what is moving, without the bed."""
-        return self._solids_m3 / self.volume_m3
+        return (self._sand_m3 + self.fines_m3) / self.volume_m3
 
     @property
     def solids_m3(self) -> float:
         """With the bed."""
-        return self._solids_m3 + self.bed * BED_PACKING * self.volume_m3
+        return self._sand_m3 + self.fines_m3 + self.bed * BED_PACKING * self.volume_m3
 
     @property
     def d50_mm(self) -> float:
@@ -65,48 +79,56 @@ class Reach:
 
     def deposit_flow_m3_s(self) -> float:
         """The flow below which the present contents lay a bed in the clean pipe."""
-        thickness = self._solids_m3 / self.volume_m3
-        return self._usual_deposit_m3_s * concentration_factor(self._formula, thickness)
+        thickness = self._sand_m3 / self.volume_m3
+        in_water_m3_s = self._usual_deposit_m3_s * concentration_factor(self._formula, thickness)
+        return in_water_m3_s / (1 + _FINES_CARRY * self.fines_m3 / self.volume_m3)
 
     def push(self, parcel: Parcel) -> Parcel:
         """Take a parcel in, and give the same volume out at the far end."""
         parcels = self._parcels
         parcels.append(parcel)
         left = parcel[0]
-        solids = load = grain = 0.0
+        sand = load = grain = fines = 0.0
         while True:
-            volume, its_solids, its_load, its_grain = parcels[0]
+            volume, its_sand, its_load, its_grain, its_fines = parcels[0]
             if volume > left:
                 break
             parcels.popleft()
             left -= volume
-            solids += its_solids
+            sand += its_sand
             load += its_load
             grain += its_grain
+            fines += its_fines
         out = left / volume
         stay = 1 - out
-        parcels[0] = (volume - left, its_solids * stay, its_load * stay, its_grain * stay)
-        solids += its_solids * out
+        parcels[0] = (
+            volume - left,
+            its_sand * stay,
+            its_load * stay,
+            its_grain * stay,
+            its_fines * stay,
+        )
+        sand += its_sand * out
         load += its_load * out
         grain += its_grain * out
-        self._solids_m3 += parcel[1] - solids
+        fines += its_fines * out
+        self._sand_m3 += parcel[1] - sand
         self._load_m3 += parcel[2] - load
         self._grain_m3 += parcel[3] - grain
-        if self._solids_m3 < 1e-7:
-            self._solids_m3, self._load_m3 = max(self._solids_m3, 0.0), max(self._load_m3, 0.0)
-        elif abs((log_grain := self._grain_m3 / self._solids_m3) - self._log_grain) > 0.002:
+        self.fines_m3 = max(self.fines_m3 + parcel[4] - fines, 0.0)
+        if self._sand_m3 < 1e-7:
+            self._sand_m3, self._load_m3 = max(self._sand_m3, 0.0), max(self._load_m3, 0.0)
+        elif abs((log_grain := self._grain_m3 / self._sand_m3) - self._log_grain) > 0.002:
             self._set_grain(log_grain)
-        return parcel[0], solids, load, grain
+        return parcel[0], sand, load, grain, fines
 
     def friction_pa(self, flow_m3_s: float, thickening: float = 1.0) -> float:
         """By the law alone, with no bed, and with the contents `thickening` times as dense."""
         velocity = flow_m3_s / self.area_m2
         water = self._water_gradient(velocity)
         load = self._load_m3 / self.volume_m3 * thickening**self._law.power
-        fluid = 1 + self._terms.fluid * self.concentration * thickening
-        return (
-            water * fluid + self._solids_gradient(velocity, water, load)
-        ) * self._pa_per_gradient
+        fluid = self._fluid_gradient(water, thickening)
+        return (fluid + self._solids_gradient(velocity, water, load)) * self._pa_per_gradient
 
     def advance(self, flow_m3_s: float, dt_s: float, pumping: bool) -> tuple[float, float]:
         """Let the bed grow or erode. Gives the friction of the fluid and of the solids, in Pa."""
@@ -117,33 +139,45 @@ class Reach:
                 return self._friction_over_bed(flow_m3_s, limit_m3_s)
         velocity = flow_m3_s / self.area_m2
         water = self._water_gradient(velocity)
-        fluid = water * (1 + self._terms.fluid * self._solids_m3 / self.volume_m3)
+        fluid = self._fluid_gradient(water)
         solids = self._solids_gradient(velocity, water, self._load_m3 / self.volume_m3)
         return fluid * self._pa_per_gradient, solids * self._pa_per_gradient
 
-    @property
-    def solids_falloff(self) -> float:
-        """The power of the velocity by which the solids' friction falls, near the present flow."""
+    def solids_falloff(self, flow_m3_s: float) -> float:
+        """The power of the velocity by which the solids' friction falls, near this flow."""
         if self.bed:
             return 0.0
+        if curve := self._terms.curve:
+            velocity = flow_m3_s / self.area_m2
+            return math.log(curve(velocity) / curve(1.01 * velocity), 1.01)
         return self._terms.falloff - (2 if self._terms.on_water else 0)
 
     def _water_gradient(self, velocity_m_s: float) -> float:
         factor = darcy_factor(velocity_m_s, self.diameter_m, self._scenario.roughness_m)
         return factor * velocity_m_s * velocity_m_s * self._per_velocity_head
 
+    def _fluid_gradient(self, water: float, thickening: float = 1.0) -> float:
+        """Of the water with all that is suspended in it."""
+        gradient = water * (1 + self._terms.fluid * self._sand_m3 / self.volume_m3 * thickening)
+        if self.fines_m3:
+            per_fines = water * self._mud.fluid + self._mud.direct
+            gradient += per_fines * self.fines_m3 / self.volume_m3
+        return gradient
+
     def _solids_gradient(self, velocity_m_s: float, water: float, load: float) -> float:
         terms = self._terms
         strength = (terms.on_water * water + terms.direct) * self._solids_scale
+        if terms.curve:
+            return strength * load * terms.curve(velocity_m_s)
         return strength * load * math.pow(velocity_m_s, -terms.falloff)
 
     def _friction_over_bed(self, flow_m3_s: float, limit_m3_s: float) -> tuple[float, float]:
         opening = 1 - self.bed
         above_m_s = flow_m3_s / self.area_m2 / opening
         fluid = self._water_gradient(above_m_s) / math.sqrt(opening)
-        fluid *= (1 + _BED_ROUGHNESS * self.bed) * (1 + self._terms.fluid * self.concentration)
+        fluid = self._fluid_gradient(fluid * (1 + _BED_ROUGHNESS * self.bed))
         velocity = max(flow_m3_s, _STRATIFIED_BELOW * limit_m3_s) / self.area_m2
-        moving = self.concentration + BED_PACKING * self.dunes
+        moving = self._sand_m3 / self.volume_m3 + BED_PACKING * self.dunes
         solids = self._solids_gradient(
             velocity, self._water_gradient(velocity), moving**self._law.power
         )
@@ -154,7 +188,7 @@ class Reach:
 
     def _exchange(self, over_limit: float, dt_s: float, pumping: bool) -> None:
         """`over_limit` is the velocity above the bed over the deposit limit."""
-        concentration = self.concentration
+        concentration = self._sand_m3 / self.volume_m3
         if over_limit < 1:
             settling = concentration * (1 - over_limit) * -math.expm1(-dt_s / _SETTLING_S)
             settling = min(settling, (FULLEST_BED - self.bed) * BED_PACKING)
@@ -164,9 +198,11 @@ class Reach:
             self.dunes += settling / BED_PACKING * pumping
             kept = 1 - settling / concentration
             kept_load = kept**self._law.power
-            self._hold([(v, s * kept, x * kept_load, g * kept) for v, s, x, g in self._parcels])
+            self._hold(
+                [(v, s * kept, x * kept_load, g * kept, f) for v, s, x, g, f in self._parcels]
+            )
             return
-        room = _THICKEST_MIXTURE - concentration
+        room = _THICKEST_MIXTURE - self.concentration
         lifted = room * min(over_limit - 1, 1.0) * -math.expm1(-dt_s / _EROSION_S)
         if lifted <= 0:
             return
@@ -176,19 +212,14 @@ class Reach:
         power, grain = self._law.power, self._log_grain
         self._hold(
             [
-                (v, s + v * lifted, v * (s / v + lifted) ** power, g + v * lifted * grain)
-                for v, s, _, g in self._parcels
+                (v, s + v * lifted, v * (s / v + lifted) ** power, g + v * lifted * grain, f)
+                for v, s, _, g, f in self._parcels
             ]
         )
 
-    def _parcel(self, volume_m3: float, concentration: float) -> Parcel:
-        solids_m3 = volume_m3 * concentration
-        load_m3 = volume_m3 * concentration**self._law.power
-        return volume_m3, solids_m3, load_m3, solids_m3 * self._log_grain
-
     def _hold(self, parcels: list[Parcel]) -> None:
         self._parcels = deque(parcels)
-        _, self._solids_m3, self._load_m3, self._grain_m3 = map(
+        _, self._sand_m3, self._load_m3, self._grain_m3, self.fines_m3 = map(
             math.fsum, zip(*parcels, strict=True)
         )
 

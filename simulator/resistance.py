@@ -24,12 +24,16 @@ _MUD_YIELD_PA = 25.0
 
 @dataclass(frozen=True, slots=True)
 class Terms:
-    """The coefficients of the form above for one soil in one bore; `falloff` is m."""
+    """The coefficients of the form above for one soil in one bore; `falloff` is m.
+
+    A law of another form gives `curve`, a function of the velocity that stands for 1 / v^m.
+    """
 
     fluid: float = 0.0
     on_water: float = 0.0
     direct: float = 0.0
     falloff: float = 0.0
+    curve: Callable[[float], float] | None = None
 
 
 def _durand(diameter_m: float, d50_mm: float, relative_density: float, _grading: float) -> Terms:
@@ -74,7 +78,7 @@ def _newitt(_diameter_m: float, d50_mm: float, relative_density: float, _grading
     return Terms(fluid=0.3 * relative_density, direct=relative_density * contact_m_s, falloff=1)
 
 
-def _mud(diameter_m: float, relative_density: float) -> Terms:
+def mud(diameter_m: float, relative_density: float) -> Terms:
     """A heavier, thicker fluid with a small yield stress: its resistance has no minimum."""
     yield_gradient = 4 * _MUD_YIELD_PA / (1000 * GRAVITY_M_S2 * diameter_m)
     return Terms(fluid=relative_density + 0.6, direct=yield_gradient)
@@ -92,7 +96,7 @@ class Law:
         self, diameter_m: float, d50_mm: float, relative_density: float, grading: float
     ) -> Terms:
         if d50_mm < SILT_BELOW_MM:
-            return _mud(diameter_m, relative_density)
+            return mud(diameter_m, relative_density)
         return self.sand(diameter_m, d50_mm, relative_density, grading)
 
     def pace(self, velocity_m_s: float, deposit_m_s: float) -> float:

@@ -3,106 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+from simulator import site_file
 from simulator.deposit import DepositFormula
 from simulator.events import Event
-from simulator.resistance import LawName
+from simulator.parts import Booster, Crew, Digging, Face, Meter, Meters, Route, Section, Span
+from simulator.resistance import LAWS, Law, LawName
 
-
-@dataclass(frozen=True)
-class Section:
-    """Without `diameter_m` it has the meter's bore."""
-
-    length_m: float
-    diameter_m: float | None = None
-    rise_m: float = 0.0
-
-
-@dataclass(frozen=True)
-class Booster:
-    """One that is not `declared` is missing from the site file, and has no inlet gauge."""
-
-    at_m: float
-    afloat: bool = False
-    declared: bool = True
-
-
-@dataclass(frozen=True)
-class Route:
-    """The sections beyond the valve. The route signal reads `value`, or else the route's index."""
-
-    name: str
-    sections: tuple[Section, ...]
-    value: int | None = None
-
-
-@dataclass(frozen=True)
-class Span:
-    """The stretch between two pressure taps."""
-
-    length_m: float
-    start_m: float = 0.0
-    lift_m: float = 0.0
-
-
-@dataclass(frozen=True)
-class Meter:
-    """reading = truth × gain × (1 + noise × N(0, 1)) + zero.
-
-    The density meter's gain applies to the excess over clear water.
-    """
-
-    noise: float
-    gain: float = 1.0
-    zero: float = 0.0
-
-
-@dataclass(frozen=True)
-class Meters:
-    """Without `booster_inlet` the pressure is the discharge gauge's alone."""
-
-    velocity: Meter = Meter(0.008)
-    density: Meter = Meter(0.005)
-    pressure: Meter = Meter(0.012)
-    spikes_per_hour: float = 0.0
-    density_calibrated: bool = True
-    booster_inlet: bool = True
-    route_signal: bool = True
-    tide_signal: bool = True
-    heartbeat: bool = False
-
-
-@dataclass(frozen=True)
-class Digging:
-    """`concentration` is the true volume fraction in mid-swing; `wander` is its slow scatter."""
-
-    concentration: float = 0.2
-    wander: float = 0.1
-    swing_s: float = 70.0
-    corner_dip: float = 0.3
-    swings_per_step: int = 6
-    spud_step_s: float = 35.0
-    anchor_every_s: float | None = 7200.0
-    anchor_move_s: float = 420.0
-
-
-@dataclass(frozen=True)
-class Crew:
-    """Its habit is `habit_m_s`, or else `habit_ratio` × the scenario's reference velocity.
-
-    A crew that `follows` aims at the setpoint, and also obeys `reduce_density` and `pump_water`
-    if it `obeys_actions`. `wander` is the relative scatter of its aim, `lag_s` that of its hand.
-    One that only `heeds_plug_risk` acts on that alarm alone: water, and the setpoint.
-    """
-
-    habit_ratio: float = 1.3
-    habit_m_s: float | None = None
-    follows: bool = True
-    obeys_actions: bool = True
-    accepts_trials: bool = False
-    wander: float = 0.015
-    lag_s: float = 12.0
-    reaction_s: float = 10.0
-    heeds_plug_risk: bool = False
+__all__ = ["Booster", "Crew", "Digging", "Meter", "Meters", "Route", "Scenario", "Section", "Span"]
 
 
 @dataclass(frozen=True)
@@ -113,7 +20,9 @@ class Scenario:
     their top speed the pumps would give `pump_headroom` times that pressure. `grading` is
     d85 / d50. `water_factor`, `solids_factor` and `deposit_factor` say how far this line is from
     the textbook. The `survey_` and `stated_` values are what the site file says, if not the truth;
-    `stated_limits` holds further keys of its [pipeline].
+    `stated_limits` holds further keys of its [pipeline]. Unless `routes_declared`, it knows only
+    the first route. Where the `face` has layers, `d50_mm` is the soil that the pumps and the crew's
+    habit were chosen for.
     """
 
     name: str = "steady"
@@ -132,11 +41,12 @@ class Scenario:
     pump_headroom: float = 1.2
 
     d50_mm: float = 0.3
+    face: Face = Face()
     grading: float = 2.0
     solids_density_kg_m3: float = 2650.0
     in_situ_density_kg_m3: float = 2000.0
     water_density_kg_m3: float = 1025.0
-    law: LawName = "durand"
+    law: LawName | Law = "durand"
     deposit_formula: DepositFormula = "durand"
     water_factor: float = 1.05
     solids_factor: float = 1.0
@@ -144,6 +54,7 @@ class Scenario:
 
     survey_d50_mm: float | None = None
     stated_water_density_kg_m3: float | None = None
+    routes_declared: bool = True
     stated_limits: tuple[tuple[str, float], ...] = ()
 
     digging: Digging = Digging()
@@ -156,8 +67,29 @@ class Scenario:
     def relative_density(self) -> float:
         return self.solids_density_kg_m3 / self.water_density_kg_m3 - 1
 
+    @property
+    def resistance(self) -> Law:
+        return self.law if isinstance(self.law, Law) else LAWS[self.law]
+
     def site_tables(self) -> dict[str, Any]:
         """The site file as the crew would have written it, without a source or outputs."""
-        from simulator.site_tables import site_tables
-
-        return site_tables(self)
+        sections, routes = self.sections, self.routes
+        if routes and not self.routes_declared:
+            sections, routes = sections + routes[0].sections, ()
+        survey_mm = self.survey_d50_mm or self.d50_mm
+        tables: dict[str, Any] = {
+            "pipeline": {
+                "diameter_m": self.diameter_m,
+                **dict(self.stated_limits),
+                **site_file.line_keys(sections, routes, self.boosters, self.span),
+            },
+            "soil": {
+                "class": site_file.soil_class(survey_mm),
+                "d50_mm": survey_mm,
+                "solids_density_kg_m3": self.solids_density_kg_m3,
+            },
+            "water": {"density_kg_m3": self.stated_water_density_kg_m3 or self.water_density_kg_m3},
+        }
+        if not (self.meters.density_calibrated and self.meters.booster_inlet):
+            tables["log"] = {"signals": site_file.signals(self.meters)}
+        return tables

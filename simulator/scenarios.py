@@ -16,7 +16,8 @@ from simulator.events import (
     Stop,
     SwitchRoute,
 )
-from simulator.random_scenarios import random_scenario
+from simulator.random_scenarios import random_scenario, rough_scenario
+from simulator.rough import ROUGH
 from simulator.scenario import Booster, Crew, Digging, Meter, Meters, Route, Scenario, Section, Span
 from simulator.ships import DAY_S, HOUR_S, PIT, RECLAMATION
 
@@ -235,15 +236,18 @@ _EMERGENCIES = (
 )
 
 _BY_NAME = {
-    each.name: each for each in (*_SOILS, *_LINES, *_METERS, *_EMERGENCIES, RECLAMATION, PIT)
+    each.name: each
+    for each in (*_SOILS, *_LINES, *_METERS, *_EMERGENCIES, *ROUGH, RECLAMATION, PIT)
 }
 SCENARIOS = tuple(_BY_NAME)
 
 
 def scenario(name: str = "steady", seed: int = 0) -> Scenario:
-    """A named scenario, or "random". The seed picks the digging, the crew's hand and the noise."""
+    """A named scenario, "random" or "rough". The seed picks the digging, the hand and the noise."""
     if name == "random":
         return random_scenario(seed)
+    if name == "rough":
+        return rough_scenario(seed)
     if name not in _BY_NAME:
         nearest = "".join(
             f" Did you mean {each}?" for each in get_close_matches(name, SCENARIOS, 1)

@@ -1,76 +1,10 @@
-"""From a scenario to the tables of a site file, and back."""
+"""From the tables of a site file to a scenario."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
-from simulator.scenario import Booster, Meters, Route, Scenario, Section, Span
-
-_CLASSES_BELOW_MM = (
-    (0.02, "mud"),
-    (0.063, "silt"),
-    (0.125, "silty_sand"),
-    (0.25, "fine_sand"),
-    (0.5, "medium_sand"),
-    (2.0, "coarse_sand"),
-)
-
-
-def soil_class(d50_mm: float) -> str:
-    return next((name for limit_mm, name in _CLASSES_BELOW_MM if d50_mm < limit_mm), "gravel")
-
-
-def site_tables(scenario: Scenario) -> dict[str, Any]:
-    survey_mm = scenario.survey_d50_mm or scenario.d50_mm
-    water_kg_m3 = scenario.stated_water_density_kg_m3 or scenario.water_density_kg_m3
-    tables: dict[str, Any] = {
-        "pipeline": _pipeline(scenario),
-        "soil": {
-            "class": soil_class(survey_mm),
-            "d50_mm": survey_mm,
-            "solids_density_kg_m3": scenario.solids_density_kg_m3,
-        },
-        "water": {"density_kg_m3": water_kg_m3},
-    }
-    if not (scenario.meters.density_calibrated and scenario.meters.booster_inlet):
-        tables["log"] = {"signals": _signals(scenario.meters)}
-    return tables
-
-
-def _pipeline(scenario: Scenario) -> dict[str, Any]:
-    table: dict[str, Any] = {"diameter_m": scenario.diameter_m, **dict(scenario.stated_limits)}
-    first, *others = scenario.sections
-    if others or first.diameter_m:
-        table["sections"] = _rows(scenario.sections)
-    else:
-        table |= {"length_m": first.length_m, "lift_m": first.rise_m}
-    if declared := [each for each in scenario.boosters if each.declared]:
-        table["boosters"] = [{"at_m": each.at_m, "afloat": each.afloat} for each in declared]
-    if scenario.routes:
-        table["routes"] = [
-            {"name": route.name, "sections": _rows(route.sections)}
-            | ({} if route.value is None else {"value": route.value})
-            for route in scenario.routes
-        ]
-    if span := scenario.span:
-        table["pressure_span_m"] = span.length_m
-        table |= {"span_start_m": span.start_m, "span_lift_m": span.lift_m}
-    return table
-
-
-def _rows(sections: Iterable[Section]) -> list[dict[str, float]]:
-    return [{key: x for key, x in asdict(each).items() if x is not None} for each in sections]
-
-
-def _signals(meters: Meters) -> dict[str, Any]:
-    """Only a signal table can say that a meter is uncalibrated, or which pressure it reads."""
-    pressure = "pressure_drop" if meters.booster_inlet else "discharge_pressure"
-    calibrated = meters.density_calibrated
-    return {
-        "velocity": {"name": "velocity_m_s", "unit": "m/s"},
-        "density": {"name": "density_kg_m3", "unit": "kg/m3", "calibrated": calibrated},
-        pressure: {"name": "pressure_drop_pa", "unit": "Pa"},
-    }
+from simulator.parts import Booster, Route, Section, Span
+from simulator.scenario import Scenario
 
 
 def scenario_of_site(tables: Mapping[str, Any], seed: int = 0) -> Scenario:

@@ -1,12 +1,12 @@
 """What is really so aboard, for judging the advice."""
 
 import math
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 from simulator.deck import Phase
-
-if TYPE_CHECKING:
-    from simulator.dredger import Dredger
+from simulator.ground import Soil
+from simulator.line import Line
+from simulator.plant import Plant
 
 
 class Truth:
@@ -15,22 +15,22 @@ class Truth:
     Velocities are those in the meter's bore, without the meter's errors.
     """
 
-    def __init__(self, dredger: "Dredger") -> None:
-        self._dredger = dredger
-        self._line = dredger.line
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        self._line = plant.line
 
     @property
     def elapsed_s(self) -> float:
-        return self._dredger.elapsed_s
+        return self._plant.elapsed_s
 
     @property
     def velocity_m_s(self) -> float:
-        return self._dredger.flow_m3_s / self._line.area_m2
+        return self._plant.flow_m3_s / self._line.area_m2
 
     @property
     def concentration(self) -> float:
         """At the meter."""
-        return self._dredger.cutter.concentration
+        return self._plant.cutter.concentration
 
     @property
     def line_concentration(self) -> float:
@@ -40,7 +40,7 @@ class Truth:
     @property
     def critical_velocity_m_s(self) -> float | None:
         """Of least friction for the whole line's contents. None if there is no minimum."""
-        return self._line.critical_m_s(self._dredger.flow_m3_s)
+        return self._line.critical_m_s(self._plant.flow_m3_s)
 
     @property
     def deposit_velocity_m_s(self) -> float:
@@ -54,26 +54,38 @@ class Truth:
 
     @property
     def plugged(self) -> bool:
-        return self._dredger.plugged
+        return self._plant.plugged
 
     @property
     def d50_mm(self) -> float:
         """At the cutter."""
-        return self._line.d50_mm
+        return self._line.soil.d50_mm
 
     @property
     def line_d50_mm(self) -> float:
-        """The geometric mean over the solids in the line."""
-        reaches = self._line.reaches
-        solids_m3 = sum(reach.solids_m3 for reach in reaches)
-        if solids_m3 < 1e-6:
+        """The geometric mean over the sand in the line."""
+        sands = [(reach.solids_m3 - reach.fines_m3, reach.d50_mm) for reach in self._line.reaches]
+        sand_m3 = sum(volume_m3 for volume_m3, _ in sands)
+        if sand_m3 < 1e-6:
             return self.d50_mm
-        return math.exp(sum(r.solids_m3 * math.log(r.d50_mm) for r in reaches) / solids_m3)
+        return math.exp(sum(volume_m3 * math.log(d50_mm) for volume_m3, d50_mm in sands) / sand_m3)
+
+    @property
+    def line_soil(self) -> Soil:
+        """The blend that the line holds."""
+        reaches = self._line.reaches
+        solids_m3 = max(sum(reach.solids_m3 for reach in reaches), 1e-6)
+        return Soil(self.line_d50_mm, min(sum(reach.fines_m3 for reach in reaches) / solids_m3, 1))
+
+    @property
+    def new_soil_s(self) -> float:
+        """How long ago the cutter met a soil that it had never dug before."""
+        return self.elapsed_s - self._plant.ground.new_since_s
 
     @property
     def energy_kwh(self) -> float:
         """Hydraulic, of all pumps, since the start."""
-        return self._dredger.energy_j / 3.6e6
+        return self._plant.energy_j / 3.6e6
 
     @property
     def dry_tonnes(self) -> float:
@@ -83,7 +95,7 @@ class Truth:
     @property
     def dug_tonnes(self) -> float:
         """Past the meter since the start."""
-        return self._tonnes(self._dredger.dug_m3)
+        return self._tonnes(self._plant.dug_m3)
 
     @property
     def tonnes_in_line(self) -> float:
@@ -100,16 +112,30 @@ class Truth:
 
     @property
     def phase(self) -> Phase:
-        return self._dredger.deck.phase
+        return self._plant.deck.phase
 
     @property
     def pump_speed(self) -> float:
         """From 0 to 1, where the lever is at its stop."""
-        return self._dredger.pump.speed
+        return self._plant.pump.speed
 
     def friction_pa(self, velocity_m_s: float) -> float:
         """Of the whole line's contents in steady flow, without lift or bed."""
-        return self._line.friction_pa(velocity_m_s, self._dredger.flow_m3_s)
+        return self._line.friction_pa(velocity_m_s, self._plant.flow_m3_s)
+
+    def velocities_in(self, soil: Soil, concentration: float) -> tuple[float | None, float]:
+        """The critical and the deposit velocity if the line were full of another mixture."""
+        line = self._spare_line
+        if line.route != self.route:
+            line.switch(self.route)
+        line.set_soil(soil)
+        flow_m3_s = self._plant.flow_m3_s
+        line.fill(concentration * line.pace(flow_m3_s), flow_m3_s)
+        return line.critical_m_s(flow_m3_s), line.deposit_m_s()
+
+    @cached_property
+    def _spare_line(self) -> Line:
+        return Line(self._plant.scenario)
 
     def describe(self) -> str:
         """One line for a person."""
@@ -121,4 +147,4 @@ class Truth:
         )
 
     def _tonnes(self, solids_m3: float) -> float:
-        return solids_m3 * self._dredger.scenario.solids_density_kg_m3 / 1000
+        return solids_m3 * self._plant.scenario.solids_density_kg_m3 / 1000

@@ -8,8 +8,8 @@ import numpy as np
 from advisor import Advisor, InputError, Sample, parse_event
 from advisor.site import Site
 from simulator.dredger import Dredger
+from tests.support.scoring import Judge, scores_of
 
-SETTLED_S = 3600
 HOUR_S = 3600
 
 
@@ -32,6 +32,7 @@ class Voyage:
     advisor: Advisor
     rows: list = field(default_factory=list)
     raised: list = field(default_factory=list)
+    false_alarms: list = field(default_factory=list)
     deepest_bed: float = 0.0
     plugged_s: float | None = None
     travel_m_s: float = 0.0
@@ -57,32 +58,14 @@ class Voyage:
 
     @cached_property
     def scores(self):
-        """In per cent while the line holds mixture; `travel` in m/s per hour."""
-
-        def column(key):
-            return np.array([row[key] for row in self.rows], dtype=float)
-
-        truth, deposit = column("true_critical"), column("true_deposit")
-        setpoint, critical = column("setpoint_m_s"), column("critical_velocity_m_s")
-        low, high = column("critical_velocity_low_m_s"), column("critical_velocity_high_m_s")
-        ideal = np.fmax(column("kv") * truth, 1.1 * deposit)
-        digging = column("true_concentration") > 0.06
-        late = digging & (column("t") >= SETTLED_S)
-        shares = {
-            "unsafe": np.mean((setpoint < np.fmax(truth, deposit))[digging]),
-            "vc_error": np.nanmedian(abs(critical / truth - 1)[late]),
-            "covered": np.mean(((low <= truth) & (truth <= high))[late]),
-            "band": np.nanmean(((high - low) / truth)[late]),
-            "setpoint_error": np.nanmedian(abs(setpoint / ideal - 1)[late]),
-        }
-        travel = self.travel_m_s / self.rows[-1]["t"] * HOUR_S
-        return {name: 100 * float(share) for name, share in shares.items()} | {"travel": travel}
+        return scores_of(self.rows, self.travel_m_s, len(self.false_alarms))
 
 
-def sail(scenario, *, until_s=None, step_s=2.0, row_s=20, events=(), advisor=None):
+def sail(scenario, *, until_s=None, step_s=None, row_s=20, events=(), advisor=None):
     """`events` are (time, event as a dict), beside those that the crew announces."""
     voyage = Voyage(advisor or Advisor(settings_of(scenario)))
     dredger, pending = Dredger(scenario), sorted(events, key=lambda each: each[0])
+    judge, step_s = Judge(dredger), step_s or scenario.meters.period_s
     advice, alarms, setpoint, next_row_s = None, set(), None, 0.0
     while dredger.elapsed_s < (until_s or scenario.duration_s):
         reading, now_s = dredger.step(step_s, advice), dredger.elapsed_s
@@ -99,21 +82,16 @@ def sail(scenario, *, until_s=None, step_s=2.0, row_s=20, events=(), advisor=Non
         voyage.deepest_bed = max(voyage.deepest_bed, truth.bed_fraction)
         if truth.plugged and voyage.plugged_s is None:
             voyage.plugged_s = now_s
-        voyage.raised += [(now_s, name) for name in advice["alarms"] if name not in alarms]
+        for name in advice["alarms"]:
+            if name not in alarms:
+                voyage.raised.append((now_s, name))
+                if not judge.has_cause(name):
+                    voyage.false_alarms.append((now_s, name))
         alarms = set(advice["alarms"])
         if advice["setpoint_m_s"]:
             voyage.travel_m_s += abs(advice["setpoint_m_s"] - (setpoint or advice["setpoint_m_s"]))
             setpoint = advice["setpoint_m_s"]
         if now_s >= next_row_s:
             next_row_s = now_s + row_s
-            voyage.rows.append(
-                advice
-                | {
-                    "t": now_s,
-                    "true_velocity": truth.velocity_m_s,
-                    "true_concentration": truth.line_concentration,
-                    "true_critical": truth.critical_velocity_m_s,
-                    "true_deposit": truth.deposit_velocity_m_s,
-                }
-            )
+            voyage.rows.append(advice | judge.row(advice["kv"]))
     return voyage

@@ -1,0 +1,155 @@
+"""The cutter, the pumps, the line and the crew, as they move together."""
+
+import math
+from collections import deque
+from typing import Any
+
+from simulator import events
+from simulator.crew import Operator
+from simulator.cutter import Cutter
+from simulator.deck import Deck
+from simulator.drift import Ramp
+from simulator.ground import Ground
+from simulator.line import CREEP_M_S, Line
+from simulator.pump import Pump, rate
+from simulator.scenario import Scenario
+from simulator.site_file import soil_class
+
+_TIDE_RAD_S = 2 * math.pi / 44_714
+_RUN_DOWN_S = 8.0
+_STALLED_BELOW_M_S = 0.15
+_PLUGGED_AFTER_S = 45.0
+"""Of standing still with a bed while the pumps push."""
+
+
+class Plant:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        rating = rate(scenario)
+        self.reference_m_s = rating.reference_m_s
+        self.line = Line(scenario)
+        self.pump = Pump(scenario, rating)
+        self.cutter = Cutter(scenario)
+        self.operator = Operator(scenario, rating.reference_m_s)
+        self.deck = Deck(self.line, self.operator.announcements, scenario.meters.route_signal)
+        self.ground = Ground(scenario)
+        self.elapsed_s = self.energy_j = self.dug_m3 = self.tide_m = 0.0
+        self.plugged = False
+        self._events = deque(sorted(scenario.events, key=lambda event: event.at_s))
+        self._pump_health = Ramp(1.0, 1.0)
+        self._route_values = {
+            route.name: index if route.value is None else route.value
+            for index, route in enumerate(scenario.routes)
+        }
+        self._stalled_s = self._acceleration_m3_s2 = 0.0
+
+        line, concentration = self.line, self.cutter.concentration
+        self.flow_m3_s = self.operator.aim_m_s * line.area_m2
+        line.set_soil(self.ground.soil_at(0.0))
+        line.fill(concentration, self.flow_m3_s)
+        line.review(self.flow_m3_s, 0.0, pumping=True)
+        self._pumps_pa = line.needed_pa(line.whole, self.flow_m3_s)
+        self.pump.speed = self.pump.speed_for(self._pumps_pa, self.flow_m3_s, concentration)
+
+    def announcements(self) -> list[dict[str, Any]]:
+        """What the crew has entered on the page since the last call, as the advisor's events."""
+        told = self.operator.announcements[:]
+        self.operator.announcements.clear()
+        return told
+
+    @property
+    def route_value(self) -> int:
+        return self._route_values.get(self.line.route or "", 0)
+
+    @property
+    def pressure_drop_pa(self) -> float:
+        """Between the taps, without the meter's errors."""
+        line = self.line
+        gauged, whole = line.gauged, line.whole
+        if self.flow_m3_s:
+            drop_pa = line.needed_pa(gauged, self.flow_m3_s)
+            drop_pa += gauged.inertia_pa_s2_m3 * self._acceleration_m3_s2
+        else:
+            # At rest, whatever the pumps give beyond the lift is held by the solids.
+            held = gauged.solids_pa / whole.solids_pa if whole.solids_pa else 0.0
+            drop_pa = gauged.lift_pa + held * max(self._pumps_pa - whole.lift_pa, 0.0)
+        return drop_pa - line.path.share_between_taps * self._pumps_pa
+
+    @property
+    def discharge_pressure_pa(self) -> float:
+        """Gauge pressure after the last pump aboard."""
+        return self._pumps_pa * (1 - self.line.path.booster_share)
+
+    @property
+    def first_tap_pa(self) -> float:
+        return self.line.first_tap_pa(self._pumps_pa)
+
+    def advance(self, dt_s: float) -> None:
+        now_s = self.elapsed_s = self.elapsed_s + dt_s
+        line, deck, cutter = self.line, self.deck, self.cutter
+        while self._events and self._events[0].at_s <= now_s + 1e-9:
+            self._happen(self._events.popleft())
+        if deck.jobs:
+            deck.advance(now_s, cutter.concentration)
+        if self.scenario.tide_amplitude_m:
+            self.tide_m = self.scenario.tide_amplitude_m * math.sin(_TIDE_RAD_S * now_s)
+        effort = self.operator.effort(now_s, dt_s) if deck.phase == "digging" else 0.0
+        concentration = cutter.advance(now_s, dt_s, effort)
+        pumping = deck.phase != "stopped"
+        line.carry(self.flow_m3_s, concentration, self.ground.soil_at(now_s), dt_s)
+        self.dug_m3 += self.flow_m3_s * concentration * dt_s
+        line.review(self.flow_m3_s, self.tide_m, pumping)
+        needed_pa = line.needed_pa(line.whole, self.flow_m3_s)
+        self._work_lever(dt_s, needed_pa, pumping)
+        self._accelerate(dt_s, needed_pa, pumping)
+
+    def _work_lever(self, dt_s: float, needed_pa: float, pumping: bool) -> None:
+        pump, line = self.pump, self.line
+        pump.health = self._pump_health.at(self.elapsed_s)
+        if not pumping:
+            pump.speed *= math.exp(-dt_s / _RUN_DOWN_S)
+            return
+        wanted_m3_s = self.operator.wanted_m_s(self.elapsed_s) * line.area_m2
+        # The operator knows the present pressure, and roughly what more speed will cost.
+        needed_pa += 0.5 * line.stiffness_pa_s_m3(self.flow_m3_s) * (wanted_m3_s - self.flow_m3_s)
+        speed = pump.speed_for(needed_pa, wanted_m3_s, self.cutter.concentration)
+        pump.speed += (speed - pump.speed) * dt_s / (dt_s + self.scenario.crew.lag_s)
+
+    def _accelerate(self, dt_s: float, needed_pa: float, pumping: bool) -> None:
+        """Newton's law for the column, by a linearly implicit step: short lines are stiff."""
+        line, flow_m3_s = self.line, self.flow_m3_s
+        pumps_pa, droop = self.pump.deliver(flow_m3_s, self.cutter.concentration)
+        resisting = line.whole.inertia_pa_s2_m3 + dt_s * (droop + line.stiffness_pa_s_m3(flow_m3_s))
+        next_m3_s = flow_m3_s + dt_s * (pumps_pa - needed_pa) / resisting
+        at_rest = not pumping and next_m3_s < CREEP_M_S * line.area_m2
+        if next_m3_s < 0 or at_rest or self.plugged:
+            next_m3_s = 0.0
+        self._acceleration_m3_s2 = (next_m3_s - flow_m3_s) / dt_s
+        self._pumps_pa = pumps_pa - droop * (next_m3_s - flow_m3_s)
+        if not (pumping or next_m3_s):
+            self._pumps_pa = line.whole.lift_pa
+        self.flow_m3_s = next_m3_s
+        self.energy_j += max(self._pumps_pa, 0.0) * next_m3_s * dt_s
+        if pumping and next_m3_s < _STALLED_BELOW_M_S * line.area_m2 and line.bed > 0.05:
+            self._stalled_s += dt_s
+            self.plugged = self.plugged or self._stalled_s >= _PLUGGED_AFTER_S
+        else:
+            self._stalled_s = 0.0
+
+    def _happen(self, event: events.Event) -> None:
+        match event:
+            case events.SoilChange():
+                self.ground.change(event)
+                if event.stated:
+                    told = {"kind": "soil", "soil_class": soil_class(event.d50_mm)}
+                    self.operator.announcements.append(told)
+            case events.DensityChange():
+                self.cutter.mean_concentration = event.concentration
+            case events.HabitChange():
+                self.operator.change_habit(event.ratio)
+            case events.PumpLoss():
+                self._pump_health = Ramp(self.pump.health, event.share, event.at_s, event.over_s)
+            case events.PumpWater():
+                self.operator.pump_water(event.at_s + event.duration_s)
+            case events.Stop() | events.AddPipe() | events.SwitchRoute():
+                self.deck.jobs.append(event)
