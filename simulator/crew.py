@@ -17,6 +17,7 @@ class Operator:
     """Glances at the advice every `reaction_s`, and keeps the last aim while there is none."""
 
     def __init__(self, scenario: Scenario, reference_m_s: float) -> None:
+        self._scenario = scenario
         self._crew = crew = scenario.crew
         self._wander = Wander(f"hand {scenario.seed}", crew.wander, memory_s=240.0)
         self._first_habit_m_s = crew.habit_m_s or crew.habit_ratio * reference_m_s
@@ -25,6 +26,9 @@ class Operator:
         self._effort = 1.0
         self._trial_seen = False
         self.aim_m_s = self._first_habit_m_s
+        self.aim_rpm: float | None = None
+        self.richest = math.inf
+        """The concentration that the cutter is kept under."""
         self.water_until_s = -math.inf
         self.announcements: list[dict[str, Any]] = []
 
@@ -48,6 +52,12 @@ class Operator:
         trial = advice.get("trial")
         in_trial_m_s = advice.get("trial_velocity_m_s") if trial == "running" else None
         self.aim_m_s = in_trial_m_s or advice.get("setpoint_m_s") or self.aim_m_s
+        if crew.sets_rpm:
+            self.aim_rpm = advice.get("pump_speed_at_setpoint_rpm")
+        if crew.keeps_under_ceiling:
+            ceiling_kg_m3 = advice.get("max_density_kg_m3") or math.inf
+            excess = ceiling_kg_m3 / self._scenario.water_density_kg_m3 - 1
+            self.richest = max(excess / self._scenario.relative_density, 0.0)
         if trial == "proposed" and crew.accepts_trials and not self._trial_seen:
             self.announcements.append({"kind": "start_trial"})
         self._trial_seen = trial == "proposed"

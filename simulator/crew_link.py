@@ -8,7 +8,13 @@ from typing import Any, Self
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
-_NUMBERS = ("valid_for_s", "setpoint_m_s", "trial_velocity_m_s")
+_NUMBERS = (
+    "valid_for_s",
+    "setpoint_m_s",
+    "trial_velocity_m_s",
+    "pump_speed_at_setpoint_rpm",
+    "max_density_kg_m3",
+)
 
 
 class MqttAdvice:

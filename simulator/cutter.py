@@ -24,7 +24,7 @@ class Cutter:
         self.mean_concentration = digging.concentration
         self.concentration = 0.0 if scenario.starts_on_water else digging.concentration
 
-    def advance(self, now_s: float, dt_s: float, effort: float) -> float:
+    def advance(self, now_s: float, dt_s: float, effort: float, richest: float = math.inf) -> float:
         """The concentration at the meter. `effort` is 1 for full digging and 0 for water."""
         while now_s >= self._ends_s:
             self._begin_next_move()
@@ -34,7 +34,7 @@ class Cutter:
             # Overcutting, in one direction, spills more than undercutting in the other.
             feed = (1 - self._digging.corner_dip * across**6) * (1.04 - 0.08 * (self._swings % 2))
         fed = self.mean_concentration * feed * effort * math.exp(self._face.at(now_s))
-        self.concentration += (min(fed, _RICHEST) - self.concentration) * (
+        self.concentration += (min(fed, richest, _RICHEST) - self.concentration) * (
             dt_s / (dt_s + _SUCTION_LAG_S)
         )
         if self.concentration < 1e-6 and not fed:

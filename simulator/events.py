@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
-MeterName = Literal["velocity", "density", "pressure"]
+MeterName = Literal[
+    "velocity",
+    "density",
+    "pressure",
+    "pump_speed",
+    "pump_power",
+    "suction_pressure",
+    "downstream_pressure",
+]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from simulator.drift import Ramp
 from simulator.events import Event, MeterDrift, MeterFault, MeterName, PlcFault
-from simulator.parts import Meter
+from simulator.parts import PUMP_METERS, Meter
 from simulator.plant import Plant
 
 START = datetime(2026, 3, 2, 6, tzinfo=UTC)
@@ -19,6 +19,12 @@ _KEYS: dict[MeterName, str] = {
     "velocity": "velocity_m_s",
     "density": "density_kg_m3",
     "pressure": "pressure_drop_pa",
+}
+PUMP_KEYS: dict[MeterName, str] = {
+    "pump_speed": "pump_speed_rpm",
+    "pump_power": "pump_power_kw",
+    "suction_pressure": "suction_pressure_pa",
+    "downstream_pressure": "downstream_pressure_pa",
 }
 _VELOCITY_FLOOR_M_S = 0.3
 _PRESSURE_FLOOR_PA = 5e3
@@ -72,13 +78,23 @@ class Instruments:
             _Transmitter(name, getattr(meters, name), scenario.events)
             for name in ("velocity", "density", "pressure")
         )
+        self._wired: dict[str, _Transmitter] = {}
+        for name in PUMP_KEYS:
+            if getattr(meters, name):
+                self.wire(name)
         self._noise = Random(f"noise {scenario.seed}")
+        self._pump_noise = Random(f"pump noise {scenario.seed}")
         self._chance = Random(f"spikes {scenario.seed}")
         self._last: dict[str, Any] = {}
         self._beats = 0
         self._faults = [each for each in scenario.events if isinstance(each, MeterFault | PlcFault)]
         self.damped = any(m.damping_s for m in (meters.velocity, meters.density, meters.pressure))
         self.frozen = False
+
+    def wire(self, name: MeterName) -> None:
+        """Read one of the pump's meters from now on: the scenario's, or else an ordinary one."""
+        meter = getattr(self._meters, name) or PUMP_METERS[name]
+        self._wired[PUMP_KEYS[name]] = _Transmitter(name, meter, self._plant.scenario.events)
 
     def sense(self, dt_s: float) -> None:
         """Let the meters feel the plant as it is now."""
@@ -97,6 +113,11 @@ class Instruments:
         flicker = gauss() * meter.noise * (abs(pressure) + _PRESSURE_FLOOR_PA)
         self._pressure.take(pressure * self._pressure.gain(now_s) + meter.zero + flicker, dt_s)
 
+        for key, transmitter in self._wired.items():
+            value, meter = getattr(plant, key), transmitter.meter
+            value *= transmitter.gain(now_s) * (1 + self._pump_noise.gauss() * meter.noise)
+            transmitter.take(value + meter.zero, dt_s)
+
     def read(self, dt_s: float) -> dict[str, Any] | None:
         """The sample, `dt_s` after the last one. None if the PLC does not answer."""
         plant, scenario, meters = self._plant, self._plant.scenario, self._meters
@@ -107,6 +128,8 @@ class Instruments:
             "density_kg_m3": self._density.reading(),
             "pressure_drop_pa": self._pressure.reading(),
         }
+        for key, transmitter in self._wired.items():
+            sample[key] = transmitter.reading()
         if scenario.routes and scenario.routes_declared and meters.route_signal:
             sample["route"] = plant.route_value
         if scenario.tide_amplitude_m and meters.tide_signal:
@@ -117,8 +140,17 @@ class Instruments:
             self._spike(sample, self._chance.choice(list(_KEYS.values())))
         if self._faults and not self._spoil(sample, now_s):
             return None
+        if "downstream_pressure_pa" in sample:
+            self._add_upstream_gauge(sample)
         self._last = sample
         return dict(sample)
+
+    def _add_upstream_gauge(self, sample: dict[str, Any]) -> None:
+        """The drop's errors and faults are those of the upstream gauge."""
+        drop_pa, last_pa = sample["pressure_drop_pa"], sample["downstream_pressure_pa"]
+        if last_pa is None or math.isnan(last_pa):
+            sample["pressure_drop_pa"], last_pa = last_pa, self._plant.downstream_pressure_pa
+        sample["upstream_pressure_pa"] = None if drop_pa is None else drop_pa + last_pa
 
     def _spike(self, sample: dict[str, Any], key: str) -> None:
         if sample[key] is not None:
@@ -130,7 +162,7 @@ class Instruments:
         for fault in faults:
             if isinstance(fault, PlcFault):
                 continue
-            key = _KEYS[fault.meter]
+            key = (_KEYS | PUMP_KEYS)[fault.meter]
             if fault.kind == "stuck":
                 sample[key] = self._last.get(key, sample[key])
             elif fault.kind != "spikes":

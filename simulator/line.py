@@ -44,7 +44,7 @@ class Line:
         } or {None: []}
         self.delivered_m3 = 0.0
         self.whole, self.gauged = Demand(), Demand()
-        self._before_taps_pa = 0.0
+        self.before_taps_pa = 0.0
         self._reviewed_m3_s = self._falloff = 1.0
         self._since_review_s = 0.0
         self._entering_m3 = self._entering_solids_m3 = 0.0
@@ -150,7 +150,7 @@ class Line:
                 gauged.inertia_pa_s2_m3 += inertia
             elif station.before_taps:
                 before_taps_pa += fluid_pa + solids_pa + weight_pa_m * reach.rise_m
-        self.whole, self.gauged, self._before_taps_pa = whole, gauged, before_taps_pa
+        self.whole, self.gauged, self.before_taps_pa = whole, gauged, before_taps_pa
         self._falloff = falling_pa / whole.solids_pa if whole.solids_pa else 0.0
         self._reviewed_m3_s, self._since_review_s, self._stale = flow_m3_s, 0.0, False
 
@@ -163,11 +163,6 @@ class Line:
     def stiffness_pa_s_m3(self, flow_m3_s: float) -> float:
         """How fast the fluid's friction rises with the flow."""
         return 2 * self.whole.fluid_pa * flow_m3_s / self._reviewed_m3_s**2
-
-    def first_tap_pa(self, pumps_pa: float) -> float:
-        """Gauge pressure where the measured stretch begins."""
-        path = self.path
-        return pumps_pa * (1 - path.booster_share + path.share_before_taps) - self._before_taps_pa
 
     def friction_pa(self, velocity_m_s: float, present_m3_s: float) -> float:
         """Of the whole line with no bed, in steady flow at today's delivered concentration."""

@@ -15,11 +15,34 @@ class Section:
 
 @dataclass(frozen=True)
 class Booster:
-    """One that is not `declared` is missing from the site file, and has no inlet gauge."""
+    """One that is not `declared` is missing from the site file, and has no inlet gauge.
+
+    The site file states `min_inlet_pressure_pa`, if there is one.
+    """
 
     at_m: float
     afloat: bool = False
     declared: bool = True
+    min_inlet_pressure_pa: float | None = None
+
+
+@dataclass(frozen=True)
+class Drive:
+    """The dredge pump as it is installed. `rate` in pump.py sizes it for the job.
+
+    `efficiency` holds at the rated duty. With `efficiency_falloff` it is lower away from that, and
+    in a dense mixture. Depths are below the water. Beyond `decisive_vacuum_pa` the pump cavitates.
+    Boosters follow the ship's lever, or else keep `booster_speed`, a share of their top speed.
+    """
+
+    max_speed_rpm: float = 320.0
+    efficiency: float = 0.72
+    efficiency_falloff: float = 0.0
+    digging_depth_m: float = 14.0
+    pump_depth_m: float = 6.0
+    decisive_vacuum_pa: float | None = None
+    booster_speed: float | None = None
+    limits_stated: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,12 +83,17 @@ class Meter:
 class Meters:
     """Without `booster_inlet` the pressure is the discharge gauge's alone.
 
-    `period_s` is how often a voyage in closed loop takes a sample.
+    `period_s` is how often a voyage in closed loop takes a sample. The pump's meters are there
+    only if they are given. With `downstream_pressure`, both gauges are read beside the drop.
     """
 
     velocity: Meter = Meter(0.008)
     density: Meter = Meter(0.005)
     pressure: Meter = Meter(0.012)
+    pump_speed: Meter | None = None
+    pump_power: Meter | None = None
+    suction_pressure: Meter | None = None
+    downstream_pressure: Meter | None = None
     spikes_per_hour: float = 0.0
     density_calibrated: bool = True
     booster_inlet: bool = True
@@ -73,6 +101,16 @@ class Meters:
     tide_signal: bool = True
     heartbeat: bool = False
     period_s: float = 2.0
+
+
+PUMP_METERS = {
+    "pump_speed": Meter(0.001, step=0.1),
+    "pump_power": Meter(0.01),
+    "suction_pressure": Meter(0.02),
+    "downstream_pressure": Meter(0.012),
+}
+WIRED = Meters(**PUMP_METERS)  # type: ignore[arg-type]
+"""A ship that passes on every signal of its pump, and both gauges."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +134,8 @@ class Crew:
     A crew that `follows` aims at the setpoint, and also obeys `reduce_density` and `pump_water`
     if it `obeys_actions`. `wander` is the relative scatter of its aim, `lag_s` that of its hand.
     One that only `heeds_plug_risk` acts on that alarm alone: water, and the setpoint.
+    One that `sets_rpm` does not watch the velocity while a pump speed is advised. One that
+    `keeps_under_ceiling` digs no denser than `max_density_kg_m3`.
     """
 
     habit_ratio: float = 1.3
@@ -107,6 +147,8 @@ class Crew:
     lag_s: float = 12.0
     reaction_s: float = 10.0
     heeds_plug_risk: bool = False
+    sets_rpm: bool = False
+    keeps_under_ceiling: bool = False
 
 
 @dataclass(frozen=True)

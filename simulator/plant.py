@@ -17,6 +17,7 @@ from simulator.site_file import soil_class
 
 _TIDE_RAD_S = 2 * math.pi / 44_714
 _RUN_DOWN_S = 8.0
+_BOILING_PA = -98_000.0
 _STALLED_BELOW_M_S = 0.15
 _PLUGGED_AFTER_S = 45.0
 """Of standing still with a bed while the pumps push."""
@@ -33,7 +34,7 @@ class Plant:
         self.operator = Operator(scenario, rating.reference_m_s)
         self.deck = Deck(self.line, self.operator.announcements, scenario.meters.route_signal)
         self.ground = Ground(scenario)
-        self.elapsed_s = self.energy_j = self.dug_m3 = self.tide_m = 0.0
+        self.elapsed_s = self.energy_j = self.shaft_j = self.dug_m3 = self.tide_m = 0.0
         self.plugged = False
         self._events = deque(sorted(scenario.events, key=lambda event: event.at_s))
         self._pump_health = Ramp(1.0, 1.0)
@@ -49,6 +50,7 @@ class Plant:
         line.fill(concentration, self.flow_m3_s)
         line.review(self.flow_m3_s, 0.0, pumping=True)
         self._pumps_pa = line.needed_pa(line.whole, self.flow_m3_s)
+        self._share_out_pumps(pumping=True)
         self.pump.speed = self.pump.speed_for(self._pumps_pa, self.flow_m3_s, concentration)
 
     def announcements(self) -> list[dict[str, Any]]:
@@ -73,16 +75,45 @@ class Plant:
             # At rest, whatever the pumps give beyond the lift is held by the solids.
             held = gauged.solids_pa / whole.solids_pa if whole.solids_pa else 0.0
             drop_pa = gauged.lift_pa + held * max(self._pumps_pa - whole.lift_pa, 0.0)
-        return drop_pa - line.path.share_between_taps * self._pumps_pa
+        return drop_pa - line.path.share_between_taps * self._boosters_pa
 
     @property
     def discharge_pressure_pa(self) -> float:
         """Gauge pressure after the last pump aboard."""
-        return self._pumps_pa * (1 - self.line.path.booster_share)
+        return self._pumps_pa - self._boosters_pa * self.line.path.booster_share
 
     @property
     def first_tap_pa(self) -> float:
-        return self.line.first_tap_pa(self._pumps_pa)
+        line = self.line
+        boosted_pa = self._boosters_pa * line.path.share_before_taps
+        return self.discharge_pressure_pa + boosted_pa - line.before_taps_pa
+
+    @property
+    def downstream_pressure_pa(self) -> float:
+        return self.first_tap_pa - self.pressure_drop_pa
+
+    @property
+    def pump_speed_rpm(self) -> float:
+        """A drive that is short of power falls behind its lever."""
+        turning = self.pump.speed_for(self._pumps_pa, self.flow_m3_s, self.cutter.concentration)
+        return min(turning, self.pump.speed) * self.scenario.drive.max_speed_rpm
+
+    @property
+    def pump_power_kw(self) -> float:
+        """At the shaft of the pump aboard."""
+        duty = self.discharge_pressure_pa, self.flow_m3_s, self.cutter.concentration
+        return self.pump.shaft_w(*duty) / 1000
+
+    @property
+    def suction_pressure_pa(self) -> float:
+        return max(self.pump.suction_pa(self.flow_m3_s, self.cutter.concentration), _BOILING_PA)
+
+    @property
+    def _boosters_pa(self) -> float:
+        """What all the pumps would give if they ran as the boosters do."""
+        if not self.pump.held_share:
+            return self._pumps_pa
+        return self.pump.held_boosters(self.flow_m3_s, self.cutter.concentration)[0]
 
     def advance(self, dt_s: float) -> None:
         now_s = self.elapsed_s = self.elapsed_s + dt_s
@@ -94,14 +125,19 @@ class Plant:
         if self.scenario.tide_amplitude_m:
             self.tide_m = self.scenario.tide_amplitude_m * math.sin(_TIDE_RAD_S * now_s)
         effort = self.operator.effort(now_s, dt_s) if deck.phase == "digging" else 0.0
-        concentration = cutter.advance(now_s, dt_s, effort)
+        concentration = cutter.advance(now_s, dt_s, effort, self.operator.richest)
         pumping = deck.phase != "stopped"
         line.carry(self.flow_m3_s, concentration, self.ground.soil_at(now_s), dt_s)
         self.dug_m3 += self.flow_m3_s * concentration * dt_s
         line.review(self.flow_m3_s, self.tide_m, pumping)
         needed_pa = line.needed_pa(line.whole, self.flow_m3_s)
+        self._share_out_pumps(pumping)
         self._work_lever(dt_s, needed_pa, pumping)
         self._accelerate(dt_s, needed_pa, pumping)
+
+    def _share_out_pumps(self, pumping: bool) -> None:
+        held = pumping and self.scenario.drive.booster_speed
+        self.pump.held_share = self.line.path.booster_share if held else 0.0
 
     def _work_lever(self, dt_s: float, needed_pa: float, pumping: bool) -> None:
         pump, line = self.pump, self.line
@@ -113,6 +149,8 @@ class Plant:
         # The operator knows the present pressure, and roughly what more speed will cost.
         needed_pa += 0.5 * line.stiffness_pa_s_m3(self.flow_m3_s) * (wanted_m3_s - self.flow_m3_s)
         speed = pump.speed_for(needed_pa, wanted_m3_s, self.cutter.concentration)
+        if rpm := self.operator.aim_rpm:
+            speed = min(rpm / self.scenario.drive.max_speed_rpm, 1.0)
         pump.speed += (speed - pump.speed) * dt_s / (dt_s + self.scenario.crew.lag_s)
 
     def _accelerate(self, dt_s: float, needed_pa: float, pumping: bool) -> None:
@@ -130,6 +168,9 @@ class Plant:
             self._pumps_pa = line.whole.lift_pa
         self.flow_m3_s = next_m3_s
         self.energy_j += max(self._pumps_pa, 0.0) * next_m3_s * dt_s
+        self.shaft_j += (
+            self.pump.shaft_w(self._pumps_pa, next_m3_s, self.cutter.concentration) * dt_s
+        )
         if pumping and next_m3_s < _STALLED_BELOW_M_S * line.area_m2 and line.bed > 0.05:
             self._stalled_s += dt_s
             self.plugged = self.plugged or self._stalled_s >= _PLUGGED_AFTER_S

@@ -1,12 +1,12 @@
 """A ship, its job and its crew, as they truly are. Vary one with `dataclasses.replace`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from simulator import site_file
 from simulator.deposit import DepositFormula
 from simulator.events import Event
-from simulator.parts import Booster, Crew, Digging, Face, Meter, Meters, Route, Section, Span
+from simulator.parts import Booster, Crew, Digging, Drive, Face, Meter, Meters, Route, Section, Span
 from simulator.resistance import LAWS, Law, LawName
 
 __all__ = ["Booster", "Crew", "Digging", "Meter", "Meters", "Route", "Scenario", "Section", "Span"]
@@ -39,9 +39,10 @@ class Scenario:
     tide_amplitude_m: float = 0.0
     pump_reach: float = 1.75
     pump_headroom: float = 1.2
+    drive: Drive = field(default_factory=Drive)
 
     d50_mm: float = 0.3
-    face: Face = Face()
+    face: Face = field(default_factory=Face)
     grading: float = 2.0
     solids_density_kg_m3: float = 2650.0
     in_situ_density_kg_m3: float = 2000.0
@@ -57,9 +58,9 @@ class Scenario:
     routes_declared: bool = True
     stated_limits: tuple[tuple[str, float], ...] = ()
 
-    digging: Digging = Digging()
-    crew: Crew = Crew()
-    meters: Meters = Meters()
+    digging: Digging = field(default_factory=Digging)
+    crew: Crew = field(default_factory=Crew)
+    meters: Meters = field(default_factory=Meters)
     starts_on_water: bool = False
     events: tuple[Event, ...] = ()
 

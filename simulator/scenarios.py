@@ -16,6 +16,7 @@ from simulator.events import (
     Stop,
     SwitchRoute,
 )
+from simulator.pump_ships import PUMP_SHIPS
 from simulator.random_scenarios import random_scenario, rough_scenario
 from simulator.rough import ROUGH
 from simulator.scenario import Booster, Crew, Digging, Meter, Meters, Route, Scenario, Section, Span
@@ -237,7 +238,7 @@ _EMERGENCIES = (
 
 _BY_NAME = {
     each.name: each
-    for each in (*_SOILS, *_LINES, *_METERS, *_EMERGENCIES, *ROUGH, RECLAMATION, PIT)
+    for each in (*_SOILS, *_LINES, *_METERS, *_EMERGENCIES, *ROUGH, *PUMP_SHIPS, RECLAMATION, PIT)
 }
 SCENARIOS = tuple(_BY_NAME)
 

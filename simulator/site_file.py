@@ -33,7 +33,10 @@ def line_keys(
     else:
         table |= {"length_m": first.length_m, "lift_m": first.rise_m}
     if declared := [each for each in boosters if each.declared]:
-        table["boosters"] = [{"at_m": each.at_m, "afloat": each.afloat} for each in declared]
+        table["boosters"] = [
+            {key: x for key, x in asdict(each).items() if key != "declared" and x is not None}
+            for each in declared
+        ]
     if routes:
         table["routes"] = [
             {"name": route.name, "sections": _rows(route.sections)}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from simulator.parts import Booster, Route, Section, Span
+from simulator.parts import Booster, Drive, Route, Section, Span
 from simulator.scenario import Scenario
 
 
@@ -28,10 +28,13 @@ def scenario_of_site(tables: Mapping[str, Any], seed: int = 0) -> Scenario:
         sections=sections,
         routes=tuple(routes),
         boosters=tuple(
-            Booster(each["at_m"], each.get("afloat", False))
+            Booster(
+                each["at_m"], each.get("afloat", False), True, each.get("min_inlet_pressure_pa")
+            )
             for each in pipeline.get("boosters", ())
         ),
         span=span,
+        drive=Drive(tables.get("pump", {}).get("max_speed_rpm", Drive.max_speed_rpm)),
         roughness_m=pipeline.get("roughness_m", Scenario.roughness_m),
         d50_mm=soil["d50_mm"],
         solids_density_kg_m3=soil.get("solids_density_kg_m3", Scenario.solids_density_kg_m3),

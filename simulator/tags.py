@@ -6,10 +6,11 @@ from typing import Any
 from drivers.signals import Signals
 from drivers.units import si_factor
 from simulator.dredger import Dredger
-from simulator.instruments import HEARTBEAT_WRAP
+from simulator.instruments import HEARTBEAT_WRAP, PUMP_KEYS
 
 RawValues = Mapping[str, float | None]
 """By signal name. None is a failed instrument."""
+_SAMPLE_KEYS = dict([*PUMP_KEYS.items(), ("upstream_pressure", "upstream_pressure_pa")])
 
 
 class Tags:
@@ -20,6 +21,9 @@ class Tags:
         self._signals = [
             (name, signal, si_factor(name, signal.unit)) for name, signal in signals.mapped()
         ]
+        for name in PUMP_KEYS:
+            if getattr(signals, name, None):
+                dredger.instruments.wire(name)
         self._beats = 0
         self.values: RawValues | None = None
 
@@ -49,17 +53,12 @@ class Tags:
             return _linear(sample["density_kg_m3"], 1 / (full - water), -water / (full - water))
         if name == "density":
             return _linear(sample["density_kg_m3"], 1.0, 0.0)
-        # The drop's errors and faults are those of the upstream gauge.
-        last_tap_pa = dredger.first_tap_pa - dredger.pressure_drop_pa
-        above_drop_pa = {
-            "pressure_drop": 0.0,
-            "upstream_pressure": last_tap_pa,
-            "discharge_pressure": dredger.discharge_pressure_pa - dredger.pressure_drop_pa,
-        }
-        if name in above_drop_pa:
-            return _linear(sample["pressure_drop_pa"], 1.0, above_drop_pa[name])
+        if name in ("pressure_drop", "discharge_pressure"):
+            beyond_pa = dredger.discharge_pressure_pa - dredger.pressure_drop_pa
+            return _linear(sample["pressure_drop_pa"], 1.0, beyond_pa * (name != "pressure_drop"))
+        if name in _SAMPLE_KEYS:
+            return _linear(sample[_SAMPLE_KEYS[name]], 1.0, 0.0)
         return {
-            "downstream_pressure": last_tap_pa,
             "heartbeat": self._beats,
             "route": dredger.route_value,
             "tide": dredger.tide_m,

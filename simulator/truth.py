@@ -88,6 +88,23 @@ class Truth:
         return self._plant.energy_j / 3.6e6
 
     @property
+    def shaft_kwh(self) -> float:
+        return self._plant.shaft_j / 3.6e6
+
+    @property
+    def in_situ_m3(self) -> float:
+        """Past the meter since the start."""
+        scenario = self._plant.scenario
+        water_kg_m3 = scenario.water_density_kg_m3
+        solids_kg = self._plant.dug_m3 * (scenario.solids_density_kg_m3 - water_kg_m3)
+        return solids_kg / (scenario.in_situ_density_kg_m3 - water_kg_m3)
+
+    def cost_per_m3(self, energy_per_kwh: float, spread_per_hour: float) -> float:
+        """Of the soil in situ, since the start: the shafts' energy and the spread's hours."""
+        cost = energy_per_kwh * self.shaft_kwh + spread_per_hour * self.elapsed_s / 3600
+        return cost / self.in_situ_m3
+
+    @property
     def dry_tonnes(self) -> float:
         """Delivered at the outlet since the start."""
         return self._tonnes(self._line.delivered_m3)
@@ -118,6 +135,13 @@ class Truth:
     def pump_speed(self) -> float:
         """From 0 to 1, where the lever is at its stop."""
         return self._plant.pump.speed
+
+    def rpm_for(self, velocity_m_s: float) -> float:
+        """What holds this velocity with what the line has in it, and the like in the pump."""
+        plant, line = self._plant, self._line
+        needed_pa = self.friction_pa(velocity_m_s) + line.whole.lift_pa
+        speed = plant.pump.speed_for(needed_pa, velocity_m_s * line.area_m2, line.concentration)
+        return speed * plant.scenario.drive.max_speed_rpm
 
     def friction_pa(self, velocity_m_s: float) -> float:
         """Of the whole line's contents in steady flow, without lift or bed."""

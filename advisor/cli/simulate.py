@@ -79,7 +79,7 @@ def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
     from simulator.site_tables import scenario_of_site
 
     if name is None:
-        tables = site.model_dump(include={"pipeline", "soil", "water"}, exclude_none=True)
+        tables = site.model_dump(include={"pipeline", "soil", "water", "pump"}, exclude_none=True)
         tables["soil"]["d50_mm"] = site.soil.survey_d50_mm
         plant = scenario_of_site(tables, seed)
         if site.source and site.source.signals.tide:

@@ -8,6 +8,7 @@ import numpy as np
 from advisor import Advisor, InputError, Sample, parse_event
 from advisor.site import Site
 from simulator.dredger import Dredger
+from simulator.pump import stated_limits
 from tests.support.scoring import Judge, scores_of
 
 HOUR_S = 3600
@@ -15,14 +16,15 @@ HOUR_S = 3600
 
 def settings_of(scenario, **pipeline):
     tables = scenario.site_tables()
+    if scenario.drive.limits_stated:
+        tables["pump"] = stated_limits(scenario)
     return Site.model_validate(tables | {"pipeline": tables["pipeline"] | pipeline}).settings()
 
 
 def sample_of(reading, elapsed_s):
     if reading is None:
         return Sample(elapsed_s, problem="no_reply")
-    keys = ("time", "velocity_m_s", "density_kg_m3", "pressure_drop_pa", "route", "tide_m")
-    return Sample(elapsed_s, *map(reading.get, keys))
+    return Sample(elapsed_s, **{key: x for key, x in reading.items() if key != "heartbeat"})
 
 
 @dataclass
@@ -93,5 +95,5 @@ def sail(scenario, *, until_s=None, step_s=None, row_s=20, events=(), advisor=No
             setpoint = advice["setpoint_m_s"]
         if now_s >= next_row_s:
             next_row_s = now_s + row_s
-            voyage.rows.append(advice | judge.row(advice["kv"]))
+            voyage.rows.append(advice | judge.row(advice))
     return voyage

@@ -34,8 +34,8 @@ class Judge:
         self._too_slow_s = -math.inf
         self._usual_velocities = cache(lambda soil: self._truth.velocities_in(soil, 0.2))
 
-    def row(self, kv):
-        truth = self._truth
+    def row(self, advice):
+        truth, kv, setpoint_m_s = self._truth, advice["kv"], advice["setpoint_m_s"]
         critical, deposit = truth.critical_velocity_m_s, truth.deposit_velocity_m_s
         velocity, concentration = truth.velocity_m_s, truth.line_concentration
         soil, ideal = truth.line_soil, ideal_m_s(kv, critical, deposit)
@@ -50,6 +50,7 @@ class Judge:
             "true_critical": critical,
             "true_deposit": deposit,
             "ideal": ideal,
+            "true_rpm": truth.rpm_for(setpoint_m_s) if setpoint_m_s else None,
             "friction": truth.friction_pa(max(velocity, 0.5)),
             "friction_at_ideal": truth.friction_pa(ideal),
             "in_mud": soil.fines > MOSTLY_MUD or soil.d50_mm < SILT_BELOW_MM,
