@@ -87,7 +87,7 @@ class Instruments:
         self._chance = Random(f"spikes {scenario.seed}")
         self._last: dict[str, Any] = {}
         self._beats = 0
-        self._faults = [each for each in scenario.events if isinstance(each, MeterFault | PlcFault)]
+        self.faults = [each for each in scenario.events if isinstance(each, MeterFault | PlcFault)]
         self.damped = any(m.damping_s for m in (meters.velocity, meters.density, meters.pressure))
         self.frozen = False
 
@@ -138,7 +138,7 @@ class Instruments:
             sample["heartbeat"] = self._beats = (self._beats + 1) % HEARTBEAT_WRAP
         if meters.spikes_per_hour and self._chance.random() < meters.spikes_per_hour * dt_s / 3600:
             self._spike(sample, self._chance.choice(list(_KEYS.values())))
-        if self._faults and not self._spoil(sample, now_s):
+        if self.faults and not self._spoil(sample, now_s):
             return None
         if "downstream_pressure_pa" in sample:
             self._add_upstream_gauge(sample)
@@ -158,7 +158,7 @@ class Instruments:
 
     def _spoil(self, sample: dict[str, Any], now_s: float) -> bool:
         """Apply the faults in force. False if the PLC does not answer."""
-        faults = [f for f in self._faults if f.at_s - 1e-9 <= now_s < f.at_s + f.duration_s]
+        faults = [f for f in self.faults if f.at_s - 1e-9 <= now_s < f.at_s + f.duration_s]
         for fault in faults:
             if isinstance(fault, PlcFault):
                 continue

@@ -138,7 +138,7 @@ ROUGH = (
         survey_d50_mm=0.24,
         law="fuehrboeter",
         deposit_formula="wilson",
-        deposit_factor=1.12,
+        deposit_factor=1.25,
     ),
     with_outlets(
         replace(
