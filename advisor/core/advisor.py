@@ -1,25 +1,20 @@
 """The core's face: `step`, `apply`, `snapshot` and `restore`."""
 
-import math
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from advisor.core import state as stored
-from advisor.core import views
-from advisor.core.cycle import Cycle
-from advisor.core.mixture import DIGGING, scaled
-from advisor.core.reconfigure import forget
-from advisor.core.screening import MeterWatch
-from advisor.core.setpoint import within_site_limits
+from advisor.core import snapshot
+from advisor.core.estimator import Estimator
+from advisor.core.figures import advice_of
+from advisor.core.guidance import Guide
+from advisor.core.layout import Layout
+from advisor.core.meters import Meters
+from advisor.core.transport import Transport
 from advisor.types import events
 from advisor.types.advice import Advice
-from advisor.types.events import Event, MeterName
-from advisor.types.insight import Curve, Duty, Forecast, Insight
+from advisor.types.events import Event
+from advisor.types.insight import Duty, Forecast, Insight
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
-from basics.errors import InputError
 
 
 class Advisor:
@@ -29,83 +24,108 @@ class Advisor:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._cycle = Cycle(stored.State(), settings)
-        self._seq = -1
-        self._curve: tuple[object, Curve | None] = (None, None)
-
-    @property
-    def settings(self) -> Settings:
-        return self._cycle.settings
-
-    @property
-    def refit_due(self) -> bool:
-        return self._cycle.learner.refit_due
-
-    @property
-    def forecast(self) -> Forecast | None:
-        """Set by a step that closes a block of digging; None after every other step."""
-        return self._cycle.learner.forecast
-
-    @property
-    def step_s(self) -> float:
-        """The elapsed time that the last sample stands for; 0 after a gap or a bad time."""
-        return self._cycle.step_s
+        self._settings = settings
+        self._meters = Meters(settings)
+        layout = Layout.of(settings, self._meters.route)
+        self._transport = Transport(settings, layout)
+        self._estimator = Estimator(settings, layout)
+        self._guide = Guide(settings, layout, self._estimator.belief)
+        self._seq, self._step_s = -1, 0.0
+        self._forecast: Forecast | None = None
 
     def step(self, sample: Sample) -> Advice:
         """The advice for a sample, whatever it holds. A refit that is still due is done first."""
         self.refit()
-        self._seq += 1
-        return self._cycle.advise(sample, self._seq)
+        readings = self._meters.screen(sample)
+        if readings.route != self._transport.layout.route:
+            self._reconfigure(self._settings)
+        belief, last = self._estimator.belief, self._guide.feedback
+        line = self._transport.advance(readings, belief, last)
+        residual = self._estimator.observe(readings, line, last)
+        decision = self._guide.decide(readings, line, residual)
+        self._seq, self._step_s, self._forecast = self._seq + 1, readings.step_s, residual.forecast
+        return advice_of(self._seq, sample.time, self._settings, readings, line, belief, decision)
 
     def refit(self) -> None:
         """Do the refit that is due, if any. Calling it between steps keeps `step` quick."""
-        if self._cycle.learner.refit_due:
-            self._cycle.learner.refit()
+        if self._estimator.refit_due:
+            now_s = self._meters.now_s
+            self._guide.adopt(self._estimator.refit(self._transport.line, now_s), now_s)
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @property
+    def refit_due(self) -> bool:
+        return self._estimator.refit_due
+
+    @property
+    def forecast(self) -> Forecast | None:
+        """Set by a step that closes a block of digging; None after every other step."""
+        return self._forecast
+
+    @property
+    def step_s(self) -> float:
+        """The elapsed time that the last sample stands for; 0 after a gap or a bad time."""
+        return self._step_s
 
     def apply(self, event: Event) -> None:
         """An InputError says why an event is refused; nothing has changed then."""
         self.refit()
-        cycle, state = self._cycle, self._cycle.state
-        now_s = state.clock.now_s
+        meters, guide, now_s = self._meters, self._guide, self._meters.now_s
         match event:
             case events.TakeOutOfService():
-                self._meters[event.meter].out_until_s = now_s + event.duration_s
+                meters.take_out_of_service(event.meter, event.duration_s)
             case events.ReturnToService():
-                self._meters[event.meter].out_until_s = None
+                meters.return_to_service(event.meter)
             case events.AcknowledgeAlarm():
-                state.alarms.acknowledge(event.alarm)
-                if event.alarm == "stopped_with_solids" and state.flowed_s is not None:
-                    state.stopped_at_m = None
+                guide.acknowledge(event.alarm, self._transport.line)
             case events.ShelveAlarm():
-                state.alarms.shelve(event.alarm, now_s + event.duration_s)
+                guide.state.alarms.shelve(event.alarm, now_s + event.duration_s)
             case events.UnshelveAlarm():
-                state.alarms.states[event.alarm].shelved_until_s = 0.0
+                guide.state.alarms.states[event.alarm].shelved_until_s = 0.0
             case events.BedSeen():
-                state.learning.bed_s = now_s
-            case events.StateStopReason():
-                pass
+                self._estimator.bed_seen(self._transport.line, now_s)
             case events.StartTrial():
-                state.trial.start()
+                guide.state.trial.start()
             case events.StopTrial():
-                state.trial.end("stopped", now_s)
+                guide.state.trial.end("stopped", now_s)
             case events.ForgetModel():
-                forget(state)
-                cycle.reconfigure(self.settings)
+                self._reconfigure(self._settings, forget=True)
             case events.Restart():
-                state.clock.lose_origin()
-                cycle.lose_sight(None)
+                meters.restart()
+                self._transport.restart()
+                self._estimator.restart()
+                guide.interrupt(now_s)
             case _:
-                settings = events.revised(self.settings, event)
+                settings = events.revised(self._settings, event)
                 if isinstance(event, events.ChangeRoute):
-                    state.signalled_route = None
-                elif settings == self.settings:
+                    meters.forget_route()
+                elif settings == self._settings:
                     return
-                cycle.reconfigure(settings)
+                other_bore = settings.pipeline.diameter_m != self._settings.pipeline.diameter_m
+                self._reconfigure(settings, forget=other_bore)
+
+    def _reconfigure(self, settings: Settings, *, forget: bool = False) -> None:
+        """Go on with other settings, or on the route that the meters now name."""
+        self._settings = settings
+        self._meters.reconfigure(settings)
+        layout = Layout.of(settings, self._meters.route)
+        self._transport.reconfigure(settings, layout)
+        if forget:
+            self._estimator = Estimator(settings, layout)
+            self._guide.forget()
+        self._estimator.reconfigure(settings, self._transport.line)
+        self._guide.reconfigure(settings, layout, self._estimator.belief, self._meters.now_s)
 
     def snapshot(self) -> dict[str, Any]:
         """The whole state, settings included, as strict JSON data with a "format" version."""
-        self.refit()
-        return stored.dump(self._cycle.state, self.settings)
+        return snapshot.dump(
+            snapshot.Stages(
+                self._settings, self._meters, self._transport, self._estimator, self._guide
+            )
+        )
 
     def restore(self, state: dict[str, Any]) -> None:
         """Become the core that took the snapshot, with its settings but not its `seq`.
@@ -113,32 +133,21 @@ class Advisor:
         A damaged snapshot or an unknown format is an InputError, and changes nothing. In a new
         process, follow with the events `Restart` and `ChangeSettings`.
         """
-        loaded = stored.load(state)
-        try:
-            cycle = Cycle(*loaded)
-            cycle.learner.rebuild()
-        except (ValueError, IndexError, ArithmeticError) as error:
-            raise InputError(f"the snapshot is damaged: {error}") from None
-        self._cycle = cycle
+        stages = snapshot.load(state)
+        self._settings, self._meters, self._transport, self._estimator, self._guide = stages
+        self._step_s, self._forecast = 0.0, None
 
     def insight(self) -> Insight:
         """What the page and the report show beyond the advice. Cheap enough for every period."""
-        state, settings = self._cycle.state, self.settings
-        now_s, density = state.clock.now_s, state.line.density
-        remarks = {
-            name: None if getattr(settings.meters, name).calibrated else "uncalibrated"
-            for name in self._meters
-        }
-        if density.zero_is_off(settings):
-            remarks["density"] = "zero_off"
+        line, guidance = self._transport.line, self._guide.state
         return Insight(
-            self._present_curve(),
-            state.alarms.entries(now_s),
-            tuple(meter.health(name, now_s, remarks[name]) for name, meter in self._meters.items()),
-            state.trial.plan,
-            state.trial.outcome,
-            density.zero_kg_m3(settings),
-            state.learning.memory.dug_s,
+            self._estimator.curve(line),
+            guidance.alarms.entries(self._meters.now_s),
+            self._meters.health(zero_is_off=line.zero_is_off),
+            guidance.trial.plan,
+            guidance.trial.outcome,
+            self._transport.density_zero_kg_m3,
+            self._estimator.learnt_s,
         )
 
     def duty(self, velocity_m_s: float, concentration_scale: float = 1.0) -> Duty | None:
@@ -147,69 +156,12 @@ class Advisor:
         None until something is learnt, and while nothing is known of the contents.
         """
         self.refit()
-        state, learner = self._cycle.state, self._cycle.learner
-        posterior, layout = learner.model.posterior, learner.layout
-        if posterior is None or not state.line.contents.known_m or not velocity_m_s > 0:
+        line = self._transport.line
+        if not (line.known_m and velocity_m_s > 0):
             return None
-        levels = scaled(state.line.contents.levels_now(layout.whole), concentration_scale)
-        scale = state.learning.memory.line_scale(layout.friction_route)
-        return views.duty_of(
-            learner.model, posterior, velocity_m_s, levels, state.tide_m or 0.0, scale
-        )
+        return self._estimator.duty(line, velocity_m_s, concentration_scale, self._meters.tide_m)
 
     def setpoint_for(self, concentration_scale: float) -> float | None:
         """The setpoint that would be in force if the mixture were so many times as dense."""
         self.refit()
-        cycle, learner = self._cycle, self._cycle.learner
-        setpoint_m_s, estimate = cycle.state.setpoint.value_m_s, learner.estimate
-        if setpoint_m_s is None:
-            return None
-
-        def aim_m_s(scale: float) -> float:
-            deposit_m_s = learner.deposit_limit.at(estimate.usual_concentration * scale)
-            critical = estimate.usual.times(math.pow(scale, estimate.power))
-            return max(cycle.targets.aims(critical, deposit_m_s).values())
-
-        return within_site_limits(
-            setpoint_m_s * aim_m_s(concentration_scale) / aim_m_s(1.0), self.settings
-        )
-
-    @property
-    def _meters(self) -> dict[MeterName, MeterWatch]:
-        state = self._cycle.state
-        return {
-            "velocity": state.velocity_meter,
-            "density": state.density_meter,
-            "pressure": state.pressure_meter,
-        }
-
-    def _present_curve(self) -> Curve | None:
-        """Drawn once for each fit."""
-        state, learner = self._cycle.state, self._cycle.learner
-        posterior, memory, layout = learner.model.posterior, state.learning.memory, learner.layout
-        if posterior is None:
-            return None
-        if self._curve[0] is not posterior:
-            digging = (
-                state.line.contents.mean(layout.measured.start_m, layout.measured.end_m) or 0.0
-            ) > DIGGING
-            levels = (
-                state.line.contents.levels_now(layout.measured)
-                if digging
-                else np.array(memory.usual_levels)
-            )
-            first = max((seam.first for seam in memory.window.seams if seam.new_soil), default=0)
-            blocks = [
-                block
-                for block in memory.window.blocks
-                if block.number >= first
-                and block.concentration > DIGGING
-                and block.route == layout.friction_route
-            ]
-            scale = memory.line_scale(layout.friction_route)
-            curve = views.curve_of(
-                learner.model, posterior, blocks, levels, learner.estimate.usual.mid_m_s, scale
-            )
-            self._curve = (posterior, curve)
-        drawn = self._curve[1]
-        return replace(drawn, working_point=None) if drawn and state.flowed_s is None else drawn
+        return self._guide.targets.setpoint_for(concentration_scale, self._estimator.learnt_s)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from advisor.core.critical import Interval
+from advisor.core.belief import Interval
 from advisor.core.layout import Layout, Stretch, slope_rad
 from advisor.core.mixture import TYPICAL
 from advisor.physics.deposit import (
@@ -35,6 +35,10 @@ FINEST_SETTLING_MM = 0.08
 # For one sand, the published laws put the minimum this far from Durand's.
 _LAWS_DIFFER = 1.1
 _GRAINS_DIFFER = 1.4
+
+# The critical velocity goes as the solids term to the power 1/(m + 2); a low m leans furthest.
+_CRITICAL_POWER = 1 / 3.3
+LARGEST_LEAN = 1.45
 
 _GRAINS_MM = np.geomspace(0.02, 4.0, 60)
 
@@ -140,6 +144,11 @@ class Handbook:
     def _durand_critical_m_s(self, bore_m: float, d50_mm: float) -> float:
         excess_at_1_m_s = TYPICAL * durand_excess(1.0, bore_m, d50_mm / 1000, self._delta)
         return math.cbrt(excess_at_1_m_s / EXCESS_AT_MINIMUM)
+
+
+def leaned_m_s(critical_m_s: float, solids_change: float) -> float:
+    """The critical velocity after the solids' part of the friction has grown by this share."""
+    return critical_m_s * min(math.pow(1 + solids_change, _CRITICAL_POWER), LARGEST_LEAN)
 
 
 def _uphill_factor(stretch: Stretch) -> float:

@@ -83,6 +83,10 @@ class Layout:
         """The route, if the measured stretch reaches onto it."""
         return self.route if self.measured.end_m > self.valve_m + 1e-6 else None
 
+    def measures_as(self, other: "Layout") -> bool:
+        """The pressure is taken over the same pipe in both."""
+        return self.measured == other.measured and self.friction_route == other.friction_route
+
     @classmethod
     def of(cls, settings: Settings, route: str | None) -> "Layout":
         pipeline = settings.pipeline

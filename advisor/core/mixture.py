@@ -14,6 +14,8 @@ Floats = NDArray[np.floating[Any]]
 LEVELS = np.array([0, 0.02, 0.045, 0.075, 0.11, 0.145, 0.18, 0.22, 0.26, 0.31, 0.37, 0.46, 0.65])
 """Resistance is not linear in concentration, so contents are kept as shares of these levels."""
 
+SOLIDS = 0.02
+"""A mixture thinner than this counts as water."""
 DIGGING = 0.04
 """Above this concentration the solids show in the pressure."""
 TYPICAL = 0.15

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from advisor.core import Advisor
-from advisor.core.clock import LONGEST_STEP_S
+from advisor.core.meters.clock import LONGEST_STEP_S
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.advice import Advice
 from advisor.types.events import SettingsEvent

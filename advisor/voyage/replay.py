@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from advisor.core import Advisor
-from advisor.core.clock import LONGEST_STEP_S
+from advisor.core.meters.clock import LONGEST_STEP_S
 from advisor.site import Site
 from advisor.site.shifts_table import ShiftsTable
 from advisor.voyage.convert import no_samples

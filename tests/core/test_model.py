@@ -8,7 +8,7 @@ import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern
 
-from advisor.core import design, laws, matern, posterior, terms
+from advisor.core.estimator import design, laws, matern, posterior, terms
 from advisor.core.mixture import LEVELS
 from tests.support.rig import Rig, durand, minimum_of, settings, wave
 
@@ -35,7 +35,7 @@ def test_under_one_law_the_fit_is_scikit_learns_regressor():
     rig = Rig()
     rig.learn()
     rig.advisor.refit()
-    laid_out = rig.advisor._cycle.learner.model.posterior.design
+    laid_out = rig.advisor._estimator.model.posterior.design
     law, share, leeway = 2, 3, posterior.LEEWAYS[1]
     only = np.full((len(laws.EXPONENTS), len(laws.HEAVY_SHARES)), -np.inf)
     only[law, share] = 0
@@ -95,7 +95,7 @@ def test_clear_water_and_rare_slow_blocks_are_kept_beyond_the_window():
     rig.run(600, wave(6.0, 0.2, 300))
     rig.run(600, lambda t: 6 - 1.3 * math.sin(math.pi * (t - 1000) / 600))
     rig.run(3000, wave(6.0, 0.2, 300))
-    blocks = rig.advisor.snapshot()["state"]["learning"]["memory"]["window"]["blocks"]
+    blocks = rig.advisor.snapshot()["facts"]["estimator"]["memory"]["window"]["blocks"]
     old = [block for block in blocks if block["dug_s"] < blocks[-1]["dug_s"] - 1260]
     water = [block for block in old if block["concentration"] < 0.01]
     slow = [block for block in old if block["velocity_m_s"] < 5.5]

@@ -2,10 +2,9 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import asdict
 from functools import cache
 
-import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, given
 from hypothesis import settings as tries
@@ -90,19 +89,6 @@ def check(advice, previous, pipeline):
         assert 0 < low <= advice.critical_velocity_m_s <= high
 
 
-def numpy_values(value, place="state"):
-    """A numpy number in the state turns comparisons into booleans that cannot be stored."""
-    if is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
-    if isinstance(value, list | tuple):
-        value = dict(enumerate(value[-3:]))
-    if isinstance(value, dict):
-        return [
-            found for key, each in value.items() for found in numpy_values(each, f"{place}.{key}")
-        ]
-    return [place] if isinstance(value, np.generic) else []
-
-
 def play(site_number, warm, script):
     rig, previous = Rig(SITES[site_number]), None
     if warm:
@@ -128,7 +114,6 @@ def play(site_number, warm, script):
             check(advice, previous, rig.advisor.settings.pipeline)
             previous = advice
         json.dumps(asdict(rig.advisor.insight()), allow_nan=False)
-    assert numpy_values(rig.advisor._cycle.state) == []
     duty = rig.advisor.duty(5.0, 1.2)
     assert duty is None or duty.low_pa <= duty.pressure_pa <= duty.high_pa
     rig.advisor.restore(json.loads(json.dumps(rig.advisor.snapshot(), allow_nan=False)))

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from advisor.core import laws, terms
-from advisor.core.change import Miss
-from advisor.core.posterior import MeanCurve
-from advisor.core.soil_shift import SoilShift
+from advisor.core.estimator import laws, terms
+from advisor.core.estimator.change import Miss
+from advisor.core.estimator.posterior import MeanCurve
+from advisor.core.estimator.soil_shift import SoilShift
 
 GRID_M_S = np.linspace(1, 9, 8001)
 LINE_M, VELOCITY_M_S = 8000.0, 5.4

@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from advisor.core.clock import LONGEST_STEP_S
 from advisor.core.layout import Layout, Run
-from advisor.core.screening import STOPPED_M_S, MeterWatch
+from advisor.core.meters.clock import LONGEST_STEP_S
+from advisor.core.meters.screening import STOPPED_M_S, MeterWatch
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings

@@ -1,0 +1,19 @@
+"""What guidance hands on."""
+
+from typing import NamedTuple
+
+from advisor.types.advice import Action, Alarm, Limit, Status
+from advisor.types.insight import TrialPlan
+
+
+class Decision(NamedTuple):
+    status: Status
+    reason_code: str
+    alarms: tuple[Alarm, ...]
+    action: Action | None = None
+    setpoint_m_s: float | None = None
+    limited_by: Limit | None = None
+    deposit_m_s: float | None = None
+    clear_in_s: float | None = None
+    """How long water must be pumped to carry out what may be solids."""
+    trial: TrialPlan | None = None

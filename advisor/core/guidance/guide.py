@@ -1,0 +1,277 @@
+"""Decides on one sample: the statuses, in their order."""
+
+import math
+from dataclasses import dataclass, field
+
+from advisor.core.belief import Belief, Residual, SoilVerdict
+from advisor.core.feedback import Feedback
+from advisor.core.guidance import targets
+from advisor.core.guidance.action import action_for, degraded_by
+from advisor.core.guidance.alarms import Alarms
+from advisor.core.guidance.decision import Decision
+from advisor.core.guidance.hazards import Hazards
+from advisor.core.guidance.steering import Steering
+from advisor.core.guidance.targets import Targets, TargetsState
+from advisor.core.guidance.trial import Trial
+from advisor.core.layout import Layout
+from advisor.core.meters import Readings
+from advisor.core.stored import Schema
+from advisor.core.transport import Line
+from advisor.core.transport.trend import Trend
+from advisor.types.advice import Alarm, Status
+from advisor.types.settings import Settings
+
+_SOIL_NEWS_S = 1800.0
+_LIMIT_DEADBAND = 1.03
+_FLOW_ALARMS: tuple[Alarm, ...] = (
+    "below_deposit",
+    "bed_building",
+    "plug_risk",
+    "limit_below_deposit",
+)
+
+
+@dataclass
+class GuideState:
+    targets: TargetsState = field(default_factory=TargetsState)
+    steering: Steering = field(default_factory=Steering)
+    hazards: Hazards = field(default_factory=Hazards)
+    alarms: Alarms = field(default_factory=Alarms)
+    trial: Trial = field(default_factory=Trial)
+    stopped_at_m: float | None = None
+    """The odometer at a stop with solids, while that alarm is latched."""
+    soil_verdict: SoilVerdict | None = None
+    soil_verdict_s: float = 0.0
+
+
+SCHEMA = Schema(
+    "guidance",
+    GuideState,
+    facts=(
+        *("alarms", "trial", "stopped_at_m", "soil_verdict", "soil_verdict_s"),
+        *(f"targets.{fact}" for fact in targets.FACTS),
+    ),
+)
+
+
+class Guide:
+    def __init__(
+        self, settings: Settings, layout: Layout, belief: Belief, state: GuideState | None = None
+    ) -> None:
+        self.state = state or GuideState()
+        self._use(settings, layout, belief)
+
+    def _use(self, settings: Settings, layout: Layout, belief: Belief) -> None:
+        self._settings, self._belief = settings, belief
+        self._allowed_m_s = settings.pipeline.max_velocity_m_s or math.inf
+        self.targets = Targets(settings, layout, belief, self.state.targets)
+
+    @property
+    def feedback(self) -> Feedback:
+        state = self.state
+        return Feedback(
+            self.targets.floor.limit.at, state.targets.setpoint.value_m_s, state.hazards.solids_stay
+        )
+
+    def adopt(self, belief: Belief, now_s: float) -> None:
+        """Go by a new belief from now on."""
+        self._belief = belief
+        self.targets.adopt(belief, now_s)
+        trial, setpoint = self.state.trial, self.state.targets.setpoint
+        if belief.plan_trial and trial.is_up_for_review(now_s):
+            at_rest = setpoint.limited_by != "rate" and not self._settings.model.shadow
+            deposit_m_s = self.targets.floor.limit.at(belief.concentration)
+            plan = None
+            if at_rest and setpoint.value_m_s:
+                plan = belief.plan_trial(setpoint.value_m_s, deposit_m_s)
+            trial.offer(plan, now_s)
+
+    def decide(self, readings: Readings, line: Line, residual: Residual) -> Decision:
+        state, now_s = self.state, readings.now_s
+        if line.interrupted:
+            self.interrupt(now_s)
+        for departure in residual.departures:
+            state.hazards.note(departure)
+        if residual.soil_verdict:
+            state.soil_verdict, state.soil_verdict_s = residual.soil_verdict, now_s
+
+        if readings.unusable in ("plc_silent", "heartbeat_stopped"):
+            return self._without_plc(readings.unusable, now_s)
+        if readings.unusable:
+            return Decision("bad_data", readings.unusable, state.alarms.active)
+        needs_repair = readings.broken or not readings.route_known
+        present: set[Alarm] = {"meter_fault"} if needs_repair else set()
+        if line.flow == "stopped":
+            return self._stopped(line, present, now_s)
+        if line.flow == "unread" or line.velocity is None:
+            return Decision("bad_data", "velocity_unusable", self._update_alarms(present, now_s))
+        return self._flowing(readings, line, line.velocity, residual, present)
+
+    def interrupt(self, now_s: float) -> None:
+        """The flow has stopped, or has gone unwatched."""
+        self.state.hazards.clear()
+        self.state.trial.follow(now_s, 0.0, safe=False)
+
+    def acknowledge(self, alarm: Alarm, line: Line) -> None:
+        self.state.alarms.acknowledge(alarm)
+        if alarm == "stopped_with_solids" and line.velocity is not None:
+            self.state.stopped_at_m = None
+
+    def forget(self) -> None:
+        """Back to the handbook. What the alarms are doing stays. `reconfigure` must follow."""
+        self.state.targets, self.state.trial = TargetsState(), Trial()
+        self.state.soil_verdict = None
+
+    def reconfigure(self, settings: Settings, layout: Layout, belief: Belief, now_s: float) -> None:
+        state, old = self.state, self._settings
+        state.trial.follow(now_s, 0.0, safe=False)
+        if settings.pipeline.diameter_m != old.pipeline.diameter_m:
+            state.stopped_at_m = None
+        if settings.pipeline.max_velocity_m_s != old.pipeline.max_velocity_m_s:
+            state.alarms.skip_delay("limit_below_deposit")
+        if (settings.soil.soil_class, settings.soil.d50_mm) != (
+            old.soil.soil_class,
+            old.soil.d50_mm,
+        ):
+            state.soil_verdict = None
+        self._use(settings, layout, belief)
+
+    def _soil_news(self, now_s: float) -> SoilVerdict | None:
+        state = self.state
+        return state.soil_verdict if now_s - state.soil_verdict_s < _SOIL_NEWS_S else None
+
+    def _update_alarms(
+        self, present: set[Alarm], now_s: float, at_once: tuple[Alarm, ...] = ()
+    ) -> tuple[Alarm, ...]:
+        if self.state.stopped_at_m is not None:
+            present.add("stopped_with_solids")
+        if self._soil_news(now_s):
+            present.add("soil_changed")
+        self.state.alarms.update(present, now_s, at_once)
+        return self.state.alarms.active
+
+    def _without_plc(self, reason_code: str, now_s: float) -> Decision:
+        """One cause, one alarm: nothing else can be judged without the PLC."""
+        frozen = reason_code == "heartbeat_stopped"
+        alarms = self._update_alarms({"plc_lost"}, now_s, ("plc_lost",) if frozen else ())
+        if "plc_lost" in alarms:
+            alarms = self._update_alarms({"plc_lost"}, now_s, ("meter_fault", *_FLOW_ALARMS))
+        return Decision("no_data", reason_code, alarms)
+
+    def _stopped(self, line: Line, present: set[Alarm], now_s: float) -> Decision:
+        state, setpoint_m_s = self.state, self.state.targets.setpoint.value_m_s
+        if line.stopped_with_solids:
+            state.stopped_at_m = line.odometer_m
+        with_solids = state.stopped_at_m is not None
+        return Decision(
+            "stopped",
+            "stopped_with_solids" if with_solids else "stopped",
+            self._update_alarms(present, now_s, _FLOW_ALARMS if line.interrupted else ()),
+            "pump_water" if with_solids and not self._settings.model.shadow else None,
+            clear_in_s=line.doubt_left_m / setpoint_m_s if setpoint_m_s else None,
+        )
+
+    def _flowing(
+        self,
+        readings: Readings,
+        line: Line,
+        velocity: Trend,
+        residual: Residual,
+        present: set[Alarm],
+    ) -> Decision:
+        state, settings, now_s = self.state, self._settings, readings.now_s
+        hazards, steering, trial = state.hazards, state.steering, state.trial
+        degraded = degraded_by(readings, line)
+        status: Status = "advising" if self._belief.has_learnt else "learning"
+        if degraded or line.is_flushing:
+            status = "degraded" if degraded else "flushing"
+
+        deposit_m_s = self.targets.floor.deposit_m_s(line, route_known=readings.route_known)
+        present.update(self._dangers(line, velocity, deposit_m_s))
+        hold_up = hazards.bed_building or hazards.plug_risk or trial.running
+        setpoint_m_s = self.targets.move(
+            line, velocity, residual, status, deposit_m_s, hold_up=hold_up
+        )
+        alarms = self._update_alarms(present, now_s)
+
+        steering.watch_pressure(
+            line.pressure.quick if line.pressure else None, settings.pipeline.max_pressure_pa
+        )
+        calm = not (alarms or steering.near_pressure_limit or residual.soil_is_changing)
+        no_bed = not hazards.excesses and velocity.quick > deposit_m_s
+        above_limit = trial.plan is None or trial.plan.velocity_m_s > deposit_m_s
+        steady = status in ("advising", "flushing") and line.is_known
+        trial.follow(now_s, line.step_s, safe=steady and calm and no_bed and above_limit)
+        aim_m_s = trial.plan.velocity_m_s if trial.plan and trial.running else setpoint_m_s
+        margin = settings.pipeline.deposit_margin
+        steering.update(velocity, aim_m_s, deposit_m_s, margin, line.pressure, line.step_s)
+
+        action, reason = action_for(
+            alarms,
+            steering.word,
+            near_pressure_limit=steering.near_pressure_limit and status != "flushing",
+            pump_limited=steering.pump_limited and line.digging and velocity.quick < setpoint_m_s,
+        )
+        # The alarms speak for themselves; only the reason can say why the advice is degraded.
+        reason = degraded or reason or self._quiet_reason(status, line, now_s)
+        stuck = hazards.solids_stay and line.solids_left_m
+        left_m = line.layout.whole.end_m if stuck else line.doubt_left_m
+        told = readings.density_kg_m3 is not None and (line.is_known or left_m > 0)
+        decision = Decision(
+            status,
+            reason,
+            alarms,
+            action,
+            setpoint_m_s,
+            state.targets.setpoint.limited_by,
+            deposit_m_s,
+            left_m / velocity.quick if told else None,
+            trial.plan,
+        )
+        if settings.model.shadow:
+            return decision._replace(
+                reason_code=degraded or "shadow", action=None, setpoint_m_s=None, limited_by=None
+            )
+        return decision
+
+    def _dangers(self, line: Line, velocity: Trend, deposit_m_s: float) -> list[Alarm]:
+        """The alarm conditions of a flowing line."""
+        state, hazards = self.state, self.state.hazards
+        stopped_at_m = state.stopped_at_m
+        if stopped_at_m is not None and line.odometer_m - stopped_at_m > line.layout.whole.end_m:
+            state.stopped_at_m = None
+        if line.doubt_left_m:
+            hazards.judge(velocity, line.pressure, deposit_m_s, self._allowed_m_s, line.step_s)
+        else:
+            hazards.clear()
+        deadband = _LIMIT_DEADBAND if "limit_below_deposit" in state.alarms.active else 1.0
+        floor_m_s = self.targets.floor.least_m_s(deposit_m_s)
+        conditions: dict[Alarm, bool] = {
+            "below_deposit": hazards.below_deposit,
+            "bed_building": hazards.bed_building,
+            "plug_risk": hazards.plug_risk,
+            "limit_below_deposit": self._allowed_m_s < floor_m_s * deadband,
+        }
+        return [name for name, present in conditions.items() if present]
+
+    def _quiet_reason(self, status: Status, line: Line, now_s: float) -> str:
+        """Why the setpoint is what it is, when nothing more urgent is to be said."""
+        trial, belief = self.state.trial, self._belief
+        limited_by = self.state.targets.setpoint.limited_by
+        if trial.running:
+            return "trial_running"
+        if trial.just_called_off(now_s):
+            return "trial_called_off"
+        if status == "flushing":
+            return "density_zero_off" if line.zero_is_off else "flushing"
+        if not line.measured_is_known:
+            return "line_filling"
+        if verdict := self._soil_news(now_s):
+            return f"soil_{verdict}"
+        if not belief.settles:
+            return "no_minimum"
+        if status == "learning":
+            return "learning"
+        if belief.contradicts_class and limited_by != "site_limit":
+            return "soil_contradicts_class"
+        return limited_by

@@ -1,0 +1,70 @@
+"""Judges how near the line is to a bed or a plug."""
+
+from dataclasses import dataclass, field
+
+from advisor.core.belief import Departure
+from advisor.core.transport.trend import Trend
+
+# Velocities are shares of the deposit limit, which is itself on the cautious side.
+_CLEAR_OF_DEPOSIT = 1.02
+_BED_LIKELY = 0.95
+_WELL_BELOW = 0.88
+_BED_CERTAIN = 0.75
+_CRAWLING = 0.6
+# Resistance above the learnt curve, as a share of it.
+_PLUG_EXCESS = 0.2
+_EVIDENCE_LASTS_S = 150.0
+# Against the last two minutes. A crew that slows the pump lowers the pressure; a bed does not.
+_SAGGING = 0.96
+_GAINING = 1.03
+_PRESSURE_HOLDS = 0.99
+
+
+@dataclass
+class Hazards:
+    """`excesses` are the latest blocks' resistance above the curve, where it looks like a bed."""
+
+    excesses: list[float] = field(default_factory=list)
+    evidence_age_s: float = 0.0
+    below_deposit: bool = False
+    bed_building: bool = False
+    plug_risk: bool = False
+    solids_stay: bool = False
+
+    def note(self, departure: Departure) -> None:
+        self.excesses = [*self.excesses[-1:], departure.share] if departure.shows_bed else []
+        self.evidence_age_s = 0.0
+
+    def clear(self) -> None:
+        self.excesses = []
+        self.below_deposit = self.bed_building = self.plug_risk = self.solids_stay = False
+
+    def judge(
+        self,
+        velocity: Trend,
+        pressure: Trend | None,
+        deposit_m_s: float,
+        allowed_m_s: float,
+        step_s: float,
+    ) -> None:
+        """For a line that may hold solids. `allowed_m_s` is the site's highest velocity."""
+        self.evidence_age_s += step_s
+        if self.evidence_age_s > _EVIDENCE_LASTS_S:
+            self.excesses = []
+        share = velocity.quick / deposit_m_s
+        excess = min(self.excesses) if len(self.excesses) == 2 else 0.0
+        sagging = velocity.quick < _SAGGING * velocity.slow
+        choking = (
+            sagging and pressure is not None and pressure.quick > _PRESSURE_HOLDS * pressure.slow
+        )
+        self.solids_stay = velocity.quick < _CRAWLING * min(deposit_m_s, allowed_m_s)
+
+        gaining = velocity.quick > _GAINING * velocity.slow
+        self.below_deposit = (
+            share < _CLEAR_OF_DEPOSIT if self.below_deposit else share < 1 and not gaining
+        )
+        self.bed_building = not gaining and share < (_BED_LIKELY if excess else _BED_CERTAIN)
+        self.plug_risk = (self.solids_stay and not gaining) or (
+            share < _WELL_BELOW
+            and (choking or (excess > _PLUG_EXCESS and not gaining) or (excess > 0 and sagging))
+        )

@@ -1,0 +1,66 @@
+"""Chooses the setpoint, and moves it at a pace that a crew can follow."""
+
+import math
+from dataclasses import dataclass
+
+from advisor.types.advice import Limit
+from advisor.types.settings import Settings
+
+_RISE_S = 45.0
+_FALL_S = 420.0
+_FASTEST_FALL_M_S2 = 0.15 / 60
+# It starts to move at these distances from its aim, up and down, and stops at the last.
+_RISE_BAND = 0.02
+_FALL_BAND = 0.025
+_ARRIVED = 0.006
+# What set it is told with a deadband too: where "rate" begins and ends, and a rival's lead.
+_SHOWN_AS_RATE = (0.04, 0.012)
+_RIVALS_LEAD = 1.025
+
+Aims = dict[Limit, float]
+"""The velocity that each consideration asks for. The highest wins."""
+
+
+def within_site_limits(velocity_m_s: float, settings: Settings) -> float:
+    pipeline = settings.pipeline
+    raised_m_s = max(velocity_m_s, pipeline.min_velocity_m_s or 0.0)
+    return min(raised_m_s, pipeline.max_velocity_m_s or math.inf)
+
+
+@dataclass
+class Setpoint:
+    """`heading` is 1 or -1 while it is on its way, and 0 while it rests."""
+
+    value_m_s: float | None = None
+    heading: int = 0
+    limited_by: Limit = "rate"
+
+    def move(
+        self, aims: Aims, least_m_s: float, step_s: float, settings: Settings, *, may_fall: bool
+    ) -> float:
+        """One step towards the aim. It is never below `least_m_s` unless the site's limit is."""
+        wanted_m_s = max(aims.values())
+        aim_m_s = within_site_limits(min(wanted_m_s, settings.meters.velocity.high), settings)
+        value_m_s = self.value_m_s or aim_m_s
+        gap = aim_m_s / value_m_s - 1
+        if gap > _RISE_BAND:
+            self.heading = 1
+        elif gap < -_FALL_BAND:
+            self.heading = -1
+        elif self.heading * gap < _ARRIVED:
+            self.heading = 0
+        if self.heading > 0:
+            value_m_s += (aim_m_s - value_m_s) * (1 - math.exp(-step_s / _RISE_S))
+        elif self.heading < 0 and may_fall:
+            fall_m_s = (value_m_s - aim_m_s) * (1 - math.exp(-step_s / _FALL_S))
+            value_m_s -= min(fall_m_s, _FASTEST_FALL_M_S2 * step_s)
+        self.value_m_s = within_site_limits(max(value_m_s, least_m_s), settings)
+
+        if abs(aim_m_s / self.value_m_s - 1) > _SHOWN_AS_RATE[self.limited_by == "rate"]:
+            self.limited_by = "rate"
+        elif aim_m_s != wanted_m_s:
+            self.limited_by = "site_limit"
+        elif wanted_m_s > _RIVALS_LEAD * aims.get(self.limited_by, 0.0):
+            self.limited_by = max(aims, key=aims.__getitem__)
+        # Rounding up keeps it above the floor.
+        return within_site_limits(math.ceil(self.value_m_s * 100) / 100, settings)

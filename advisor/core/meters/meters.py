@@ -1,0 +1,172 @@
+"""Screens each sample."""
+
+import math
+from dataclasses import dataclass, field
+
+from advisor.core.meters.clock import Clock
+from advisor.core.meters.readings import Readings, Unusable
+from advisor.core.meters.screening import STOPPED_M_S, MeterWatch
+from advisor.core.stored import Schema
+from advisor.types.events import MeterName
+from advisor.types.insight import MeterHealth
+from advisor.types.sample import Problem, Quantity, Sample
+from advisor.types.settings import Settings
+
+_HIGHEST_TIDE_M = 20.0
+_NAMES: tuple[MeterName, ...] = ("velocity", "density", "pressure")
+_PROBLEMS: dict[Problem, Unusable] = {
+    "unreadable": "not_a_sample",
+    "no_reply": "plc_silent",
+    "heartbeat_stopped": "heartbeat_stopped",
+}
+
+
+@dataclass
+class MetersState:
+    clock: Clock = field(default_factory=Clock)
+    velocity: MeterWatch = field(default_factory=MeterWatch)
+    density: MeterWatch = field(default_factory=MeterWatch)
+    pressure: MeterWatch = field(default_factory=MeterWatch)
+    signalled_route: str | None = None
+    tide_m: float | None = None
+
+
+SCHEMA = Schema(
+    "meters",
+    MetersState,
+    facts=(
+        *("clock.now_s", "clock.last_s", "clock.interval_s", "signalled_route", "tide_m"),
+        *(f"{name}.{fact}" for name in _NAMES for fact in ("fault", "out_until_s", "ever_read")),
+    ),
+)
+
+
+class Meters:
+    def __init__(self, settings: Settings, state: MetersState | None = None) -> None:
+        self._settings = settings
+        self.state = state = state or MetersState()
+        self._watches = dict(
+            zip(_NAMES, (state.velocity, state.density, state.pressure), strict=True)
+        )
+
+    @property
+    def now_s(self) -> float:
+        return self.state.clock.now_s
+
+    @property
+    def route(self) -> str | None:
+        return self.state.signalled_route or self._settings.pipeline.chosen_route
+
+    @property
+    def tide_m(self) -> float | None:
+        return self.state.tide_m
+
+    def screen(self, sample: Sample) -> Readings:
+        state, clock = self.state, self.state.clock
+        elapsed_s = clock.advance(sample.elapsed_s)
+        now_s, bridge_s = clock.now_s, clock.bridge_s
+        step_s = elapsed_s if elapsed_s is not None and elapsed_s <= bridge_s else 0.0
+        timing = (now_s, step_s, clock.interval_s, bridge_s)
+        if sample.problem or elapsed_s is None:
+            if sample.problem in ("no_reply", "heartbeat_stopped"):
+                for watch in self._watches.values():
+                    watch.fault = "no_reply"
+            unusable = _PROBLEMS[sample.problem] if sample.problem else "time_unusable"
+            return Readings(*timing, self.route, state.tide_m, unusable)
+
+        meters, flags = self._settings.meters, sample.faults
+        flowing = sample.velocity_m_s is not None and sample.velocity_m_s >= STOPPED_M_S
+        times_s = (now_s, step_s if flowing else 0.0)
+        velocity, density, pressure = state.velocity, state.density, state.pressure
+        values = (
+            velocity.screen(sample.velocity_m_s, flags.get("velocity"), meters.velocity, *times_s),
+            density.screen(sample.density_kg_m3, flags.get("density"), meters.density, *times_s),
+            pressure.screen(
+                sample.pressure_drop_pa, flags.get("pressure"), meters.pressure, *times_s
+            ),
+        )
+        faults = {
+            "velocity": velocity.fault,
+            "density": density.fault,
+            "pressure": pressure.fault,
+            "route": self._take_route(sample),
+            "tide": self._take_tide(sample),
+        }
+        signal_faults: tuple[str, ...] = ()
+        broken: tuple[MeterName, ...] = ()
+        if any(faults.values()):
+            signal_faults = tuple(f"{name}:{fault}" for name, fault in faults.items() if fault)
+            broken = tuple(name for name, watch in self._watches.items() if watch.broken)
+        return Readings(
+            *timing,
+            self.route,
+            state.tide_m,
+            None,
+            *values,
+            route_known=faults["route"] is None,
+            signal_faults=signal_faults,
+            broken=broken,
+            stuck="stuck" in faults.values(),
+            suspect=velocity.suspect or density.suspect or pressure.suspect,
+            pump_speed_rpm=_usable(sample.pump_speed_rpm, "pump_speed", sample),
+            pump_power_kw=_usable(sample.pump_power_kw, "pump_power", sample),
+            suction_pressure_pa=_usable(sample.suction_pressure_pa, "suction_pressure", sample),
+            upstream_pressure_pa=_usable(sample.upstream_pressure_pa, "upstream_pressure", sample),
+            downstream_pressure_pa=_usable(
+                sample.downstream_pressure_pa, "downstream_pressure", sample
+            ),
+        )
+
+    def _take_route(self, sample: Sample) -> str | None:
+        """Returns the signal's fault, if it has one."""
+        pipeline = self._settings.pipeline
+        if not pipeline.routes or (sample.route is None and "route" not in sample.faults):
+            return None
+        route = None if sample.route is None else pipeline.route_for(sample.route)
+        if route is None:
+            return sample.faults.get("route", "out_of_range")
+        self.state.signalled_route = route
+        return None
+
+    def _take_tide(self, sample: Sample) -> str | None:
+        """The tide is slow, so its last good value serves while the signal has a fault."""
+        if sample.tide_m is None or "tide" in sample.faults:
+            return sample.faults.get("tide")
+        if not abs(sample.tide_m) <= _HIGHEST_TIDE_M:
+            return "out_of_range"
+        self.state.tide_m = float(sample.tide_m)
+        return None
+
+    def reconfigure(self, settings: Settings) -> None:
+        self._settings = settings
+        if self.state.signalled_route not in settings.pipeline.route_names:
+            self.forget_route()
+
+    def forget_route(self) -> None:
+        """The settings name the route until the signal does so again."""
+        self.state.signalled_route = None
+
+    def restart(self) -> None:
+        self.state.clock.lose_origin()
+
+    def take_out_of_service(self, meter: MeterName, duration_s: float) -> None:
+        self._watches[meter].out_until_s = self.now_s + duration_s
+
+    def return_to_service(self, meter: MeterName) -> None:
+        self._watches[meter].out_until_s = None
+
+    def health(self, *, zero_is_off: bool) -> tuple[MeterHealth, ...]:
+        def remark(name: MeterName) -> str | None:
+            if name == "density" and zero_is_off:
+                return "zero_off"
+            return None if getattr(self._settings.meters, name).calibrated else "uncalibrated"
+
+        return tuple(
+            watch.health(name, self.now_s, remark(name)) for name, watch in self._watches.items()
+        )
+
+
+def _usable(value: float | None, name: Quantity, sample: Sample) -> float | None:
+    if value is None or name in sample.faults or not math.isfinite(value):
+        return None
+    return float(value)

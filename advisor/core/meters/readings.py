@@ -1,0 +1,40 @@
+"""What the meters hand on."""
+
+from typing import Literal, NamedTuple
+
+from advisor.types.events import MeterName
+
+Unusable = Literal["not_a_sample", "plc_silent", "heartbeat_stopped", "time_unusable"]
+
+
+class Readings(NamedTuple):
+    """One sample after screening. A value that cannot be believed is None."""
+
+    now_s: float
+    """The core's own clock, which never runs backwards."""
+    step_s: float
+    """The time that the sample stands for; 0 after a gap."""
+    interval_s: float = 1.0
+    """The usual time between samples."""
+    bridge_s: float = 15.0
+    """The longest time without a value that is no gap."""
+    route: str | None = None
+    """The route in force."""
+    tide_m: float | None = None
+    unusable: Unusable | None = None
+    """Why the sample as a whole says nothing."""
+    velocity_m_s: float | None = None
+    density_kg_m3: float | None = None
+    pressure_drop_pa: float | None = None
+    route_known: bool = True
+    signal_faults: tuple[str, ...] = ()
+    broken: tuple[MeterName, ...] = ()
+    """The meters that need an electrician."""
+    stuck: bool = False
+    suspect: bool = False
+    """A meter may yet turn out to be stuck."""
+    pump_speed_rpm: float | None = None
+    pump_power_kw: float | None = None
+    suction_pressure_pa: float | None = None
+    upstream_pressure_pa: float | None = None
+    downstream_pressure_pa: float | None = None

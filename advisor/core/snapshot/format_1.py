@@ -1,0 +1,78 @@
+"""Imports format 1, which held one state for the whole core. Its filters start afresh."""
+
+from advisor.core.estimator import Estimator
+from advisor.core.guidance import guide
+from advisor.core.meters import meters
+from advisor.core.snapshot.stages import Stages, assemble
+from advisor.core.stored import Json, require
+from advisor.core.transport import transport
+from advisor.types.settings import Settings
+
+FORMAT = 1
+
+
+def _keys(names: str, **tables: Json) -> Json:
+    return dict.fromkeys(names.split()) | tables
+
+
+_METER = _keys("fault out_until_s ever_read")
+# What is read here. Format 1 wrote every field, so one that is missing was lost.
+_REQUIRED = _keys(
+    "signalled_route tide_m velocity_read_s flowed_s paused_s unseen stopped_at_m "
+    "soil_verdict soil_verdict_s",
+    clock=_keys("now_s last_s interval_s"),
+    velocity_meter=_METER,
+    density_meter=_METER,
+    pressure_meter=_METER,
+    line=_keys(
+        "solids_at_m blind_at_m concentration",
+        contents=_keys("marks_m solids_m"),
+        density=_keys("zero zeros peak"),
+    ),
+    plausibility=_keys("misfit"),
+    learning=_keys(
+        "floor_grain_mm refit_s estimate has_learnt",
+        memory=_keys("fresh dug_s usual_levels line_scales", window=_keys("blocks seams")),
+    ),
+    habit=_keys("velocity_m_s"),
+    setpoint=_keys("value_m_s limited_by"),
+    steering=_keys("word"),
+    hazards=_keys("excesses"),
+    alarms=_keys("active", states=_keys("plug_risk stopped_with_solids meter_fault")),
+    trial=_keys("plan outcome ended_s review_s"),
+)
+
+
+def load(stored: Json, settings: Settings) -> Stages:
+    require(stored.get("state"), _REQUIRED, "state")
+    old: Json = stored["state"]
+    return assemble(
+        settings,
+        meters.SCHEMA.read(_meters(old)),
+        transport.SCHEMA.read(_transport(old)),
+        lambda layout: Estimator.from_format_1(settings, layout, old),
+        guide.SCHEMA.read(_guidance(old)),
+    )
+
+
+def _picked(table: Json, names: str) -> Json:
+    return {name: table[name] for name in names.split()}
+
+
+def _meters(old: Json) -> Json:
+    watches = {name: old[f"{name}_meter"] for name in ("velocity", "density", "pressure")}
+    return _picked(old, "clock signalled_route tide_m") | watches
+
+
+def _transport(old: Json) -> Json:
+    return _picked(old, "plausibility velocity_read_s flowed_s paused_s unseen") | _picked(
+        old["line"], "contents density solids_at_m blind_at_m concentration"
+    )
+
+
+def _guidance(old: Json) -> Json:
+    learning = old["learning"]
+    grain = {"d50_mm": learning["floor_grain_mm"], "followed_s": learning["refit_s"]}
+    return _picked(
+        old, "steering hazards alarms trial stopped_at_m soil_verdict soil_verdict_s"
+    ) | {"targets": _picked(old, "habit setpoint") | {"grain": grain}}
