@@ -87,6 +87,8 @@ class Advisor:
                 guide.state.alarms.states[event.alarm].shelved_until_s = 0.0
             case events.BedSeen():
                 self._estimator.bed_seen(self._transport.line, now_s)
+            case events.StateStopReason():
+                pass
             case events.StartTrial():
                 guide.state.trial.start()
             case events.StopTrial():

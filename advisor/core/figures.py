@@ -83,6 +83,11 @@ def advice_of(
         signal_faults=readings.signal_faults,
         trial=trial.state if trial else None,
         trial_velocity_m_s=trial.velocity_m_s if trial else None,
+        pump_speed_rpm=readings.pump_speed_rpm,
+        pump_power_kw=readings.pump_power_kw,
+        suction_pressure_pa=readings.suction_pressure_pa,
+        upstream_pressure_pa=readings.upstream_pressure_pa,
+        downstream_pressure_pa=readings.downstream_pressure_pa,
     )
 
 

@@ -41,7 +41,7 @@ def test_a_snapshot_of_format_1_opens_whole():
     stored = json.loads(gzip.decompress((Path(__file__).parent / "format-1.json.gz").read_bytes()))
     rig = Rig()
     rig.advisor.restore(stored)
-    assert rig.advisor.snapshot()["state"]["learning"] == stored["state"]["learning"]
+    assert rig.advisor.insight().learnt_s == stored["state"]["learning"]["memory"]["dug_s"]
     rig.apply("restart")
     advice = rig.run(120)[-1]
     assert advice.status == "advising"
@@ -51,16 +51,10 @@ def test_a_snapshot_of_format_1_opens_whole():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda stored: stored.update(format=2), "format 2"),
+        (lambda stored: stored.update(format=3), "format 3"),
         (lambda stored: stored.clear(), "no snapshot"),
-        (lambda stored: stored["state"].update(clock="noon"), "damaged at 'clock'"),
-        (lambda stored: stored["settings"].pop("soil"), "damaged at 'soil'"),
-        (
-            lambda stored: stored["state"]["learning"]["memory"]["window"]["blocks"][0]["parts"][0][
-                "levels"
-            ].pop(),
-            "damaged",
-        ),
+        (lambda stored: stored["facts"]["meters"].update(clock="noon"), "at 'meters.clock'"),
+        (lambda stored: stored["settings"].pop("soil"), "damaged at 'settings.soil'"),
     ],
 )
 def test_a_damaged_snapshot_is_refused_and_changes_nothing(damage, message):

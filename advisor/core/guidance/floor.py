@@ -30,11 +30,13 @@ class Grain:
     d50_mm: float | None = None
     followed_s: float = 0.0
 
-    def follow(self, belief: Belief, survey_mm: float, now_s: float, *, calibrated: bool) -> None:
+    def follow(
+        self, belief: Belief, survey_mm: float, now_s: float, *, calibrated: bool, may_fall: bool
+    ) -> None:
         since_s, self.followed_s = min(now_s - self.followed_s, _LONGEST_FALL_S), now_s
         least_mm = FINEST_SETTLING_MM if belief.trusted and calibrated else survey_mm
         if belief.has_learnt and self.d50_mm:
-            fall = math.exp(-since_s / _GRAIN_FALL_S) if belief.settled else 1.0
+            fall = math.exp(-since_s / _GRAIN_FALL_S) if may_fall else 1.0
             least_mm = max(least_mm, self.d50_mm * fall)
         self.d50_mm = max(belief.coarsest_d50_mm or belief.d50_mm, least_mm)
 

@@ -50,7 +50,13 @@ class Targets:
 
     def adopt(self, belief: Belief, now_s: float) -> None:
         settings, grain = self._settings, self._state.grain
-        grain.follow(belief, self._handbook.survey_mm, now_s, calibrated=settings.meters.calibrated)
+        grain.follow(
+            belief,
+            self._handbook.survey_mm,
+            now_s,
+            calibrated=settings.meters.calibrated,
+            may_fall=self._belief.settled,
+        )
         self._belief, self.floor = belief, Floor(settings, self._handbook, belief, grain)
 
     def move(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from advisor.core.meters.clock import Clock
 from advisor.core.meters.readings import Readings, Unusable
@@ -14,6 +15,13 @@ from advisor.types.settings import Settings
 
 _HIGHEST_TIDE_M = 20.0
 _NAMES: tuple[MeterName, ...] = ("velocity", "density", "pressure")
+_PUMP_KEYS: dict[Quantity, str] = {
+    "pump_speed": "pump_speed_rpm",
+    "pump_power": "pump_power_kw",
+    "suction_pressure": "suction_pressure_pa",
+    "upstream_pressure": "upstream_pressure_pa",
+    "downstream_pressure": "downstream_pressure_pa",
+}
 _PROBLEMS: dict[Problem, Unusable] = {
     "unreadable": "not_a_sample",
     "no_reply": "plc_silent",
@@ -85,12 +93,14 @@ class Meters:
                 sample.pressure_drop_pa, flags.get("pressure"), meters.pressure, *times_s
             ),
         )
+        pump, pump_faults = _pump_values(sample)
         faults = {
             "velocity": velocity.fault,
             "density": density.fault,
             "pressure": pressure.fault,
             "route": self._take_route(sample),
             "tide": self._take_tide(sample),
+            **pump_faults,
         }
         signal_faults: tuple[str, ...] = ()
         broken: tuple[MeterName, ...] = ()
@@ -108,13 +118,7 @@ class Meters:
             broken=broken,
             stuck="stuck" in faults.values(),
             suspect=velocity.suspect or density.suspect or pressure.suspect,
-            pump_speed_rpm=_usable(sample.pump_speed_rpm, "pump_speed", sample),
-            pump_power_kw=_usable(sample.pump_power_kw, "pump_power", sample),
-            suction_pressure_pa=_usable(sample.suction_pressure_pa, "suction_pressure", sample),
-            upstream_pressure_pa=_usable(sample.upstream_pressure_pa, "upstream_pressure", sample),
-            downstream_pressure_pa=_usable(
-                sample.downstream_pressure_pa, "downstream_pressure", sample
-            ),
+            **pump,
         )
 
     def _take_route(self, sample: Sample) -> str | None:
@@ -166,7 +170,15 @@ class Meters:
         )
 
 
-def _usable(value: float | None, name: Quantity, sample: Sample) -> float | None:
-    if value is None or name in sample.faults or not math.isfinite(value):
-        return None
-    return float(value)
+def _pump_values(sample: Sample) -> tuple[dict[str, Any], dict[str, str]]:
+    """The usable values by their keys, and the faults of the others. None of them is required."""
+    values, faults = {}, {}
+    for name, key in _PUMP_KEYS.items():
+        value = getattr(sample, key)
+        if name in sample.faults:
+            faults[str(name)] = sample.faults[name]
+        elif value is not None and math.isfinite(value):
+            values[key] = float(value)
+        elif value is not None:
+            faults[name] = "not_finite"
+    return values, faults
