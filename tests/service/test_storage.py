@@ -116,7 +116,7 @@ async def test_the_pages_changes_outlive_a_model_that_the_core_refuses(site):
 @pytest.mark.parametrize("source", ["model.json", "the record"])
 async def test_a_learnt_model_of_format_1_opens(tmp_path, source):
     state = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
-    assert read_sealed(state / "model.json")["state"]["format"] == 2
+    assert read_sealed(state / "model.json")["state"]["format"] == 1
     site = write_site(tmp_path)
     if source == "the record":
         damage(site, BOTH[:1], "empty")
