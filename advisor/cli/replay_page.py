@@ -10,7 +10,9 @@ from advisor.core import Advisor
 from advisor.hmi.server import PageServer
 from advisor.site import Site
 from advisor.site.hmi_table import HmiTable
+from advisor.types.changes import LoggedChange, differences
 from advisor.types.panel import Frame
+from advisor.types.sample import time_label
 from advisor.voyage.replay import Replay, shifts_of
 from advisor.voyage.voyage import Tick
 
@@ -47,12 +49,21 @@ async def _play(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed
     await server.listening.wait()
     print(f"The replay is on {server.url}", file=sys.stderr, flush=True)
     due_s = time.monotonic()
+    changes: tuple[LoggedChange, ...] = ()
+    before = None
     for tick, advisor in ticks:
         due_s += tick.step_s / speed
         await asyncio.sleep(max(0.0, due_s - time.monotonic()))
-        now_s, insight = time.monotonic(), advisor.insight()
+        now_s, insight, settings = time.monotonic(), advisor.insight(), advisor.settings
+        if before and settings is not before:
+            label = time_label(tick.epoch_s)
+            new = (LoggedChange(label, "log", each) for each in differences(before, settings))
+            changes = (*new, *changes)
+        before = settings
         server.show(
-            Frame(tick.advice, tick.epoch_s, now_s, insight, advisor.settings, {}, tick.sample)
+            Frame(
+                tick.advice, tick.epoch_s, now_s, insight, settings, {}, tick.sample, None, changes
+            )
         )
     server.finish()
     await asyncio.sleep(_FAREWELL_S)

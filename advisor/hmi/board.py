@@ -15,11 +15,11 @@ from pydantic_core import to_json
 
 from advisor.hmi.headroom import Headroom
 from advisor.hmi.instruments import Instruments
+from advisor.hmi.last_stop import LastStop
 from advisor.hmi.line import describe_line, overrides
 from advisor.hmi.totals import Totals
 from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, Trend
 from advisor.site.shifts_table import ShiftsTable
-from advisor.types.events import StateStopReason
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS
 
@@ -42,7 +42,7 @@ class Board:
         self._replay = replay
         self._clock_s = 0.0
         self._curve_version = self._changes_version = 0
-        self._stop_reason: str | None = None
+        self._last_stop = LastStop()
         self._at_trial_start: dict[str, Any] | None = None
         self._encoded: dict[object, tuple[int, bytes]] = {}
         self._frames = 0
@@ -52,7 +52,8 @@ class Board:
         self._frames += 1
         if previous is None or previous.insight.curve != frame.insight.curve:
             self._curve_version += 1
-        self._follow_changes(previous, frame)
+        if previous and frame.changes is not previous.changes:
+            self._changes_version += 1
         step_s = max(frame.elapsed_s - previous.elapsed_s, 0.0) if previous else 0.0
         self._clock_s += step_s
         after_gap = step_s > max(LONGEST_STEP_S, frame.advice.valid_for_s)
@@ -65,6 +66,7 @@ class Board:
         elif previous and previous.advice.trial == "proposed":
             self._at_trial_start = self.instruments.readings(frame)
         self._headroom.add(frame, 0.0 if after_gap else step_s)
+        self._last_stop.add(frame, step_s)
         self.totals.add(frame)
 
     def take_past(self, trends: Mapping[int, Trend]) -> None:
@@ -108,17 +110,6 @@ class Board:
 
         return self._once("changes", self._changes_version, describe)
 
-    def _follow_changes(self, previous: Frame | None, frame: Frame) -> None:
-        """A stop's reason is shown until the line flows again."""
-        known = previous.changes if previous else frame.changes
-        if frame.changes is not known:
-            self._changes_version += 1
-            for change in reversed(frame.changes):
-                if isinstance(change.event, StateStopReason) and change not in known:
-                    self._stop_reason = change.event.reason
-        if frame.advice.status not in ("stopped", "no_data", "bad_data"):
-            self._stop_reason = None
-
     def _once(self, key: object, version: int, describe: Callable[[], object]) -> bytes:
         if key not in self._encoded or self._encoded[key][0] != version:
             self._encoded[key] = version, _encode(describe())
@@ -135,7 +126,7 @@ class Board:
             "pressure_kind": frame.settings.meters.pressure_kind,
             "headroom": self._headroom.verdict,
             "setpoint_basis": insight.setpoint_basis,
-            "stop_reason": self._stop_reason,
+            "stop": self._last_stop.question(),
             "links": dict(frame.links),
             "trial": insight.trial,
             "trial_result": insight.trial_result,

@@ -14,6 +14,7 @@ from advisor.types.events import MeterName, StopCause
 from advisor.types.insight import MeterState, Rule, TrialHindrance, TrialOutcome
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.soils import SOILS
+from basics.link import LinkFault
 from drivers.reading import ReadFault
 
 EN, ZH = (json.loads((STATIC / "text" / f"{code}.json").read_bytes()) for code in ("en", "zh"))
@@ -45,6 +46,7 @@ def test_every_name_that_the_service_sends_has_a_text():
         "trial": TrialOutcome,
         "trial_why": TrialHindrance,
         "stop_reason": StopCause,
+        "link_fault": LinkFault,
         "alarm_name": Alarm,
         "meter": MeterName,
         "meter_state": MeterState,

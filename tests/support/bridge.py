@@ -103,6 +103,14 @@ def show_view(page, name):
     page.locator(f'[data-testid="tab-{name}"][aria-current]').wait_for()
 
 
+def unlock(page):
+    """Gives the PIN, and stays on the Setup view."""
+    show_view(page, "setup")
+    press(page, "Enter the PIN")
+    page.keyboard.type("4711\n")
+    page.get_by_role("button", name="Lock now").wait_for()
+
+
 def seconds_until_blank(page, cause):
     """From `cause()` until the setpoint holds no digit, as the page itself saw it."""
     page.evaluate(

@@ -57,6 +57,7 @@ class Ship:
         self.dredger, self.ear = Dredger(scenario), Ear()
         self.voyage_s = self._until_s = 0.0
         self.overrides = {}
+        self.silent = False
         self.follows = True
         self._signals, self._plc = signals, plc
         mapped = {
@@ -101,11 +102,16 @@ class Ship:
         return self
 
     def __exit__(self, *_):
-        self._loop.call_soon_threadsafe(self._work.cancel)
-        self._thread.join()
+        self.stop()
+
+    def stop(self):
+        if self._thread.is_alive():
+            self._loop.call_soon_threadsafe(self._work.cancel)
+            self._thread.join()
 
     def restart(self, after_s):
-        self.__exit__()
+        self.stop()
+        self.ear = Ear()
         self.voyage_s += after_s
         self.__enter__()
 
@@ -124,6 +130,8 @@ class Ship:
         step_s = STEP_S if self.hurrying else 0.25
         self.voyage_s += step_s
         sample = self.dredger.step(step_s, self.advice if self.ear.heard and self.follows else None)
+        if self.silent:
+            return dict.fromkeys(self._signals, Reading(None, "no_reply"))
         readings = {name: Reading(sample.get(_KEYS[name][0])) for name in self._signals}
         return readings | self.overrides
 

@@ -3,7 +3,9 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.bridge import Bridge, chromium
+from simulator.scenarios import scenario
+from tests.support.bridge import Bridge, chromium, unlock
+from tests.support.ship import Ship
 
 expect.set_options(timeout=20_000)
 
@@ -53,3 +55,17 @@ def page(open_page, bridge):
     opened = open_page(bridge.url)
     expect(opened.get_by_test_id("setpoint")).to_have_text("5.4")
     return opened
+
+
+@pytest.fixture
+def aboard(tmp_path, pin_file, open_page):
+    """Starts the real service on a simulated ship, and gives that with an unlocked panel."""
+    with ExitStack() as stack:
+
+        def started(voyage=None, **options):
+            ship = stack.enter_context(Ship(tmp_path, voyage or scenario(), pin_file, **options))
+            page = open_page(ship.url)
+            unlock(page)
+            return ship, page
+
+        yield started

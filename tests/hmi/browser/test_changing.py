@@ -9,17 +9,14 @@ from playwright.sync_api import expect
 from advisor.types import events
 from advisor.types.insight import AlarmEntry, MeterHealth, TrialPlan
 from drivers.errors import InputError
-from tests.support.bridge import Bridge, press, show_view
+from tests.support.bridge import Bridge, press, show_view, unlock
 from tests.support.frames import INSIGHT
 from tests.support.processes import wait_until
 
 
 @pytest.fixture
 def unlocked(page):
-    show_view(page, "setup")
-    press(page, "Enter the PIN")
-    page.keyboard.type("4711\n")
-    expect(page.get_by_test_id("access")).to_contain_text("Unlocked")
+    unlock(page)
     return page
 
 

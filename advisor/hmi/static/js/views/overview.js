@@ -1,6 +1,6 @@
 // The main screen.
 
-import { ChangeButton, change } from "../changes.js";
+import { ChangeButton, change, mayChange } from "../changes.js";
 import { askChoice } from "../dialogs.js";
 import { readingOf } from "../instruments.js";
 import { Icon, html } from "../parts.js";
@@ -89,11 +89,17 @@ function Reason({ frame, silence }) {
   return html`
     <div class="reason">
       <p data-testid="reason">${reason}</p>
-      ${frame?.trial_result?.age_s < RESULT_SHOWN_S && !advice.trial && advice.status !== "stopped" && html`<${ResultLink} />`}
-      ${advice?.trial && html`<${TrialLink} frame=${frame} />`}
-      ${advice?.status === "stopped" && html`<${StopReason} chosen=${frame.stop_reason} />`}
+      ${frame && html`<${Prompt} frame=${frame} />`}
     </div>
   `;
+}
+
+// There is room for one beside the reason.
+function Prompt({ frame }) {
+  if (frame.advice.trial === "running") return html`<${TrialLink} frame=${frame} />`;
+  if (frame.stop && mayChange()) return html`<${StopReason} stop=${frame.stop} />`;
+  if (frame.advice.trial) return html`<${TrialLink} frame=${frame} />`;
+  return frame.trial_result?.age_s < RESULT_SHOWN_S && html`<${ResultLink} />`;
 }
 
 // One on offer shows no velocity, which would read as an order.
@@ -114,10 +120,11 @@ const ResultLink = () => html`
   <a class="button" href="#trial">${t("trial.result")}<${Icon} name="next" /></a>
 `;
 
-function StopReason({ chosen }) {
+function StopReason({ stop: { over, reason: chosen } }) {
+  const title = t(over ? "overview.why_it_stopped" : "overview.why_stopped");
   const ask = () =>
     askChoice({
-      title: t("overview.why_stopped"),
+      title,
       help: t("overview.why_stopped_help"),
       options: names("stop_reason").map((code) => [code, named("stop_reason", code)]),
       chosen,
@@ -125,7 +132,7 @@ function StopReason({ chosen }) {
     });
   return html`
     <${ChangeButton} data-testid="stop-reason" onClick=${ask}>
-      ${chosen ? named("stop_reason", chosen) : t("overview.why_stopped")}<${Icon} name="next" />
+      ${chosen ? named("stop_reason", chosen) : title}<${Icon} name="next" />
     <//>
   `;
 }

@@ -1,0 +1,152 @@
+"""Changes made in Chromium to the running service: seen, undone, and confirmed only if true."""
+
+import errno
+import os
+import re
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from advisor.record.entries import Happening
+from advisor.record.reader import read_entries
+from advisor.types.events import StateStopReason
+from drivers.reading import Reading
+from simulator.events import Stop
+from simulator.scenario import Route, Section
+from simulator.scenarios import scenario
+from tests.support.bridge import press, show_view, unlock
+from tests.support.ship import THREE_SIGNALS
+
+TWO_ROUTES = replace(
+    scenario(), routes=(Route("north", (Section(300),)), Route("south", (Section(900),)))
+)
+STOPS = replace(scenario(), events=(Stop(20, 300, flush=False), Stop(700, 300, flush=False)))
+
+
+def choose_soil(page, name):
+    page.get_by_test_id("change-soil-class").tap()
+    page.get_by_role("dialog").get_by_role("button", name=name).tap()
+    expect(page.get_by_test_id("soil-class").locator(".value")).to_have_text(name)
+
+
+def test_what_overrides_the_site_file_is_shown_listed_and_undone(aboard):
+    ship, page = aboard(soil={"class": "medium_sand", "d50_mm": 0.27})
+    soil, changes = page.get_by_test_id("soil-class"), page.get_by_test_id("changes").locator("li")
+    surveyed_m_s = ship.advice["deposit_velocity_m_s"]
+
+    choose_soil(page, "Coarse sand")
+    expect(page.get_by_test_id("override-soil")).to_contain_text("says Medium sand, 0.27 mm")
+    expect(soil).not_to_contain_text("0.27")
+    choose_soil(page, "Medium sand")
+    expect(soil).to_contain_text("0.27 mm")
+    expect(page.get_by_test_id("override-soil")).to_have_count(0)
+
+    page.get_by_test_id("change-length").tap()
+    page.keyboard.type("1620\n")
+    expect(page.get_by_test_id("override-length")).to_contain_text("says 1500 m")
+    ship.restart(after_s=60)
+    expect(page.get_by_test_id("access")).to_contain_text("Locked")
+    unlock(page)
+    press(page, "Back to that")
+    expect(page.get_by_test_id("length")).to_contain_text("1500")
+    expect(page.get_by_test_id("override-length")).to_have_count(0)
+    expect(changes).to_contain_text(
+        [
+            re.compile(r"^03-02 07:0[1-9]Line length1620.m → 1500.m"),
+            "1500 m → 1620 m",
+            "Coarse sand → Medium sand, 0.27 mm",
+            "Medium sand, 0.27 mm → Coarse sand",
+        ]
+    )
+    assert ship.advice["deposit_velocity_m_s"] == pytest.approx(surveyed_m_s, rel=0.1)
+
+
+def test_a_bed_is_reported_after_a_question(aboard):
+    ship, page = aboard()
+    ship.sail(600)
+    press(page, "Report a bed", "Cancel")
+    expect(page.get_by_test_id("deposit")).to_contain_text("By formula")
+    press(page, "Report a bed", "Yes, it sanded up")
+    expect(page.get_by_test_id("changes").locator("li")).to_contain_text(["Bed reported"])
+    ship.sail(120)
+    expect(page.get_by_test_id("deposit")).to_contain_text("From a bed seen")
+
+
+def test_the_route_is_not_offered_while_the_plcs_signal_decides(aboard):
+    ship, page = aboard(TWO_ROUTES, signals=(*THREE_SIGNALS, "route"))
+    route = page.get_by_test_id("route")
+    expect(route).to_contain_text("Set by the PLC’s signal")
+    expect(page.get_by_test_id("change-route")).to_have_count(0)
+
+    ship.overrides = {"route": Reading(None, "refused")}
+    page.get_by_test_id("change-route").tap()
+    ship.overrides = {}
+    expect(route).to_contain_text("Set by the PLC’s signal")
+    press(page, "south")
+    expect(page.get_by_role("status")).to_have_text("The PLC’s signal sets the route.")
+    assert ship.advice["route"] == "north"
+
+    ship.overrides = {"route": Reading(None, "refused")}
+    page.get_by_test_id("change-route").tap()
+    press(page, "south")
+    expect(page.get_by_role("status")).to_contain_text("until the PLC’s signal names one again")
+    expect(route).to_contain_text("south")
+
+
+def test_without_storage_nothing_is_called_recorded(aboard):
+    ship, page = aboard(STOPS, storage=None)
+    expect(page.get_by_test_id("access")).to_contain_text("There is no storage")
+    expect(page.locator("main")).not_to_contain_text("recorded")
+    choose_soil(page, "Gravel")
+    expect(page.get_by_role("status")).to_contain_text("It could not be saved")
+
+    ship.sail_until(lambda advice: advice["status"] == "stopped")
+    show_view(page, "overview")
+    press(page, "Why stopped?", "Weather")
+    expect(page.get_by_role("status")).to_contain_text("note it in the ship’s log")
+
+
+def test_on_a_full_disk_nothing_is_called_recorded(aboard, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    _, page = aboard()
+    expect(page.get_by_test_id("access")).to_contain_text("Every change is recorded")
+    monkeypatch.setattr(os, "fsync", full)
+    choose_soil(page, "Gravel")
+    expect(page.get_by_role("status")).to_contain_text("It could not be saved")
+    expect(page.get_by_test_id("access")).to_contain_text("The storage has a fault")
+    show_view(page, "health")
+    expect(page.get_by_test_id("link-storage")).to_contain_text("The disk is full.")
+
+
+def test_a_stops_reason_is_asked_for_during_the_stop_and_after_it(aboard, tmp_path):
+    ship, page = aboard(STOPS)
+    show_view(page, "overview")
+    button = page.get_by_test_id("stop-reason")
+    ship.sail_until(lambda advice: advice["status"] == "stopped")
+    press(page, "Why stopped?", "Ship traffic")
+    expect(page.get_by_role("status")).to_have_text("The stop’s reason is recorded.")
+    expect(button).to_have_text("Ship traffic")
+    recorded = [e.event for e in read_entries(tmp_path / "state") if isinstance(e, Happening)]
+    assert recorded[-1] == StateStopReason(reason="traffic")
+
+    ship.sail_until(lambda advice: advice["status"] != "stopped")
+    expect(button).to_have_count(0)
+
+    ship.sail_until(lambda advice: advice["status"] == "stopped")
+    ship.sail_until(lambda advice: advice["status"] != "stopped")
+    press(page, "Why did it stop?", "Weather")
+    expect(button).to_have_count(0)
+
+
+def test_enter_on_cancel_cancels(aboard):
+    _, page = aboard()
+    page.get_by_test_id("change-length").tap()
+    page.keyboard.type("1600")
+    page.get_by_role("button", name="Cancel").focus()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    choose_soil(page, "Gravel")
+    expect(page.get_by_test_id("changes").locator("li")).to_have_text([re.compile("Gravel")])
