@@ -90,7 +90,7 @@ class Advisor:
             case events.StateStopReason():
                 pass
             case events.StartTrial():
-                guide.state.trial.start()
+                guide.state.trial.start(guide.standing)
             case events.StopTrial():
                 guide.state.trial.end("stopped", now_s)
             case events.ForgetModel():
@@ -150,6 +150,7 @@ class Advisor:
             guidance.trial.outcome,
             self._transport.density_zero_kg_m3,
             self._estimator.learnt_s,
+            trial_result=guidance.trial.result(self._meters.now_s),
         )
 
     def duty(self, velocity_m_s: float, concentration_scale: float = 1.0) -> Duty | None:

@@ -77,16 +77,19 @@ class TrialPlan:
 
 @dataclass(frozen=True, slots=True)
 class Standing:
-    """The critical interval at one moment, and the velocity that the setpoint aims at for it."""
+    """The critical interval of the usual mixture and the setpoint, at one moment."""
 
     low_m_s: float
     high_m_s: float
-    aim_m_s: float
+    setpoint_m_s: float
 
 
 @dataclass(frozen=True, slots=True)
 class TrialResult:
-    """How the last trial dig ended. One that was completed gets `after` once it has been fitted."""
+    """How the last trial dig ended.
+
+    One that was completed gets `after` at the next fit. That moves on until it has `settled`.
+    """
 
     outcome: TrialOutcome
     why: TrialHindrance | None
@@ -94,6 +97,7 @@ class TrialResult:
     age_s: float
     before: Standing
     after: Standing | None
+    settled: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,7 +131,7 @@ class Insight:
     alarms: tuple[AlarmEntry, ...]
     meters: tuple[MeterHealth, ...]
     trial: TrialPlan | None
-    last_trial: Literal["completed", "stopped", "called_off"] | None
+    last_trial: TrialOutcome | None
     density_zero_kg_m3: float | None
     learnt_s: float
     setpoint_basis: SetpointBasis | None = None

@@ -119,5 +119,6 @@ def test_a_trial_is_called_off_at_the_first_sign_of_a_bed():
     failing = replace(scenario("trial-dig"), events=(PumpLoss(began_s + 60, 0.3, over_s=120),))
     voyage = sail(failing, until_s=began_s + 450, row_s=2)
     assert voyage.advisor.insight().last_trial == "called_off"
+    assert voyage.advisor.insight().trial_result.why == "bed"
     running = [row for row in voyage.rows if row["trial"] == "running"]
     assert all(row["true_velocity"] > row["true_deposit"] for row in running)

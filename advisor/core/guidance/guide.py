@@ -19,6 +19,7 @@ from advisor.core.stored import Schema
 from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend
 from advisor.types.advice import Alarm, Status
+from advisor.types.insight import Standing, TrialHindrance
 from advisor.types.settings import Settings
 
 _SOIL_NEWS_S = 1800.0
@@ -73,11 +74,17 @@ class Guide:
             self.targets.floor.limit.at, state.targets.setpoint.value_m_s, state.hazards.solids_stay
         )
 
+    @property
+    def standing(self) -> Standing | None:
+        critical, setpoint_m_s = self._belief.critical, self.state.targets.setpoint.value_m_s
+        return Standing(critical.low_m_s, critical.high_m_s, setpoint_m_s) if setpoint_m_s else None
+
     def adopt(self, belief: Belief, now_s: float) -> None:
         """Go by a new belief from now on."""
         self._belief = belief
         self.targets.adopt(belief, now_s)
         trial, setpoint = self.state.trial, self.state.targets.setpoint
+        trial.weigh(self.standing, now_s, at_rest=setpoint.limited_by != "rate")
         if belief.plan_trial and trial.is_up_for_review(now_s):
             at_rest = setpoint.limited_by != "rate" and not self._settings.model.shadow
             deposit_m_s = self.targets.floor.limit.at(belief.concentration)
@@ -110,7 +117,7 @@ class Guide:
     def interrupt(self, now_s: float) -> None:
         """The flow has stopped, or has gone unwatched."""
         self.state.hazards.clear()
-        self.state.trial.follow(now_s, 0.0, safe=False)
+        self.state.trial.hinder("flow", now_s)
 
     def acknowledge(self, alarm: Alarm, line: Line) -> None:
         self.state.alarms.acknowledge(alarm)
@@ -124,7 +131,7 @@ class Guide:
 
     def reconfigure(self, settings: Settings, layout: Layout, belief: Belief, now_s: float) -> None:
         state, old = self.state, self._settings
-        state.trial.follow(now_s, 0.0, safe=False)
+        state.trial.hinder("settings", now_s)
         if settings.pipeline.diameter_m != old.pipeline.diameter_m:
             state.stopped_at_m = None
         if settings.pipeline.max_velocity_m_s != old.pipeline.max_velocity_m_s:
@@ -197,11 +204,18 @@ class Guide:
         steering.watch_pressure(
             line.pressure.quick if line.pressure else None, settings.pipeline.max_pressure_pa
         )
-        calm = not (alarms or steering.near_pressure_limit or residual.soil_is_changing)
-        no_bed = not hazards.excesses and velocity.quick > deposit_m_s
-        above_limit = trial.plan is None or trial.plan.velocity_m_s > deposit_m_s
-        steady = status in ("advising", "flushing") and line.is_known
-        trial.follow(now_s, line.step_s, safe=steady and calm and no_bed and above_limit)
+        if trial.plan:
+            slowest_m_s = min(velocity.quick, trial.plan.velocity_m_s)
+            hindrances: dict[TrialHindrance, bool] = {
+                "bed": bool(hazards.excesses) or slowest_m_s <= deposit_m_s,
+                "pressure": steering.near_pressure_limit,
+                "soil": residual.soil_is_changing or status == "learning",
+                "meters": status == "degraded" or not line.is_known,
+                "alarm": bool(alarms),
+            }
+            if why := next((name for name, found in hindrances.items() if found), None):
+                trial.hinder(why, now_s)
+            trial.follow(now_s, line.step_s, velocity.quick if line.digging else None)
         aim_m_s = trial.plan.velocity_m_s if trial.plan and trial.running else setpoint_m_s
         margin = settings.pipeline.deposit_margin
         steering.update(velocity, aim_m_s, deposit_m_s, margin, line.pressure, line.step_s)

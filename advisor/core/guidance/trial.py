@@ -1,31 +1,49 @@
 """The guided trial dig: a few minutes at another velocity, to narrow the interval."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
-from advisor.types.insight import TrialPlan
+from advisor.types.insight import Standing, TrialHindrance, TrialOutcome, TrialPlan, TrialResult
 from basics.errors import InputError
 
-Outcome = Literal["completed", "stopped", "called_off"]
-
-_REST_S: dict[Outcome, float] = {"completed": 3600, "stopped": 3600, "called_off": 7200}
+_REST_S = 3600.0
+_REST_AFTER_CALL_OFF_S = 7200.0
 _OFFER_STANDS_S = 600.0
 _TOLD_FOR_S = 120.0
+# The share of its time that must be dug at the trial's velocity. Getting there takes a quarter.
+_HELD_SHARE = 0.5
+# The trial's last samples have to reach a fit. Then the setpoint comes down slowly, and the result
+# follows it until it rests, but not for so long that another cause could pass for the trial's.
+_FITTED_AFTER_S = 120.0
+_LONGEST_SETTLING_S = 1800.0
+
+
+@dataclass
+class Attempt:
+    """A trial that was started. `after` is final once it has `settled`."""
+
+    velocity_m_s: float
+    before: Standing
+    held_s: float = 0.0
+    why: TrialHindrance | None = None
+    after: Standing | None = None
+    settled: bool = False
 
 
 @dataclass
 class Trial:
     plan: TrialPlan | None = None
-    outcome: Outcome | None = None
+    outcome: TrialOutcome | None = None
     ended_s: float = 0.0
     review_s: float = 0.0
+    attempt: Attempt | None = None
 
     @property
     def running(self) -> bool:
         return self.plan is not None and self.plan.state == "running"
 
     def is_up_for_review(self, now_s: float) -> bool:
-        rested = self.outcome is None or now_s - self.ended_s >= _REST_S[self.outcome]
+        rest_s = _REST_AFTER_CALL_OFF_S if self.outcome == "called_off" else _REST_S
+        rested = self.outcome is None or now_s - self.ended_s >= rest_s
         return rested and not self.running and now_s >= self.review_s
 
     def offer(self, plan: TrialPlan | None, now_s: float) -> None:
@@ -36,24 +54,60 @@ class Trial:
     def just_called_off(self, now_s: float) -> bool:
         return self.outcome == "called_off" and now_s - self.ended_s < _TOLD_FOR_S
 
-    def start(self) -> None:
-        if self.plan is None:
+    def start(self, standing: Standing | None) -> None:
+        """Starting one that is running changes nothing."""
+        if self.plan is None or standing is None:
             raise InputError("no trial dig is on offer now")
-        self.plan = replace(self.plan, state="running")
+        if not self.running:
+            self.plan = replace(self.plan, state="running")
+            self.attempt = Attempt(self.plan.velocity_m_s, standing)
 
-    def end(self, outcome: Outcome, now_s: float) -> None:
-        if self.plan is not None:
-            self.plan, self.outcome, self.ended_s = None, outcome, now_s
-
-    def follow(self, now_s: float, step_s: float, *, safe: bool) -> None:
-        """Count down; or, when it is not `safe`, withdraw the offer or call the trial off."""
+    def end(self, outcome: TrialOutcome, now_s: float, why: TrialHindrance | None = None) -> None:
         if self.plan is None:
             return
-        if not self.running:
-            self.plan = self.plan if safe else None
-        elif not safe:
-            self.end("called_off", now_s)
-        elif self.plan.remaining_s <= step_s:
+        self.attempt = replace(self.attempt, why=why) if self.attempt and self.running else None
+        self.plan, self.outcome, self.ended_s = None, outcome, now_s
+
+    def hinder(self, why: TrialHindrance, now_s: float) -> None:
+        """Withdraw the offer, or call the trial off."""
+        if self.running:
+            self.end("called_off", now_s, why)
+        self.plan = None
+
+    def follow(self, now_s: float, step_s: float, digging_m_s: float | None) -> None:
+        """Count down. `digging_m_s` is the velocity, or None while no soil is being dug."""
+        plan, attempt = self.plan, self.attempt
+        if plan is None or not self.running:
+            return
+        if attempt and digging_m_s is not None:
+            halfway_m_s = abs(plan.velocity_m_s - attempt.before.setpoint_m_s) / 2
+            attempt.held_s += step_s * (abs(digging_m_s - plan.velocity_m_s) < halfway_m_s)
+        if plan.remaining_s > step_s:
+            self.plan = replace(plan, remaining_s=plan.remaining_s - step_s)
+        elif attempt and attempt.held_s >= _HELD_SHARE * plan.duration_s:
             self.end("completed", now_s)
         else:
-            self.plan = replace(self.plan, remaining_s=self.plan.remaining_s - step_s)
+            self.end("not_followed", now_s, "not_held")
+
+    def weigh(self, standing: Standing | None, now_s: float, *, at_rest: bool) -> None:
+        """After a refit, note what a completed trial has led to."""
+        attempt, since_s = self.attempt, now_s - self.ended_s
+        if attempt and self.outcome == "completed" and not (self.running or attempt.settled):
+            late = since_s >= _LONGEST_SETTLING_S
+            if not (late and attempt.after):
+                attempt.after = standing
+            attempt.settled = late or (at_rest and since_s >= _FITTED_AFTER_S)
+
+    def result(self, now_s: float) -> TrialResult | None:
+        attempt = self.attempt
+        if attempt is None or self.outcome is None or self.running:
+            return None
+        return TrialResult(
+            self.outcome,
+            attempt.why,
+            attempt.velocity_m_s,
+            now_s - self.ended_s,
+            attempt.before,
+            attempt.after,
+            attempt.settled,
+        )

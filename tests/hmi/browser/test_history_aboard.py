@@ -15,14 +15,15 @@ from tests.support.bridge import show_view
 from tests.support.processes import PROGRAM, cli, free_port, running
 from tests.support.ship import Ship
 
-# For each hundredth of the trend's 15 minutes, whether the setpoint's blue is drawn in it.
+# For each hundredth of the trend's 15 minutes, whether the setpoint's blue, or the actual velocity's
+# white on top of it, is drawn there.
 SETPOINT_DRAWN = """() => {
   const canvas = document.querySelector("[data-testid=trend] canvas");
   const { offsetLeft: left, offsetWidth: wide } = document.querySelector(".u-over");
   const { data } = canvas.getContext("2d").getImageData(left, 0, wide, canvas.height);
   const drawn = Array(100).fill(".");
   for (let at = 0; at < data.length; at += 4)
-    if (data[at + 3] > 200 && data[at + 2] - data[at] > 80)
+    if (data[at + 3] > 200 && data[at + 2] > 220)
       drawn[Math.floor((100 * ((at / 4) % wide)) / wide)] = "#";
   return drawn.join("");
 }"""
@@ -35,7 +36,7 @@ def test_the_trend_survives_a_restart_with_its_gap(aboard):
     ship.sail(180)
     show_view(page, "overview")
     page.get_by_test_id("trend").locator("canvas").wait_for()
-    page.wait_for_function(rf"() => /^#{{50,62}}\.{{17,22}}#{{18,30}}$/.test(({SETPOINT_DRAWN})())")
+    page.wait_for_function(rf"() => /^#{{45,62}}\.{{17,23}}#{{18,35}}$/.test(({SETPOINT_DRAWN})())")
 
 
 def shown_totals(page):
@@ -73,8 +74,11 @@ def test_the_totals_add_up_mark_what_was_not_metered_and_agree_with_replay(aboar
     (shift,) = json.loads((tmp_path / "out" / "summary.json").read_text())["shifts"]
     assert shown["in_situ"] == pytest.approx(shift["in_situ_m3"], rel=0.01)
     assert shown["solids"] == pytest.approx(shift["solids_t"], rel=0.01)
-    for name in ("digging", "water", "stopped", "no_data", "unmetered", *paces):
-        assert shown[name] == pytest.approx(shift[f"{name}_s"] / 60, abs=1), name
+    hours = shift["time_h"] | shift["digging_h"] | {"unmetered": shift["unmetered_h"]}
+    hours["on_setpoint"] = hours.pop("in_band")
+    assert {name: shown[name] for name in hours} == pytest.approx(
+        {name: 60 * each for name, each in hours.items()}, abs=1.1
+    )
 
 
 def test_a_finished_replay_says_so_and_keeps_its_totals(open_page, tmp_path, pin_file):

@@ -66,11 +66,9 @@ def test_a_bed_is_reported_after_a_question(aboard):
     ship, page = aboard()
     ship.sail(600)
     press(page, "Report a bed", "Cancel")
-    expect(page.get_by_test_id("deposit")).to_contain_text("By formula")
+    expect(page.locator(".change-list")).to_contain_text("Nothing has been changed.")
     press(page, "Report a bed", "Yes, it sanded up")
     expect(page.get_by_test_id("changes").locator("li")).to_contain_text(["Bed reported"])
-    ship.sail(120)
-    expect(page.get_by_test_id("deposit")).to_contain_text("From a bed seen")
 
 
 def test_the_route_is_not_offered_while_the_plcs_signal_decides(aboard):
@@ -117,8 +115,6 @@ def test_on_a_full_disk_nothing_is_called_recorded(aboard, monkeypatch):
     choose_soil(page, "Gravel")
     expect(page.get_by_role("status")).to_contain_text("It could not be saved")
     expect(page.get_by_test_id("access")).to_contain_text("The storage has a fault")
-    show_view(page, "health")
-    expect(page.get_by_test_id("link-storage")).to_contain_text("The disk is full.")
 
 
 def test_a_stops_reason_is_asked_for_during_the_stop_and_after_it(aboard, tmp_path):

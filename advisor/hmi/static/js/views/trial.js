@@ -76,13 +76,17 @@ const exact = (velocity) => digits("velocity", velocity, 1);
 const ROWS = {
   band: ({ low_m_s: low, high_m_s: high }) => `${exact(low)}–${exact(high)}`,
   width: ({ low_m_s: low, high_m_s: high }) => exact(high - low),
-  aim: ({ aim_m_s: aim }) => exact(aim),
+  setpoint: ({ setpoint_m_s: setpoint }) => exact(setpoint),
 };
 
-function Result({ result: { outcome, why, velocity_m_s: velocity, age_s: ageS, before, after } }) {
-  const values = { velocity: quantity("velocity", velocity), age: duration(ageS) };
+function Result({ result }) {
+  const { outcome, why, before, after, settled } = result;
+  const values = {
+    velocity: quantity("velocity", result.velocity_m_s),
+    age: duration(result.age_s),
+  };
   const row = ([name, read]) => html`
-    <tr>
+    <tr data-testid="trial-${name}">
       <th scope="row">${t(`trial.${name}`)}<span class="unit">${symbol("velocity")}</span></th>
       <td>${read(before)}</td>
       <td>${after ? read(after) : UNKNOWN}</td>
@@ -102,7 +106,7 @@ function Result({ result: { outcome, why, velocity_m_s: velocity, age_s: ageS, b
             </tr>
             ${Object.entries(ROWS).map(row)}
           </table>
-          <p>${t(after ? "trial.follows" : "trial.working_out")}</p>`
+          <p>${!settled && t(after ? "trial.follows" : "trial.working_out")}</p>`
       }
     </section>
   `;
