@@ -8,11 +8,13 @@ from advisor.core.figures import advice_of
 from advisor.core.guidance import Guide
 from advisor.core.layout import Layout
 from advisor.core.meters import Meters
+from advisor.core.pump import Pump
 from advisor.core.transport import Transport
 from advisor.types import events
 from advisor.types.advice import Advice
 from advisor.types.events import Event
 from advisor.types.insight import Duty, Forecast, Insight
+from advisor.types.pump_curve import PumpCurve
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 
@@ -29,6 +31,7 @@ class Advisor:
         layout = Layout.of(settings, self._meters.route)
         self._transport = Transport(settings, layout)
         self._estimator = Estimator(settings, layout)
+        self._pump = Pump(settings)
         self._guide = Guide(settings, layout, self._estimator.belief)
         self._seq, self._step_s = -1, 0.0
         self._forecast: Forecast | None = None
@@ -42,9 +45,13 @@ class Advisor:
         belief, last = self._estimator.belief, self._guide.feedback
         line = self._transport.advance(readings, belief, last)
         residual = self._estimator.observe(readings, line, last)
-        decision = self._guide.decide(readings, line, residual)
+        limits = self._pump.watch(readings, line, belief)
+        decision = self._guide.decide(readings, line, residual, limits)
+        levers = self._pump.levers(readings, line, belief, decision.setpoint_m_s)
         self._seq, self._step_s, self._forecast = self._seq + 1, readings.step_s, residual.forecast
-        return advice_of(self._seq, sample.time, self._settings, readings, line, belief, decision)
+        return advice_of(
+            self._seq, sample.time, self._settings, readings, line, belief, decision, levers
+        )
 
     def refit(self) -> None:
         """Do the refit that is due, if any. Calling it between steps keeps `step` quick."""
@@ -69,6 +76,11 @@ class Advisor:
     def step_s(self) -> float:
         """The elapsed time that the last sample stands for; 0 after a gap or a bad time."""
         return self._step_s
+
+    @property
+    def pump_curve(self) -> PumpCurve | None:
+        """None until it has been learnt from a speed signal."""
+        return self._pump.curve
 
     def apply(self, event: Event) -> None:
         """An InputError says why an event is refused; nothing has changed then."""
@@ -115,6 +127,7 @@ class Advisor:
         self._meters.reconfigure(settings)
         layout = Layout.of(settings, self._meters.route)
         self._transport.reconfigure(settings, layout)
+        self._pump.reconfigure(settings, forget=forget)
         if forget:
             self._estimator = Estimator(settings, layout)
             self._guide.forget()
@@ -125,7 +138,12 @@ class Advisor:
         """The whole state, settings included, as strict JSON data with a "format" version."""
         return snapshot.dump(
             snapshot.Stages(
-                self._settings, self._meters, self._transport, self._estimator, self._guide
+                self._settings,
+                self._meters,
+                self._transport,
+                self._estimator,
+                self._guide,
+                self._pump,
             )
         )
 
@@ -136,7 +154,8 @@ class Advisor:
         process, follow with the events `Restart` and `ChangeSettings`.
         """
         stages = snapshot.load(state)
-        self._settings, self._meters, self._transport, self._estimator, self._guide = stages
+        self._settings, self._meters, self._transport, self._estimator = stages[:4]
+        self._guide, self._pump = stages.guide, stages.pump
         self._step_s, self._forecast = 0.0, None
 
     def insight(self) -> Insight:

@@ -7,6 +7,7 @@ from advisor.core.belief import Belief
 from advisor.core.guidance import Decision
 from advisor.core.meters import Readings
 from advisor.core.mixture import DIGGING, SOLIDS
+from advisor.core.pump import Levers
 from advisor.core.transport import Line
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.physics.regime import turian_yuan_regime
@@ -29,6 +30,7 @@ def advice_of(
     line: Line,
     belief: Belief,
     decision: Decision,
+    levers: Levers,
 ) -> Advice:
     soil, meters, trial = settings.soil, settings.meters, decision.trial
     flowing = line.flow == "flowing"
@@ -38,6 +40,7 @@ def advice_of(
     mixture = concentration if concentration and concentration >= SOLIDS else None
     critical = belief.critical_at(mixture) if mixture and belief.settles else None
     tonnes_per_m = _tonnes_per_m(settings, line) if metered else None
+    in_situ_m3_per_m = _in_situ_m3_per_m(settings, line) if metered else None
     energy, energy_at_setpoint = (
         _specific_energies(settings, line, belief, decision.setpoint_m_s)
         if mixture and decision.status != "degraded"
@@ -67,12 +70,12 @@ def advice_of(
         line_clear_in_s=(
             None if decision.clear_in_s is None else float(math.ceil(decision.clear_in_s))
         ),
-        production_t_h=_production_t_h(tonnes_per_m, readings.velocity_m_s),
+        production_t_h=_per_hour(tonnes_per_m, readings.velocity_m_s),
         specific_energy_kwh_t_km=energy,
         d50_mm=round(belief.d50_mm, 3) if grain_is_known else None,
         regime=_regime(settings, line, belief, mixture) if mixture else None,
         alarms=decision.alarms,
-        production_at_setpoint_t_h=_production_t_h(tonnes_per_m, decision.setpoint_m_s),
+        production_at_setpoint_t_h=_per_hour(tonnes_per_m, decision.setpoint_m_s),
         specific_energy_at_setpoint_kwh_t_km=energy_at_setpoint,
         tonnes_indicative=not (meters.density.calibrated and meters.velocity.calibrated),
         soil_class=soil.soil_class,
@@ -80,9 +83,14 @@ def advice_of(
             class_of(belief.d50_mm) if grain_is_known and belief.contradicts_class else None
         ),
         route=line.layout.route,
-        signal_faults=readings.signal_faults,
+        signal_faults=readings.signal_faults + levers.faults,
         trial=trial.state if trial else None,
         trial_velocity_m_s=trial.velocity_m_s if trial else None,
+        pump_speed_at_setpoint_rpm=levers.speed_rpm,
+        production_m3_h=_per_hour(in_situ_m3_per_m, readings.velocity_m_s),
+        production_at_setpoint_m3_h=_per_hour(in_situ_m3_per_m, decision.setpoint_m_s),
+        density_for_same_output_kg_m3=levers.same_output_kg_m3,
+        max_density_kg_m3=levers.max_density_kg_m3,
         pump_speed_rpm=readings.pump_speed_rpm,
         pump_power_kw=readings.pump_power_kw,
         suction_pressure_pa=readings.suction_pressure_pa,
@@ -98,10 +106,17 @@ def _tonnes_per_m(settings: Settings, line: Line) -> float | None:
     return solids_m2 * settings.soil.solids_density_kg_m3 / 1000
 
 
-def _production_t_h(tonnes_per_m: float | None, velocity_m_s: float | None) -> float | None:
-    if tonnes_per_m is None or velocity_m_s is None:
+def _in_situ_m3_per_m(settings: Settings, line: Line) -> float | None:
+    if line.inlet is None:
         return None
-    return round(tonnes_per_m * velocity_m_s * 3600, 1)
+    packing = settings.concentration(settings.soil.in_situ_in_force_kg_m3)
+    return settings.pipeline.area_m2 * line.inlet.concentration / packing
+
+
+def _per_hour(per_m: float | None, velocity_m_s: float | None) -> float | None:
+    if per_m is None or velocity_m_s is None:
+        return None
+    return round(per_m * velocity_m_s * 3600, 1)
 
 
 def _regime(settings: Settings, line: Line, belief: Belief, concentration: float) -> str | None:

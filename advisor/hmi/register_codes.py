@@ -60,6 +60,10 @@ _REASONS = (
     "pressure_limit",
     "pump_limit",
     "shadow",
+    "pump_limit_speed",
+    "pump_limit_power",
+    "pump_limit_suction",
+    "booster_starved",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

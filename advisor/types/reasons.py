@@ -56,6 +56,10 @@ REASONS: dict[str, str] = {
     "limit_below_deposit": "The site's velocity limit is too low for this mixture: dig less.",
     "pressure_limit": "The pressure is near its limit: dig less.",
     "pump_limit": "The pump does not reach the setpoint: dig less.",
+    "pump_limit_speed": "The pump is at its top speed and short of the setpoint: dig less.",
+    "pump_limit_power": "The drive is at full power and short of the setpoint: dig less.",
+    "pump_limit_suction": "The pump's vacuum is at its limit: dig less.",
+    "booster_starved": "The booster's inlet pressure is too low: slow the booster.",
     "shadow": "Shadow mode: the advisor learns and records, but gives no setpoint.",
 }
 
@@ -72,7 +76,7 @@ ALARMS: dict[Alarm, AlarmFacts] = {
     "bed_building": AlarmFacts("medium", "Bed building: go faster or dig less."),
     "below_deposit": AlarmFacts("medium", "Below the deposit limit: go faster or dig less."),
     "pressure_high": AlarmFacts("medium", "Pressure near the line's rating: dig less."),
-    "suction_low": AlarmFacts("medium", "A pump is starved: dig less."),
+    "suction_low": AlarmFacts("medium", "A pump is starved: dig less, or slow the booster."),
     "meters_disagree": AlarmFacts(
         "medium", "Velocity and pressure disagree: run by the ship's gauges, call the electrician."
     ),

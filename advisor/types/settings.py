@@ -75,6 +75,11 @@ class Pump(Table):
     min_suction_pressure_pa: float | None = Field(None, ge=-1e5, le=1e6)
     efficiency: float | None = Field(None, ge=0.1, le=1)
 
+    @property
+    def efficiency_in_force(self) -> float:
+        """Unless it is stated, that of a usual dredge pump."""
+        return self.efficiency or 0.75
+
 
 class Meter(Table):
     """The usable range of one quantity, in SI."""

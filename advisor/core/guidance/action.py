@@ -2,6 +2,7 @@
 
 from advisor.core.guidance.steering import Word
 from advisor.core.meters import Readings
+from advisor.core.pump import Limits
 from advisor.core.transport import Line
 from advisor.types.advice import Action, Alarm
 
@@ -14,21 +15,34 @@ _URGENT: tuple[Alarm, ...] = (
 
 
 def action_for(
-    alarms: tuple[Alarm, ...], word: Word, *, near_pressure_limit: bool, pump_limited: bool
+    alarms: tuple[Alarm, ...],
+    word: Word,
+    limits: Limits,
+    *,
+    digging: bool,
+    flushing: bool,
+    stalled: bool,
 ) -> tuple[Action, str | None]:
-    """The action, with its reason if a danger or a limit calls for it."""
+    """The action, with its reason if a danger or a limit calls for it.
+
+    `stalled` is a guess from the velocity alone, so the drive's own signals overrule it.
+    """
     urgent = next((name for name in _URGENT if name in alarms), None)
     if urgent in ("stopped_with_solids", "plug_risk"):
         return "pump_water", urgent
     if urgent == "limit_below_deposit":
         return "reduce_density", urgent
-    if near_pressure_limit:
-        return "reduce_density", urgent or "pressure_limit"
-    if pump_limited:
+    if limits.overloaded_reason and not flushing:
+        return "reduce_density", urgent or limits.overloaded_reason
+    if digging and word == "raise" and limits.flat_out_reason:
+        return "reduce_density", urgent or limits.flat_out_reason
+    if digging and stalled and not limits.in_hand:
         return "reduce_density", urgent or "pump_limit"
     if urgent == "bed_building":
         return "raise" if word == "raise" else "reduce_density", urgent
-    return word, "below_deposit" if "below_deposit" in alarms else None
+    if "below_deposit" in alarms:
+        return word, "below_deposit"
+    return word, "booster_starved" if limits.booster_starved else None
 
 
 def degraded_by(readings: Readings, line: Line) -> str | None:

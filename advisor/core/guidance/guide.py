@@ -15,6 +15,7 @@ from advisor.core.guidance.targets import Targets, TargetsState
 from advisor.core.guidance.trial import Trial
 from advisor.core.layout import Layout
 from advisor.core.meters import Readings
+from advisor.core.pump import Limits
 from advisor.core.stored import Schema
 from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend
@@ -24,6 +25,7 @@ from advisor.types.settings import Settings
 
 _SOIL_NEWS_S = 1800.0
 _LIMIT_DEADBAND = 1.03
+_NO_LIMITS = Limits()
 _FLOW_ALARMS: tuple[Alarm, ...] = (
     "below_deposit",
     "bed_building",
@@ -93,7 +95,9 @@ class Guide:
                 plan = belief.plan_trial(setpoint.value_m_s, deposit_m_s)
             trial.offer(plan, now_s)
 
-    def decide(self, readings: Readings, line: Line, residual: Residual) -> Decision:
+    def decide(
+        self, readings: Readings, line: Line, residual: Residual, limits: Limits = _NO_LIMITS
+    ) -> Decision:
         state, now_s = self.state, readings.now_s
         if line.interrupted:
             self.interrupt(now_s)
@@ -108,11 +112,12 @@ class Guide:
             return Decision("bad_data", readings.unusable, state.alarms.active)
         needs_repair = readings.broken or not readings.route_known
         present: set[Alarm] = {"meter_fault"} if needs_repair else set()
+        present.update(limits.alarms)
         if line.flow == "stopped":
             return self._stopped(line, present, now_s)
         if line.flow == "unread" or line.velocity is None:
             return Decision("bad_data", "velocity_unusable", self._update_alarms(present, now_s))
-        return self._flowing(readings, line, line.velocity, residual, present)
+        return self._flowing(readings, line, line.velocity, residual, limits, present)
 
     def interrupt(self, now_s: float) -> None:
         """The flow has stopped, or has gone unwatched."""
@@ -184,6 +189,7 @@ class Guide:
         line: Line,
         velocity: Trend,
         residual: Residual,
+        limits: Limits,
         present: set[Alarm],
     ) -> Decision:
         state, settings, now_s = self.state, self._settings, readings.now_s
@@ -201,14 +207,11 @@ class Guide:
         )
         alarms = self._update_alarms(present, now_s)
 
-        steering.watch_pressure(
-            line.pressure.quick if line.pressure else None, settings.pipeline.max_pressure_pa
-        )
         if trial.plan:
             slowest_m_s = min(velocity.quick, trial.plan.velocity_m_s)
             hindrances: dict[TrialHindrance, bool] = {
                 "bed": bool(hazards.excesses) or slowest_m_s <= deposit_m_s,
-                "pressure": steering.near_pressure_limit,
+                "pressure": "pressure_high" in limits.alarms,
                 "soil": residual.soil_is_changing or status == "learning",
                 "meters": status == "degraded" or not line.is_known,
                 "alarm": bool(alarms),
@@ -223,8 +226,10 @@ class Guide:
         action, reason = action_for(
             alarms,
             steering.word,
-            near_pressure_limit=steering.near_pressure_limit and status != "flushing",
-            pump_limited=steering.pump_limited and line.digging and velocity.quick < setpoint_m_s,
+            limits,
+            digging=line.digging,
+            flushing=status == "flushing",
+            stalled=steering.pump_limited and velocity.quick < setpoint_m_s,
         )
         # The alarms speak for themselves; only the reason can say why the advice is degraded.
         reason = degraded or reason or self._quiet_reason(status, line, now_s)

@@ -11,7 +11,6 @@ Word = Literal["raise", "hold", "lower"]
 # Shares of the aim at which each word begins and ends. Too slow is the worse fault.
 _RAISE = (0.965, 0.99)
 _LOWER = (1.05, 1.02)
-_PRESSURE_NEAR = (0.95, 0.9)
 # A pump is at its limit when the velocity gains nothing for this long, although it works harder.
 _STALLED_S = 180.0
 _GAIN = 1.02
@@ -23,7 +22,6 @@ _UNANSWERED_S = 420.0
 @dataclass
 class Steering:
     word: Word = "hold"
-    near_pressure_limit: bool = False
     pump_limited: bool = False
     stalled_s: float = 0.0
     best_m_s: float = 0.0
@@ -69,7 +67,3 @@ class Steering:
             self.pump_limited |= self.stalled_s >= (_STALLED_S if harder else _UNANSWERED_S)
         elif velocity.slow < margin * deposit_m_s:
             self.pump_limited |= self.stalled_s >= 2 * _UNANSWERED_S and moved
-
-    def watch_pressure(self, pressure_pa: float | None, limit_pa: float | None) -> None:
-        near = _PRESSURE_NEAR[self.near_pressure_limit]
-        self.near_pressure_limit = bool(pressure_pa and limit_pa and pressure_pa > near * limit_pa)

@@ -3,6 +3,7 @@
 from advisor.core.estimator import MODEL_VERSION, Estimator
 from advisor.core.guidance import guide
 from advisor.core.meters import meters
+from advisor.core.pump import pump
 from advisor.core.snapshot.stages import Stages, assemble
 from advisor.core.stored import Json, Stored, damaged
 from advisor.core.transport import transport
@@ -17,6 +18,7 @@ def dump(stages: Stages) -> Json:
         "transport": transport.SCHEMA.dump(stages.transport.state),
         "estimator": stages.estimator.dump(),
         "guidance": guide.SCHEMA.dump(stages.guide.state),
+        "pump": pump.SCHEMA.dump(stages.pump.state),
     }
     return {
         "format": FORMAT,
@@ -40,6 +42,7 @@ def load(stored: Json, settings: Settings) -> Stages:
         transport.SCHEMA.load(part("transport")),
         lambda layout: Estimator.restored(settings, layout, part("estimator")),
         guide.SCHEMA.load(part("guidance")),
+        pump.SCHEMA.load(part("pump")),
     )
 
 

@@ -7,6 +7,7 @@ from advisor.core.estimator import Estimator
 from advisor.core.guidance.guide import Guide, GuideState
 from advisor.core.layout import Layout
 from advisor.core.meters.meters import Meters, MetersState
+from advisor.core.pump.pump import Pump, PumpState
 from advisor.core.transport.transport import Transport, TransportState
 from advisor.types.settings import Settings
 
@@ -17,6 +18,7 @@ class Stages(NamedTuple):
     transport: Transport
     estimator: Estimator
     guide: Guide
+    pump: Pump
 
 
 def assemble(
@@ -25,9 +27,11 @@ def assemble(
     transport_state: TransportState,
     estimator_on: Callable[[Layout], Estimator],
     guide_state: GuideState,
+    pump_state: PumpState | None = None,
 ) -> Stages:
     meters = Meters(settings, meters_state)
     layout = Layout.of(settings, meters.route)
     estimator = estimator_on(layout)
     guide = Guide(settings, layout, estimator.belief, guide_state)
-    return Stages(settings, meters, Transport(settings, layout, transport_state), estimator, guide)
+    transport = Transport(settings, layout, transport_state)
+    return Stages(settings, meters, transport, estimator, guide, Pump(settings, pump_state))

@@ -1,0 +1,66 @@
+"""Averages the pump's work over half a minute. These points are all that is learnt from."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+POINT_S = 30.0
+LATEST = 4
+"""So many points stand for the present."""
+
+
+class Moment(NamedTuple):
+    """One sample, smoothed. None is a signal that the ship lacks, or that cannot be used."""
+
+    velocity_m_s: float
+    concentration: float
+    line_concentration: float
+    drop_pa: float
+    speed_rpm: float | None
+    power_kw: float | None
+    suction_pa: float | None
+    highest_pa: float
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """`pumps_pa` is what all the pumps gave, and `steady_pa` the part that did not accelerate.
+
+    `concentration` is that in the pump, and `highest_pa` is held against the line's rating.
+    """
+
+    at_s: float
+    velocity_m_s: float
+    concentration: float
+    line_concentration: float
+    pumps_pa: float
+    steady_pa: float
+    speed_rpm: float | None
+    power_kw: float | None
+    suction_pa: float | None
+    highest_pa: float
+
+
+@dataclass
+class Averager:
+    """A signal that fails for a moment has no mean for that point."""
+
+    sums: list[float | None] = field(default_factory=list)
+    duration_s: float = 0.0
+    began_m_s: float | None = None
+
+    def add(self, moment: Moment, step_s: float) -> tuple[Moment, float] | None:
+        """The means and the acceleration in m/s², when this moment completes a point."""
+        if self.began_m_s is None:
+            self.began_m_s = moment.velocity_m_s
+            return None
+        self.sums = [
+            None if total is None or value is None else total + value * step_s
+            for total, value in zip(self.sums or [0.0] * len(moment), moment, strict=True)
+        ]
+        self.duration_s += step_s
+        if self.duration_s < POINT_S:
+            return None
+        means = Moment._make(total and total / self.duration_s for total in self.sums)
+        acceleration_m_s2 = (moment.velocity_m_s - self.began_m_s) / self.duration_s
+        self.sums, self.duration_s, self.began_m_s = [], 0.0, moment.velocity_m_s
+        return means, acceleration_m_s2

@@ -1,0 +1,206 @@
+"""Watches the pump before guidance decides, and turns the setpoint into levers after it."""
+
+import math
+from dataclasses import dataclass, field, fields, replace
+from typing import NamedTuple
+
+from advisor.core.belief import Belief, Resistance
+from advisor.core.meters import Readings
+from advisor.core.pump.ceiling import ceiling, checks_of
+from advisor.core.pump.curve import contradicts, fit_curve
+from advisor.core.pump.demand import demand_of, point_of
+from advisor.core.pump.gauges import Gauges
+from advisor.core.pump.limits import Limits, Reached
+from advisor.core.pump.output import Output
+from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point
+from advisor.core.stored import Schema
+from advisor.core.transport import Line
+from advisor.core.transport.trend import Trend, followed
+from advisor.types.settings import Settings
+
+_WINDOW_POINTS = 240
+# No line carries more than this by volume, however strong its pumps.
+_DENSEST = 0.42
+# A crew cannot follow a figure that never rests.
+_SPEED_DEADBAND = 0.006
+_CEILING_DEADBAND = 0.006
+
+
+class Levers(NamedTuple):
+    speed_rpm: float | None = None
+    max_density_kg_m3: float | None = None
+    same_output_kg_m3: float | None = None
+    faults: tuple[str, ...] = ()
+    """As in `signal_faults`."""
+
+
+@dataclass
+class PumpState:
+    points: list[Point] = field(default_factory=list)
+    output: Output = field(default_factory=Output)
+    speed_fault: str | None = None
+    """Why the speed signal is doubted, until it has been seen to obey a pump curve again."""
+    reached: Reached = field(default_factory=Reached)
+    gauges: Gauges = field(default_factory=Gauges)
+    concentration: Trend | None = None
+    """In the pump, and smoothed as the gauges are."""
+    averager: Averager = field(default_factory=Averager)
+    has_new_point: bool = False
+    rpm_per_m_s: float | None = None
+    """The advised speed over the setpoint, so that it follows the setpoint between two points."""
+    speed_rpm: float | None = None
+    ceiling: float | None = None
+
+
+SCHEMA = Schema(
+    "pump",
+    PumpState,
+    facts=(
+        *("points", "output", "speed_fault", "reached"),
+        *(f"gauges.{each.name}.ever_read" for each in fields(Gauges)),
+    ),
+)
+
+
+class Pump:
+    def __init__(self, settings: Settings, state: PumpState | None = None) -> None:
+        self.state = state or PumpState()
+        self._settings = settings
+        self.reconfigure(settings)
+
+    def reconfigure(self, settings: Settings, *, forget: bool = False) -> None:
+        """The pumps stay the same on a longer line, but not with another booster."""
+        state, pipeline, pump = self.state, settings.pipeline, settings.pump
+        if forget or len(pipeline.boosters) != len(self._settings.pipeline.boosters):
+            state.points, state.speed_fault, state.averager = [], None, Averager()
+        if pipeline.diameter_m != self._settings.pipeline.diameter_m:
+            state.output = Output()
+        self._settings = settings
+        limits = (
+            *(pipeline.max_pressure_pa, pump.max_speed_rpm, pump.max_power_kw),
+            pump.min_suction_pressure_pa,
+            *(booster.min_inlet_pressure_pa for booster in pipeline.boosters),
+        )
+        self._has_limit = any(limit is not None for limit in limits)
+        self._densest = min(_DENSEST, settings.concentration(settings.soil.in_situ_in_force_kg_m3))
+        self.curve = fit_curve(state.points, settings)
+
+    def watch(self, readings: Readings, line: Line, belief: Belief) -> Limits:
+        state = self.state
+        if line.flow == "flowing" and line.inlet and line.digging and readings.velocity_m_s:
+            state.output.add(line.inlet.concentration, readings.velocity_m_s, line.step_s)
+        has_speed = readings.pump_speed_rpm is not None or state.gauges.speed.ever_read
+        if readings.unusable or not (self._has_limit or has_speed):
+            return Limits()
+        state.gauges.read(readings, line, self._settings)
+        if state.speed_fault == "stuck" and not state.gauges.speed.unchanged_s:
+            state.speed_fault = "implausible"
+        self._learn(readings, line, belief.resistance)
+        return state.reached.judge(
+            state.gauges, line, self._settings, trust_speed=not state.speed_fault
+        )
+
+    def levers(
+        self, readings: Readings, line: Line, belief: Belief, setpoint_m_s: float | None
+    ) -> Levers:
+        state, settings, gauges = self.state, self._settings, self.state.gauges
+        lasts_s = LATEST * max(POINT_S, readings.interval_s)
+        latest = [p for p in state.points[-LATEST:] if readings.now_s - p.at_s < lasts_s]
+        if not latest:
+            state.rpm_per_m_s = state.speed_rpm = state.ceiling = None
+        elif state.has_new_point and setpoint_m_s and belief.resistance:
+            self._advise(latest, line, belief, belief.resistance, setpoint_m_s)
+        state.has_new_point = False
+
+        named = {
+            "pump_speed": gauges.speed.fault or state.speed_fault,
+            "pump_power": gauges.power.fault,
+            "suction_pressure": gauges.suction.fault,
+        }
+        faults = tuple(f"{name}:{fault}" for name, fault in named.items() if fault)
+        if not setpoint_m_s:
+            return Levers(faults=() if readings.unusable else faults)
+        same_output = state.output.concentration_at(setpoint_m_s)
+        return Levers(
+            self._speed_rpm(setpoint_m_s),
+            None if state.ceiling is None else round(settings.density_kg_m3(state.ceiling), 0),
+            round(settings.density_kg_m3(same_output), 0)
+            if same_output and same_output <= self._densest
+            else None,
+            faults,
+        )
+
+    def _learn(self, readings: Readings, line: Line, learnt: Resistance | None) -> None:
+        state, gauges = self.state, self.state.gauges
+        velocity, pressure, inlet = line.velocity, line.pressure, line.inlet
+        highest_pa = gauges.highest.value
+        read = readings.pressure_drop_pa is not None and readings.density_kg_m3 is not None
+        sound = read and line.flow == "flowing" and line.step_s and not line.misfit
+        if not (sound and velocity and pressure and inlet and learnt) or highest_pa is None:
+            state.averager, state.concentration = Averager(), None
+            return
+        state.concentration = followed(state.concentration, inlet.concentration, line.step_s)
+        # A cavitating pump is off its curve.
+        on_curve = state.speed_fault != "stuck" and not state.reached.suction
+        moment = Moment(
+            velocity.quick,
+            state.concentration.quick,
+            line.concentration or 0.0,
+            pressure.quick,
+            gauges.speed.value if on_curve else None,
+            gauges.power.value,
+            gauges.suction.value,
+            highest_pa,
+        )
+        if completed := state.averager.add(moment, line.step_s):
+            self._keep(point_of(readings.now_s, *completed, line, learnt, self._settings))
+
+    def _keep(self, point: Point) -> None:
+        state, settings = self.state, self._settings
+        state.points = [*state.points, point][-_WINDOW_POINTS:]
+        state.has_new_point = True
+        self.curve = fit_curve(state.points, settings)
+        if not (self.curve and point.speed_rpm):
+            return
+        state.speed_fault = None
+        if contradicts(self.curve, state.points, settings):
+            stood_still = state.gauges.speed.unchanged_s > 2 * POINT_S
+            state.speed_fault = "stuck" if stood_still else "implausible"
+            state.points = [replace(each, speed_rpm=None) for each in state.points]
+            self.curve = None
+
+    def _advise(
+        self,
+        latest: list[Point],
+        line: Line,
+        belief: Belief,
+        learnt: Resistance,
+        setpoint_m_s: float,
+    ) -> None:
+        state, settings = self.state, self._settings
+        demand = demand_of(latest, line, learnt, settings)
+        state.rpm_per_m_s = None
+        curve = self.curve if state.gauges.speed.value else None
+        if curve:
+            held = latest[-1].line_concentration
+            duty = demand(setpoint_m_s, held), setpoint_m_s, settings.density_kg_m3(held)
+            state.rpm_per_m_s = curve.speed_rpm(*duty) / setpoint_m_s
+
+        def setpoint_at(concentration: float) -> float:
+            denser = max(concentration / belief.concentration, 1.0)
+            velocity_m_s = setpoint_m_s * math.pow(denser, max(belief.concentration_power, 0.0))
+            return min(velocity_m_s, settings.pipeline.max_velocity_m_s or math.inf)
+
+        checks = checks_of(state.points, curve, settings)
+        found = ceiling(checks, demand, setpoint_at, self._densest) if checks else None
+        if found is None or state.ceiling is None or abs(found - state.ceiling) > _CEILING_DEADBAND:
+            state.ceiling = found
+
+    def _speed_rpm(self, setpoint_m_s: float) -> float | None:
+        state = self.state
+        if not (state.rpm_per_m_s and state.gauges.speed.value):
+            return None
+        rpm = state.rpm_per_m_s * setpoint_m_s
+        if not state.speed_rpm or abs(rpm / state.speed_rpm - 1) > _SPEED_DEADBAND:
+            state.speed_rpm = round(rpm, 0)
+        return min(state.speed_rpm, self._settings.pump.max_speed_rpm or math.inf)
