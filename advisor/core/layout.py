@@ -1,66 +1,12 @@
 """The line's geometry on one route, as the flow meets it."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from advisor.physics.pipe_run import Run, Stretch, slope_rad
 from advisor.types.settings import Settings
 
-
-@dataclass(frozen=True, slots=True)
-class Stretch:
-    """Pipe of one bore and slope.
-
-    `start_m` and `end_m` are odometer distances: how far the meter must have counted since a
-    parcel passed it. In a wider pipe they lie further apart than `length_m`.
-    """
-
-    start_m: float
-    end_m: float
-    length_m: float
-    bore_m: float
-    rise_m: float
-
-
-@dataclass(frozen=True)
-class Run:
-    """Stretches that follow one another. `tidal` if it leads from the dredger to the shore."""
-
-    stretches: tuple[Stretch, ...]
-    meter_bore_m: float
-    tidal: bool
-
-    @cached_property
-    def length_m(self) -> float:
-        return sum(stretch.length_m for stretch in self.stretches)
-
-    @cached_property
-    def rise_m(self) -> float:
-        return sum(stretch.rise_m for stretch in self.stretches)
-
-    @cached_property
-    def start_m(self) -> float:
-        return self.stretches[0].start_m
-
-    @cached_property
-    def end_m(self) -> float:
-        return self.stretches[-1].end_m
-
-    @cached_property
-    def edges_m(self) -> tuple[float, ...]:
-        return (self.start_m, *(stretch.end_m for stretch in self.stretches))
-
-    @cached_property
-    def inertia_m(self) -> float:
-        """The length that, at the meter's bore, would take the same pressure to speed up."""
-        return sum(s.length_m * (self.meter_bore_m / s.bore_m) ** 2 for s in self.stretches)
-
-    @cached_property
-    def lengths_by_bore_m(self) -> dict[float, float]:
-        lengths: dict[float, float] = {}
-        for stretch in self.stretches:
-            lengths[stretch.bore_m] = lengths.get(stretch.bore_m, 0.0) + stretch.length_m
-        return lengths
+__all__ = ["Layout", "Run", "Stretch", "slope_rad"]
 
 
 @dataclass(frozen=True)
@@ -149,7 +95,3 @@ def _cut(
         along_m += section.length_m
         odometer_m += section.length_m * widening
     return tuple(stretches)
-
-
-def slope_rad(stretch: Stretch) -> float:
-    return math.asin(max(-1.0, min(1.0, stretch.rise_m / stretch.length_m)))

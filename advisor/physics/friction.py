@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 GRAVITY_M_S2 = 9.81
-VISCOSITY_M2_S = 1.2e-6
-"""Of sea water at about 15 °C."""
+VISCOSITY_M2_S = 1.05e-6
+"""Of sea water at about 20 °C."""
 STEEL_ROUGHNESS_M = 4.5e-5
 
 Speed = TypeVar("Speed", float, NDArray[Any])

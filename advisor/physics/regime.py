@@ -24,10 +24,11 @@ _FRICTION: dict[Regime, tuple[float, float, float, float, float]] = {
     "homogeneous": (8.538, 0.5024, 1.428, 0.1516, -0.3531),
 }
 # For each pair of regimes, by their places in REGIMES: k and the exponents of C_v, f_w and C_D.
+# The paper prints 0.3138 for C_v's exponent in (0, 3); its friction laws give 0.3183.
 _TRANSITIONS = {
     (0, 1): (4679, 1.083, 1.064, -0.0616),
     (0, 2): (0.1044, -0.3255, -1.065, -0.5906),
-    (0, 3): (1.6038, 0.3138, -0.8837, -0.7496),
+    (0, 3): (1.6038, 0.3183, -0.8837, -0.7496),
     (1, 2): (6.8359, 0.2263, -0.2334, -0.3840),
     (1, 3): (12.522, 0.5153, -0.3820, -0.5724),
     (2, 3): (40.38, 1.075, -0.6700, -0.9375),

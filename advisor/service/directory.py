@@ -7,7 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from advisor.record.entries import Checkpoint
+from advisor.core.snapshot import FORMAT
+from advisor.record.entries import Checkpoint, to_json
 from advisor.record.recovery import latest_checkpoints
 from advisor.record.segments import FOLDER
 from drivers.errors import InputError
@@ -15,6 +16,10 @@ from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_se
 
 STATE = "model.json"
 PREVIOUS_STATE = "model.previous.json"
+RECENT_STATE = "model.recent.json"
+"""After an upgrade to another format this is the fall-back. PREVIOUS_STATE, which every release
+falls back on, then keeps the last state of the old format for a rollback."""
+_NEWEST_FIRST = (STATE, RECENT_STATE, PREVIOUS_STATE)
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +35,7 @@ class Directory:
         self.damage: list[str] = []
         """What was wrong with each file that could not be used."""
         self._lock: int | None = None
+        self._for_rollback: Checkpoint | None = None
 
     def hold(self) -> None:
         """Make the directory if need be, and lock it. The lock dies with the process."""
@@ -59,17 +65,24 @@ class Directory:
     def save(self, state_json: str, *, keep_previous: bool) -> None:
         """Without `keep_previous`, no fall-back can bring back the state from before."""
         self.hold()
+        recent, previous = self.path / RECENT_STATE, self.path / PREVIOUS_STATE
+        if old := self._for_rollback:
+            old_json = to_json({"state": old.state, "changes": old.changes})
+            write_sealed(recent, old_json)
+            write_sealed(previous, old_json)
+            self._for_rollback = None
+        fall_back = recent if recent.exists() else previous
         if not keep_previous:
-            write_sealed(self.path / PREVIOUS_STATE, state_json)
+            write_sealed(fall_back, state_json)
         elif (self.path / STATE).exists():
-            (self.path / STATE).replace(self.path / PREVIOUS_STATE)
+            (self.path / STATE).replace(fall_back)
         write_sealed(self.path / STATE, state_json)
 
     def load(self, adopt: Callable[[Checkpoint], None]) -> bool:
         """Offer `adopt` the saved states, newest first, until it raises no InputError."""
-        for path in (self.path / STATE, self.path / PREVIOUS_STATE):
+        for path in (self.path / name for name in _NEWEST_FIRST):
             try:
-                adopt(_checkpoint(path))
+                self._offer(_checkpoint(path), adopt)
             except (FileNotFoundError, NotADirectoryError):
                 continue
             except (UnreadableFileError, InputError, OSError) as error:
@@ -79,14 +92,19 @@ class Directory:
         # Files that are simply absent were removed on purpose.
         for segment, checkpoint in latest_checkpoints(self.record) if self.damage else ():
             with suppress(InputError):
-                adopt(checkpoint)
+                self._offer(checkpoint, adopt)
                 log.warning("The model is restored from the checkpoint in %s", segment)
                 return True
         return False
 
+    def _offer(self, checkpoint: Checkpoint, adopt: Callable[[Checkpoint], None]) -> None:
+        adopt(checkpoint)
+        if checkpoint.state.get("format") != FORMAT:
+            self._for_rollback = checkpoint
+
     def forget(self) -> bool:
         """Remove the saved state, and tell whether there was one."""
-        found = [path for name in (PREVIOUS_STATE, STATE) if (path := self.path / name).exists()]
+        found = [path for name in _NEWEST_FIRST[::-1] if (path := self.path / name).exists()]
         for path in found:
             path.unlink()
         return bool(found)

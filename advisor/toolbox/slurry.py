@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from advisor.physics import friction
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.checks import ImpossibleValue, check
 from advisor.types.pipeline import Pipeline
@@ -10,8 +11,7 @@ from advisor.types.settings import Soil, Water
 SOLIDS_DENSITY_KG_M3: float = Soil.model_fields["solids_density_kg_m3"].default
 WATER_DENSITY_KG_M3: float = Water.model_fields["density_kg_m3"].default
 DEPOSIT_MARGIN: float = Pipeline.model_fields["deposit_margin"].default
-VISCOSITY_M2_S = 1.05e-6
-"""Of sea water at about 20 °C."""
+VISCOSITY_M2_S = friction.VISCOSITY_M2_S
 PACKED_CONCENTRATION = 0.6
 
 

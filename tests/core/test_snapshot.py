@@ -37,15 +37,103 @@ def test_a_core_restored_again_and_again_advises_as_one_that_never_was():
     assert {"soil_changed", "meter_fault", "stopped_with_solids"} <= alarms
 
 
-def test_a_snapshot_of_format_1_opens_whole():
-    stored = json.loads(gzip.decompress((Path(__file__).parent / "format-1.json.gz").read_bytes()))
+def written_by_the_release(name):
+    return json.loads(gzip.decompress((Path(__file__).parent / f"{name}.json.gz").read_bytes()))
+
+
+@pytest.fixture(scope="module")
+def learnt_json():
+    rig = Rig()
+    rig.learn()
+    return json.dumps(rig.advisor.snapshot())
+
+
+def restarted_from(stored):
     rig = Rig()
     rig.advisor.restore(stored)
-    assert rig.advisor.insight().learnt_s == stored["state"]["learning"]["memory"]["dug_s"]
     rig.apply("restart")
+    return rig
+
+
+def test_the_model_of_a_format_1_snapshot_is_kept():
+    stored = written_by_the_release("format-1")
+    rig = restarted_from(stored)
+    assert rig.advisor.insight().learnt_s == stored["state"]["learning"]["memory"]["dug_s"]
     advice = rig.run(120)[-1]
     assert advice.status == "advising"
     assert advice.critical_velocity_m_s == pytest.approx(4.6, rel=0.05)
+
+
+def test_the_troubles_of_a_format_1_snapshot_are_kept():
+    """A stop with solids on route b, a shelved pressure fault and the density out of service."""
+    stored = written_by_the_release("format-1-troubled")
+    rig = restarted_from(stored)
+    insight = rig.advisor.insight()
+    assert [(e.alarm, e.active, e.acknowledged, e.shelved_for_s) for e in insight.alarms] == [
+        ("stopped_with_solids", True, False, None),
+        ("meter_fault", True, False, 2980),
+    ]
+    assert insight.meters[1].back_in_service_s == 900
+    assert insight.density_zero_kg_m3 == pytest.approx(32.5, abs=1)
+    advice = rig.step()
+    assert (advice.route, advice.action) == ("b", "pump_water")
+    assert advice.setpoint_m_s >= stored["state"]["setpoint"]["value_m_s"]
+
+
+@pytest.mark.parametrize(
+    "drop",
+    [
+        lambda stored: stored.pop("cache"),
+        lambda stored: stored.update(cache={"model": "a later one", "estimator": [1, 2]}),
+    ],
+)
+def test_without_its_cache_the_model_is_rebuilt_from_the_facts(learnt_json, drop):
+    facts = json.loads(learnt_json)
+    drop(facts)
+    kept, rebuilt = (restarted_from(each).run(120)[-1] for each in (json.loads(learnt_json), facts))
+    assert rebuilt.status == "advising"
+    assert rebuilt.critical_velocity_m_s == pytest.approx(kept.critical_velocity_m_s, rel=0.02)
+    assert rebuilt.setpoint_m_s == pytest.approx(kept.setpoint_m_s, rel=0.02)
+
+
+def test_taking_a_snapshot_leaves_a_refit_due_and_restoring_it_changes_nothing():
+    rig, other = Rig(), Advisor(settings())
+    rig.run(400)
+    while not rig.advisor.refit_due:
+        rig.step()
+    stored = rig.advisor.snapshot()
+    other.restore(stored)
+    assert rig.advisor.refit_due and other.refit_due
+    assert other.snapshot() == stored
+
+
+def tables_of(table, depth):
+    """(table, key) for each part, down to a depth."""
+    for key, part in table.items():
+        yield table, key
+        if depth > 1 and isinstance(part, dict):
+            yield from tables_of(part, depth - 1)
+
+
+@pytest.mark.parametrize(("tier", "depth"), [("facts", 2), ("cache", 1), ("state", 1)])
+def test_a_snapshot_with_any_part_missing_or_emptied_is_refused(learnt_json, tier, depth):
+    stored = written_by_the_release("format-1") if tier == "state" else json.loads(learnt_json)
+    advisor = Advisor(settings())
+    before = advisor.snapshot()
+    parts = list(tables_of(stored[tier], depth)) + [(stored, tier)] * (tier != "cache")
+    for table, key in parts:
+        if key in ("model", "stopped_samples"):  # these two are no more than a cache
+            continue
+        part = table.pop(key)
+        with pytest.raises(InputError, match="damaged"):
+            advisor.restore(stored)
+        if part and isinstance(part, dict):
+            table[key] = {}
+            with pytest.raises(InputError, match="damaged"):
+                advisor.restore(stored)
+        table[key] = part
+    assert advisor.snapshot() == before
+    advisor.restore(stored)
 
 
 @pytest.mark.parametrize(
@@ -53,15 +141,13 @@ def test_a_snapshot_of_format_1_opens_whole():
     [
         (lambda stored: stored.update(format=3), "format 3"),
         (lambda stored: stored.clear(), "no snapshot"),
-        (lambda stored: stored["facts"]["meters"].update(clock="noon"), "at 'meters.clock'"),
+        (lambda stored: stored["facts"]["meters"].update(tide_m="high"), "at 'meters.tide_m'"),
         (lambda stored: stored["settings"].pop("soil"), "damaged at 'settings.soil'"),
+        (lambda stored: stored["facts"]["transport"]["contents"]["marks_m"].clear(), "contents"),
     ],
 )
-def test_a_damaged_snapshot_is_refused_and_changes_nothing(damage, message):
-    rig = Rig()
-    rig.run(400)
-    good, damaged = rig.advisor.snapshot(), rig.advisor.snapshot()
-    damage(damaged)
+def test_a_damaged_snapshot_is_refused_with_the_place(learnt_json, damage, message):
+    stored = json.loads(learnt_json)
+    damage(stored)
     with pytest.raises(InputError, match=message):
-        rig.advisor.restore(damaged)
-    assert rig.advisor.snapshot() == good
+        Advisor(settings()).restore(stored)

@@ -122,7 +122,7 @@ def test_solids_must_leave_the_line_first_and_one_speed_counts_once():
         for second in range(600)
         if finder.take(Sample(second, None, 5.0, 1300 if second < 30 else WATER, drop_pa(5)))
     ]
-    assert found_at == [pytest.approx(30 + 1500 / 5 + 20, abs=2)]
+    assert found_at == [pytest.approx(30 + 1.1 * 1500 / 5 + 20, abs=2)]
 
 
 def test_the_command_follows_the_plc_and_ends_on_ctrl_c(plc, tmp_path):

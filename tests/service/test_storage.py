@@ -126,6 +126,17 @@ async def test_a_learnt_model_of_format_1_opens(tmp_path, source):
     assert [step.number for step in recorded_steps(state)] == list(range(1, 3 + 10 + 1))
 
 
+async def test_an_upgrade_leaves_the_old_state_where_the_old_release_falls_back(tmp_path):
+    state = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
+    old, site = read_sealed(state / "model.json"), write_site(tmp_path)
+    for _ in range(2):
+        assert (await after_restart(site))[0] == (True, True)
+        assert read_sealed(state / "model.previous.json") == old
+    assert read_sealed(state / "model.recent.json")["state"]["format"] == 2
+    assert cli("forget", "--site", site).stdout.startswith("Cleared")
+    assert list(state.glob("model*")) == []
+
+
 async def test_forget_clears_the_model_for_good_and_keeps_the_record(site):
     async with rigged(site):
         refused = cli("forget", "--site", site)

@@ -50,8 +50,11 @@ SCHEMA = Schema(
 
 
 class Meters:
-    def __init__(self, settings: Settings, state: MetersState | None = None) -> None:
-        self._settings = settings
+    def __init__(
+        self, settings: Settings, state: MetersState | None = None, *, may_stand_still: bool = False
+    ) -> None:
+        """With `may_stand_still`, no reading is ever taken to be stuck."""
+        self._settings, self._may_stand_still = settings, may_stand_still
         self.state = state = state or MetersState()
         self._watches = dict(
             zip(_NAMES, (state.velocity, state.density, state.pressure), strict=True)
@@ -84,7 +87,7 @@ class Meters:
 
         meters, flags = self._settings.meters, sample.faults
         flowing = sample.velocity_m_s is not None and sample.velocity_m_s >= STOPPED_M_S
-        times_s = (now_s, step_s if flowing else 0.0)
+        times_s = (now_s, step_s if flowing and not self._may_stand_still else 0.0)
         velocity, density, pressure = state.velocity, state.density, state.pressure
         values = (
             velocity.screen(sample.velocity_m_s, flags.get("velocity"), meters.velocity, *times_s),

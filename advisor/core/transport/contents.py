@@ -22,6 +22,10 @@ class Contents:
     marks_m: list[float] = field(default_factory=lambda: [0.0])
     solids_m: list[float] = field(default_factory=lambda: [0.0])
 
+    def __post_init__(self) -> None:
+        if not self.marks_m or len(self.marks_m) != len(self.solids_m):
+            raise ValueError("the marks and the solids between them do not match")
+
     @property
     def odometer_m(self) -> float:
         return self.marks_m[-1]

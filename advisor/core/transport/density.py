@@ -2,22 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import pairwise
-from statistics import median, pvariance
+from statistics import median
 
+from advisor.core.transport.clear_water import TRACE, is_clear_water, zero_reach
 from advisor.types.settings import Settings
 
-# Below this, noise would pass for a trace of sand, and a trace adds much to a concave law.
-_TRACE = 0.008
 _SMOOTHING_S = 8.0
 # Slowly, or the floor would rise and fall with every rich swing.
 _PEAK_DECAY_S = 3600.0
 # Longer than a spud step, in which a thin mixture could pass for water.
 _ZERO_RUN_S = 120.0
-# Salt water taken for fresh reads 0.015. Nothing is lighter than water, so low has a wider reach.
-_ZERO_REACH = (-0.05, 0.028)
-_UNCALIBRATED_ZERO_REACH = (-0.05, 0.04)
-_GROUPS = 10
 _ZEROS_KEPT = 9
 _ZERO_WORTH_TELLING_KG_M3 = 12.0
 _DENSEST = 0.65
@@ -49,7 +43,7 @@ class DensityMeter:
         entering += (sorted(self.recent)[1] - entering) * (1 - math.exp(-step_s / _SMOOTHING_S))
         self.entering = entering
         self.peak = max(entering, self.peak * math.exp(-step_s / _PEAK_DECAY_S))
-        clear = entering < _TRACE and concentration < 3 * _TRACE
+        clear = entering < TRACE and concentration < 3 * TRACE
         before, self.latest = self.latest, 0.0 if clear else min(max(concentration, 0.0), _DENSEST)
         return self.latest if first else (before + self.latest) / 2
 
@@ -63,7 +57,7 @@ class DensityMeter:
     ) -> float:
         """Follow a run of steady, near-water readings. When it ends, returns its metres."""
         reading = settings.concentration(density_kg_m3)
-        low, high = _ZERO_REACH if settings.meters.density.calibrated else _UNCALIBRATED_ZERO_REACH
+        low, high = zero_reach(settings)
         if not low - 0.02 < reading < high + 0.02:
             self.interrupt_run()
             return 0.0
@@ -75,13 +69,13 @@ class DensityMeter:
         run, run_m = self.run, self.run_m
         self.interrupt_run()
         mean = sum(run) / len(run)
-        if not (low < mean < high and _steady(run, mean)):
+        if not is_clear_water(run, settings):
             return 0.0
         self.zeros = [*self.zeros[1 - _ZEROS_KEPT :], mean]
         before, self.zero = self.zero, median(self.zeros)
         if self.entering is not None:
             self.entering -= self.zero - before
-        return run_m if mean - self.zero < _TRACE else 0.0
+        return run_m if mean - self.zero < TRACE else 0.0
 
     def interrupt_run(self) -> None:
         if self.run:
@@ -98,15 +92,3 @@ class DensityMeter:
 
     def zero_is_off(self, settings: Settings) -> bool:
         return abs(self.zero_kg_m3(settings) or 0.0) > _ZERO_WORTH_TELLING_KG_M3
-
-
-def _steady(run: list[float], mean: float) -> bool:
-    """Water varies only by the meter's noise; a thin mixture swings with the cutter."""
-    variance = sum((x - mean) ** 2 for x in run) / len(run)
-    noise = sum((b - a) ** 2 for a, b in pairwise(run)) / (2 * len(run))
-    if mean < _TRACE or len(run) < 2 * _GROUPS:
-        return variance <= 1.6 * noise + 0.002**2
-    # A reading above water could be sand, so look closer: in means of a few seconds, noise fades.
-    size = len(run) // _GROUPS
-    means = [sum(run[i * size : (i + 1) * size]) / size for i in range(_GROUPS)]
-    return pvariance(means) <= 2 * noise / size + 0.0007**2

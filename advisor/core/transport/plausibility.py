@@ -7,7 +7,7 @@ from typing import Literal
 from advisor.core.layout import Run
 from advisor.core.mixture import SOLIDS
 from advisor.core.transport.trend import Trend
-from advisor.physics.friction import GRAVITY_M_S2, water_gradient
+from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
 Misfit = Literal["pressure_too_low", "pressure_too_high"]
@@ -34,11 +34,7 @@ class SmoothPipe:
 
     def __init__(self, run: Run) -> None:
         def head_m(velocity_m_s: float) -> float:
-            return sum(
-                length_m
-                * water_gradient(velocity_m_s * (run.meter_bore_m / bore_m) ** 2, bore_m, 0.0)
-                for bore_m, length_m in run.lengths_by_bore_m.items()
-            )
+            return run.water_friction_m(velocity_m_s, roughness_m=0.0)
 
         self._power = math.log(head_m(6.0) / head_m(2.0)) / math.log(3.0)
         self._at_1_m_s = float(head_m(4.0)) / math.pow(4.0, self._power)
@@ -75,11 +71,8 @@ class Plausibility:
             return None
         heaviness = 1 + settings.relative_density * (known or 0.0)
         slack_m = _UNKNOWN_TIDE_M if run.tidal and tide_m is None else 0.0
-        friction_m = (
-            pressure.quick / (settings.water.density_kg_m3 * GRAVITY_M_S2)
-            - heaviness * (run.rise_m - ((tide_m or 0.0) if run.tidal else 0.0))
-            - heaviness * run.inertia_m * velocity.rate_per_s / GRAVITY_M_S2
-        )
+        head_m = pressure.quick / (settings.water.density_kg_m3 * GRAVITY_M_S2)
+        friction_m = run.friction_m(head_m, velocity.rate_per_s, tide_m, heaviness)
         least_m = TOO_LOW * water_m * (1 + _LEAST_HEAVY_SHARE * (heaviness - 1))
         over = _OVER_LEARNT_WATER[self.misfit == "pressure_too_high"]
         most_m = over * learnt_water_m if learnt_water_m else _TOO_HIGH_ON_WATER * water_m

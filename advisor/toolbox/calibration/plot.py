@@ -53,7 +53,7 @@ def plot_roughness(calibration: RoughnessCalibration, water_kg_m3: float, path: 
             (STEEL_ROUGHNESS_M, "--", GREY, "straight new steel"),
         ):
             label = f"{name}, {roughness_m * 1000:.2g} mm"
-            for spell in {spell.run: spell for spell in spells}.values():
+            for spell in {spell.layout: spell for spell in spells}.values():
                 curve = [replace(spell, velocity_m_s=each) for each in speeds_m_s]
                 friction_kpa = water_friction_pa(curve, roughness_m, water_kg_m3) / 1000
                 axes.plot(speeds_m_s, friction_kpa, style, c=colour, label=label)

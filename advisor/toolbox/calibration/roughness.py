@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from advisor.physics.friction import GRAVITY_M_S2, STEEL_ROUGHNESS_M, water_gradient
+from advisor.physics.friction import GRAVITY_M_S2, STEEL_ROUGHNESS_M
 from advisor.toolbox.arrays import Floats
 from advisor.toolbox.checks import ImpossibleValue
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 
 if TYPE_CHECKING:
-    from advisor.core.layout import Run
-    from advisor.toolbox.calibration.clear_water import Spell
+    from advisor.core.transport.clear_water import Spell
 
 ROUGHEST_M = 0.02
 """The most that the site file takes."""
@@ -68,7 +67,7 @@ def calibrate_roughness(
             "the discharge pressure",
             "tells no friction where a booster adds its own: map a pressure at the booster's inlet",
         )
-    spells, zero = clear_spells(samples, settings, starts_on_water)
+    spells, times, zero = clear_spells(samples, settings, starts_on_water)
     if len(spells) < FEWEST_SPELLS:
         raise ImpossibleValue("the log", _why_no_water(zero, settings))
     measured_pa = np.array([spell.friction_pa for spell in spells])
@@ -115,8 +114,8 @@ def calibrate_roughness(
         high_m=roughness_at(0.75),
         friction_ratio=of_steel,
         clear_water_s=water_s,
-        first_time=spells[0].time,
-        last_time=spells[-1].time,
+        first_time=times[0],
+        last_time=times[-1],
         slowest_m_s=min(velocities_m_s),
         fastest_m_s=max(velocities_m_s),
         warnings=tuple(text for text, applies in findings.items() if applies),
@@ -125,23 +124,17 @@ def calibrate_roughness(
 
 
 def water_friction_pa(spells: Sequence["Spell"], roughness_m: float, water_kg_m3: float) -> Floats:
-    """What each spell's run would lose at that roughness, with the advisor's own viscosity."""
+    """What each spell's measured stretch would lose at that roughness."""
     velocities_m_s = np.array([spell.velocity_m_s for spell in spells])
     by_run: dict[int, list[int]] = {}
     for index, spell in enumerate(spells):
-        by_run.setdefault(id(spell.run), []).append(index)
+        by_run.setdefault(id(spell.layout), []).append(index)
     head_m = np.zeros(len(spells))
     for rows in by_run.values():
-        head_m[rows] = _head_m(spells[rows[0]].run, velocities_m_s[rows], roughness_m)
+        head_m[rows] = spells[rows[0]].layout.measured.water_friction_m(
+            velocities_m_s[rows], roughness_m
+        )
     return head_m * water_kg_m3 * GRAVITY_M_S2
-
-
-def _head_m(run: "Run", velocities_m_s: Floats, roughness_m: float) -> Floats:
-    head_m = np.zeros(len(velocities_m_s))
-    for bore_m, length_m in run.lengths_by_bore_m.items():
-        local_m_s = velocities_m_s * (run.meter_bore_m / bore_m) ** 2
-        head_m += length_m * water_gradient(local_m_s, bore_m, roughness_m)
-    return head_m
 
 
 def _why_no_water(zero: float, settings: Settings) -> str:
