@@ -1,30 +1,53 @@
 """The `replay` command."""
 
+import math
 import sys
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 from advisor.cli.convert import LogsArgument
-from advisor.cli.options import SiteOption
 from drivers.errors import InputError
 
 if TYPE_CHECKING:
     from advisor.voyage.replay import Job, Replay
 
+Given = TypeVar("Given")
+
+_NO_EVENTS = Path("-")
+
 
 def replay(
     logs: LogsArgument,
-    site: SiteOption,
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="For advice.csv, summary.json and report.html.")
+    site: Annotated[
+        list[Path],
+        typer.Option(
+            "--site", metavar="SITE", help="The site file. With --jobs, one or one for each LOG."
+        ),
     ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the reports and their tables.")],
     events: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Dated changes of length, route, boosters and soil."),
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Dated changes of line and soil, reasons for stops, and surveys. "
+            "With --jobs, one or one for each LOG, with - for none.",
+        ),
     ] = None,
+    first: Annotated[
+        str | None,
+        typer.Option("--from", metavar="TIME", help="Report from this local time, or yesterday."),
+    ] = None,
+    last: Annotated[
+        str | None,
+        typer.Option("--to", metavar="TIME", help="Report until this local time, or today."),
+    ] = None,
+    brought_forward: Annotated[
+        float, typer.Option(metavar="M3", help="What the running total starts from.")
+    ] = 0.0,
     jobs: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Take each LOG as a voyage of its own, N at a time."),
@@ -38,38 +61,72 @@ def replay(
         typer.Option(min=1, max=65535, metavar="N", help="Of that page; by default the site's."),
     ] = None,
 ) -> None:
-    """Run logs through the advisor, and report on the speed and its cost. It sends nothing."""
+    """Run logs through the advisor, and report on output, speed and cost. It sends nothing."""
     if speed is not None and not 0 < speed <= 1e6:
         raise InputError("--speed must be above 0 and at most 1000000, as in --speed 60.")
     if speed and jobs:
         raise InputError("--speed plays one voyage on the page: leave out --jobs.")
     if port and not speed:
         raise InputError("--port is for the page: add --speed, or leave it out.")
+    if not 0 <= brought_forward < math.inf:
+        raise InputError("--brought-forward must be a volume from 0 up, in m3.")
+    voyages = [[log] for log in logs] if jobs else [logs]
+    if len(voyages) > 1 and brought_forward:
+        raise InputError("--brought-forward is for one voyage: leave out --jobs.")
     from advisor.site import load_site
 
-    loaded = load_site(site)
+    sites = _for_each("--site", [load_site(path) for path in site], len(voyages))
+    tables = _for_each("--events", events or [_NO_EVENTS], len(voyages))
 
+    from advisor.voyage.fleet import folder_names
+    from advisor.voyage.replay import Job, shifts_of
+    from advisor.voyage.timespan import read_timespan
+
+    folders = [out / name for name in folder_names(logs)] if len(voyages) > 1 else [out]
+    planned = [
+        Job(
+            paths,
+            its_site,
+            folder,
+            None if table == _NO_EVENTS else table,
+            read_timespan(first, last, shifts_of(its_site).zone),
+            brought_forward,
+        )
+        for paths, its_site, folder, table in zip(voyages, sites, folders, tables, strict=True)
+    ]
+    if len(planned) > 1:
+        _replay_separately(planned, jobs or 1)
+    else:
+        _replay_one(planned[0], speed, port)
+
+
+def _for_each(flag: str, given: Sequence[Given], voyages: int) -> Sequence[Given]:
+    if len(given) not in (1, voyages):
+        raise InputError(
+            f"{flag} is given {len(given)} times. Give it once, or with --jobs once for each LOG, "
+            "in their order."
+        )
+    return given if len(given) == voyages else list(given) * voyages
+
+
+def _replay_one(job: "Job", speed: float | None, port: int | None) -> None:
     from advisor.voyage.progress import Progress
-    from advisor.voyage.replay import Job, Replay
+    from advisor.voyage.replay import Replay
 
-    job = Job(logs, loaded, out, events)
-    if jobs and len(logs) > 1:
-        _replay_separately(job, jobs)
-        return
     one = Replay(job, Progress())
     if speed:
         from advisor.cli.replay_page import play_on_page
 
-        play_on_page(one, loaded, speed, port)
+        play_on_page(one, job.site, speed, port)
     else:
         one.run()
-    _tell(one, out)
+    _tell(one, job.out)
 
 
-def _replay_separately(whole: "Job", workers: int) -> None:
-    from advisor.voyage.fleet import replay_all, separately
+def _replay_separately(jobs: Sequence["Job"], workers: int) -> None:
+    from advisor.voyage.fleet import replay_all
 
-    jobs, refusals = separately(whole), []
+    refusals = []
     for job, result in zip(jobs, replay_all(jobs, workers), strict=True):
         if isinstance(result, InputError):
             refusals.append(str(result))
@@ -88,7 +145,7 @@ def _tell(done: "Replay", out: Path) -> None:
         print(line, file=sys.stderr)
     for paragraph in answer(done.summary):
         print(textwrap.fill(paragraph, 100))
-    print(f"The report is {out / 'report.html'}", flush=True)
+    print(f"The report is {out / 'report.html'}, and the days are in daily.html", flush=True)
 
 
 def register(app: typer.Typer) -> None:

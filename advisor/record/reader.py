@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 def is_record(path: Path) -> bool:
     try:
         if path.is_dir():
-            return bool(_segments_at(path))
+            return bool(segments_at(path))
         if not path.is_file():
             return False
         with _open(path) as file:
@@ -53,7 +53,7 @@ def read_entries(path: Path) -> Iterator[Entry]:
     Damage costs only the lines that it touches, and is logged. A segment of an unknown format is
     an InputError.
     """
-    for segment in _segments_at(path) if path.is_dir() else [path]:
+    for segment in segments_at(path) if path.is_dir() else [path]:
         try:
             with _open(segment) as file:
                 yield from _entries(segment, file)
@@ -65,7 +65,7 @@ def read_entries(path: Path) -> Iterator[Entry]:
             log.warning("%s was removed by the record's cap before it could be read", segment)
 
 
-def _segments_at(folder: Path) -> list[Path]:
+def segments_at(folder: Path) -> list[Path]:
     return segments(folder) or segments(folder / FOLDER)
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -31,6 +32,14 @@ def segments(folder: Path) -> list[Path]:
 def next_segment(folder: Path, time: str, cause: Cause) -> Path:
     number = max((int(each.name.split("-")[0]) for each in segments(folder)), default=0) + 1
     return folder / f"{number:08d}-{re.sub('[-:]', '', time[:19])}Z-{cause}.jsonl"
+
+
+def began_at_s(segment: Path) -> float | None:
+    """By the clock of the time. None for a segment that has been given another name."""
+    try:
+        return datetime.strptime(segment.name.split("-")[1], "%Y%m%dT%H%M%S%z").timestamp()
+    except (IndexError, ValueError):
+        return None
 
 
 def began_cold(segment: Path) -> bool:

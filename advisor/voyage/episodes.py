@@ -26,19 +26,22 @@ class Episodes:
         self.by_name: dict[str, History] = {}
         self._open: dict[str, Episode] = {}
 
-    def add(self, active: Collection[str], epoch_s: float, step_s: float) -> None:
+    def add(self, active: Collection[str], epoch_s: float, step_s: float) -> list[str]:
+        """Gives the names that begin now."""
         if not active and not self._open:
-            return
+            return []
+        new = [name for name in active if name not in self._open]
         self._open = {name: each for name, each in self._open.items() if name in active}
         for name in active:
             history = self.by_name.setdefault(name, History())
-            if name not in self._open:
+            if name in new:
                 self._open[name] = Episode(name, epoch_s)
                 history.count += 1
                 if history.count <= KEPT_EPISODES:
                     history.episodes.append(self._open[name])
             self._open[name].duration_s += step_s
             history.total_s += step_s
+        return new
 
     def interrupt(self) -> None:
         """Nothing is known to have lasted through a gap."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from joblib import Parallel, delayed, parallel_config
@@ -12,18 +11,18 @@ from advisor.voyage.replay import Job, Replay
 from drivers.errors import InputError
 
 
-def separately(job: Job) -> list[Job]:
-    """A job for each path, with a folder of its own under `out`."""
+def folder_names(paths: Sequence[Path]) -> list[str]:
+    """One of its own for each voyage."""
     taken: Counter[str] = Counter()
-    jobs = []
-    for path in job.paths:
+    names = []
+    for path in paths:
         stem = name = _stem(path)
         while taken[name.casefold()]:
             taken[stem.casefold()] += 1
             name = f"{stem}-{taken[stem.casefold()]}"
         taken[name.casefold()] = 1
-        jobs.append(replace(job, paths=[path], out=job.out / name))
-    return jobs
+        names.append(name)
+    return names
 
 
 def _stem(path: Path) -> str:

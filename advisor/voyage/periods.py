@@ -19,8 +19,9 @@ class Period:
     end_s: float
     advised_s: float = 0.0
     distance_m: float = 0.0
+    known_s: float = 0.0
     concentration_s: float = 0.0
-    """Like the distance, a sum over time for a mean."""
+    """A sum over the `known_s` in which the line's contents were known, for a mean."""
     curve: Curve | None = None
     advice: Advice | None = None
     """From the moment of the curve, as are the next two."""
@@ -80,10 +81,12 @@ class Periods:
         period.distance_m += (advice.velocity_m_s or 0.0) * step_s
         period.end_s = epoch_s
         self._since_look_s += step_s
-        concentration = advice.line_concentration or 0.0
+        if (concentration := advice.line_concentration) is None:
+            return
+        period.known_s += step_s
         period.concentration_s += concentration * step_s
         # The curve is for what the line holds now, and one for a half-flushed line would mislead.
-        usual = step_s > 0 and concentration * period.advised_s >= 0.9 * period.concentration_s
+        usual = concentration * period.known_s >= 0.9 * period.concentration_s
         if self._since_look_s < _LOOK_EVERY_S or not usual:
             return
         self._since_look_s = 0.0

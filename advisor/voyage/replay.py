@@ -1,28 +1,39 @@
-"""One voyage's replay, from its files to advice.csv, summary.json and report.html."""
+"""One voyage's replay, from its files to its reports."""
 
 import json
 import os
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TextIO
 
 from advisor.core import Advisor
-from advisor.core.meters.clock import LONGEST_STEP_S
+from advisor.ledger.timekeeper import LONGEST_INTERVAL_S
 from advisor.site import Site
 from advisor.site.shifts_table import ShiftsTable
+from advisor.types.sample import time_label
 from advisor.voyage.convert import no_samples
 from advisor.voyage.csv_files import AdviceWriter
+from advisor.voyage.events_file import Events, read_events
 from advisor.voyage.findings import Findings
+from advisor.voyage.log_samples import open_checked
+from advisor.voyage.office_files import shifts_csv, stops_csv
 from advisor.voyage.progress import Progress
+from advisor.voyage.recorded_voyage import RecordedVoyage
+from advisor.voyage.records import are_records
+from advisor.voyage.report.daily import render_daily
 from advisor.voyage.report.page import render_report
 from advisor.voyage.summary import Summary, summarise
-from advisor.voyage.voyage import Tick, open_voyage
+from advisor.voyage.surveys import Surveys
+from advisor.voyage.timespan import Timespan
+from advisor.voyage.voyage import LoggedVoyage, Tick
 from drivers.errors import InputError
 from drivers.files import write_atomically
 
-OUTPUTS = ("advice.csv", "summary.json", "report.html")
+OUTPUTS = ("advice.csv", "summary.json", "report.html", "daily.html", "shifts.csv", "stops.csv")
+
+Voyage = LoggedVoyage | RecordedVoyage
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +42,8 @@ class Job:
     site: Site
     out: Path
     events: Path | None = None
+    span: Timespan = field(default_factory=Timespan)
+    brought_forward_m3: float = 0.0
 
 
 def shifts_of(site: Site) -> ShiftsTable:
@@ -56,36 +69,84 @@ class Replay:
         """Each sample's advice as it is made. Earlier outputs are replaced only at the end."""
         job, progress = self._job, self._progress
         _check_out(job)
+        # A mistake in the events should not wait until a month of logs has been read.
+        site = job.site
+        events = read_events(job.events, site.log, site.settings()) if job.events else Events()
+        surveys = Surveys(events.surveys, job.span)
         with (
             closing(progress),
-            open_voyage(job.paths, job.site, job.events, progress) as voyage,
+            _opened(job, events, surveys.needed_from_s, progress) as voyage,
             _drafted(job.out / "advice.csv") as file,
         ):
-            writer, findings = AdviceWriter(file), Findings(voyage.advisor, shifts_of(job.site))
-            for item in voyage.play():
+            writer = AdviceWriter(file)
+            findings = Findings(voyage.advisor, shifts_of(site), job.span, surveys)
+            for count, item in enumerate(voyage.play(), 1):
                 if not isinstance(item, Tick):
                     findings.add_event(item)
                     continue
-                writer.write(item.advice)
                 findings.add(item)
-                if findings.samples % 256 == 0:
-                    progress.replaying(findings.samples, voyage.share_done())
-                yield item, voyage.advisor
-            if not findings.samples:
-                raise no_samples(job.paths, voyage.tally)
-            findings.finish()
-            if findings.is_too_coarse:
-                voyage.tally.note(
-                    f"Most samples are over {LONGEST_STEP_S:g} s apart, too far to follow the "
-                    "mixture down the line. Export the log at 10 s or less."
-                )
-            self.summary = summarise(findings, job.site.name, voyage.sources, voyage.tally)
-            self.told = voyage.tally.lines()
-            text = json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-            outputs = {"summary.json": text, "report.html": render_report(self.summary, findings)}
+                if count % 256 == 0:
+                    progress.replaying(count, voyage.share_done())
+                if item.epoch_s in job.span:
+                    writer.write(item.advice)
+                    yield item, voyage.advisor
+            _check_samples(job, voyage, findings)
+            outputs = self._conclude(voyage, findings, events)
         for name, content in outputs.items():
             # A file's name need not be valid Unicode.
             write_atomically(job.out / name, content.encode(errors="replace"), durable=False)
+
+    def _conclude(self, voyage: Voyage, findings: Findings, events: Events) -> dict[str, str]:
+        job, tally = self._job, voyage.tally
+        findings.finish()
+        for lost in findings.stops.explain(events.stop_reasons):
+            if lost.epoch_s in job.span:
+                when = time_label(lost.epoch_s)
+                tally.note(f"The line was not stopped near {when}, for the reason {lost.reason!r}.")
+        departures = voyage.departures if isinstance(voyage, RecordedVoyage) else None
+        summary = self.summary = summarise(
+            findings, job.site, voyage.sources, tally, departures, job.brought_forward_m3
+        )
+        self.told = tally.lines()
+        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+        zone = findings.books.shifts_table.zone
+        return {
+            "summary.json": f"{text}\n",
+            "report.html": render_report(summary, findings),
+            "daily.html": render_daily(summary, findings),
+            "shifts.csv": shifts_csv(summary, zone),
+            "stops.csv": stops_csv(summary, zone),
+        }
+
+
+@contextmanager
+def _opened(job: Job, events: Events, needed_from_s: float, progress: Progress) -> Iterator[Voyage]:
+    if not are_records(job.paths):
+        ignored = [job.events] if job.events else []
+        log, settings = open_checked(job.paths, job.site, ignored, progress.reading)
+        with log:
+            yield LoggedVoyage(log, Advisor(settings), events.changes, job.span)
+    elif events.changes:
+        raise InputError(
+            f"{job.paths[0]} is a voyage record, which holds its own events of line and soil. Keep "
+            f"only stop_reason and surveyed_m3 in {job.events}, or convert the record and replay "
+            "the result."
+        )
+    else:
+        yield RecordedVoyage(job.paths, Advisor(job.site.settings()), job.span, needed_from_s)
+
+
+def _check_samples(job: Job, voyage: Voyage, findings: Findings) -> None:
+    if not findings.samples and job.span != Timespan():
+        asked = " ".join(f"{end} {label}" for end, label in job.span.labels().items() if label)
+        raise InputError(f"{job.paths[0]}: there is no sample {asked}. Check --from and --to.")
+    if not findings.samples:
+        raise no_samples(job.paths, voyage.tally)
+    if findings.is_too_coarse:
+        raise InputError(
+            f"{job.paths[0]}: most samples are over {LONGEST_INTERVAL_S / 60:g} minutes apart, too "
+            "far to tell volumes or hours. Export a row a minute, or for advice, one in 10 s."
+        )
 
 
 def _check_out(job: Job) -> None:

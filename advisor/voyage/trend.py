@@ -49,6 +49,9 @@ class Trend:
         self, epoch_s: float, values: tuple[float | None, ...], state: str, step_s: float
     ) -> None:
         """`values` are in the order of SERIES."""
+        # A bin without a sample is drawn as a gap.
+        while self.width_s < step_s:
+            self._widen()
         key = int(epoch_s // self.width_s)
         if (found := self.bins.get(key)) is None:
             found = self.bins[key] = Bin()

@@ -58,4 +58,5 @@ def _files(folder: Path, ignored: Sequence[Path]) -> list[Path]:
 
 def _is_replay_output(path: Path) -> bool:
     """An earlier replay's advice repeats the samples, and must not be taken for more of them."""
-    return path.name in ("advice.csv", "summary.json") and path.with_name("report.html").exists()
+    tables = ("advice.csv", "summary.json", "shifts.csv", "stops.csv")
+    return path.name in tables and path.with_name("report.html").exists()

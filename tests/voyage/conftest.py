@@ -11,29 +11,37 @@ from tests.support.voyages import SITE
 EXAMPLE = ROOT / "examples" / "voyage"
 
 
+def _rows(path):
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
 def _replayed(out, *words):
     result = command("replay", *words, "--out", out)
     assert result.code == 0, result.err
-    with (out / "advice.csv").open(newline="") as file:
-        advice = list(csv.DictReader(file))
-    summary = json.loads((out / "summary.json").read_text())
-    report = (out / "report.html").read_text()
     return SimpleNamespace(
-        **vars(result), folder=out, advice=advice, summary=summary, report=report
+        **vars(result),
+        said=" ".join(result.out.split()),
+        folder=out,
+        summary=json.loads((out / "summary.json").read_text()),
+        **{name: _rows(out / f"{name}.csv") for name in ("advice", "shifts", "stops")},
+        **{name: (out / f"{name}.html").read_text() for name in ("report", "daily")},
     )
 
 
 @pytest.fixture
 def replay(tmp_path):
-    """Replays a log's text, or a path, with a site file's text or path."""
+    """Replays a log with a site file and perhaps events, each given as its text or its path."""
 
-    def run(log, *words, site=SITE):
-        paths = []
-        for name, given in (("log.csv", log), ("site.toml", site)):
-            if isinstance(given, str):
-                (tmp_path / name).write_text(given)
-            paths.append(tmp_path / name if isinstance(given, str) else given)
-        return _replayed(tmp_path / "out", paths[0], "--site", paths[1], *words)
+    def path_of(name, given):
+        if isinstance(given, str):
+            (tmp_path / name).write_text(given)
+        return tmp_path / name if isinstance(given, str) else given
+
+    def run(log, *words, site=SITE, events=None, out="out"):
+        words += ("--site", path_of("site.toml", site))
+        words += ("--events", path_of("events.csv", events)) if events else ()
+        return _replayed(tmp_path / out, path_of("log.csv", log), *words)
 
     return run
 

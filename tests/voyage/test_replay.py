@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import os
 import shutil
 import subprocess
 from datetime import timedelta
@@ -10,6 +11,7 @@ from datetime import timedelta
 import pytest
 
 from advisor.types.events import ChangeLength, ChangeSoil
+from advisor.voyage.replay import OUTPUTS
 from simulator.dredger import Dredger
 from simulator.scenarios import scenario
 from tests.support.live_service import get
@@ -76,7 +78,8 @@ async def test_a_record_replays_to_the_advice_that_was_published(tmp_path, repla
     assert len(steps) == 602 and not result.summary["data_quality"]["notes"]
     assert {"soil", "length"} <= {event["kind"] for event in result.summary["events"]}
     assert len(printed("convert", tmp_path / "state", "--site", site).splitlines()) == 603
-    words = ["--site", site, "--out", tmp_path, "--events", site]
+    (tmp_path / "events.csv").write_text("time,length_m\n2026-03-02,1700\n")
+    words = ["--site", site, "--out", tmp_path, "--events", tmp_path / "events.csv"]
     assert "its own events" in refusal("replay", tmp_path / "state", *words)
 
 
@@ -90,8 +93,9 @@ async def test_advice_that_differs_from_the_record_is_told(tmp_path, replay):
     )
     head, _, tail = text.rpartition(b'"kv":1.25')
     (tmp_path / "changed.jsonl").write_bytes(head + b'"kv":1.3' + tail + b"damage\n")
-    told = replay(tmp_path / "changed.jsonl", site=site).err
-    assert "advice for 1 samples differs" in told and "1 damaged lines" in told
+    result = replay(tmp_path / "changed.jsonl", site=site)
+    assert "advice for 1 samples differs" in result.said and "1 damaged lines" in result.err
+    assert not result.summary["record"]["other_model"] and "another version" not in result.said
 
 
 def test_a_stuck_meter_is_reported_and_not_learnt_from(replay):
@@ -108,11 +112,6 @@ def test_a_gap_is_reported_and_not_filled(replay):
     assert gaps["episodes"] == [{"start": "2026-03-17T06:37:20Z", "duration_s": 310}]
     assert len(result.advice) == 90 and "Gap in the log" in result.report
     assert sum(result.summary["time_h"].values()) == pytest.approx(1190 / 3600, abs=2e-4)
-
-
-def test_a_log_too_coarse_to_learn_from_says_so(replay):
-    result = replay(canonical(ROWS[::6]))
-    assert "too far apart" in result.out and "10 s or less" in result.err
 
 
 def test_a_route_name_is_no_formula(replay):
@@ -149,7 +148,7 @@ def test_jobs_replay_each_voyage_as_if_alone(tmp_path, replay):
     result = cli("replay", *logs, "--site", tmp_path / "site.toml", "--out", out, "--jobs", 2)
     assert result.returncode == 2 and "bad.csv" in result.stderr
     assert "Traceback" not in result.stderr
-    for name in ("advice.csv", "summary.json", "report.html"):
+    for name in OUTPUTS:
         assert (out / "voyage" / name).read_bytes() == (alone / name).read_bytes()
     assert json.loads((out / "voyage-2" / "summary.json").read_text())["samples"] == 49
 
@@ -173,3 +172,31 @@ def test_speed_plays_on_the_page_and_sends_nothing(tmp_path):
 def test_flags_that_do_not_fit(tmp_path, words):
     result = command("replay log --site site --out", tmp_path, words)
     assert result.code == 2 and "--speed" in result.err
+
+
+def test_each_job_may_have_its_own_site_and_events(tmp_path):
+    sites = [tmp_path / "narrow.toml", tmp_path / "wide.toml"]
+    sites[0].write_text(SITE)
+    sites[1].write_text(SITE.replace("0.5", "1.0"))
+    (tmp_path / "events.csv").write_text("time,length_m\n2026-03-17 06:40,1600\n")
+    words = ["replay", DATA / "voyage.csv", DATA / "voyage.csv", "--out", tmp_path]
+    words += ["--site", sites[0], "--site", sites[1]]
+    printed(*words, "--jobs 1 --events - --events", tmp_path / "events.csv")
+    narrow, wide = (
+        json.loads((tmp_path / name / "summary.json").read_text())
+        for name in ("voyage", "voyage-2")
+    )
+    assert wide["in_situ_m3"] == pytest.approx(4 * narrow["in_situ_m3"], rel=1e-3)
+    assert (len(narrow["events"]), len(wide["events"])) == (0, 1)
+    assert "--site is given 2 times" in refusal(*words)
+
+
+def test_an_ascii_terminal_gets_the_answer(tmp_path):
+    (tmp_path / "site.toml").write_text(SITE)
+    words = ["replay", DATA / "voyage.csv", "--site", tmp_path / "site.toml", "--out", tmp_path]
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    result = subprocess.run(
+        [*PROGRAM, *words], env=os.environ | ascii_only, capture_output=True, text=True
+    )
+    assert result.returncode == 0 and " m3 in situ" in result.stdout
+    assert "m³" in (tmp_path / "daily.html").read_text()

@@ -1,8 +1,8 @@
 """The summary in plain words, for the report and the terminal."""
 
 import math
-from typing import Any
 
+from advisor.ledger.timekeeper import LONGEST_ADVISED_INTERVAL_S
 from advisor.voyage.summary import Summary
 
 PACES = {
@@ -12,6 +12,11 @@ PACES = {
     "no_advice": "No firm advice",
 }
 ACTIVITIES = {"digging": "Digging", "water": "On water", "stopped": "Stopped", "no_data": "No data"}
+
+TOO_SPARSE = (
+    f"Samples over {LONGEST_ADVISED_INTERVAL_S:g} s apart give volumes, hours and stops, but no "
+    "advice and no alarms. For those, export the log at 10 s or less."
+)
 
 _FAULTS = {
     "stuck": "stuck on one value",
@@ -38,6 +43,10 @@ def amount(value: float, digits: int = 3) -> str:
     return f"{round(value, decimals):,.{max(0, decimals)}f}".replace("-", "−")
 
 
+def whole(value: float | None) -> str:
+    return "–" if value is None else f"{value:,.0f}"
+
+
 def span(hours: float) -> str:
     seconds = round(hours * 3600)
     if 0 < seconds < 60:
@@ -45,8 +54,8 @@ def span(hours: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 3570 else f"{hours:,.1f} h"
 
 
-def percent(part: float, whole: float) -> str:
-    share = 100 * part / whole if whole else 0
+def percent(part: float, total: float) -> str:
+    share = 100 * part / total if total else 0
     return "<1%" if 0 < share < 0.5 else f"{share:.0f}%"
 
 
@@ -59,29 +68,53 @@ def fault_text(fault: str) -> str:
     return f"{meter.capitalize()}: {_FAULTS.get(cause, cause.replace('_', ' '))}".removesuffix(": ")
 
 
-def event_text(event: dict[str, Any]) -> str:
-    match event["kind"]:
-        case "length":
-            route = f" on the route {event['route']}" if event["route"] else ""
-            return f"Line length {event['length_m']:,.0f} m{route}"
-        case "route":
-            return f"Route {event['route']}"
-        case "boosters":
-            places = ", ".join(f"{each['at_m']:,.0f} m" for each in event["boosters"])
-            return f"Boosters at {places}" if places else "No boosters"
-        case "soil":
-            grain = f", d50 {event['d50_mm']:g} mm" if event["d50_mm"] else ""
-            return f"Soil set to {event['soil_class'].replace('_', ' ')}{grain}"
-        case "forget":
-            return "What was learnt was cleared"
-    return "The site file was reloaded"
+def is_sparse(summary: Summary) -> bool:
+    time_h = summary["time_h"]
+    return bool(summary["sparse_h"] > (sum(time_h.values()) - time_h["no_data"]) / 2)
+
+
+def left_out(figures: Summary, indicative: bool) -> str:
+    """What a volume lacks."""
+    sentences = []
+    if no_data_h := figures["time_h"]["no_data"]:
+        sentences.append(f"There is no data for {span(no_data_h)}.")
+    if unmetered_h := figures["unmetered_h"]:
+        sentences.append(f"The volume leaves out {span(unmetered_h)} without a usable density.")
+    if indicative:
+        sentences.append("A meter is not calibrated, so volumes and tonnes are indicative.")
+    return " ".join(sentences)
+
+
+def doubts(summary: Summary) -> list[str]:
+    """What a reader must know before trusting any figure."""
+    return []
+
+
+def _departures(record: Summary, samples: int) -> str:
+    differs = (
+        f"The advice for {record['differing_samples']:,} samples differs from what was recorded "
+        f"({percent(record['differing_samples'], samples)}; first at {record['first']})."
+    )
+    if record["other_model"]:
+        why = (
+            "This is because the record was written by another version's model. The report judges "
+            "the crew by this version's model, and not by the advice that they were shown."
+        )
+    else:
+        why = "Another machine wrote the record, or lines of it are lost."
+    if not (largest := record["largest_setpoint_change_m_s"]):
+        return f"{differs} {why}"
+    return (
+        f"{differs} {why} The setpoint differs by {record['mean_setpoint_change_m_s'] + 0.0:+.2f} "
+        f"m/s on average, and by {largest:+.2f} at most."
+    )
 
 
 def verdict(summary: Summary) -> str:
     """Running too slow risks the line, so it is said even when it is the smaller share."""
     pace, digging_h = summary["digging_h"], summary["time_h"]["digging"]
     judged_h = digging_h - pace["no_advice"]
-    if summary["data_quality"]["gaps"]["count"] > summary["samples"] / 2:
+    if is_sparse(summary):
         return "The samples are too far apart to judge the speed."
     if not digging_h:
         return "There was no digging in this log."
@@ -115,14 +148,11 @@ def answer(summary: Summary) -> list[str]:
     )
     spent = {"dug": "digging", "pumped water": "water", "stood still": "stopped"}
     work = f"The dredger moved {moved}.{_spent('It', spent, time_h)}"
-    if time_h["no_data"]:
-        work += f" There is no data for {span(time_h['no_data'])}."
-    if summary["unmetered_h"]:
-        work += f" The volume leaves out {span(summary['unmetered_h'])} without a usable density."
-    if summary["tonnes_indicative"]:
-        work += " A meter is not calibrated, so volumes and tonnes are indicative."
+    work = f"{work} {left_out(summary, summary['tonnes_indicative'])}".strip()
     paragraphs = [verdict(summary), work]
-    if time_h["digging"]:
+    if is_sparse(summary):
+        paragraphs.append(TOO_SPARSE)
+    elif time_h["digging"]:
         paces = {"too fast": "too_fast", "in band": "in_band", "too slow": "too_slow"}
         speed = _spent("While digging it ran", paces, pace)
         if pace["no_advice"]:
@@ -137,6 +167,8 @@ def answer(summary: Summary) -> list[str]:
         if deeds:
             speed += f" The line {', and '.join(deeds)}."
         paragraphs += [speed.strip(), _energy(summary["energy"])]
+    if summary["record"] and summary["record"]["differing_samples"]:
+        paragraphs.append(_departures(summary["record"], summary["samples"]))
     return paragraphs
 
 

@@ -1,0 +1,113 @@
+"""Reports from the service's own record."""
+
+import gzip
+from pathlib import Path
+
+import pytest
+
+from advisor.hmi.totals import Totals
+from advisor.record.segments import segments
+from advisor.site.shifts_table import ShiftsTable
+from advisor.types.events import StateStopReason
+from advisor.voyage.records import segments_within
+from advisor.voyage.timespan import Timespan
+from drivers.reading import Reading
+from tests.support.service_rig import (
+    MARCH_2026_S,
+    Ear,
+    FastClock,
+    recorded_steps,
+    rigged,
+    write_site,
+)
+from tests.support.voyages import SITE
+
+RELEASED_RECORD = Path(__file__).with_name("format-1") / "record"
+STARTS = ["06:00", "06:20", "07:10"]
+
+
+class Page(Ear):
+    def __init__(self):
+        super().__init__()
+        self.totals = Totals(ShiftsTable(starts=STARTS))
+
+    def show(self, frame):
+        self.totals.add(frame)
+
+
+async def two_watches(folder):
+    """From 06:00 to 06:30 with a stop and a dead density meter, and again from 07:00 to 07:20."""
+    site = write_site(folder, modbus={"period_s": 2}, shifts={"starts": STARTS})
+    page = Page()
+    async with rigged(site, page=page) as rig:
+        await rig.advance(500)
+        rig.plant.overrides = {"velocity": Reading(0.0)}
+        await rig.advance(150)
+        await rig.service.submit(StateStopReason(reason="weather"))
+        rig.plant.overrides = {"density": Reading(None, "flagged")}
+        await rig.advance(100)
+        await rig.service.submit(StateStopReason(reason="pipe_work"))
+        rig.plant.overrides = {}
+        await rig.advance(150)
+    before, page = page.totals, Page()
+    page.totals.merge(before.shifts, before.until_s)
+    async with rigged(site, page=page, clock=FastClock(MARCH_2026_S + 3600)) as rig:
+        await rig.advance(600)
+    return site, page.totals.as_data()[::-1]
+
+
+async def test_the_report_agrees_with_the_page_and_with_its_own_parts(tmp_path, replay):
+    site, on_page = await two_watches(tmp_path)
+    whole = replay(tmp_path / "state", site=site, events="time,surveyed_m3\n2026-03-02 07:15,900")
+    for shown, reported in zip(on_page, whole.summary["shifts"], strict=True):
+        assert reported["in_situ_m3"] == pytest.approx(shown["in_situ_m3"], abs=0.05)
+        hours = reported["time_h"] | reported["digging_h"] | {"unmetered": reported["unmetered_h"]}
+        hours["on_setpoint"] = hours.pop("in_band")
+        assert hours == pytest.approx({key: shown[f"{key}_s"] / 3600 for key in hours}, abs=1e-4)
+    assert on_page[1]["no_data_s"] == 1800 and on_page[1]["unmetered_s"] >= 200
+    assert [(x["duration_min"], x["reason"], x["solids_in_line"]) for x in whole.stops] == [
+        ("5.0", "Work on the line", "yes")
+    ]
+
+    words = ["--from", "2026-03-02 06:20", "--to", "2026-03-02 06:50"]
+    into_the_gap = replay(tmp_path / "state", words, site=site).summary
+    assert sum(into_the_gap["time_h"].values()) == pytest.approx(0.5, abs=1e-3)
+    last = ["--from", "2026-03-02 07:10"]
+    surveyed = replay(tmp_path / "state", last, site=site, events=tmp_path / "events.csv")
+    assert surveyed.summary["surveys"] == whole.summary["surveys"] != []
+
+    # Were the first watch read at all, this would be refused.
+    segments(tmp_path / "state" / "record")[0].write_text('{"format": 99}\n')
+    part = replay(tmp_path / "state", last, site=site)
+    assert part.advice == whole.advice[-301:]
+    assert part.summary["shifts"][0]["in_situ_m3"] == whole.summary["shifts"][-1]["in_situ_m3"]
+
+
+def test_segments_are_chosen_by_name_also_after_a_wrong_clock(tmp_path):
+    times = ["20260301T2330", "20260302T0030", "20360101T0000", "20260302T0230", "20260302T0330"]
+    times += ["20260302T0430", "20260302T0530"]
+    for number, time in enumerate(times):
+        (tmp_path / f"{number:08}-{time}00Z-rotation.jsonl").touch()
+
+    def chosen(from_h, to_h):
+        span = Timespan(*(MARCH_2026_S + 3600 * (hour - 6) for hour in (from_h, to_h)))
+        return [int(each.name[:8]) for each in segments_within([tmp_path], span)]
+
+    assert chosen(0, 0.25) == [0, 1]
+    assert chosen(2, 2.25) == [1, 2, 3]
+    assert chosen(3.75, 4) == [1, 2, 3, 4, 5]
+
+
+def test_a_record_of_the_release_replays_to_its_end(replay):
+    result = replay(RELEASED_RECORD, site=SITE)
+    published = [step.advice for step in recorded_steps(RELEASED_RECORD)]
+    assert [row["time"] for row in result.advice] == [advice["time"] for advice in published]
+    assert result.summary["in_situ_m3"] > 0
+
+
+def test_an_event_that_this_model_refuses_does_not_end_the_replay(tmp_path, replay):
+    lines = gzip.decompress(segments(RELEASED_RECORD)[0].read_bytes()).decode().splitlines()
+    trial = next(line for line in lines if '"start_trial"' in line)
+    (tmp_path / "early.jsonl").write_text("\n".join([*lines[:3], trial, *lines[3:9], ""]))
+    result = replay(tmp_path / "early.jsonl", site=SITE)
+    assert len(result.advice) == 6 and "`start_trial`" in result.err
