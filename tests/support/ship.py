@@ -13,6 +13,7 @@ from advisor.types.sample import time_label
 from drivers.link import LinkHealth
 from drivers.reading import Reading
 from simulator.dredger import Dredger
+from simulator.pump import stated_limits
 from tests.support.frames import MORNING_S
 from tests.support.processes import free_port, wait_until
 from tests.support.service_rig import Ear, write_site
@@ -30,6 +31,7 @@ _KEYS = {
     "route": ("route", None),
 }
 THREE_SIGNALS = ("velocity", "density", "pressure_drop")
+WIRED_SIGNALS = tuple(name for name in _KEYS if name not in ("pressure_drop", "route"))
 
 
 class _VoyageClock(Clock):
@@ -58,7 +60,8 @@ class Ship:
         self.voyage_s = self._until_s = 0.0
         self.overrides = {}
         self.silent = False
-        self.follows = True
+        self._awaited = None
+        self.follows = self.follows_trials = True
         self._signals, self._plc = signals, plc
         mapped = {
             name: {"address": 2 * n, "type": "float32", "unit": _KEYS[name][1]}
@@ -66,6 +69,8 @@ class Ship:
         }
         own = scenario.site_tables()
         own["modbus"] = {"port": free_port(), "signals": mapped}
+        if scenario.drive.limits_stated:
+            own["pump"] = stated_limits(scenario)
         own["hmi"] = {"port": free_port(), "pin_file": str(pin_file)}
         for name, table in tables.items():
             own[name] = {**own.get(name, {}), **table} if table else None
@@ -78,20 +83,21 @@ class Ship:
 
     @property
     def hurrying(self):
+        if self._awaited and self._awaited(self.advice):
+            self._until_s = 0.0
         return self.voyage_s < self._until_s
 
     def sail(self, seconds):
         self._until_s = self.voyage_s + seconds
-        wait_until(lambda: not self.hurrying, timeout_s=120, what="the voyage")
-        heard = len(self.ear.heard)
+        wait_until(lambda: not self.hurrying, timeout_s=240, what="the voyage")
+        self._awaited, heard = None, len(self.ear.heard)
         wait_until(lambda: len(self.ear.heard) > heard, what="advice")
 
     def sail_until(self, condition, longest_s=3600):
-        for _ in range(0, longest_s, 120):
-            if condition(self.advice):
-                return
-            self.sail(120)
-        raise AssertionError(f"not within {longest_s} s: {self.advice}")
+        """Stops at the first advice that meets the condition."""
+        latest_s, self._awaited = self.voyage_s + longest_s, condition
+        self.sail(longest_s)
+        assert self.voyage_s < latest_s, f"not within {longest_s} s: {self.advice}"
 
     def __enter__(self):
         self._page = None
@@ -129,7 +135,10 @@ class Ship:
     async def read(self):
         step_s = STEP_S if self.hurrying else 0.25
         self.voyage_s += step_s
-        sample = self.dredger.step(step_s, self.advice if self.ear.heard and self.follows else None)
+        seen = self.advice if self.ear.heard and self.follows else None
+        if seen and not self.follows_trials:
+            seen = {**seen, "trial": None}
+        sample = self.dredger.step(step_s, seen)
         if self.silent:
             return dict.fromkeys(self._signals, Reading(None, "no_reply"))
         readings = {name: Reading(sample.get(_KEYS[name][0])) for name in self._signals}

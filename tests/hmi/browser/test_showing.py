@@ -108,6 +108,49 @@ def test_a_page_that_fails_to_load_is_black_at_night_and_loads_again_by_itself(p
     expect(page.get_by_test_id("setpoint")).to_have_text("5.4")
 
 
+def test_the_pump_speed_never_contradicts_the_word_above_it(page, bridge):
+    for action, now_rpm, text in [
+        ("lower", 250, "250 → 225 rpm"),
+        ("raise", 250, "250 rpm"),
+        ("raise", 226, "226 ≈ 225 rpm"),
+        ("pump_water", 225, "225 rpm"),
+        ("raise", 200, "200 → 225 rpm"),
+        ("raise", None, "– – rpm"),
+    ]:
+        bridge.shown = {
+            "action": action,
+            "pump_speed_at_setpoint_rpm": 225.0,
+            "readings": {"pump_speed_rpm": now_rpm},
+        }
+        expect(page.get_by_test_id("pump-speed")).to_have_text(text)
+
+
+def test_in_chinese_only_a_flush_is_called_one(page, bridge):
+    choose(page, "中文")
+    line_clear = page.get_by_test_id("line-clear")
+    expect(line_clear).to_contain_text("泥浆过管时间4:32")
+    expect(page.locator("main")).not_to_contain_text(re.compile("清水|冲管"))
+    bridge.shown = {"action": "pump_water"}
+    expect(line_clear).to_contain_text("打清水")
+
+
+def test_every_question_fits_a_panel_and_a_phone(open_page, bridge):
+    bridge.shown = {"status": "stopped"}
+    for size, language in (((1024, 600), "English"), ((390, 844), "English"), ((390, 844), "中文")):
+        page = open_page(bridge.url, size)
+        choose(page, language)
+        for view, name in (
+            ("overview", "stop-reason"),
+            ("overview", "soil"),
+            ("setup", "change-length"),
+        ):
+            show_view(page, view)
+            page.get_by_test_id(name).tap()
+            assert page.evaluate(MISFITS) == [], (size, name)
+            page.locator(".cancel").tap()
+        page.close()
+
+
 def test_every_view_holds_the_setpoint_once(page):
     page.get_by_test_id("soil").tap()
     for view in ("overview", *VIEWS):

@@ -82,9 +82,12 @@ export function AlarmBar({ frame, silence }) {
   }
   // Where nobody can acknowledge, a cleared alarm would hold the bar for ever. It stays in the list.
   const heard = frame.alarms.filter((entry) => !shelved(entry) && (entry.active || mayChange()));
-  const first = heard.find((entry) => entry.active) ?? heard[0];
+  const active = heard.filter((entry) => entry.active);
+  // An alarm that is known must not hide a new one that is as urgent.
+  const isNews = (entry) => !entry.acknowledged && entry.priority === active[0].priority;
+  const first = active.find(isNews) ?? active[0] ?? heard[0];
   const [more, quiet] = [heard.length - 1, frame.alarms.filter(shelved).length];
-  const unseen = heard.find((entry) => entry !== first && entry.active && !entry.acknowledged);
+  const unseen = active.find((entry) => entry !== first && !entry.acknowledged);
   const remark =
     first &&
     (first.judged

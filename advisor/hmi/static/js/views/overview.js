@@ -13,6 +13,8 @@ import { Trend } from "./trend.js";
 export const URGENCY = { reduce_density: "medium", pump_water: "high" };
 
 const RESULT_SHOWN_S = 600;
+// About as finely as a lever can be set.
+const RPM_REACHED = 0.01;
 
 // The action refers to this velocity, so it is the one to show beside it.
 export const aimOf = (advice) =>
@@ -71,11 +73,13 @@ function PumpSpeed({ frame }) {
   const { action, trial, pump_speed_at_setpoint_rpm: advised } = frame.advice;
   const { value: now } = readingOf("pump_speed", frame);
   const agrees = { raise: advised > now, lower: advised < now, hold: true, reduce_density: true };
-  const shown = advised != null && now != null && trial !== "running" && agrees[action];
+  const reached = action !== "pump_water" && Math.abs(now / advised - 1) < RPM_REACHED;
+  const shown =
+    advised != null && now != null && trial !== "running" && (reached || agrees[action]);
   return html`
     <p class="pump-speed" data-testid="pump-speed">
       ${digits("pump_speed", now)}
-      ${shown && html` → <b>${digits("pump_speed", advised)}</b>`}${" "}
+      ${shown && html` ${reached ? "≈" : "→"} <b>${digits("pump_speed", advised)}</b>`}${" "}
       <span class="unit">${symbol("pump_speed")}</span>
     </p>
   `;

@@ -1,0 +1,62 @@
+"""What the running service advises, as Chromium shows it. The model's figures are not pinned."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from drivers.reading import Reading
+from simulator.scenarios import scenario
+from tests.support.bridge import show_view
+
+
+def numbers(locator):
+    return [float(each) for each in re.findall(r"\d+(?:\.\d+)?", locator.inner_text())]
+
+
+def start_trial(ship, page):
+    ship.sail_until(lambda advice: advice["trial"] == "proposed", longest_s=3 * 3600)
+    show_view(page, "trial")
+    page.get_by_role("button", name="Start the trial").dblclick(delay=150)
+    expect(page.get_by_role("button", name="Stop the trial")).to_be_enabled()
+
+
+def test_a_trial_dig_survives_a_second_tap_and_ends_with_its_result(aboard):
+    ship, page = aboard(scenario("trial-dig"))
+    ship.sail_until(lambda advice: advice["trial"] == "proposed", longest_s=3 * 3600)
+    show_view(page, "trial")
+    start = page.get_by_role("button", name="Start the trial").bounding_box()
+    start_trial(ship, page)
+    page.touchscreen.tap(start["x"] + start["width"] / 2, start["y"] + start["height"] / 2)
+    before_m_s = ship.advice["setpoint_m_s"]
+    ship.sail(120)
+    assert ship.advice["trial"] == "running"
+    expect(page.get_by_test_id("pressure")).to_contain_text(re.compile(r"\dbar.*\d at the start"))
+
+    ship.sail_until(lambda advice: advice["trial"] is None)
+    ship.sail(120)
+    expect(page.get_by_test_id("trial-result")).to_contain_text("was completed")
+    expect(page.get_by_test_id("trial-setpoint")).to_contain_text(re.compile(r"(\d\.\d\d){2}"))
+    before, after = numbers(page.get_by_test_id("trial-setpoint"))
+    assert before == pytest.approx(before_m_s, abs=0.03)
+    assert after == pytest.approx(ship.advice["setpoint_m_s"], abs=0.2)
+    low, high, low_after, high_after = numbers(page.get_by_test_id("trial-band"))
+    assert low < high and low_after < high_after and (low, high) != (low_after, high_after)
+    show_view(page, "overview")
+    expect(page.get_by_role("link", name="Trial dig: result")).to_be_visible()
+
+
+def test_a_trial_that_is_not_followed_or_is_called_off_says_so(aboard):
+    ship, page = aboard(scenario("trial-dig"))
+    ship.follows_trials = False
+    start_trial(ship, page)
+    ship.sail_until(lambda advice: advice["trial"] is None)
+    result = page.get_by_test_id("trial-result")
+    expect(result).to_contain_text("was not followed")
+    expect(result.locator("table")).to_have_count(0)
+
+    start_trial(ship, page)
+    ship.overrides = {"density": Reading(None, "refused")}
+    ship.sail_until(lambda advice: advice["trial"] is None)
+    expect(result).to_contain_text("was called off")
+    expect(result).to_contain_text("A meter could not be believed.")
