@@ -1,7 +1,22 @@
 """Files that survive a power cut."""
 
+import errno
 import os
 from pathlib import Path
+
+from drivers.link import LinkFault, LinkHealth, failing
+
+_DISK_FAULTS: dict[int | None, LinkFault] = {
+    errno.ENOSPC: "disk_full",
+    errno.EDQUOT: "disk_full",
+    errno.ENOENT: "disk_missing",
+}
+
+
+def disk_trouble(what: str, error: Exception) -> LinkHealth:
+    cause = getattr(error, "strerror", None) or error
+    code = _DISK_FAULTS.get(getattr(error, "errno", None), "disk_failed")
+    return failing(f"{what} cannot be written: {cause}", code)
 
 
 def write_atomically(path: Path, data: bytes, *, mode: int = 0o666, durable: bool = True) -> None:

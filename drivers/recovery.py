@@ -3,11 +3,14 @@
 import asyncio
 import errno
 import logging
+import math
 import os
 import socket
 import time
-from collections.abc import Coroutine, Iterable, Iterator
+from collections.abc import Coroutine, Iterable, Mapping
 from typing import Any, TypeVar
+
+from drivers.link import LinkFault, LinkHealth
 
 READ_DEADLINE_S = 2.0
 """A source's `read()` returns by then, and holds nothing that was asked for before the call."""
@@ -16,7 +19,11 @@ OLDEST_READING_S = 2.5
 """A read can only take longer if this process was held up. What it then holds is too old."""
 HELD_UP = "this PC was held up during a read, so the values are too old"
 
+FIRST_PAUSE_S = 0.125
 LONGEST_PAUSE_S = 2.0
+"""Low, as advice must be back soon after a repair."""
+STEADY_S = 6.0
+"""A connection that lasts this long was sound: whatever ends it is a new fault."""
 
 Result = TypeVar("Result")
 
@@ -24,28 +31,44 @@ Result = TypeVar("Result")
 class LinkError(Exception):
     """A peer cannot be used now. The message is for the electrician, and holds no secret."""
 
-
-def pauses_s() -> Iterator[float]:
-    """Pauses between attempts. The cap is low, as advice must be back soon after a repair."""
-    pause_s = 0.125
-    while True:
-        yield pause_s
-        pause_s = min(2 * pause_s, LONGEST_PAUSE_S)
+    def __init__(self, message: str, code: LinkFault = "other") -> None:
+        super().__init__(message)
+        self.code: LinkFault = code
 
 
-def network_trouble(error: OSError) -> str:
+class Backoff:
+    """Pauses between attempts. They double, and start afresh after an attempt that lasted."""
+
+    def __init__(self) -> None:
+        self._pause_s = FIRST_PAUSE_S
+        self._resumed_s = -math.inf
+
+    def next_pause_s(self) -> float:
+        now_s = time.monotonic()
+        lasted = now_s - self._resumed_s > STEADY_S
+        self._pause_s = FIRST_PAUSE_S if lasted else min(2 * self._pause_s, LONGEST_PAUSE_S)
+        self._resumed_s = now_s + self._pause_s
+        return self._pause_s
+
+    async def pause(self) -> None:
+        await asyncio.sleep(self.next_pause_s())
+
+
+def network_trouble(error: OSError) -> LinkError:
     """A socket's error, with what to look at."""
     if isinstance(error, socket.gaierror):
-        return "the name is not known: check it, or use the IP address"
+        return LinkError("the name is not known: check it, or use the IP address", "name_unknown")
     if isinstance(error, TimeoutError):
-        return "no answer: check the cable, the address and any firewall"
-    if isinstance(error, ConnectionRefusedError) or "Connect call failed" in str(error):
-        if error.errno in (errno.ECONNREFUSED, None):
-            return "connection refused: check the port, and that the server is switched on"
-        return f"{os.strerror(error.errno or 0).lower()}: check the cable and the address"
+        return LinkError("no answer: check the cable, the address and any firewall", "no_answer")
+    # Where a name has several addresses, asyncio gives one error without a number for them all.
+    if error.errno == errno.ECONNREFUSED or f"[Errno {errno.ECONNREFUSED}]" in str(error):
+        return LinkError(
+            "connection refused: check the port, and that the server is switched on", "refused"
+        )
     if isinstance(error, ConnectionError):
-        return "the connection was closed from the other end"
-    return (error.strerror or str(error)).lower()
+        return LinkError("the connection was closed from the other end", "closed")
+    cause = os.strerror(error.errno) if error.errno else str(error)
+    return LinkError(f"{cause.lower()}: check the cable and the address", "unreachable")
 
 
 async def cancel_all(tasks: Iterable["asyncio.Task[Any]"]) -> None:
@@ -86,9 +109,17 @@ class FaultLog:
         self._told_s: dict[str, float] = {}
         self._told_now: set[str] = set()
         self.detail = ""
+        self.code: LinkFault | None = None
 
-    def fault(self, detail: str) -> None:
-        self.detail = detail
+    def health(self, counts: Mapping[str, int], *, connecting: bool = False) -> LinkHealth:
+        if self.detail:
+            return LinkHealth(False, f"{self._subject}: {self.detail}", dict(counts), self.code)
+        if connecting:
+            return LinkHealth(False, f"{self._subject}: connecting", dict(counts), "connecting")
+        return LinkHealth(True, "", dict(counts))
+
+    def fault(self, detail: str, code: LinkFault = "other") -> None:
+        self.detail, self.code = detail, code
         if detail in self._told_now or len(self._told_now) >= 10:
             return
         now_s = time.monotonic()
@@ -102,4 +133,4 @@ class FaultLog:
         if self._told_now:
             self._logger.info("%s works again", self._subject)
             self._told_now.clear()
-        self.detail = ""
+        self.detail, self.code = "", None

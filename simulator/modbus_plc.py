@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pymodbus.constants import ExcCodes
+from pymodbus.framer import FramerType
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -89,11 +90,15 @@ async def modbus_plc(table: ModbusTable, tags: Tags, expose: bool) -> AsyncItera
     """A server for each address that the signals name."""
     places: dict[tuple[str | None, int], dict[int, dict[str, ModbusSignal]]]
     places = defaultdict(lambda: defaultdict(dict))
+    rtu_places: set[tuple[str | None, int]] = set()
     for name, signal in table.signals.mapped():
         host, port, device_id = table.station_of(signal)
         if host and not expose:
             check_loopback(host, f"modbus.signals.{name}.host" if signal.host else "modbus.host")
-        places["127.0.0.1" if host == "localhost" else host, port][device_id][name] = signal
+        host = "127.0.0.1" if host == "localhost" else host
+        places[host, port][device_id][name] = signal
+        if table.framing_of(table.station_of(signal)) == "rtu":
+            rtu_places.add((host, port))
 
     def unless_silent(sending: bool, packet: bytes) -> bytes:
         return b"" if sending and tags.values is None else packet
@@ -104,7 +109,13 @@ async def modbus_plc(table: ModbusTable, tags: Tags, expose: bool) -> AsyncItera
             server: ModbusTcpServer | ModbusSerialServer
             if host:
                 place = f"{host}:{port}"
-                server = ModbusTcpServer(devices, address=(host, port), trace_packet=unless_silent)
+                rtu = (host, port) in rtu_places
+                server = ModbusTcpServer(
+                    devices,
+                    address=(host, port),
+                    framer=FramerType.RTU if rtu else FramerType.SOCKET,
+                    trace_packet=unless_silent,
+                )
             else:
                 place = _serial_port(Path(table.serial or ""), expose, stack)
                 server = ModbusSerialServer(

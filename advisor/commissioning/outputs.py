@@ -25,7 +25,7 @@ _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 async def check_outputs(site: Site) -> list[Finding]:
     findings: list[Finding] = []
     if site.mqtt:
-        findings += await _check_broker(site.mqtt)
+        findings += await _check_broker(site.mqtt, site.name or "unnamed")
     if site.influx:
         findings.append(await asyncio.to_thread(_check_database, site.influx))
     findings.append(_check_disk(site))
@@ -35,12 +35,14 @@ async def check_outputs(site: Site) -> list[Finding]:
     return findings + list(_check_site(site))
 
 
-async def _check_broker(table: MqttTable) -> list[Finding]:
+async def _check_broker(table: MqttTable, name: str) -> list[Finding]:
     from drivers.mqtt.probe import probe
 
-    health, place = await probe(table), place_of(table.host, table.port)
-    if not health.ok:
-        return [Finding("FAULT", "MQTT broker", f"{place}: {health.detail}")]
+    health, place = await probe(table, name), place_of(table.host, table.port)
+    if health.detail:
+        return [
+            Finding("note" if health.ok else "FAULT", "MQTT broker", f"{place}: {health.detail}")
+        ]
     findings = [Finding("ok", "MQTT broker", f"{place} lets us in{' over TLS' * table.tls}")]
     if table.has_password and not table.tls and table.host not in _LOOPBACK:
         text = "the password crosses the network in the open: set tls = true"

@@ -11,7 +11,7 @@ from drivers.reading import Reading, Source
 
 PlcTable = ModbusTable | OpcUaTable
 
-_LONGEST_HANDSHAKE_S = 30.0
+_LONGEST_HANDSHAKE_S = 130.0
 
 
 @asynccontextmanager
@@ -36,6 +36,6 @@ async def first_readings(source: Source) -> dict[str, Reading]:
     deadline_s = time.monotonic() + _LONGEST_HANDSHAKE_S
     while True:
         readings = await source.read()
-        if not source.health().detail.endswith("connecting") or time.monotonic() > deadline_s:
+        if source.health().code != "connecting" or time.monotonic() > deadline_s:
             return readings
         await asyncio.sleep(0.2)

@@ -25,11 +25,13 @@ class Checkpoint:
     """`state` goes to `Advisor.restore`. `changes` are those from the page, already in `state`.
 
     `change_log` is the list that the page shows. Only the saved state's is read back.
+    `last_step` is the number of the last step that is in `state`.
     """
 
     state: dict[str, Any]
     changes: list[Any] = field(default_factory=list)
     change_log: list[Any] = field(default_factory=list)
+    last_step: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,9 +96,15 @@ def decode(line: bytes) -> Entry:
             )
         if "event" in data:
             return Happening(parse_event(data["event"]), data["time"], data["origin"])
-        return Checkpoint(dict(data["checkpoint"]["state"]), list(data["checkpoint"]["changes"]))
+        stored = data["checkpoint"]
+        return Checkpoint(dict(stored["state"]), list(stored["changes"]), [], last_step_in(stored))
     except (KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise ValueError(f"no entry of a record: {error!r}") from None
+
+
+def last_step_in(stored: dict[str, Any]) -> int | None:
+    """The first release did not note it."""
+    return number if isinstance(number := stored.get("last_step"), int) else None
 
 
 def _stated(sample: Sample) -> dict[str, object]:

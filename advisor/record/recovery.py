@@ -25,11 +25,12 @@ def latest_checkpoints(folder: Path) -> Iterator[tuple[Path, Checkpoint]]:
             return
 
 
-def last_step(folder: Path) -> Step | None:
+def last_steps(folder: Path, most: int) -> list[Step]:
+    """The end of the newest segment that has any."""
     for segment in reversed(segments(folder)[-MOST_SEGMENTS:]):
-        if last := deque(_steps(segment), maxlen=1):
-            return last[0]
-    return None
+        if last := deque(_steps(segment), maxlen=most):
+            return list(last)
+    return []
 
 
 def steps_after(folder: Path, number: int) -> Iterator[Step]:

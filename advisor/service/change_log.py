@@ -40,4 +40,4 @@ class ChangeLog:
                 entries.append(_CHANGE.validate_python(each))
             except ValidationError:
                 log.warning("An entry in the list of changes cannot be read: %.200r", each)
-        self.entries = tuple(entries)
+        self.entries = tuple(entries[:KEPT_CHANGES])

@@ -78,9 +78,13 @@ class Clock:
         counts = {"steps": self._steps}
         stepped_at_s, step_s = self._last_step
         if self.doubtful:
-            return LinkHealth(False, "the clock is behind a time that has passed: set it", counts)
+            return LinkHealth(
+                False, "the clock is behind a time that has passed: set it", counts, "clock_behind"
+            )
         if self._steps and self.monotonic_s() - stepped_at_s < STEP_REPORTED_S:
-            return LinkHealth(False, f"the clock stepped by {step_s:+.0f} s", counts)
+            return LinkHealth(
+                False, f"the clock stepped by {step_s:+.0f} s", counts, "clock_stepped"
+            )
         return LinkHealth(True, "", counts)
 
     def _follow(self, offset_s: float, old_offset_s: float) -> None:

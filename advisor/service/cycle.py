@@ -12,7 +12,7 @@ from advisor.service.keeper import Keeper
 from advisor.service.poller import OLDEST_DATA_S, Poll, Poller
 from advisor.service.sampler import Sampler
 from advisor.service.worker import CoreWorker
-from advisor.types.advice import Advice
+from advisor.types.advice import Advice, Alarm
 from advisor.types.reasons import REASONS
 from advisor.types.sample import Sample
 from drivers.link import Payload
@@ -55,8 +55,9 @@ class Cycle:
         self._offers = offers
         self._after = after
         self._seq = 0
+        self._alarms: tuple[Alarm, ...] = ()
 
-    async def run(self, first_number: int) -> None:
+    async def run(self) -> None:
         await self._await_heartbeat()
         tick_s = self._clock.monotonic_s()
         while True:
@@ -65,7 +66,7 @@ class Cycle:
                 # Ticks that were missed are skipped, not made up for.
                 late_s = self._clock.monotonic_s() - tick_s
                 tick_s += max(0, math.floor(late_s / self._period_s)) * self._period_s
-                self._after(self._turn(poll, tick_s, first_number + self._seq))
+                self._after(self._turn(poll, tick_s))
                 self._seq += 1
                 if self._keeper.unsettled:
                     await self._worker.do(self._keeper.settle)
@@ -80,12 +81,13 @@ class Cycle:
                 self._sampler.sample(readings, 0.0, "", self._clock.monotonic_s())
             await asyncio.sleep(_GLANCE_S)
 
-    def _turn(self, poll: Poll, tick_s: float, number: int) -> Turn:
+    def _turn(self, poll: Poll, tick_s: float) -> Turn:
         read_at_s = self._clock.monotonic_s()
         sample = self._sample(poll, tick_s)
         withheld: Withheld | None = None
         if (advice := self._keeper.step(sample)) is None:
             advice, withheld = self._no_advice(sample, silent=bool(sample.problem)), "model_fault"
+        self._alarms = advice.alarms
         advice.seq, advice.valid_for_s = self._seq, self._valid_for_s
         payload = advice.payload()
         for offer in self._offers:
@@ -94,7 +96,7 @@ class Cycle:
                 advice, withheld = self._no_advice(sample, silent=True), "stale"
                 payload = advice.payload()
             offer(payload)
-        step = Step(number, sample, payload, withheld, self._clock.doubtful)
+        step = Step(self._keeper.steps.number, sample, payload, withheld, self._clock.doubtful)
         return Turn(step, advice, read_at_s, self._clock.monotonic_s())
 
     def _sample(self, poll: Poll, tick_s: float) -> Sample:
@@ -108,6 +110,7 @@ class Cycle:
         return self._clock.monotonic_s() - poll.asked_at_s > OLDEST_DATA_S
 
     def _no_advice(self, sample: Sample, *, silent: bool) -> Advice:
+        """Only a good reading clears an alarm, so those that stood stay."""
         soil = self._keeper.settings.soil
         reason_code = "plc_silent" if silent else "model_fault"
         return Advice(
@@ -119,4 +122,6 @@ class Cycle:
             reason=REASONS[reason_code],
             kv=soil.kv_in_force,
             soil_class=soil.soil_class,
+            alarms=self._alarms,
+            alarms_not_judged=self._alarms,
         )

@@ -1,17 +1,21 @@
 """The storage directory: its lock, and the saved state in it."""
 
+import errno
 import fcntl
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from advisor.core.snapshot import FORMAT
-from advisor.record.entries import Checkpoint, to_json
-from advisor.record.recovery import latest_checkpoints
+from advisor.record.entries import Checkpoint, Step, last_step_in, to_json
+from advisor.record.recovery import last_steps, latest_checkpoints, steps_after
 from advisor.record.segments import FOLDER
 from drivers.errors import InputError
+from drivers.link import Payload
 from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
 
 STATE = "model.json"
@@ -20,6 +24,8 @@ RECENT_STATE = "model.recent.json"
 """After an upgrade to another format this is the fall-back. PREVIOUS_STATE, which every release
 falls back on, then keeps the last state of the old format for a rollback."""
 _NEWEST_FIRST = (STATE, RECENT_STATE, PREVIOUS_STATE)
+LAST_STEPS = 600
+"""Two minutes of the shortest period, which is twice the longest time between two saves."""
 
 log = logging.getLogger(__name__)
 
@@ -28,18 +34,64 @@ class DirectoryInUseError(OSError):
     """Another process holds the lock."""
 
 
+@dataclass(frozen=True, eq=False)
+class Visit:
+    """One folder's time behind the directory's path, and how its record ended when it came."""
+
+    identity: os.stat_result
+    record: Path
+    last_steps: list[Step]
+
+    @property
+    def last_number(self) -> int:
+        return self.last_steps[-1].number if self.last_steps else 0
+
+    def __call__(self, number: int) -> Iterator[tuple[int, Payload, bool]]:
+        """The advice that it held after this number, for a spool that a kill cut short."""
+        later = steps_after(self.record, number) if number < self.last_number else iter(())
+        held = takewhile(lambda step: step.number <= self.last_number, later)
+        return ((step.number, step.advice, step.time_doubtful) for step in held)
+
+
 class Directory:
+    """A disk may be mounted, or a link mended, at any time. Then the path leads to another folder,
+    and nothing is written there until `find` has seen it and its finder has called `accept`."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.record = path / FOLDER
         self.damage: list[str] = []
         """What was wrong with each file that could not be used."""
+        self.found: Visit | None = None
+        """Waits to be read and accepted."""
+        self.accepted: Visit | None = None
         self._lock: int | None = None
         self._for_rollback: Checkpoint | None = None
 
+    def find(self) -> None:
+        self.accepted = self._for_rollback = None
+        self.hold()
+        assert self._lock is not None
+        self.found = Visit(os.fstat(self._lock), self.record, last_steps(self.record, LAST_STEPS))
+
+    def accept(self) -> None:
+        self.accepted, self.found = self.found, None
+
+    def current(self) -> Visit | None:
+        """The accepted visit, while the path still leads to its folder."""
+        visit = self.accepted
+        with suppress(OSError):
+            if visit and os.path.samestat(visit.identity, self.path.stat()):
+                return visit
+        return None
+
     def hold(self) -> None:
         """Make the directory if need be, and lock it. The lock dies with the process."""
-        self.path.mkdir(parents=True, exist_ok=True)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+        except FileExistsError:
+            cause = "a link leads nowhere, or a file is in the way"
+            raise FileNotFoundError(errno.ENOENT, cause, str(self.path)) from None
         if self._lock is not None and os.path.samestat(os.fstat(self._lock), self.path.stat()):
             return
         self.release()
@@ -64,7 +116,6 @@ class Directory:
 
     def save(self, state_json: str, *, keep_previous: bool) -> None:
         """Without `keep_previous`, no fall-back can bring back the state from before."""
-        self.hold()
         recent, previous = self.path / RECENT_STATE, self.path / PREVIOUS_STATE
         if old := self._for_rollback:
             old_json = to_json({"state": old.state, "changes": old.changes})
@@ -118,9 +169,9 @@ class Directory:
 
 
 def _checkpoint(path: Path) -> Checkpoint:
-    match read_sealed(path):
+    match stored := read_sealed(path):
         case {"state": dict(state), "changes": list(changes), "change_log": list(change_log)}:
-            return Checkpoint(state, changes, change_log)
+            return Checkpoint(state, changes, change_log, last_step_in(stored))
         case {"state": dict(state), "changes": list(changes)}:
             return Checkpoint(state, changes)
     raise UnreadableFileError("it holds no saved state")

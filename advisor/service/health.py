@@ -41,7 +41,9 @@ class Health:
     def links(self) -> dict[str, LinkHealth]:
         links = {name: health() for name, health in self._parts.items()}
         if self.turn and self.turn.step.sample.problem == "heartbeat_stopped":
-            links["plc"] = LinkHealth(False, "its heartbeat stands still", links["plc"].counts)
+            links["plc"] = LinkHealth(
+                False, "its heartbeat stands still", links["plc"].counts, "heartbeat_stopped"
+            )
         return links
 
     def parts(self) -> dict[str, LinkHealth]:
@@ -61,7 +63,12 @@ class Health:
             "advice_age_s": None if age_s is None else round(age_s, 3),
             "faults": [name for name, part in parts.items() if not part.ok],
             "parts": {
-                name: {"ok": part.ok, "detail": part.detail, "counts": dict(part.counts)}
+                name: {
+                    "ok": part.ok,
+                    "detail": part.detail,
+                    "counts": dict(part.counts),
+                    "code": part.code,
+                }
                 for name, part in parts.items()
             },
         }

@@ -4,6 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Callable
+from functools import partial
 
 from advisor.core import Advisor
 from advisor.record.entries import Checkpoint, Happening, to_json
@@ -11,6 +12,8 @@ from advisor.record.segments import Cause
 from advisor.service.change_log import ChangeLog
 from advisor.service.changes import Changes, PageChange, as_meant
 from advisor.service.clock import Clock
+from advisor.service.directory import Directory, Visit
+from advisor.service.inheritance import Inheritance
 from advisor.service.scribe import Scribe
 from advisor.types.advice import Advice
 from advisor.types.events import ChangeSettings, Event, ForgetModel, Restart
@@ -18,7 +21,7 @@ from advisor.types.insight import Insight
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.link import LinkHealth
+from drivers.link import LinkHealth, failing, together
 
 SAVE_S = 10.0
 """The least time between two saves, which matters only where time is sped up."""
@@ -49,6 +52,7 @@ class Keeper:
         """In force: the file's, with the changes from the page."""
         self.in_file = in_file
         self.change_log = ChangeLog()
+        self.steps = Inheritance(clock.monotonic_s())
         self._clock = clock
         self._scribe = scribe
         self._make_core = make_core
@@ -63,28 +67,18 @@ class Keeper:
         self._fault = ""
         self._fault_s = self._recovered_s = self._acquitted_s = -math.inf
 
-    def adopt(self, checkpoint: Checkpoint) -> None:
-        """Take a saved state, before `start`. An InputError refuses it."""
-        # The newest changes hold even if the model beside them is of no use.
-        if not self._changes_loaded:
-            self._changes.load(checkpoint.changes)
-            self.change_log.load(checkpoint.change_log)
-            self._changes_loaded = True
-        core = self._make_core(self.in_file)
-        try:
-            core.restore(checkpoint.state)
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"the model refuses it: {error!r}") from error
-        self._core = core
-
-    def start(self) -> None:
-        self.settings = self._changes.laid_over(self.in_file)
-        self._resume("restart" if self._core else "cold")
+    def start(self, model: Advisor | None = None) -> None:
+        """Go on from the saved state, else from `model`, else anew."""
+        directory = self._found()
+        restored = directory is not None and self._read(directory)
+        if model and restored:
+            log.info("There is a saved model, so the one from --model is not used")
+        self._core = self._core or model
+        self._resume("restart" if restored else "cold")
 
     def step(self, sample: Sample) -> Advice | None:
         """The core's advice, or None while the core is at fault."""
+        self.steps.count(sample)
         try:
             advice = self._core.step(sample) if self._core else None
             values = vars(advice).values() if advice else ()
@@ -106,10 +100,17 @@ class Keeper:
     @property
     def unsettled(self) -> bool:
         core = self._core
-        return core is None or core.refit_due or self._save_due() or bool(self._segment_due())
+        if core is None or self._found():
+            return True
+        return core.refit_due or self._save_due() or bool(self._segment_due())
 
     def settle(self) -> None:
         """What falls due between two steps: a recovery, a refit, a save, a new segment."""
+        if directory := self._found():
+            if self._read(directory):
+                self._resume("restart")
+            else:
+                self.save("gap")
         if self._core is None:
             self._recover()
             return
@@ -136,6 +137,7 @@ class Keeper:
             else:
                 self._give(self._core, event, "page")
             if isinstance(event, ForgetModel):
+                self.steps.renounce()
                 self._doubted_json = None
             cause: Cause | None = "change" if isinstance(event, PageChange) else None
             self._keep(self._core, "cold" if isinstance(event, ForgetModel) else cause, anew=True)
@@ -172,11 +174,47 @@ class Keeper:
 
     def health(self) -> LinkHealth:
         well = self._core and self._clock.monotonic_s() - self._fault_s >= FAULT_REPORTED_S
-        return LinkHealth(bool(well), "" if well else self._fault, {"faults": self._faults})
+        return together([] if well else [failing(self._fault, "crashed")], {"faults": self._faults})
+
+    def _found(self) -> Directory | None:
+        return self._scribe.directory if self._scribe and self._scribe.directory.found else None
+
+    def _read(self, directory: Directory) -> bool:
+        """Open a newly found folder to writing, and tell whether its model is taken over."""
+        visit, restored = directory.found, False
+        assert visit
+        if self.steps.yields_to(visit, self._clock.monotonic_s()):
+            self._changes_loaded = False
+            restored = directory.load(partial(self._adopt, visit=visit))
+        if visit.last_steps and (time := visit.last_steps[-1].sample.time):
+            self._clock.has_passed(time)
+        log.info("%s: %s", directory.path, "model restored" if restored else "no model to restore")
+        directory.accept()
+        return restored
+
+    def _adopt(self, checkpoint: Checkpoint, visit: Visit | None = None) -> None:
+        """Take a saved state. An InputError refuses it."""
+        # The newest changes hold even if the model beside them is of no use.
+        if not self._changes_loaded:
+            self._changes.load([*checkpoint.changes, *self._changes.dump()])
+            ours = self.change_log.dump()
+            self.change_log.load([*ours, *(x for x in checkpoint.change_log if x not in ours)])
+            self._changes_loaded = True
+        core = self._make_core(self.in_file)
+        try:
+            core.restore(checkpoint.state)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"the model refuses it: {error!r}") from error
+        if visit:
+            self.steps.bring_up_to_date(core, checkpoint, visit)
+        self._core = core
 
     def _resume(self, cause: Cause) -> None:
         """Go on with the adopted core, or else a new one, after a break of unknown length."""
         try:
+            self.settings = self._changes.laid_over(self.in_file)
             core = self._core = self._core or self._make_core(self.settings)
             if self._scribe:
                 self._begin_segment(self._scribe, self._state_json(core), cause)
@@ -216,7 +254,7 @@ class Keeper:
         self._changes_loaded = True
         try:
             if self._last_good_json:
-                self.adopt(Checkpoint(json.loads(self._last_good_json)["state"]))
+                self._adopt(Checkpoint(json.loads(self._last_good_json)["state"]))
         except Exception:
             log.exception("The model's last good state is refused, so it starts anew")
         self._resume("recovery" if self._core else "cold")
@@ -243,7 +281,7 @@ class Keeper:
 
     def _state_json(self, core: Advisor) -> str:
         changes = {"changes": self._changes.dump(), "change_log": self.change_log.dump()}
-        return to_json({"state": core.snapshot(), **changes})
+        return to_json({"state": core.snapshot(), **changes, "last_step": self.steps.number})
 
     def _save_due(self) -> bool:
         pause_s = SAVE_S if self._learnt_since_save else IDLE_SAVE_S

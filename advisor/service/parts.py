@@ -1,9 +1,10 @@
 """What the service is put together from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from advisor.service.directory import Visit
 from advisor.types.panel import Frame
 from drivers.link import LinkHealth, Output, Payload
 from drivers.reading import Source
@@ -15,8 +16,8 @@ class History(Protocol):
     def open(self) -> int:
         """Find what an earlier process left. Gives the last number that it took, or 0."""
 
-    def catch_up(self, missed: Iterator[tuple[int, Payload, bool]]) -> None:
-        """What goes before all that is added. `run` takes it little by little, off the loop."""
+    def follow(self, storage_now: Callable[[], Visit | None]) -> None:
+        """Keep to the folder that `storage_now` gives, and first send what only its record has."""
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
         """Numbers rise, across restarts too. It never blocks."""

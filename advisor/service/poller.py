@@ -53,7 +53,9 @@ class Poller:
     def health(self) -> LinkHealth:
         own = self._source.health()
         if own.ok and not self._answering:
-            return LinkHealth(False, self._trouble or "no answer in time", own.counts)
+            if self._trouble:
+                return LinkHealth(False, self._trouble, own.counts, "crashed")
+            return LinkHealth(False, "no answer in time", own.counts, "no_answer")
         return own
 
     async def _attempt(self) -> Poll:

@@ -1,5 +1,6 @@
 """Does the service's writing on a thread of its own, so that no disk can hold up the advice."""
 
+import errno
 import logging
 import queue
 import threading
@@ -12,11 +13,13 @@ from dataclasses import dataclass
 from advisor.record.entries import Happening, Step
 from advisor.record.segments import Cause
 from advisor.record.writer import RecordWriter
-from advisor.service.directory import Directory
-from drivers.link import LinkHealth
+from advisor.service.directory import Directory, Visit
+from drivers.files import disk_trouble
+from drivers.link import LinkHealth, failing, together
 
 SYNC_S = 2.0
 RETRY_S = 5.0
+LOOK_S = 1.0
 STALLED_S = 10.0
 DAMAGE_REPORTED_S = 3600.0
 MOST_WAITING = 3600
@@ -30,31 +33,40 @@ class _Opening:
     state_json: str
     time: str
     cause: Cause
+    visit: Visit | None
+
+
+@dataclass(frozen=True, slots=True)
+class _Save:
+    state_json: str
+    keep_previous: bool
+    visit: Visit | None
 
 
 class Scribe:
     """No call but `flush` and `stop` waits for the disk, and none raises for it.
 
     A segment replays only if nothing is missing from it. So once an entry is lost, all are dropped
-    and counted until the next checkpoint, which `wanted_checkpoint` asks for.
+    and counted until the next checkpoint, which `wanted_checkpoint` asks for. A state is
+    written only to the folder that was accepted when it was given.
     """
 
     def __init__(self, directory: Directory, writer: RecordWriter) -> None:
-        self._directory = directory
+        self.directory = directory
         self._writer = writer
         self._jobs: queue.SimpleQueue[_Opening | Step | Happening | threading.Event | None]
         self._jobs = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._work, name="scribe", daemon=True)
         self._stopping = False
         self._overflowed = False
-        self._unsaved: tuple[str, bool] | None = None
+        self._unsaved: _Save | None = None
         self._unsaved_lock = threading.Lock()
         self._openings_asked = self._openings_done = 0
         self._refused = 0
         self._counts = Counter({"recorded": 0, "dropped": 0, "saves": 0, "write_errors": 0})
-        self._troubles: dict[str, str] = {}
+        self._troubles: dict[str, LinkHealth] = {}
         self._started_s = self._progress_s = self._synced_s = 0.0
-        self._record_retry_s = self._save_retry_s = 0.0
+        self._record_retry_s = self._save_retry_s = self._look_s = 0.0
 
     def start(self) -> None:
         self._started_s = self._progress_s = time.monotonic()
@@ -85,7 +97,7 @@ class Scribe:
         self._overflowed = self._openings_asked - self._openings_done >= MOST_CHECKPOINTS_WAITING
         if not self._overflowed:
             self._openings_asked += 1
-            self._jobs.put(_Opening(state_json, label, cause))
+            self._jobs.put(_Opening(state_json, label, cause, self.directory.accepted))
 
     def add(self, entry: Step | Happening) -> None:
         self._overflowed = self._overflowed or self._jobs.qsize() >= MOST_WAITING
@@ -97,8 +109,11 @@ class Scribe:
     def save(self, state_json: str, *, keep_previous: bool) -> None:
         """Only the newest state waits to be saved."""
         with self._unsaved_lock:
-            waiting = self._unsaved
-            self._unsaved = state_json, keep_previous and (waiting is None or waiting[1])
+            waiting, visit = self._unsaved, self.directory.accepted
+            if waiting and waiting.visit is not visit:
+                waiting, self._save_retry_s = None, 0.0
+            keep_previous = keep_previous and (waiting is None or waiting.keep_previous)
+            self._unsaved = _Save(state_json, keep_previous, visit)
         if waiting is None:
             self._jobs.put(None)
 
@@ -106,16 +121,16 @@ class Scribe:
         now_s = time.monotonic()
         troubles = list(self._troubles.copy().values())
         if now_s - self._progress_s > STALLED_S or self._overflowed:
-            troubles.append("the disk does not keep up")
+            troubles.append(failing("the disk does not keep up", "disk_slow"))
         if now_s - self._started_s < DAMAGE_REPORTED_S:
-            troubles += self._directory.damage
+            troubles += [failing(each, "file_damaged") for each in self.directory.damage]
         counts = {
             **self._counts,
             "dropped": self._counts["dropped"] + self._refused,
             "segments_pruned": self._writer.pruned,
-            "files_set_aside": len(self._directory.damage),
+            "files_set_aside": len(self.directory.damage),
         }
-        return LinkHealth(not troubles, "; ".join(troubles), counts)
+        return together(troubles, counts)
 
     def _work(self) -> None:
         while not self._stopping:
@@ -131,6 +146,9 @@ class Scribe:
                 self._counts["recorded" if written else "dropped"] += 1
             flushing = isinstance(job, threading.Event)
             now_s = self._progress_s = time.monotonic()
+            if now_s >= self._look_s:
+                self._look_s = now_s + LOOK_S
+                self._look_for_directory()
             if self._writer.is_open and (flushing or now_s - self._synced_s >= SYNC_S):
                 self._synced_s = now_s
                 self._record(self._writer.sync)
@@ -141,8 +159,18 @@ class Scribe:
         with suppress(OSError):
             self._writer.close()
 
+    def _look_for_directory(self) -> None:
+        if not (self.directory.found or self.directory.current()):
+            with suppress(OSError):
+                self._writer.close()
+            self._attempt("the storage", self.directory.find)
+
+    def _check_visit(self, visit: Visit | None) -> None:
+        if visit is None or visit is not self.directory.current():
+            raise FileNotFoundError(errno.ENOENT, "its directory is not there")
+
     def _begin(self, opening: _Opening) -> None:
-        self._directory.hold()
+        self._check_visit(opening.visit)
         self._writer.begin(opening.state_json, opening.time, opening.cause)
 
     def _record(self, write: Callable[..., None], *arguments: object) -> bool:
@@ -153,11 +181,12 @@ class Scribe:
             self._writer.close()
         return False
 
-    def _save(self, unsaved: tuple[str, bool]) -> None:
-        state_json, keep = unsaved
-        if not self._attempt(
-            "the model", lambda: self._directory.save(state_json, keep_previous=keep)
-        ):
+    def _save(self, unsaved: _Save) -> None:
+        def write() -> None:
+            self._check_visit(unsaved.visit)
+            self.directory.save(unsaved.state_json, keep_previous=unsaved.keep_previous)
+
+        if not self._attempt("the model", write):
             self._save_retry_s = time.monotonic() + RETRY_S
             return
         self._counts["saves"] += 1
@@ -169,12 +198,12 @@ class Scribe:
         try:
             write()
         except Exception as error:
-            trouble = f"{what} cannot be written: {getattr(error, 'strerror', None) or error}"
+            trouble = disk_trouble(what, error)
             if self._troubles.get(what) != trouble:
-                log.error("%s: %s. The advice goes on.", self._directory.path, trouble)
+                log.error("%s: %s. The advice goes on.", self.directory.path, trouble.detail)
             self._troubles[what] = trouble
             self._counts["write_errors"] += 1
             return False
         if self._troubles.pop(what, None):
-            log.info("%s: %s is written again", self._directory.path, what)
+            log.info("%s: %s is written again", self.directory.path, what)
         return True

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from advisor.core import Advisor
-from advisor.record.recovery import last_step, steps_after
 from advisor.record.writer import RecordWriter
 from advisor.service.clock import Clock
 from advisor.service.cycle import Cycle, Turn
@@ -28,7 +27,7 @@ from advisor.types.events import Event
 from advisor.types.panel import Frame
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.link import LinkHealth
+from drivers.link import LinkHealth, failing
 from drivers.recovery import cancel_all
 
 GOODBYE_S = 4.0
@@ -38,7 +37,10 @@ log = logging.getLogger(__name__)
 
 
 class Service:
-    """The site needs a name and a source. `period_s` replaces the source's, for a sped-up run."""
+    """The site needs a name and a source. `period_s` replaces the source's, for a sped-up run.
+
+    `model` is the core to start from where there is no saved state.
+    """
 
     def __init__(
         self,
@@ -47,9 +49,11 @@ class Service:
         clock: Clock | None = None,
         period_s: float | None = None,
         make_core: Callable[[Settings], Advisor] = Advisor,
+        model: Advisor | None = None,
     ) -> None:
         assert site.name and site.source
         self._site = site
+        self._model = model
         self._signals = site.source.signals
         self._clock = clock or Clock()
         self._period_s = period_s or site.source.period_s
@@ -69,7 +73,7 @@ class Service:
 
     async def run(self, parts: Parts) -> None:
         """Advise until cancelled, then save and say goodbye."""
-        first_number = self._open(parts)
+        self._open(parts)
         poller = Poller(parts.source, self._clock, self._period_s)
         self._supervise(parts, poller)
         if self._supervisors:
@@ -91,7 +95,7 @@ class Service:
         tasks = [asyncio.create_task(s.run(), name=name) for name, s in self._supervisors.items()]
         self._running = True
         try:
-            await cycle.run(first_number)
+            await cycle.run()
         finally:
             self._running = False
             notify("STOPPING=1")
@@ -119,45 +123,36 @@ class Service:
                 self._sampler.adopt(site.settings())
         except InputError as error:
             log.error("The site file is refused, and the old settings stay: %s", error)
-            self._site_file = LinkHealth(False, f"refused, so the old settings stay: {error}")
+            self._site_file = failing(
+                f"refused, so the old settings stay: {error}", "site_file_refused"
+            )
             return
         log.info("Reloaded %s", path)
         note = f"a restart is needed for the change of {', '.join(waiting)}" if waiting else ""
         if note:
             log.warning("%s: %s", path, note)
-        self._site_file = LinkHealth(not note, note)
+        self._site_file = failing(note, "restart_needed") if note else LinkHealth(True)
 
-    def _open(self, parts: Parts) -> int:
-        """Pick up where the last process left off. Gives the number of the first step."""
-        number = random.randrange(1_000_000)
-        if self._directory and self._scribe:
-            try:
-                number = self._open_directory(self._directory, parts)
-            except DirectoryInUseError:
-                raise
-            except OSError as error:
-                log.error("The storage cannot be opened, and is tried again: %s", error)
-            self._scribe.start()
-        else:
+    def _open(self, parts: Parts) -> None:
+        """Pick up where the last process left off."""
+        directory, history, steps = self._directory, parts.history, self._keeper.steps
+        if directory is None or self._scribe is None:
             log.warning("There is no [storage]: nothing is recorded, and a restart forgets all")
-        self._keeper.start()
-        return number
-
-    def _open_directory(self, directory: Directory, parts: Parts) -> int:
-        directory.hold()
-        restored = directory.load(self._keeper.adopt)
-        log.info(
-            "%s: %s", directory.path, "model restored" if restored else "the model starts anew"
-        )
-        last = last_step(directory.record)
-        if last and last.sample.time:
-            self._clock.has_passed(last.sample.time)
-        recorded, taken = last.number if last else 0, parts.history.open() if parts.history else 0
-        if parts.history and taken < recorded:
-            # A kill can fall between the record's write and the spool's.
-            missed = steps_after(directory.record, taken)
-            parts.history.catch_up((s.number, s.advice, s.time_doubtful) for s in missed)
-        return max(recorded, taken) + 1
+            # The database tells points of the same moment apart by their numbers.
+            steps.number = random.randrange(1_000_000)
+            self._keeper.start(self._model)
+            return
+        try:
+            directory.find()
+            steps.number = history.open() if history else 0
+        except DirectoryInUseError:
+            raise
+        except OSError as error:
+            log.error("The storage cannot be opened, and is tried again: %s", error)
+        self._keeper.start(self._model)
+        self._scribe.start()
+        if history:
+            history.follow(directory.current)
 
     def _supervise(self, parts: Parts, poller: Poller) -> None:
         for name, output in parts.outputs.items():

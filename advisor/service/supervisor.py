@@ -5,10 +5,9 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 
-from drivers.link import LinkHealth
+from drivers.link import LinkFault, LinkHealth
+from drivers.recovery import LONGEST_PAUSE_S, Backoff
 
-FIRST_PAUSE_S = 0.5
-LONGEST_PAUSE_S = 4.0
 FAULT_REPORTED_S = LONGEST_PAUSE_S + 2
 
 log = logging.getLogger(__name__)
@@ -26,14 +25,14 @@ class Supervisor:
         self._health = health
         self._faults = 0
         self._fault = ""
+        self._code: LinkFault = "crashed"
         self._fault_s: float | None = None
 
     async def run(self) -> None:
         """Run the part until cancelled, and start it again whenever it ends."""
-        pause_s = FIRST_PAUSE_S
+        backoff = Backoff()
         task = asyncio.current_task()
         while True:
-            began_s = time.monotonic()
             try:
                 await self._run()
                 fault: Exception = RuntimeError("it ended by itself")
@@ -44,9 +43,7 @@ class Supervisor:
             if task and task.cancelling():
                 raise asyncio.CancelledError
             self._note(fault)
-            lasted = time.monotonic() - began_s > LONGEST_PAUSE_S
-            pause_s = FIRST_PAUSE_S if lasted else min(2 * pause_s, LONGEST_PAUSE_S)
-            await asyncio.sleep(pause_s)
+            await backoff.pause()
 
     def call(self, function: Callable[..., None], *arguments: object) -> None:
         try:
@@ -62,8 +59,8 @@ class Supervisor:
             own = LinkHealth(False)
         counts = {**own.counts, "crashes": self._faults}
         if self._failed_lately():
-            return LinkHealth(False, self._fault, counts)
-        return LinkHealth(own.ok, own.detail, counts)
+            return LinkHealth(False, self._fault, counts, self._code)
+        return LinkHealth(own.ok, own.detail, counts, own.code)
 
     def _failed_lately(self) -> bool:
         return self._fault_s is not None and time.monotonic() - self._fault_s < FAULT_REPORTED_S
@@ -74,4 +71,6 @@ class Supervisor:
             trace = None if isinstance(error, OSError) else error
             log.error("%s failed, and is tried again: %s", self.name, fault, exc_info=trace)
         self._faults += 1
+        # Only a listener lets an OSError out: every other part names its own faults.
+        self._code = "port_in_use" if isinstance(error, OSError) else "crashed"
         self._fault, self._fault_s = fault, time.monotonic()

@@ -1,111 +1,174 @@
 """One write to InfluxDB, and what its reply means."""
 
+import gzip
+import json
 import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from typing import Any, Literal
+from typing import Literal
+from urllib.parse import urlencode, urlsplit
 
-from influxdb_client import InfluxDBClient
-from influxdb_client.client.write_api import SYNCHRONOUS
-from influxdb_client.rest import ApiException
-from urllib3.exceptions import HTTPError
+import urllib3
+from urllib3.exceptions import HTTPError, SSLError
 
 from drivers.errors import InputError
 from drivers.influx.table import InfluxTable
+from drivers.link import LinkFault
+from drivers.recovery import network_trouble
 
 TIMEOUT_S = 10
 LONGEST_WAIT_S = 600.0
 
-_ABOUT_POINTS = re.compile(r"partial write|type conflict|unable to parse|beyond retention", re.I)
-# Such a 400 would meet every point alike, and must not set the whole history aside.
+_STORED = 204
+_MOST_BODY_BYTES = 16_384
+
+_ABOUT_THE_SERVER = re.compile(
+    r"(exceed|too many).*(limit|databases|tables|columns)|limit exceed", re.I
+)
+"""A quota of databases, tables, columns or series. It may come worded as a partial write."""
+_ABOUT_POINTS = re.compile(
+    r"partial write|type conflict|column type|unable to parse|(beyond|outside)[ a-z]* retention",
+    re.I,
+)
 _ABOUT_THE_REQUEST = re.compile(r"https|<html|\borg|bucket|database", re.I)
-_FIXES = {
-    401: "check the token",
-    403: "check that the token may write to the bucket",
-    404: "check url, org and bucket; InfluxDB must offer /api/v2/write",
+_FIXES: dict[int, tuple[str, LinkFault]] = {
+    401: ("check the token", "denied"),
+    403: ("check that the token may write to the bucket", "denied"),
+    404: ("check url, org and bucket; InfluxDB must offer /api/v2/write", "rejected"),
 }
 
 
 @dataclass(frozen=True, slots=True)
 class Reply:
-    """After `rejected` some of the lines may be stored. After `failed` they are sent again."""
+    """After `rejected` some of the lines may be stored. After `failed` they are sent again.
 
-    outcome: Literal["stored", "rejected", "too_large", "failed"]
+    `doubtful` is a refusal whose words do not say whether a point is at fault.
+    """
+
+    outcome: Literal["stored", "rejected", "doubtful", "too_large", "failed"]
     detail: str = ""
+    code: LinkFault = "rejected"
     wait_s: float = 0.0
 
 
 class Connection:
-    """After a failure it starts afresh, so a new token or certificate needs no restart."""
+    """After a failure it starts afresh, so a new token or certificate needs no restart.
+
+    It uses a proxy only if the table names one, whatever the environment says.
+    """
 
     def __init__(self, table: InfluxTable) -> None:
         self._table = table
         self._token = ""
-        self._client: Any = None
-        self._writer: Any = None
+        self._pool: urllib3.PoolManager | None = None
 
     def write(self, lines: Sequence[bytes]) -> Reply:
-        table = self._table
+        url = self._table.url
         try:
-            if self._client is None:
-                self._connect()
-            self._writer.write(table.bucket, table.org, b"\n".join(lines))
-        except ApiException as error:
-            reply = self._judge(error)
-        except (InputError, HTTPError, OSError, UnicodeError) as error:
-            reply = Reply("failed", f"{table.url}: {self._quoted(error)}")
-        else:
-            return Reply("stored")
-        if reply.outcome == "failed":
+            reply = self._post(b"\n".join(lines))
+        except SSLError as error:
+            fix = "check the url, the clock, and ca_file if the ship has its own authority"
+            reply = Reply(
+                "failed", f"{url}: TLS failed ({self._quoted(error)}): {fix}", "certificate"
+            )
+        except (HTTPError, OSError) as error:
+            fault = network_trouble(_root_cause(error))
+            reply = Reply("failed", f"{url}: {self._quoted(fault)}", fault.code)
+        except (InputError, UnicodeError) as error:
+            reply = Reply("failed", f"{url}: {self._quoted(error)}", "other")
+        if reply.outcome in ("failed", "doubtful"):
             self.close()
         return reply
 
     def close(self) -> None:
-        client, self._client = self._client, None
-        if client is not None:
-            client.api_client.rest_client.pool_manager.clear()
-            client.close()
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.clear()
 
-    def _connect(self) -> None:
+    def _post(self, body: bytes) -> Reply:
+        table = self._table
+        if self._pool is None:
+            self._pool = self._new_pool()
+        headers = {"Content-Type": "text/plain; charset=utf-8", "Accept": "application/json"}
+        if self._token:
+            headers["Authorization"] = f"Token {self._token}"
+        if table.gzip:
+            headers["Content-Encoding"], body = "gzip", gzip.compress(body)
+        query = urlencode({"org": table.org, "bucket": table.bucket, "precision": "ns"})
+        with self._pool.request(
+            "POST",
+            f"{table.url.rstrip('/')}/api/v2/write?{query}",
+            body=body,
+            headers=headers,
+            timeout=TIMEOUT_S,
+            retries=False,
+            redirect=False,
+            preload_content=False,
+        ) as answer:
+            text = answer.read(_MOST_BODY_BYTES).decode(errors="replace")
+            return self._judge(answer.status, text, answer.headers.get("Retry-After"))
+
+    def _new_pool(self) -> urllib3.PoolManager:
         table = self._table
         self._token = table.read_token()
         table.check_ca_file()
-        self._client = InfluxDBClient(
-            table.url,
-            self._token,
-            timeout=TIMEOUT_S * 1000,
-            enable_gzip=table.gzip,
-            verify_ssl=True,
-            ssl_ca_cert=str(table.ca_file) if table.ca_file else None,
-        )
-        self._writer = self._client.write_api(SYNCHRONOUS)
+        ca_certs = str(table.ca_file) if table.ca_file else None
+        if table.proxy:
+            return urllib3.ProxyManager(table.proxy, ca_certs=ca_certs)
+        return urllib3.PoolManager(ca_certs=ca_certs)
 
-    def _judge(self, error: Any) -> Reply:
-        status, url = error.status, self._table.url
-        if not status:
-            fix = "check the url, the clock, and ca_file if the ship has its own authority"
-            return Reply("failed", f"{url}: TLS failed ({self._quoted(error.reason)}): {fix}")
-        body = str(error.body or "")
-        detail = f"{url} answers {status} ({self._quoted(error.message)})"
+    def _judge(self, status: int, body: str, retry_after: str | None) -> Reply:
+        url = self._table.url
+        if status == _STORED:
+            return Reply("stored")
+        if status < 300:
+            parts = urlsplit(url)
+            fix = (
+                f'try url = "{parts.scheme}://{parts.netloc}"'
+                if parts.path.strip("/")
+                else "check url"
+            )
+            detail = f"{url} answers {status} like a web page, and stores nothing: {fix}"
+            return Reply("failed", detail, "bad_reply")
+        detail = f"{url} answers {status} ({self._quoted(_message(body))})"
         if status == 413:
             return Reply("too_large", detail)
-        if (
-            status == 422
-            or (status in (400, 500) and _ABOUT_POINTS.search(body))
-            or (status == 400 and not _ABOUT_THE_REQUEST.search(body))
-        ):
-            return Reply("rejected", detail)
-        if status in _FIXES:
-            detail += f": {_FIXES[status]}"
-        return Reply("failed", detail, _wait_s(error.retry_after))
+        if status in (400, 403, 422, 500) and not _ABOUT_THE_SERVER.search(body):
+            if _ABOUT_POINTS.search(body):
+                return Reply("rejected", detail)
+            if status in (403, 422) or (status == 400 and not _ABOUT_THE_REQUEST.search(body)):
+                return _refusal("doubtful", status, detail)
+        return _refusal("failed", status, detail, _wait_s(retry_after))
 
     def _quoted(self, words: object) -> str:
         """Someone else's words on one line, without the token, which a proxy may have echoed."""
         text = str(words).replace(self._token, "***") if self._token else str(words)
-        text = re.sub(r"^(<.*?>|HTTPS?Connection(Pool)?\(.*?\)): ", "", text)
         return " ".join(text.split())[:240]
+
+
+def _refusal(
+    outcome: Literal["doubtful", "failed"], status: int, detail: str, wait_s: float = 0.0
+) -> Reply:
+    fix, code = _FIXES.get(status, ("", "rejected"))
+    return Reply(outcome, f"{detail}: {fix}" if fix else detail, code, wait_s)
+
+
+def _message(body: str) -> object:
+    try:
+        fields = json.loads(body)
+        return fields.get("message") or fields.get("error") or body
+    except (ValueError, AttributeError, RecursionError):
+        return body
+
+
+def _root_cause(error: BaseException) -> OSError:
+    """urllib3 wraps the socket's own error, in words that name its objects' addresses."""
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, OSError):
+        cause = cause.__cause__ or cause.__context__
+    return cause if isinstance(cause, OSError) else ConnectionError()
 
 
 def _wait_s(retry_after: str | None) -> float:

@@ -6,9 +6,10 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
-from contextlib import closing
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 
 from drivers.background import in_daemon_thread
@@ -17,14 +18,19 @@ from drivers.influx.connection import Connection, Reply
 from drivers.influx.points import line_for
 from drivers.influx.spool import Spool
 from drivers.influx.table import InfluxTable
-from drivers.link import LinkHealth, Payload
+from drivers.link import LinkHealth, Payload, failing, together
+from drivers.recovery import Backoff
 
 PAUSE_S = 1.0
-LONGEST_PAUSE_S = 5.0
 GOODBYE_S = 2.0
 LOSS_REPORTED_S = 600.0
 LARGEST_BATCH = 500
 MOST_WAITING = 20_000
+
+Point = tuple[int, Payload, bool]
+"""The arguments of `add`."""
+Missed = Callable[[int], Iterator[Point]]
+"""What was recorded after a number."""
 
 log = logging.getLogger(__name__)
 
@@ -36,14 +42,18 @@ class InfluxHistory:
         self._name = name
         self._folder = folder
         self._connection = Connection(table)
-        self._spool = Spool(table.spool_max_mb * 1e6)
-        self._inbox: deque[tuple[int, Payload, bool]] = deque()
-        self._missed: Iterator[tuple[int, Payload, bool]] = iter(())
+        self._spool_bytes = table.spool_max_mb * 1e6
+        self._spool = Spool(self._spool_bytes)
+        self._inbox: deque[Point] = deque()
+        self._missed: Iterator[Line] = iter(())
+        self._storage_now: Callable[[], Missed | None] = lambda: None
+        self._storage: Missed | None = None
         self._overflow = 0
         self._batch = self._largest_batch = LARGEST_BATCH
-        self._pause_s = PAUSE_S
+        self._backoff = Backoff()
+        self._newest: Line | None = None
         self._send_at_s = 0.0
-        self._failure = "not tried yet"
+        self._failure: LinkHealth | None = failing("not tried yet", "connecting")
         self._rejection = ""
         self._dropped_seen = 0
         self._rejected_s = self._dropped_s = -math.inf
@@ -55,9 +65,12 @@ class InfluxHistory:
             self._dropped_seen = self._spool.counts["dropped"]
         return self._spool.taken
 
-    def catch_up(self, missed: Iterator[tuple[int, Payload, bool]]) -> None:
-        """Before `run`: what the spool lacks, each as the arguments of `add`."""
-        self._missed = missed
+    def follow(self, storage_now: Callable[[], Missed | None]) -> None:
+        """After `open`. `storage_now()` is None while the folder must be left alone, and another
+        object whenever another disk has come to hold it. That tells what the spool lacks."""
+        self._storage_now, self._storage = storage_now, storage_now()
+        if self._storage:
+            self._missed = self._lines(self._storage(self._spool.taken))
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
         if len(self._inbox) < MOST_WAITING:
@@ -80,19 +93,20 @@ class InfluxHistory:
         now_s = time.monotonic()
         troubles = [each for each in (self._failure, self._spool.trouble) if each]
         if now_s - self._dropped_s < LOSS_REPORTED_S or len(self._inbox) >= MOST_WAITING:
-            troubles.append(f"the spool is full: {counts['dropped']} points dropped")
+            lost = f"the spool is full: {counts['dropped']} points dropped"
+            troubles.append(failing(lost, "backlog"))
         if now_s - self._rejected_s < LOSS_REPORTED_S:
-            troubles.append(
-                f"{counts['rejected']} points rejected and set aside: {self._rejection}"
-            )
-        return LinkHealth(not troubles, "; ".join(troubles), counts)
+            aside = f"{counts['rejected']} points rejected and set aside: {self._rejection}"
+            troubles.append(failing(aside, "rejected"))
+        return together(troubles, counts)
 
     @property
     def _dropped(self) -> int:
         return self._spool.counts["dropped"] + self._overflow
 
     def _work(self, stop: threading.Event) -> None:
-        with closing(self._connection), closing(self._spool):
+        with closing(self._connection), ExitStack() as stack:
+            stack.callback(lambda: self._spool.close())
             while not stop.is_set():
                 behind = self._take_in()
                 if not (self._send() or behind):
@@ -102,31 +116,46 @@ class InfluxHistory:
 
     def _take_in(self) -> bool:
         """True while more of what was missed may follow."""
+        if (storage := self._storage_now()) is not self._storage:
+            self._move_to(storage)
         arrivals = list(islice(self._missed, LARGEST_BATCH))
         behind = len(arrivals) == LARGEST_BATCH
         if not behind:
-            arrivals += (self._inbox.popleft() for _ in range(len(self._inbox)))
-        self._spool.put(
-            Line(number, line_for(self._name, number, payload, time_doubtful=doubtful))
-            for number, payload, doubtful in arrivals
-        )
+            arrivals += self._lines(self._inbox.popleft() for _ in range(len(self._inbox)))
+        self._spool.put(arrivals)
+        self._newest = arrivals[-1] if arrivals else self._newest
         if self._dropped > self._dropped_seen:
             if time.monotonic() - self._dropped_s >= LOSS_REPORTED_S:
                 log.error("The spool is full: %d of its oldest points dropped", self._dropped)
             self._dropped_seen, self._dropped_s = self._dropped, time.monotonic()
         return behind
 
+    def _lines(self, points: Iterable[Point]) -> Iterator[Line]:
+        for number, payload, doubtful in points:
+            yield Line(number, line_for(self._name, number, payload, time_doubtful=doubtful))
+
+    def _move_to(self, storage: Missed | None) -> None:
+        """What waits on the old disk stays there for its return. What is in memory comes along."""
+        old, self._spool, self._storage = self._spool, Spool(self._spool_bytes), storage
+        self._spool.counts = old.counts
+        self._missed = chain(old.abandon(), self._missed)
+        if storage:
+            with suppress(OSError):
+                self._missed = chain(self._lines(storage(self.open())), self._missed)
+
     def _send(self) -> bool:
         """One batch, if it is time. True if the next should follow at once."""
         if time.monotonic() < self._send_at_s or not (lines := self._spool.peek(self._batch)):
             return False
         reply = self._connection.write([line.text for line in lines])
+        if reply.outcome == "doubtful" and len(lines) == 1:
+            reply = self._settle_doubt(lines[0], reply)
         self._note(reply)
+        if self._storage_now() is not self._storage:
+            return True
         if reply.outcome == "failed":
-            self._send_at_s = time.monotonic() + max(reply.wait_s, self._pause_s)
-            self._pause_s = min(2 * self._pause_s, LONGEST_PAUSE_S)
+            self._send_at_s = time.monotonic() + max(reply.wait_s, self._backoff.next_pause_s())
             return False
-        self._pause_s = PAUSE_S
         if reply.outcome == "stored":
             self._spool.remove(lines)
             self._batch = min(2 * self._batch, self._largest_batch)
@@ -142,6 +171,14 @@ class InfluxHistory:
         self._batch = self._largest_batch = LARGEST_BATCH
         return False
 
+    def _settle_doubt(self, line: Line, refusal: Reply) -> Reply:
+        """The point is at fault only if the server takes the newest, and then refuses it again."""
+        newest = self._newest
+        if not newest or self._connection.write([newest.text]).outcome != "stored":
+            return replace(refusal, outcome="failed")
+        again = self._connection.write([line.text])
+        return replace(again, outcome="rejected") if again.outcome == "doubtful" else again
+
     def _reject(self, lines: list[Line], reply: Reply) -> None:
         self._spool.remove(lines, rejected=True)
         if time.monotonic() - self._rejected_s >= LOSS_REPORTED_S:
@@ -149,10 +186,13 @@ class InfluxHistory:
         self._rejection, self._rejected_s = reply.detail, time.monotonic()
 
     def _note(self, reply: Reply) -> None:
-        failure = reply.detail if reply.outcome == "failed" else ""
+        if reply.outcome == "doubtful":
+            return
+        failure = failing(reply.detail, reply.code) if reply.outcome == "failed" else None
         # A reply's own words may differ each time; the status before them tells a new fault.
-        if failure and failure.partition("(")[0] != self._failure.partition("(")[0]:
-            log.warning("Points wait in the spool: %s", failure)
+        before = self._failure.detail.partition("(")[0] if self._failure else ""
+        if failure and failure.detail.partition("(")[0] != before:
+            log.warning("Points wait in the spool: %s", failure.detail)
         elif self._failure and not failure:
             log.info("InfluxDB takes points")
         self._failure = failure

@@ -2,7 +2,7 @@
 
 from drivers.influx.connection import Connection
 from drivers.influx.table import InfluxTable
-from drivers.link import LinkHealth
+from drivers.link import LinkHealth, failing
 
 
 def probe(table: InfluxTable) -> LinkHealth:
@@ -13,6 +13,6 @@ def probe(table: InfluxTable) -> LinkHealth:
     finally:
         connection.close()
     # Some versions refuse a write without points, but only after they have let us in.
-    if reply.outcome in ("stored", "rejected"):
+    if reply.outcome in ("stored", "rejected", "doubtful") and reply.code != "denied":
         return LinkHealth(True, f"{table.url} lets us write to {table.bucket}")
-    return LinkHealth(False, reply.detail)
+    return failing(reply.detail, reply.code)

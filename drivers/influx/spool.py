@@ -9,8 +9,9 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from drivers.files import AppendFile
+from drivers.files import AppendFile, disk_trouble
 from drivers.influx.chunks import HEADER, Line, chunks_in, encode, next_chunk, read_chunk
+from drivers.link import LinkHealth
 from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
 
 LARGEST_CHUNK_BYTES = 1_000_000
@@ -33,7 +34,7 @@ class Spool:
     def __init__(self, max_bytes: float) -> None:
         self.taken = self.done = 0
         self.counts = dict.fromkeys(_COUNTS, 0)
-        self.trouble = ""
+        self.trouble: LinkHealth | None = None
         self._folder: Path | None = None
         self._chunk_bytes = min(LARGEST_CHUNK_BYTES, max_bytes / 10)
         # The rest is for the two files of rejected lines, and for the chunk that is growing.
@@ -58,8 +59,9 @@ class Spool:
 
     def put(self, lines: Iterable[Line]) -> None:
         for line in lines:
-            self._memory.append(line)
-            self.taken = line.number
+            # Lines that were numbered before this spool was found must still follow its own.
+            self.taken = max(line.number, self.taken + 1)
+            self._memory.append(line._replace(number=self.taken))
         if self._folder and time.monotonic() >= self._retry_s:
             try:
                 self._write(self._folder)
@@ -96,6 +98,13 @@ class Spool:
                 self._set_aside(self._folder, lines)
         self._save_cursor()
 
+    def abandon(self) -> list[Line]:
+        """Let go of a folder that is no longer the same. Gives the lines that it never got."""
+        if self._file:
+            with suppress(OSError):
+                self._file.close()
+        return [line for line in self._memory if line.number > self.done]
+
     def close(self) -> None:
         file, self._file = self._file, None
         if file:
@@ -118,7 +127,7 @@ class Spool:
             self._file.append(encode(self._memory[0]))
             self._memory.popleft()
             self._sizes[self._file.path] = self._file.size
-            self.trouble = ""
+            self.trouble = None
             if self._file.size >= self._chunk_bytes:
                 self.close()
         if self._file and time.monotonic() - self._synced_s >= SYNC_S:
@@ -162,7 +171,7 @@ class Spool:
     def _fail(self, error: OSError) -> None:
         if not self.trouble:
             log.error("%s cannot be written, so points wait in memory: %s", self._folder, error)
-        self.trouble = f"the spool cannot be written: {error.strerror or error}"
+        self.trouble = disk_trouble("the spool", error)
         self._retry_s = time.monotonic() + RETRY_S
         self.close()
 

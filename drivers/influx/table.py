@@ -19,6 +19,7 @@ class InfluxTable(Table):
     ca_file: SitePath | None = None
     gzip: bool = False
     spool_max_mb: float = Field(1000.0, ge=0.1, le=1e6)
+    proxy: str | None = None
 
     def read_token(self) -> str:
         """Empty if none is configured. An InputError never holds the token."""
@@ -31,7 +32,7 @@ class InfluxTable(Table):
         if self.ca_file and not self.ca_file.is_file():
             raise InputError(f"{self.ca_file}: no such file. Check influx.ca_file.")
 
-    @field_validator("url")
+    @field_validator("url", "proxy")
     @classmethod
     def _check_url(cls, url: str) -> str:
         if "@" in url or "?" in url:

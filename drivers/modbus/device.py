@@ -5,12 +5,13 @@ import logging
 import time
 from collections.abc import Coroutine, Iterable
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 from drivers.modbus.blocks import Block, Named, marker, plan
 from drivers.modbus.line import Line, RefusedError, UnansweredError
 from drivers.reading import Reading
-from drivers.recovery import FaultLog, LinkError, cancel_all, pauses_s
+from drivers.recovery import Backoff, FaultLog, LinkError, cancel_all
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +28,10 @@ class Device:
         self.name = f"Modbus {line.name} device {device_id}"
         self.signal_names = [name for block in self._blocks for name, _ in block.signals]
         self.log = FaultLog(logger, self.name)
+
+    @property
+    def connecting(self) -> bool:
+        return self._answers and self._line.settling
 
     def start_poll(self, found: dict[str, Reading], deadline_s: float) -> asyncio.Task[None] | None:
         """Begin to fill `found`, unless the device is known to be silent."""
@@ -66,17 +71,18 @@ class Device:
         return []
 
     async def _recover(self) -> None:
-        """Try until the device answers, and on a serial line until no late reply is on its way.
+        """Try until the device answers, and with RTU frames until no late reply is on its way.
 
         A device answers in order. So once it has answered a marker, whose reply cannot be taken
         for a signal's, it has sent all that it still owed.
         """
         line = self._line
-        if line.is_serial:
+        if line.is_rtu:
             await asyncio.sleep(line.timeout_s)
-        for attempt, pause_s in enumerate(pauses_s(), 1):
+        backoff = Backoff()
+        for attempt in count(1):
             # Some devices ignore a read that they dislike, so not every attempt is a marker.
-            marked = line.is_serial and attempt % 3 != 0
+            marked = line.is_rtu and attempt % 3 != 0
             try:
                 await self._ask(marker(self._blocks) if marked else self._blocks[0])
                 break
@@ -84,8 +90,8 @@ class Device:
                 # A marker's silence is no news, and would name registers that nobody mapped.
                 if not (marked and isinstance(error, UnansweredError)):
                     self._note(error)
-            await asyncio.sleep(pause_s)
-        if line.is_serial:
+            await backoff.pause()
+        if line.is_rtu:
             if not marked:
                 # If replies still lag, this one's length will give them away.
                 with suppress(Exception):
@@ -100,7 +106,8 @@ class Device:
                 await self._line.read(self._id, block)
 
     def _note(self, error: Exception) -> None:
-        known = isinstance(error, LinkError)
-        self.log.fault(str(error) if known else f"unexpected {error!r}")
-        if not known:
+        if isinstance(error, LinkError):
+            self.log.fault(str(error), error.code)
+        else:
+            self.log.fault(f"unexpected {error!r}", "crashed")
             self._line.close()

@@ -2,13 +2,11 @@
 
 import asyncio
 import time
-from collections import defaultdict
 
-from drivers.link import LinkHealth
-from drivers.modbus.blocks import Named
+from drivers.link import LinkHealth, together
 from drivers.modbus.device import Device
 from drivers.modbus.line import Line
-from drivers.modbus.table import ModbusTable, Station
+from drivers.modbus.table import ModbusTable
 from drivers.reading import Reading
 from drivers.recovery import HELD_UP, OLDEST_READING_S, READ_DEADLINE_S
 
@@ -21,9 +19,7 @@ class ModbusSource:
     """Lines are read side by side. A read does not wait for a device that is known to be silent."""
 
     def __init__(self, table: ModbusTable) -> None:
-        stations: dict[Station, list[Named]] = defaultdict(list)
-        for name, signal in table.signals.mapped():
-            stations[table.station_of(signal)].append((name, signal))
+        stations = table.signals_by_station()
         self._lines = {station[:2]: Line(table, station) for station in stations}
         self._devices = [
             Device(self._lines[station[:2]], station.device_id, signals)
@@ -45,7 +41,7 @@ class ModbusSource:
             found.clear()
         for device in self._devices:
             _judge(device, found, HELD_UP if held_up else _TOO_SLOW)
-            silent = Reading(None, "no_reply", device.log.detail)
+            silent = Reading(None, "no_reply", device.log.detail or "connecting")
             readings |= {name: found.get(name, silent) for name in device.signal_names}
         self._reads += 1
         self._failed_reads += any(device.log.detail for device in self._devices)
@@ -58,23 +54,27 @@ class ModbusSource:
             line.close()
 
     def health(self) -> LinkHealth:
-        faults = [f"{each.name}: {each.log.detail}" for each in self._devices if each.log.detail]
         counts = {
             "reads": self._reads,
             "failed_reads": self._failed_reads,
             "connects": sum(line.connects for line in self._lines.values()),
         }
-        detail = "; ".join(faults) if self._reads else "not read yet"
-        return LinkHealth(not detail, detail, counts)
+        return together(
+            (
+                each.log.health({}, connecting=each.connecting or not self._reads)
+                for each in self._devices
+            ),
+            counts,
+        )
 
 
 def _judge(device: Device, found: dict[str, Reading], why_incomplete: str) -> None:
     readings = {name: found[name] for name in device.signal_names if name in found}
     refusals = [f"{name}: {r.detail}" for name, r in readings.items() if r.fault == "refused"]
     if len(readings) < len(device.signal_names):
-        if readings or not device.log.detail:
-            device.log.fault(why_incomplete)
+        if readings or not (device.log.detail or device.connecting):
+            device.log.fault(why_incomplete, "no_answer")
     elif refusals:
-        device.log.fault("; ".join(refusals))
+        device.log.fault("; ".join(refusals), "tag_refused")
     else:
         device.log.clear()

@@ -16,6 +16,7 @@ __all__ = ["DeviceId", "ModbusSignal", "ModbusTable", "RegisterType", "WordOrder
 
 DeviceId = Annotated[int, Field(ge=0, le=255)]
 RegisterTable = Literal["holding", "input"]
+Framing = Literal["tcp", "rtu"]
 
 LAST_ADDRESS = 65535
 
@@ -24,6 +25,8 @@ _PLC_TYPE_NAMES = {
     "float": "float32",
     "lreal": "float64",
     "double": "float64",
+    "int": "int16",
+    "uint": "uint16",
     "dint": "int32",
     "udint": "uint32",
     "dword": "uint32",
@@ -58,6 +61,7 @@ class ModbusSignal(Signal):
     host: Host | None = None
     port: Port | None = None
     device_id: DeviceId | None = None
+    framing: Framing | None = None
 
     @property
     def end(self) -> int:
@@ -134,10 +138,32 @@ class ModbusTable(Table):
     period_s: PeriodSeconds = 1.0
     timeout_s: ReplySeconds = 1.0
     signals: Signals[ModbusSignal]
+    framing: Framing = "tcp"
+    pause_s: float = Field(0.0, ge=0, le=1)
+    settle_s: float = Field(0.0, ge=0, le=30)
 
     def station_of(self, signal: ModbusSignal) -> Station:
         device_id = self.device_id if signal.device_id is None else signal.device_id
         return Station(signal.host or self.host, signal.port or self.port, device_id)
+
+    def signals_by_station(self) -> dict[Station, list[tuple[str, ModbusSignal]]]:
+        stations: dict[Station, list[tuple[str, ModbusSignal]]] = {}
+        for name, signal in self.signals.mapped():
+            stations.setdefault(self.station_of(signal), []).append((name, signal))
+        return stations
+
+    def framing_of(self, station: Station) -> Framing:
+        """All devices behind one port share it, so any one of their signals may state it."""
+        if station.host is None:
+            return "rtu"
+        return next(iter(self._framings_stated(station)), self.framing)
+
+    def _framings_stated(self, station: Station) -> set[Framing]:
+        return {
+            signal.framing
+            for _, signal in self.signals.mapped()
+            if signal.framing and self.station_of(signal)[:2] == station[:2]
+        }
 
     @field_validator("parity", mode="before")
     @classmethod
@@ -172,7 +198,9 @@ class ModbusTable(Table):
                 raise ValueError(
                     f"signals.{name} has a `port` but no `host`: add it, or remove `port`"
                 )
-            if station.host is None and station.device_id == 0:
+            if len(self._framings_stated(station)) > 1:
+                raise ValueError(f"signals.{name} shares its port with another `framing`: keep one")
+            if self.framing_of(station) == "rtu" and station.device_id == 0:
                 raise ValueError("device_id 0 is a broadcast on a serial line: use 1 to 247")
         return self
 

@@ -9,7 +9,7 @@ from pymodbus.pdu import ExceptionResponse, ModbusPDU
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from drivers.link import LinkHealth, Payload
+from drivers.link import LinkFault, LinkHealth, Payload
 from drivers.listener import listening
 from drivers.modbus_server.table import ModbusServerTable
 from drivers.newest import Newest
@@ -44,7 +44,8 @@ class ModbusServer:
         self._newest.put(payload)
 
     def health(self) -> LinkHealth:
-        return LinkHealth(not self._problem, self._problem, dict(self._counts))
+        code: LinkFault | None = "connecting" if self._problem else None
+        return LinkHealth(not self._problem, self._problem, dict(self._counts), code)
 
     async def run(self) -> None:
         host, port = self._table.host, self._table.port

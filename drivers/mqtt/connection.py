@@ -9,10 +9,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from paho.mqtt.client import Client
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.client import Client, MQTTMessageInfo
+from paho.mqtt.enums import MQTTErrorCode
 
 from drivers.background import in_daemon_thread
+from drivers.link import LinkFault
+from drivers.mqtt.refusals import refused_login, web_server_at
 from drivers.mqtt.table import MqttTable
 from drivers.recovery import LinkError, network_trouble
 
@@ -23,6 +25,18 @@ ANSWER_TIMEOUT_S = 4.0
 class ClosedError(LinkError):
     """The broker ended the connection."""
 
+    def __init__(
+        self, message: str = "the broker closed the connection", code: LinkFault = "closed"
+    ) -> None:
+        super().__init__(message, code)
+
+
+def hung_up_on(topic: str) -> ClosedError:
+    """MQTT 3.1.1 has no word for a forbidden topic, so some brokers answer by hanging up."""
+    return ClosedError(
+        f"the broker hangs up when we publish to {topic}: allow that in its access list", "denied"
+    )
+
 
 class Connection:
     """Used once, by one task. Every method raises LinkError when the broker fails it."""
@@ -30,33 +44,41 @@ class Connection:
     def __init__(self, table: MqttTable, client: Client) -> None:
         self._table = table
         self._client = client
-        self._verdict: ReasonCode | None = None
+        self._verdict: int | None = None
         self._fd: int | None = None
         self._failure: LinkError | None = None
         self._news = asyncio.Event()
 
     async def open(self) -> None:
-        client = self._client
-        client.on_connect = self._on_connect
-        client._reconnect_on_failure = False  # or it would block the loop to try MQTT 3.1
+        client, table = self._client, self._table
+        self._overhear_connack()
         try:
             await self._connect_in_thread()
         except OSError as error:
-            raise LinkError(self._trouble(error)) from None
-        with suppress(ClosedError):
+            raise self._trouble(error) from None
+        try:
             self._watch_socket()
             await self._answer(lambda: self._verdict is not None)
-        if self._verdict is None:
-            wish = "a client certificate that it trusts" if self._table.tls else "tls = true"
-            raise LinkError(f"the broker hung up before the login: it may want {wish}")
-        if self._verdict.is_failure:
-            raise LinkError(f"login refused ({self._verdict}): check username and password")
+        except LinkError as error:
+            if self._verdict is None:
+                self.close()
+                if web := await in_daemon_thread(lambda: web_server_at(table, client._ssl_context)):
+                    raise web from None
+                if not isinstance(error, ClosedError):
+                    raise
+                wish = "a client certificate that it trusts" if table.tls else "tls = true"
+                raise ClosedError(
+                    f"the broker hung up before the login: it may want {wish}"
+                ) from None
+        if self._verdict:
+            raise refused_login(self._verdict, client._client_id.decode())
 
     def publish(
         self, topic: str, payload: str | bytes, *, qos: int = 0, retain: bool = False
-    ) -> None:
-        if self._client.publish(topic, payload, qos, retain).rc:
-            raise ClosedError("the broker closed the connection")
+    ) -> MQTTMessageInfo:
+        if (sent := self._client.publish(topic, payload, qos, retain)).rc:
+            raise ClosedError
+        return sent
 
     async def ping(self) -> None:
         """Returns once the broker has read all that was sent before."""
@@ -92,7 +114,9 @@ class Connection:
 
     async def _answer(self, condition: Callable[[], object]) -> None:
         if not await self.wait(condition, ANSWER_TIMEOUT_S):
-            raise LinkError(f"the broker does not answer within {ANSWER_TIMEOUT_S:g} s")
+            raise LinkError(
+                f"the broker does not answer within {ANSWER_TIMEOUT_S:g} s", "no_answer"
+            )
 
     async def _connect_in_thread(self) -> None:
         """paho's connect blocks. A daemon thread keeps a dead name server from delaying a stop."""
@@ -135,27 +159,40 @@ class Connection:
                 self._client.loop_write()
         except Exception as error:  # a packet that paho cannot take must not go unnoticed
             self.close()
-            self._failure = LinkError(f"a packet from the broker raised {type(error).__name__}")
+            self._failure = LinkError(
+                f"a packet from the broker raised {type(error).__name__}", "bad_reply"
+            )
         self.wake()
 
-    def _on_connect(
-        self, _client: Client, _data: Any, _flags: Any, code: ReasonCode, _: Any
-    ) -> None:
-        self._verdict = code
+    def _overhear_connack(self) -> None:
+        """paho's `on_connect` is not told of a refused protocol version."""
+        client, handle = self._client, self._client._handle_connack
+        client._reconnect_on_failure = False  # or it would block the loop to try MQTT 3.1
+
+        def overhear() -> MQTTErrorCode:
+            if len(packet := client._in_packet["packet"]) >= 2:
+                self._verdict = packet[1]
+            return handle()
+
+        client._handle_connack = overhear  # type: ignore[method-assign]
 
     def _on_socket_close(self, *_: Any) -> None:
         self._unwatch_socket()
-        self._failure = ClosedError("the broker closed the connection")
+        self._failure = ClosedError()
         self.wake()
 
-    def _trouble(self, error: OSError) -> str:
+    def _trouble(self, error: OSError) -> LinkError:
         if isinstance(error, ssl.SSLCertVerificationError):
-            return (
+            return LinkError(
                 f"its certificate is not trusted ({error.verify_message.rstrip('.')}): "
-                "check ca_file, that `host` is a name in the certificate, and this PC's clock"
+                "check ca_file, that `host` is a name in the certificate, and this PC's clock",
+                "certificate",
             )
         if isinstance(error, ssl.SSLError | ConnectionResetError) and self._table.tls:
-            return "the TLS handshake failed: check that this port speaks TLS, and cert_file"
+            return LinkError(
+                "the TLS handshake failed: check that this port speaks TLS, and cert_file",
+                "certificate",
+            )
         return network_trouble(error)
 
 

@@ -7,24 +7,26 @@ import math
 import time
 from contextlib import suppress
 
+from paho.mqtt.client import MQTTMessageInfo
+
 from drivers.connection_tables import place_of
 from drivers.errors import InputError
 from drivers.link import LinkHealth, Payload
 from drivers.mqtt.client import make_client
-from drivers.mqtt.connection import ClosedError, Connection
+from drivers.mqtt.connection import ClosedError, Connection, hung_up_on
+from drivers.mqtt.refusals import RefusedLoginError
 from drivers.mqtt.table import MqttTable
-from drivers.recovery import FaultLog, LinkError, pauses_s
+from drivers.recovery import STEADY_S, Backoff, FaultLog, LinkError
 
 logger = logging.getLogger(__name__)
 
 OLDEST_ADVICE_S = 2.0
 """With the 2 s of a read, no advice leaves with data that is 5 s old."""
 
-STEADY_S = 6.0
-"""A connection that lasts longer than a rival's pause has no rival."""
-
 _IDLE_PING_S = 2.0
 _GOODBYE_S = 1.0
+_RECEIPT_S = 1.0
+_ONLINE_AGAIN_S = 10.0
 _EVICTIONS_TO_FLAG = 3
 
 
@@ -46,7 +48,8 @@ class MqttPublisher:
         self._connection: Connection | None = None
         self._just_thrown_out = False
         self._evictions = 0
-        self._pauses_s = pauses_s()
+        self._why_evicted: LinkError | None = None
+        self._retains = True
         self._counts = {"published": 0, "dropped": 0, "connects": 0}
 
     def offer(self, payload: Payload) -> None:
@@ -56,52 +59,95 @@ class MqttPublisher:
             self._connection.wake()
 
     def health(self) -> LinkHealth:
-        detail = self._log.detail or ("" if self._connection else "not connected yet")
-        return LinkHealth(not detail, detail and f"{self._name}: {detail}", dict(self._counts))
+        return self._log.health(self._counts, connecting=self._connection is None)
 
     async def run(self) -> None:
+        backoff = Backoff()
         while True:
             try:
                 await self._connect_and_publish()
-            except (LinkError, InputError) as error:
-                self._log.fault(self._rivalry() or str(error))
-            await asyncio.sleep(next(self._pauses_s))
+            except LinkError as error:
+                fault = self._why_evicted if isinstance(error, ClosedError) else None
+                self._log.fault(str(fault or error), (fault or error).code)
+            except InputError as error:
+                self._log.fault(str(error))
+            await backoff.pause()
 
     async def _connect_and_publish(self) -> None:
         # A broker that hangs up and is there again at once did not restart: it threw us out.
         evictions = self._evictions + 1 if self._just_thrown_out else 0
-        self._evictions, self._just_thrown_out = 0, False
-        client = make_client(self._table, self._client_id)
-        client.will_set(self._availability_topic, "offline", qos=1, retain=True)
-        connection = Connection(self._table, client)
+        why_evicted = self._why_evicted if evictions else None
+        self._evictions, self._why_evicted, self._just_thrown_out = 0, None, False
+        connection = self._connection = await self._join()
+        self._evictions, self._why_evicted = evictions, why_evicted
         try:
-            await connection.open()
-            self._connection, self._evictions = connection, evictions
-            self._counts["connects"] += 1
+            if evictions >= _EVICTIONS_TO_FLAG and not why_evicted:
+                await self._find_why_evicted(connection)
             await self._publish(connection)
         except ClosedError:
             self._just_thrown_out = True
             raise
         except asyncio.CancelledError:
-            if self._connection:
-                await self._say_goodbye(connection)
+            await self._say_goodbye(connection)
             raise
         finally:
             self._connection = None
             connection.close()
 
+    async def _join(self) -> Connection:
+        """A broker without retained messages hangs up on one, or refuses it as a will."""
+        with suppress(ClosedError, RefusedLoginError):
+            return await self._announce(retain=True)
+        (await self._announce(retain=False)).close(orderly=True)
+        # The broker may just have come up between those two attempts.
+        with suppress(ClosedError, RefusedLoginError):
+            return await self._announce(retain=True)
+        logger.info("%s keeps no retained messages, so `online` is repeated", self._name)
+        return await self._announce(retain=False)
+
+    async def _announce(self, *, retain: bool) -> Connection:
+        client = make_client(self._table, self._client_id)
+        client.will_set(self._availability_topic, "offline", qos=1, retain=retain)
+        connection, self._retains = Connection(self._table, client), retain
+        try:
+            await connection.open()
+            self._counts["connects"] += 1
+            try:
+                sent = self._say(connection, "online")
+                await connection.wait(sent.is_published, _RECEIPT_S)
+            except ClosedError:
+                raise hung_up_on(self._availability_topic) from None
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    async def _find_why_evicted(self, connection: Connection) -> None:
+        """Keep quiet for once: a rival throws us out even so, and an access list does not."""
+        try:
+            for _ in range(math.ceil(STEADY_S / _IDLE_PING_S)):
+                await connection.wait(lambda: False, _IDLE_PING_S)
+                await connection.ping()
+        except ClosedError:
+            self._why_evicted = ClosedError(
+                f"the broker keeps dropping the connection: another client probably has the id "
+                f"{self._client_id}. Stop the second advisor, or give it another `name`"
+            )
+            raise
+        self._why_evicted = hung_up_on(self._advice_topic)
+
     async def _publish(self, connection: Connection) -> None:
-        connection.publish(self._availability_topic, "online", qos=1, retain=True)
-        steady_s = time.monotonic() + STEADY_S
+        began_s = announced_s = time.monotonic()
         while True:
-            if time.monotonic() > steady_s:
-                self._evictions, self._pauses_s, steady_s = 0, pauses_s(), math.inf
-            if rivalry := self._rivalry():
-                self._log.fault(rivalry)
-            else:
+            if time.monotonic() - began_s > STEADY_S:
+                self._evictions, self._why_evicted = 0, None
+            if not self._why_evicted:
                 self._log.clear()
             await connection.wait(lambda: self._newest, _IDLE_PING_S)
             await connection.ping()
+            if not self._retains and time.monotonic() - announced_s > _ONLINE_AGAIN_S:
+                self._say(connection, "online")
+                announced_s = time.monotonic()
             if self._newest is None:
                 continue
             (payload, offered_s), self._newest = self._newest, None
@@ -115,17 +161,12 @@ class MqttPublisher:
         """An orderly disconnect cancels the will, so it waits until `offline` has arrived."""
         with suppress(LinkError, TimeoutError):
             async with asyncio.timeout(_GOODBYE_S):
-                connection.publish(self._availability_topic, "offline", qos=1, retain=True)
+                self._say(connection, "offline")
                 await connection.ping()
             connection.close(orderly=True)
 
-    def _rivalry(self) -> str:
-        if self._evictions < _EVICTIONS_TO_FLAG:
-            return ""
-        return (
-            f"the broker keeps dropping the connection: another client probably has the id "
-            f"{self._client_id}. Stop the second advisor, or give it another `name`"
-        )
+    def _say(self, connection: Connection, word: str) -> MQTTMessageInfo:
+        return connection.publish(self._availability_topic, word, qos=1, retain=self._retains)
 
 
 def _strict_json(payload: Payload) -> str:

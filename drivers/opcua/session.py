@@ -1,9 +1,10 @@
 """One OPC UA session. It reads and browses, and has no way to write or to call a method."""
 
+import asyncio
 import logging
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from asyncua import Client, ua
 from asyncua.crypto import security_policies
@@ -11,7 +12,7 @@ from asyncua.crypto import security_policies
 from drivers.opcua.certificates import load_identity
 from drivers.opcua.endpoints import MODES, matching_endpoint, verify
 from drivers.opcua.table import OpcUaServer
-from drivers.recovery import LinkError, within
+from drivers.recovery import LinkError, cancel_all, within
 
 # It would log every failed attempt, some with a traceback. We name each fault once.
 for _part in ("asyncua.client", "asyncua.uaprotocol", "asyncua.common.connection"):
@@ -21,7 +22,6 @@ SESSION_TIMEOUT_S = 10
 """How long a session that we lost still takes up one of the PLC's few."""
 
 _GREETING_S = 2.0
-_HANDSHAKE_STEP_S = 5.0
 _GOODBYE_S = 1.0
 _MAX_MESSAGE_BYTES = 16_000_000
 
@@ -32,8 +32,10 @@ async def discover(table: OpcUaServer) -> list[ua.EndpointDescription]:
     """What the server says it offers. This is unsigned, and involves no secret."""
     client = _new_client(table)
     try:
-        await _open_channel(client)
-        endpoints: list[ua.EndpointDescription] = await client.get_endpoints()
+        await _greet(client, table)
+        with _handshake(table):
+            await _open_channel(client)
+            endpoints: list[ua.EndpointDescription] = await client.get_endpoints()
         await client.close_secure_channel()
     finally:
         _abort(client)
@@ -48,10 +50,12 @@ class Session:
         self._client: Client | None = None
         self._channel_opened_s = 0.0
         self._used_s = 0.0
+        self._renewals: list[asyncio.Task[None]] = []
 
     async def connect(self) -> None:
         """Take up the session that a broken link left behind, else open a new one."""
         self.drop_link()
+        await cancel_all(self._renewals)
         if self._client is None or not await self._resume(self._client):
             self._client = None
             self._client = await self._open()
@@ -61,15 +65,15 @@ class Session:
         self, nodes: Sequence[ua.NodeId], attribute: int = ua.AttributeIds.Value
     ) -> list[ua.DataValue]:
         """Each with its own status. MaxAge is 0, so the server may not answer from a cache."""
-        client = await self._ready_client()
+        client = self._ready_client()
         values: list[ua.DataValue] = await client.uaclient.read_attributes(nodes, attribute)
         if len(values or ()) != len(nodes):
-            raise LinkError("the server's answer does not fit the request")
+            raise LinkError("the server's answer does not fit the request", "bad_reply")
         self._used_s = time.monotonic()
         return values
 
     async def children(self, node: ua.NodeId) -> list[ua.ReferenceDescription]:
-        client = await self._ready_client()
+        client = self._ready_client()
         found: list[ua.ReferenceDescription] = await client.get_node(
             node
         ).get_children_descriptions()
@@ -82,22 +86,24 @@ class Session:
 
     async def close(self) -> None:
         client, self._client = self._client, None
+        await cancel_all(self._renewals)
         if client:
             await _log_out(client)
 
-    async def _ready_client(self) -> Client:
+    def _ready_client(self) -> Client:
         client = self._client
         if client is None:
             raise ConnectionError
         if time.monotonic() - self._channel_opened_s > 0.75 * client.secure_channel_timeout / 1000:
-            await client.open_secure_channel(renew=True)
+            # Beside the reads, as it may take a slow PLC as long as the first handshake did.
+            self._renewals = [asyncio.create_task(_renew(client))]
             self._channel_opened_s = time.monotonic()
         return client
 
     async def _resume(self, client: Client) -> bool:
         if time.monotonic() - self._used_s > client.session_timeout / 1000:
             return False
-        await _greet(client)
+        await _greet(client, self._table)
         try:
             await client.open_secure_channel()
             client.uaclient.session.rebind_authentication_token()
@@ -125,9 +131,11 @@ class Session:
             )
             client.uaclient.set_security(client.security_policy)
         try:
-            await _open_channel(client)
-            await client.create_session()
-            await client.activate_session(table.username, password)
+            await _greet(client, table)
+            with _handshake(table):
+                await _open_channel(client)
+                await client.create_session()
+                await client.activate_session(table.username, password)
         except BaseException:
             await _log_out(client)
             raise
@@ -135,22 +143,41 @@ class Session:
 
 
 def _new_client(table: OpcUaServer) -> Client:
-    client = Client(table.url, timeout=_HANDSHAKE_STEP_S)
+    client = Client(table.url, timeout=table.connect_timeout_s)
     client.name = client.description = "dredge-advisor"
     client.product_uri = "urn:dredge-advisor"
     client.application_uri = table.application_uri or "urn:dredge-advisor"
-    client.session_timeout = SESSION_TIMEOUT_S * 1000
+    client.session_timeout = round(max(SESSION_TIMEOUT_S, 2 * table.connect_timeout_s) * 1000)
     client.max_messagesize = _MAX_MESSAGE_BYTES
     return client
 
 
-async def _greet(client: Client) -> None:
+async def _greet(client: Client, table: OpcUaServer) -> None:
     await within(_GREETING_S, client.connect_socket())
-    await within(_GREETING_S, client.send_hello())
+    await within(table.connect_timeout_s, client.send_hello())
+
+
+@contextmanager
+def _handshake(table: OpcUaServer) -> Iterator[None]:
+    """The server has returned our greeting, so a silence from here on is not the cable's."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, TimeoutError) or isinstance(error.__cause__, TimeoutError):
+            raise LinkError(
+                f"the server takes over {table.connect_timeout_s:g} s to open a session: "
+                "raise connect_timeout_s",
+                "no_answer",
+            ) from None
+        raise
+
+
+async def _renew(client: Client) -> None:
+    with suppress(Exception):  # the channel then runs out, and a read tells of it
+        await client.open_secure_channel(renew=True)
 
 
 async def _open_channel(client: Client) -> None:
-    await _greet(client)
     try:
         await client.open_secure_channel()
     except (ConnectionError, AssertionError):

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import time
-from itertools import chain
 
 from asyncua import ua
 
@@ -18,17 +17,23 @@ from drivers.recovery import (
     HELD_UP,
     OLDEST_READING_S,
     READ_DEADLINE_S,
+    Backoff,
     FaultLog,
     cancel_all,
-    pauses_s,
     within,
 )
 
 logger = logging.getLogger(__name__)
 
 _STATE = ua.NodeId(ua.ObjectIds.Server_ServerStatus_State)
-_DEAD_STATES = {1: "Failed", 3: "Suspended", 4: "Shutdown", 6: "CommunicationFault"}
-_CONNECTING = "connecting"
+_DEAD_STATES = {
+    1: "Failed",
+    2: "NoConfiguration",
+    3: "Suspended",
+    4: "Shutdown",
+    5: "Test",
+    6: "CommunicationFault",
+}
 
 
 class OpcUaSource:
@@ -48,7 +53,7 @@ class OpcUaSource:
         self._uri_of_index: dict[int, str] = {}
         self._nodes: dict[str, ua.NodeId] = {}
         self._connecting: asyncio.Task[None] | None = None
-        self._pauses_s = pauses_s()
+        self._backoff = Backoff()
         self._has_read = False
         self._counts = {"reads": 0, "failed_reads": 0, "connects": 0}
 
@@ -61,13 +66,11 @@ class OpcUaSource:
             try:
                 readings = await within(self._table.timeout_s, self._read())
             except Exception as error:  # whatever a peer provokes, the source must go on
-                self._log.fault(explain(error))
-                self._session.drop_link()
-                self._connecting = asyncio.create_task(self._connect(next(self._pauses_s)))
+                self._connecting = asyncio.create_task(self._connect(self._give_up(error)))
         if readings and time.monotonic() - asked_s > OLDEST_READING_S:
             readings = None
-            self._log.fault(HELD_UP)
-        silent = Reading(None, "no_reply", self._log.detail or _CONNECTING)
+            self._log.fault(HELD_UP, "no_answer")
+        silent = Reading(None, "no_reply", self._log.detail or "connecting")
         self._counts["reads"] += 1
         self._counts["failed_reads"] += not self.health().ok
         return readings or dict.fromkeys(self._wanted, silent)
@@ -78,20 +81,25 @@ class OpcUaSource:
         await self._session.close()
 
     def health(self) -> LinkHealth:
-        detail = self._log.detail or ("" if self._has_read else _CONNECTING)
-        return LinkHealth(not detail, detail and f"{self._name}: {detail}", dict(self._counts))
+        return self._log.health(self._counts, connecting=not self._has_read)
 
-    async def _connect(self, first_pause_s: float) -> None:
-        for pause_s in chain([first_pause_s], self._pauses_s):
+    async def _connect(self, pause_s: float) -> None:
+        while True:
             await asyncio.sleep(pause_s)
             try:
                 await self._session.connect()
             except Exception as error:
-                self._log.fault(explain(error))
-                self._session.drop_link()
+                pause_s = self._give_up(error)
             else:
                 self._counts["connects"] += 1
                 return
+
+    def _give_up(self, error: Exception) -> float:
+        """Drop the link, and tell how long to wait before the next."""
+        fault = explain(error)
+        self._log.fault(str(fault), fault.code)
+        self._session.drop_link()
+        return self._backoff.next_pause_s()
 
     async def _read(self) -> dict[str, Reading] | None:
         while True:
@@ -103,15 +111,15 @@ class OpcUaSource:
             if namespaces == self._namespaces:
                 break
             self._resolve(namespaces)
-        self._has_read, self._pauses_s = True, pauses_s()
+        self._has_read = True
         if isinstance(code := content_of(state), int) and code in _DEAD_STATES:
-            self._log.fault(f"the server is in the state {_DEAD_STATES[code]}")
+            self._log.fault(f"the server is in the state {_DEAD_STATES[code]}", "not_running")
             return None
         found = dict(zip(self._nodes, map(reading_of, values), strict=True))
         self._remember_indexes(found)
         readings = {name: found.get(name) or self._no_namespace(name) for name in self._wanted}
         if refusals := [f"{n}: {r.detail}" for n, r in readings.items() if r.fault == "refused"]:
-            self._log.fault("; ".join(refusals))
+            self._log.fault("; ".join(refusals), "tag_refused")
         else:
             self._log.clear()
         return readings

@@ -4,7 +4,7 @@ import re
 from typing import Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from drivers.connection_tables import LoginTable, ReplySeconds, checked_host, place_of
 from drivers.opcua.node_id import NodeName, parse_node
@@ -45,6 +45,7 @@ class OpcUaServer(LoginTable):
     key_file: SitePath | None = None
     server_cert_file: SitePath | None = None
     application_uri: str | None = None
+    connect_timeout_s: float = Field(5.0, ge=0.5, le=120)
 
     @model_validator(mode="before")
     @classmethod

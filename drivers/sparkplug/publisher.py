@@ -14,17 +14,16 @@ from drivers.connection_tables import place_of
 from drivers.errors import InputError
 from drivers.link import LinkHealth, Payload
 from drivers.mqtt.client import make_client
-from drivers.mqtt.connection import ANSWER_TIMEOUT_S, Connection
+from drivers.mqtt.connection import ANSWER_TIMEOUT_S, ClosedError, Connection, hung_up_on
 from drivers.mqtt.table import MqttTable
 from drivers.newest import Newest
-from drivers.recovery import FaultLog, LinkError, pauses_s
+from drivers.recovery import Backoff, FaultLog, LinkError
 from drivers.sparkplug.bd_seq import BdSeq
 from drivers.sparkplug.codec import Metric
-from drivers.sparkplug.session import Picture, Session
+from drivers.sparkplug.session import Message, Picture, Session
 from drivers.sparkplug.table import SparkplugTable
 
 _LOOK_AGAIN_S = 1.0
-_STEADY_S = 10.0
 _GOODBYE_S = 1.0
 
 logger = logging.getLogger(__name__)
@@ -64,20 +63,18 @@ class SparkplugPublisher:
             self._connection.wake()
 
     def health(self) -> LinkHealth:
-        detail = self._log.detail or ("" if self._connection else "not connected yet")
-        return LinkHealth(not detail, detail and f"{self._place}: {detail}", dict(self._counts))
+        return self._log.health(self._counts, connecting=self._connection is None)
 
     async def run(self) -> None:
-        pauses = pauses_s()
+        backoff = Backoff()
         while True:
-            began_s = time.monotonic()
             try:
                 await self._connect_once()
-            except (LinkError, InputError) as error:
+            except LinkError as error:
+                self._log.fault(str(error), error.code)
+            except InputError as error:
                 self._log.fault(str(error))
-            if time.monotonic() - began_s > _STEADY_S:
-                pauses = pauses_s()
-            await asyncio.sleep(next(pauses))
+            await backoff.pause()
 
     async def _connect_once(self) -> None:
         bd_seq = await self._bd_seq.after(self._counts["connects"])
@@ -112,22 +109,40 @@ class SparkplugPublisher:
         def due() -> bool:
             return session.over or (session.host_online and (session.births_due or self._unsent))
 
+        allowed: set[str] = set()
         while not session.over:
             await connection.ping()
             if session.host_online:
-                self._log.clear()
                 self._counts["births"] += session.births_due
                 self._unsent = False
-                for message in session.messages(self._picture(), _now_ms()):
-                    connection.publish(message.topic, message.payload)
-                    self._counts["published"] += 1
+                messages = session.messages(self._picture(), _now_ms())
+                await _send(connection, messages, allowed)
+                self._counts["published"] += len(messages)
+                self._log.clear()
             else:
-                self._log.fault(f"waiting for the primary host {self._table.primary_host}")
+                self._log.fault(
+                    f"waiting for the primary host {self._table.primary_host}", "waiting_for_host"
+                )
             await connection.wait(due, min(self._newest.left_s() or _LOOK_AGAIN_S, _LOOK_AGAIN_S))
 
     def _picture(self) -> Picture:
         payload = self._newest.current()
         return Picture(payload or {}, payload is not None and payload.get("status") != "no_data")
+
+
+async def _send(connection: Connection, messages: list[Message], allowed: set[str]) -> None:
+    """The first use of a topic is followed by a ping, to learn whether the broker allows it."""
+    untried = [message.topic for message in messages if message.topic not in allowed]
+    try:
+        for message in messages:
+            connection.publish(message.topic, message.payload)
+        if untried:
+            await connection.ping()
+    except ClosedError:
+        if untried:
+            raise hung_up_on(" or ".join(untried)) from None
+        raise
+    allowed.update(untried)
 
 
 async def _subscribe(connection: Connection, client: Client, session: Session) -> None:
@@ -140,9 +155,11 @@ async def _subscribe(connection: Connection, client: Client, session: Session) -
     client.on_subscribe = lambda _client, _data, _id, codes, _properties: verdicts.extend(codes)
     client.subscribe([(topic, 1) for topic in session.subscriptions])
     if not await connection.wait(lambda: verdicts, ANSWER_TIMEOUT_S):
-        raise LinkError("the broker does not answer the subscription")
+        raise LinkError("the broker does not answer the subscription", "no_answer")
     if any(verdict.is_failure for verdict in verdicts):
-        raise LinkError(f"the broker must allow reading {' and '.join(session.subscriptions)}")
+        raise LinkError(
+            f"the broker must allow reading {' and '.join(session.subscriptions)}", "denied"
+        )
 
 
 async def _say_goodbye(connection: Connection, session: Session) -> None:

@@ -42,6 +42,7 @@ class Session:
         self._state_ms = 0
         self._next_seq = 0
         self._told: Picture | None = None
+        self._device_born = False
 
     @property
     def births_due(self) -> bool:
@@ -66,19 +67,23 @@ class Session:
         every = [(metric, now.values.get(metric.name)) for metric in self._metrics]
         changed = [(m, value) for m, value in every if told and value != told.values.get(m.name)]
         due: list[tuple[str, list[tuple[Metric, Value]]]] = []
-        if told is None:
-            self._next_seq = 0
+        own_changes = [(metric, value) for metric, value in changed if metric.on_node]
+        # Sparkplug allows no NDATA before the first DBIRTH. Until then, news is a new NBIRTH.
+        if told is None or (own_changes and not self._device_born and not now.alive):
+            self._next_seq, self._device_born, own_changes = 0, False, []
             own = [(metric, value) for metric, value in every if metric.on_node]
             due.append(("NBIRTH", [(BD_SEQ, self._bd_seq), (REBIRTH, False), *own]))
-        elif own := [(metric, value) for metric, value in changed if metric.on_node]:
-            due.append(("NDATA", own))
+        node_data = [("NDATA", own_changes)] if own_changes else []
         was_alive = told is not None and told.alive
+        device: list[tuple[str, list[tuple[Metric, Value]]]] = []
         if now.alive and not was_alive:
-            due.append(("DBIRTH", every))
+            device.append(("DBIRTH", every))
         elif was_alive and not now.alive:
-            due.append(("DDEATH", []))
+            device.append(("DDEATH", []))
         elif now.alive and changed:
-            due.append(("DDATA", changed))
+            device.append(("DDATA", changed))
+        due += node_data + device if self._device_born else device + node_data
+        self._device_born |= now.alive
         return [self._numbered(kind, values, time_ms) for kind, values in due]
 
     def _numbered(self, kind: str, values: list[tuple[Metric, Value]], time_ms: int) -> Message:

@@ -25,7 +25,7 @@ ADVICE = {"time": "2026-03-02T06:00:00Z", "seq": 0, "kv": 1.25}
 @pytest.fixture(autouse=True)
 def short_pauses(monkeypatch):
     monkeypatch.setattr(history_module, "PAUSE_S", 0.01)
-    monkeypatch.setattr(history_module, "LONGEST_PAUSE_S", 0.05)
+    monkeypatch.setattr("drivers.recovery.LONGEST_PAUSE_S", 0.05)
 
 
 def table(port, scheme="http", **keys):
@@ -87,6 +87,7 @@ async def test_f21_f22_the_real_database_rejects_one_point_and_limits_the_size(t
         refusal(500, "partial write: field type conflict"),
         refusal(400, "unable to parse 'advice': invalid field format"),
         refusal(413, "too large"),
+        refusal(403, "data in table advice is outside of the retention period"),
     ],
 )
 async def test_f21_a_rejected_point_is_set_aside_and_the_rest_go_on(tmp_path, reply):
@@ -96,6 +97,40 @@ async def test_f21_a_rejected_point_is_set_aside_and_the_rest_go_on(tmp_path, re
             await counted(history, sent=39, rejected=1)
             assert not history.health().ok
     assert fake.numbers == [number for number in range(1, 41) if number != 13]
+
+
+@pytest.mark.parametrize("status", [400, 403, 422])
+async def test_a_refusal_in_unknown_words_is_a_points_fault_only_if_others_go_in(tmp_path, status):
+    with http_peer(fake := FakeInflux(lambda _: refusal(status, "nee"))) as port:
+        async with sending(table(port), tmp_path, [ADVICE] * 20) as history:
+            await until(lambda: len(fake.writes) > 30)
+            assert history.health().counts["rejected"] == 0 and "nee" in history.health().detail
+            fake.script = lambda write: write.lines[0].endswith("01") and refusal(status, "nee")
+            await counted(history, sent=19, rejected=1)
+    assert set(fake.numbers) == set(range(2, 21))
+
+
+def test_a_url_from_the_browser_is_told_what_it_should_be():
+    with http_peer(lambda _: (200, "<!doctype html>", {})) as port:
+        url = f"http://127.0.0.1:{port}"
+        health = probe(InfluxTable(url=f"{url}/orgs/4f2a/data-explorer", org="a", bucket="b"))
+    assert not health.ok and f'url = "{url}"' in health.detail
+
+
+def test_a_proxy_is_used_only_when_the_site_file_names_it(monkeypatch):
+    with http_peer(database := FakeInflux()) as port, http_peer(proxy := FakeInflux()) as other:
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{other}")
+        assert probe(table(port)).ok
+        assert (len(database.writes), len(proxy.writes)) == (1, 0)
+        assert probe(table(port, proxy=f"http://127.0.0.1:{other}")).ok
+        assert (len(database.writes), len(proxy.writes)) == (1, 1)
+
+
+def test_a_closed_port_is_told_in_plain_words():
+    health = probe(table(free_port()))
+    assert health.code == "refused" and "Errno" not in health.detail
 
 
 async def test_f22_a_backlog_is_split_on_413_and_waits_on_429(tmp_path):
@@ -122,6 +157,11 @@ async def test_f22_a_backlog_is_split_on_413_and_waits_on_429(tmp_path):
         (refusal(404, 'bucket "dredge" not found'), "check url, org and bucket"),
         (refusal(503, "busy", Retry_After="nonsense"), "503"),
         (refusal(500, "engine is closed"), "500"),
+        ((200, "<!doctype html><title>InfluxDB</title>", {}), "like a web page"),
+        (refusal(403, "insufficient permissions"), "may write to the bucket"),
+        (refusal(422, "Adding a new database would exceed limit of 5 databases"), "5 databases"),
+        (refusal(400, "partial write: would exceed number of columns per table limit"), "columns"),
+        (refusal(400, "partial write: max-series-per-database limit exceeded"), "max-series"),
         ((400, "Client sent an HTTP request to an HTTPS server.", {}), "HTTPS"),
         ((307, "", {"Location": "/elsewhere"}), "307"),
     ],

@@ -100,7 +100,7 @@ def test_f23_on_a_full_disk_lines_wait_in_bounded_memory(tmp_path, monkeypatch):
         patch.setattr(os, "write", limited)
         fill(spool, 15)
         fill(spool, 1)
-        assert "No space left" in spool.trouble and spool.counts["dropped"] == 3
+        assert "No space left" in spool.trouble.detail and spool.counts["dropped"] == 3
         assert drain(spool) == [1, 2, 3, *range(7, 17)]
         fill(spool, 2)
     fill(spool, 1)

@@ -252,9 +252,10 @@ async def test_a_dead_second_device_on_a_serial_line_costs_only_its_own_signal(l
     with rtu_plc(libmodbus, tmp_path) as plc:
         table = modbus(plc.link | {"timeout_s": 0.4}, pressure_drop={"device_id": 2})
         async with chain(modbus=table) as ship:
-            while ship.source.health().counts["connects"] < 4:
+            for _ in range(20):
                 assert await ship.raws() == GOOD | {"pressure_drop": None}
                 await asyncio.sleep(0.05)
+            assert ship.source.health().counts["connects"] == 1
 
 
 async def test_a_read_ends_at_its_deadline_however_many_devices_are_mute(plc):

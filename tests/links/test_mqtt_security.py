@@ -98,7 +98,7 @@ async def test_a_password_from_the_environment_and_a_ca_as_der(guarded, monkeypa
 async def test_each_mistake_is_named_and_the_password_never_is(guarded, changes, told, caplog):
     caplog.set_level("DEBUG")
     async with publishing(**table_of(guarded, **changes).model_dump()) as output:
-        await until(lambda: "not connected yet" not in output.health().detail)
+        await until(lambda: output.health().code != "connecting")
         health = output.health()
     assert (health.ok, health.counts["connects"]) == (False, 0)
     assert told in health.detail

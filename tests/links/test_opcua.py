@@ -42,11 +42,49 @@ async def test_f11_a_bad_or_uncertain_node_is_invalid_alone(opcua, status):
         assert ship.source.health().ok
 
 
-@pytest.mark.parametrize("status", ["GoodLocalOverride", "GoodClamped", 0xC0])
-async def test_f11_every_kind_of_good_is_good(opcua, status):
+@pytest.mark.parametrize("status", ["GoodClamped", 0xC0])
+async def test_f11_other_kinds_of_good_are_good(opcua, status):
     opcua.set("DT101", 1300, status)
     async with chain(opcua=table(opcua.url)) as ship:
         await ship.until_raws(GOOD | {"density": 1300})
+
+
+@pytest.mark.parametrize(
+    ("status", "told"),
+    [("GoodLocalOverride", "forced by hand"), (0x500, "low limit"), (0x600, "high limit")],
+)
+async def test_a_forced_value_and_a_saturated_meter_are_flagged(opcua, status, told):
+    opcua.set("DT101", 1300, status)
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD | {"density": None})
+        assert told in (await ship.source.read())["density"].detail
+        assert (await ship.advice()).signal_faults == ("density:flagged",)
+
+
+@pytest.mark.parametrize("state", ["Test", "NoConfiguration"])
+async def test_a_server_that_is_not_running_gives_no_live_data(opcua, state):
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD)
+        opcua.command(state=state)
+        try:
+            assert (await ship.advice()).status == "no_data"
+            health = ship.source.health()
+            assert health.code == "not_running" and f"state {state}" in health.detail
+        finally:
+            opcua.command(state="Running")
+
+
+async def test_a_slow_secure_channel_needs_connect_timeout_s_and_is_told_so(opcua):
+    def delay_s(data):
+        return 1.5 * data.startswith(b"OPN")
+
+    async with relay_to(opcua.port, delay_s) as cable:
+        keys = table(f"opc.tcp://127.0.0.1:{cable.port}")
+        async with chain(opcua=keys | {"connect_timeout_s": 1}) as ship:
+            assert await ship.raws() == NOTHING
+            await until(lambda: "raise connect_timeout_s" in ship.source.health().detail)
+        async with chain(opcua=keys | {"connect_timeout_s": 10}) as ship:
+            await ship.until_raws(GOOD, 30)
 
 
 @pytest.mark.parametrize(

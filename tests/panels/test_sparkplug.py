@@ -168,8 +168,18 @@ async def test_the_device_dies_by_itself_when_the_advice_expires(node, host):
     host.set_metric(REBIRTH, True)
     assert (await host.next("NBIRTH")).values["status"] is None
     node.offer(payload(setpoint_m_s=6.0))
-    await host.next("NDATA")
     assert (await host.next("DBIRTH")).values["setpoint_m_s"] == 6.0
+
+
+async def test_no_ndata_comes_before_the_first_dbirth(panel, broker, host):
+    async with node_on(panel, broker[1]) as node:
+        assert (await host.next("NBIRTH")).values["status"] is None
+        node.offer(payload(**PLC_LOST))
+        again = await host.next("NBIRTH")
+        assert (again.payload["seq"], again.values["reason_code"]) == (0, "plc_silent")
+        node.offer(payload())
+        assert (await host.next("DBIRTH")).payload["seq"] == 1
+        assert (await host.next("NDATA")).values["status"] == "advising"
 
 
 async def test_a_thawed_broker_gets_the_newest_advice_and_no_backlog(node, host, broker):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from advisor.record.entries import Step, decode, encode
 from advisor.record.reader import Checkpoint, is_record, read_entries, read_record
-from advisor.record.recovery import last_step, steps_after
+from advisor.record.recovery import last_steps, steps_after
 from advisor.record.segments import compress_finished, segments
 from advisor.record.writer import RecordWriter
 from advisor.types.sample import Sample
@@ -146,7 +146,7 @@ def test_a_later_format_is_refused_by_the_reader_and_passed_over_at_a_start(tmp_
     last.write_bytes(last.read_bytes().replace(b'"format":1,"name"', b'"format":2,"name"'))
     with pytest.raises(InputError, match="format 2"):
         numbers(tmp_path)
-    assert last_step(tmp_path).number == 20
+    assert last_steps(tmp_path, 1)[0].number == 20
 
 
 @pytest.mark.parametrize("after", [30, 25, 20, 3, 0])

@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from advisor.core import Advisor
-from advisor.service import cycle, poller, supervisor
+from advisor.service import cycle, poller
 from advisor.service.clock import Clock
 from advisor.site import load_site
 from advisor.types.events import ChangeSoil
@@ -267,7 +267,7 @@ async def test_a_heartbeat_that_moves_gives_a_setpoint_from_the_first_advice(tmp
 
 
 async def test_f19_an_output_that_fails_is_restarted_and_reported(tmp_path, monkeypatch):
-    monkeypatch.setattr(supervisor, "FIRST_PAUSE_S", 0.01)
+    monkeypatch.setattr("drivers.recovery.FIRST_PAUSE_S", 0.01)
 
     class Frail(Ear):
         runs = 0

@@ -5,11 +5,12 @@ from contextlib import asynccontextmanager, suppress
 
 
 class Relay:
-    def __init__(self, peer_port):
+    def __init__(self, peer_port, delay_s):
         self.port = None
         self.to_peer = bytearray()
         self.clients = []
         self._peer_port = peer_port
+        self._delay_s = delay_s
         self._peers = []
         self._cut = set()
 
@@ -32,6 +33,8 @@ class Relay:
             while data := await reader.read(65536):
                 if writer in self._peers:
                     self.to_peer += data
+                    if delay_s := self._delay_s(data):
+                        await asyncio.sleep(delay_s)
                 if writer not in self._cut:
                     writer.write(data)
         if writer not in self._cut:
@@ -39,8 +42,9 @@ class Relay:
 
 
 @asynccontextmanager
-async def relay_to(peer_port):
-    relay = Relay(peer_port)
+async def relay_to(peer_port, delay_s=lambda data: 0):
+    """`delay_s(data)` holds up what goes to the peer."""
+    relay = Relay(peer_port, delay_s)
     async with await asyncio.start_server(relay.carry, "127.0.0.1", 0) as server:
         relay.port = server.sockets[0].getsockname()[1]
         try:
