@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from advisor.cli.run import stop_cleanly_while_starting
 from drivers.errors import InputError
 
 SLOWEST, FASTEST = 0.1, 200.0
@@ -27,7 +26,6 @@ def demo(
         raise InputError(f"--speed must lie between {SLOWEST:g} and {FASTEST:g}, not {speed:g}")
     if duration is not None and not duration > 0:
         raise InputError(f"--duration must be above 0 seconds, not {duration:g}")
-    stop_cleanly_while_starting()
 
     from advisor.cli.demo_ship import sail
     from advisor.service.signals import run_until_stopped

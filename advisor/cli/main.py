@@ -7,10 +7,8 @@ import os
 import sys
 import unicodedata
 from importlib import import_module
-from typing import Annotated
 
-import typer
-
+from advisor.cli.first_moment import stop_cleanly_while_starting
 from drivers.errors import InputError
 
 COMMANDS = (
@@ -35,21 +33,7 @@ COMMANDS = (
 
 _PLAIN_SIGNS = str.maketrans("−–×·", "--x.")
 
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"dredge-advisor {version('dredge-advisor')}")
-        raise typer.Exit
-
-
-def _program(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Advises the slurry velocity of a cutter suction dredger. It never writes to a PLC."""
+_SERVICES = ("run", "demo", "simulate")
 
 
 def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
@@ -61,6 +45,8 @@ def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
+    if sys.argv[1:] and sys.argv[1] in _SERVICES:
+        stop_cleanly_while_starting()
     codecs.register_error("nearest_ascii", _nearest_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -72,8 +58,9 @@ def main() -> None:
     for package in ("advisor", "drivers", "simulator"):
         logging.getLogger(package).setLevel(logging.INFO)
 
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback(no_args_is_help=True)(_program)
+    from advisor.cli.program import new_app
+
+    app = new_app()
     for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
         import_module(f"advisor.cli.{name}").register(app)
     try:

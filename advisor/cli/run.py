@@ -1,24 +1,13 @@
 """The `run` command."""
 
-import signal
-import sys
-
 import typer
 
-from advisor.cli.options import SiteOption
+from advisor.cli.options import ModelOption, SiteOption
 from drivers.errors import InputError
 
 
-def stop_cleanly_while_starting() -> None:
-    """The imports take seconds. Meanwhile a stop exits with 0, and a reload waits its turn."""
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: sys.exit(0))
-
-
-def run(site: SiteOption) -> None:
+def run(site: SiteOption, model: ModelOption = None) -> None:
     """Read the PLC and publish advice until stopped. SIGHUP reloads the site file."""
-    stop_cleanly_while_starting()
     from advisor.site import load_site
 
     tables = load_site(site)
@@ -28,11 +17,12 @@ def run(site: SiteOption) -> None:
         raise InputError(f"{site}: there is no PLC to read; add the table [modbus] or [opcua]")
 
     from advisor.cli.wiring import check_credentials, parts_for
+    from advisor.model_file import advisor_from
     from advisor.service.service import Service
     from advisor.service.signals import run_until_stopped
 
     check_credentials(tables)
-    service = Service(tables)
+    service = Service(tables, model=advisor_from(model, tables.settings()) if model else None)
 
     async def serve() -> None:
         await service.run(parts_for(tables, service))

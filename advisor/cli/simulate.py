@@ -48,9 +48,6 @@ def simulate(
     if duration is not None and not 0 < duration < math.inf:
         raise InputError(f"--duration {duration:g}: give a number of seconds above 0")
 
-    from advisor.cli.run import stop_cleanly_while_starting
-
-    stop_cleanly_while_starting()
     from advisor.service.signals import run_until_stopped
     from advisor.site import load_site
 

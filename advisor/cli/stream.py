@@ -5,10 +5,10 @@ import sys
 
 import typer
 
-from advisor.cli.options import SiteOption
+from advisor.cli.options import ModelOption, SiteOption
 
 
-def stream(site: SiteOption) -> None:
+def stream(site: SiteOption, model: ModelOption = None) -> None:
     """Read a JSON sample per line and print a JSON advice for each. No network, no saved state."""
     from advisor.site import load_site
 
@@ -16,8 +16,9 @@ def stream(site: SiteOption) -> None:
 
     from advisor.core import Advisor
     from advisor.json_samples import read_samples
+    from advisor.model_file import advisor_from
 
-    advisor = Advisor(settings)
+    advisor = advisor_from(model, settings) if model else Advisor(settings)
     encode = json.JSONEncoder(allow_nan=False).encode
     for sample in read_samples(sys.stdin.buffer):
         sys.stdout.write(encode(advisor.step(sample).payload()) + "\n")
