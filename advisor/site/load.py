@@ -1,6 +1,5 @@
 """Reads a site file, as any editor saved it."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
@@ -9,6 +8,7 @@ from pydantic import ValidationError
 
 from advisor.site.explain import explain
 from advisor.site.tables import Site
+from basics.encoding import encoding_of
 from drivers.errors import InputError
 
 MAX_BYTES = 1_000_000
@@ -55,31 +55,10 @@ def _read(path: Path) -> bytes:
 
 
 def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = content.decode("utf-32", "replace")
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", "replace")
-    elif b"\0" in content[:2]:
-        text = content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = _decode_legacy(content)
+    text = content.decode(encoding_of(content) or "utf-8", "replace").lstrip("\ufeff")
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\0\x1a")
     # Text pasted from a manual has no-break spaces around its keys; quoted text keeps its own.
     return re.sub(r"\"[^\"\n]*\"|'[^'\n]*'|([\xa0\u3000])", lambda m: " " if m[1] else m[0], text)
-
-
-def _decode_legacy(content: bytes) -> str:
-    """Chinese has its high bytes in pairs; Western accents mostly stand alone."""
-    runs = re.findall(rb"[\x80-\xff]+", content)
-    if sum(len(run) for run in runs if len(run) > 1) > sum(len(run) == 1 for run in runs) * 2:
-        try:
-            return content.decode("gb18030")
-        except UnicodeDecodeError:
-            pass
-    return content.decode("cp1252", "replace")
 
 
 def _syntax_hint(text: str, message: str) -> str:
