@@ -2,19 +2,22 @@
 
 import sys
 import time
+from typing import TYPE_CHECKING
 
-_FIRST_AFTER_S = 1.5
+if TYPE_CHECKING:
+    import rich.progress
+
+LINE_EVERY_S = 10.0
 
 
 class Progress:
-    """On a terminal, one line that rewrites itself; elsewhere, a line every ten seconds."""
+    """A bar on a terminal that nothing else writes to; elsewhere, a line now and then."""
 
     def __init__(self, label: str = "", *, shares_terminal: bool = False) -> None:
         self._label = f"{label}: " if label else ""
-        self._rewrites = sys.stderr.isatty() and not shares_terminal
-        self._due_s: float | None = None
-        self._started_s: float | None = None
-        self._shown = False
+        self._draws = sys.stderr.isatty() and not shares_terminal
+        self._bar: rich.progress.Progress | None = None
+        self._line_s = time.monotonic()
 
     def reading(self, rows: int) -> None:
         self._show(f"reading, {rows:,} rows")
@@ -23,23 +26,34 @@ class Progress:
         self._show(f"writing, {rows:,} rows")
 
     def replaying(self, samples: int, share: float | None) -> None:
-        now_s = time.monotonic()
-        self._started_s = self._started_s or now_s
-        text = f"replaying, {samples:,} samples"
-        if share and now_s - self._started_s > 1:
-            left_s = (now_s - self._started_s) * (1 - share) / share
-            left = f"{left_s / 60:.0f} min" if left_s > 100 else f"{left_s:.0f} s"
-            text += f" ({share:.0%}, about {left} left)"
-        self._show(text)
+        self._show(f"replaying, {samples:,} samples", share)
+
+    def searching(self, done: int, total: int) -> None:
+        self._show(f"{done} of {total}", done / total)
 
     def close(self) -> None:
-        if self._shown and self._rewrites:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if self._bar:
+            self._bar.stop()
 
-    def _show(self, text: str) -> None:
-        now_s = time.monotonic()
-        self._due_s = self._due_s or now_s + _FIRST_AFTER_S
-        if now_s >= self._due_s:
-            self._due_s, self._shown = now_s + (0.25 if self._rewrites else 10), True
-            line = f"\r{self._label}{text}\x1b[K" if self._rewrites else f"{self._label}{text}\n"
-            print(line, end="", file=sys.stderr, flush=True)
+    def _show(self, text: str, share: float | None = None) -> None:
+        if self._draws:
+            bar = self._bar = self._bar or _started_bar()
+            total = None if share is None else 1
+            bar.update(
+                bar.task_ids[0], description=self._label + text, completed=share, total=total
+            )
+        elif time.monotonic() - self._line_s >= LINE_EVERY_S:
+            self._line_s = time.monotonic()
+            done = f" ({share:.0%})" if share else ""
+            print(f"{self._label}{text}{done}", file=sys.stderr, flush=True)
+
+
+def _started_bar() -> "rich.progress.Progress":
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    # Standard output may be the result, on its way to a file.
+    bar = Bar(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    bar.add_task("", total=None)
+    bar.start()
+    return bar

@@ -158,9 +158,9 @@ def test_a_terminal_without_unicode_still_gets_its_tables():
 
 
 def test_progress_goes_to_standard_error(monkeypatch):
-    monkeypatch.setattr("advisor.cli.toolbox_progress.LINE_EVERY_S", 0)
+    monkeypatch.setattr("advisor.voyage.progress.LINE_EVERY_S", 0)
     result = command(FROGS, "--json")
-    assert result.err.splitlines()[-1] == "Frog leaping: 50 of 50"
+    assert result.err.splitlines()[-1] == "Frog leaping: 50 of 50 (100%)"
     assert json.loads(result.out)["warnings"] == []
 
 
