@@ -13,7 +13,7 @@ Factors = dict[str, float]
 
 # Each factor leads to SI, but for a pump: samples hold its speed in rpm and its power in kW.
 VELOCITY = {"m/s": 1.0, "ft/s": _FOOT_M, "cm/s": 0.01, "mm/s": 0.001, "m/min": 1 / 60}
-VELOCITY |= {"ft/min": _FOOT_M / 60}
+VELOCITY |= {"ft/min": _FOOT_M / 60, "km/h": 1 / 3.6}
 FLOW = {"m3/s": 1.0, "m3/h": 1 / 3600, "gpm": _US_GALLON_M3 / 60, "l/s": 1e-3, "l/min": 1e-3 / 60}
 FLOW |= {"m3/min": 1 / 60, "m3/d": 1 / 86_400, "ft3/s": _FOOT_M**3}
 DENSITY = {"kg/m3": 1.0, "t/m3": 1e3, "sg": 1e3, "g/cm3": 1e3, "kg/l": 1e3, "kg/dm3": 1e3}
@@ -23,6 +23,7 @@ PRESSURE = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168
 PRESSURE |= {"mbar": 100.0, "hPa": 100.0, "kgf/cm2": 98_066.5, "kg/cm2": 98_066.5}
 PRESSURE |= {"mH2O": _WATER_COLUMN_PA_M, "mmH2O": _WATER_COLUMN_PA_M / 1000}
 PRESSURE |= {"ftH2O": _WATER_COLUMN_PA_M * _FOOT_M, "mmHg": 133.322387, "inHg": 3386.389}
+PRESSURE |= {"ubar": 0.1, "atm": 101_325.0, "N/m2": 1.0, "kN/m2": 1e3, "N/mm2": 1e6}
 LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 1e-3, "km": 1e3, "in": 0.0254, "um": 1e-6}
 VOLUME = {"m3": 1.0, "yd3": (3 * _FOOT_M) ** 3}
 DURATION = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86_400.0}
@@ -64,7 +65,7 @@ _SPELLINGS = (
     (r"(?<![^\W_])(us ?)?(gpm|gal/min)(?![^\W_])", "gpm"),
     (r"ρ|ϱ", " rho "),
     (r"δ|∆", " d"),
-    (r"μ(?=[ms])", "u"),
+    (r"μ(?=[msb])", "u"),
     (r"(?<=[(\[])([km]) (pa|bar)\b", r"\1\2"),
     (r"m3/u(ur)?\b", "m3/h"),
     (r"\bs\.g\b", "sg"),
@@ -74,8 +75,10 @@ _SPELLINGS = (
 )
 _OTHER_WORDS = {
     "s": "sec secs second seconds 秒 с",
-    "ms": "msec millisecond milliseconds",
+    "ms": "msec msecs millis millisecond milliseconds",
     "min": "mins minute minutes",
+    "d": "day days",
+    "us": "usec microseconds",
     "h": "hr hrs hour hours 小时 ч",
     "%": "percent pct",
     "in": "inch inches",
@@ -95,6 +98,12 @@ _OTHER_WORDS = {
     "ft3 s": "cfs",
     "g cm3": "gcc",
 }
+_SYMBOL = (
+    r"(?:[kmcdμu]?m[23]?|[kmhg]?pa|[mk]?bar[ga]?|psi[gad]?|ft3?|in|kgf?|g|t|l|s|sec|ms|min|hr?|%"
+    r"|ma|m?v|volts?|a|[km]?w|k?hz|r|1|sg|°[cf]?|deg[cf]?|kn|mph|torr|inh2o|lbs?|gal|counts)"
+)
+_SYMBOLS = re.compile(rf"(?!1$){_SYMBOL}(?:/{_SYMBOL})*|-|fraction|vol%|%vol|wt%|%wt")
+_MEASURED = [*VELOCITY, *FLOW, *DENSITY, *PRESSURE, *ROTATION, *POWER]
 _SYNONYMS = {other: word for word, others in _OTHER_WORDS.items() for other in others.split()}
 
 
@@ -111,6 +120,15 @@ def unit_named(words: list[str], units: Iterable[str]) -> str | None:
     """The one of `units` that these words spell."""
     spelling = "/".join(words)
     return next((name for name in units if name.casefold().replace(" ", "/") == spelling), None)
+
+
+@lru_cache(maxsize=1024)
+def is_unit(text: str) -> bool:
+    """Whether a text is a unit at all, be it one that cannot be converted, such as mA."""
+    symbols = re.sub(r"[\s^()\[\]]", "", normalize("NFKC", text).casefold())
+    if _SYMBOLS.fullmatch(symbols):
+        return True
+    return len(text) < 20 and "_" not in text and unit_named(words_of(text), _MEASURED) is not None
 
 
 @lru_cache(maxsize=1024)

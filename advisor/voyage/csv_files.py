@@ -7,9 +7,9 @@ from typing import TextIO
 
 from advisor.types.advice import Advice
 from advisor.types.sample import Sample
+from drivers.logs.reader import CANONICAL
 
-_FIRST_COLUMNS = ("time", "velocity_m_s", "density_kg_m3", "pressure_drop_pa")
-_OPTIONAL_COLUMNS = {"heartbeat": "heartbeat", "route": "route", "tide": "tide_m"}
+_ALWAYS = ("velocity", "density", "pressure_drop")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -29,18 +29,16 @@ def write_canonical(
     progress: Callable[[int], None],
 ) -> int:
     """Each row is a sample and its heartbeat. Gives their number; for none it writes nothing."""
-    extras = [name for name in _OPTIONAL_COLUMNS if name in signals]
+    keys = [str(each.name) for name, each in CANONICAL.items() if name in (*_ALWAYS, *signals)]
     writer = csv.writer(file, lineterminator="\n")
     count = 0
     for count, (sample, heartbeat) in enumerate(rows, 1):
         if count == 1:
-            writer.writerow([*_FIRST_COLUMNS, *(_OPTIONAL_COLUMNS[name] for name in extras)])
+            writer.writerow(["time", *keys])
         elif count % 10_000 == 0:
             progress(count)
-        optional = {"heartbeat": heartbeat, "route": sample.route, "tide": sample.tide_m}
-        first = inert(sample.time or ""), sample.velocity_m_s, sample.density_kg_m3
-        others = sample.pressure_drop_pa, *(optional[name] for name in extras)
-        writer.writerow([*first, *map(_short, others)])
+        values = [heartbeat if key == "heartbeat" else getattr(sample, key) for key in keys]
+        writer.writerow([inert(sample.time or ""), *values[:2], *map(_short, values[2:])])
     return count
 
 

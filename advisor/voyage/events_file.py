@@ -2,22 +2,25 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
 from itertools import permutations
 from pathlib import Path
 
-from advisor.types.events import Event, SettingsEvent, parse_event, revised
+from advisor.types.events import BedSeen, Event, SettingsEvent, parse_event, revised
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.logs.cells import name_key, split_unit
+from drivers.logs.cells import UnclearError, name_key, split_unit
+from drivers.logs.day_order import check_year_last
+from drivers.logs.local_time import to_utc
+from drivers.logs.stamps import clock_text, day_text
 from drivers.logs.table import LogTable
 from drivers.logs.tables import DataTable, read_table
-from drivers.logs.times import MomentReader, read_date
-from drivers.logs.zones import zone
+from drivers.logs.times import MomentReader, date_parts, read_date
+from drivers.logs.zones import zone, zone_named_in
 from drivers.units import unit_named, words_of
 
 _COLUMNS = {
-    "time": ("time", "date", "when", "timestamp", "datetime"),
+    "time": ("time", "when", "timestamp", "datetime"),
+    "date": ("date", "day"),
     "length_m": ("length",),
     "route": ("route",),
     "boosters_m": ("boosters", "booster"),
@@ -26,9 +29,12 @@ _COLUMNS = {
     "note": ("note", "notes", "remark", "remarks", "comment", "comments"),
     "stop_reason": ("stopreason", "reason", "stop"),
     "surveyed_m3": ("surveyed", "survey", "surveyedvolume"),
+    "bed_seen": ("bedseen", "bed", "sandedup"),
 }
 _UNITS = {"length_m": "m", "boosters_m": "m", "d50_mm": "mm", "surveyed_m3": "m3"}
 _NUMBERS = ("length_m", "d50_mm", "surveyed_m3")
+_ANSWERS = dict.fromkeys(("yes", "y", "x", "true", "1", "是"), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "否"), False)
 _THOUSANDS = re.compile(r"^([1-9]\d{0,2})[.,](\d{3})(?![\d.,eE])")
 
 
@@ -68,11 +74,11 @@ class Events:
 
 def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
     """Each change is tried on the settings that the ones before it leave."""
-    data = read_table(path)
+    data = read_table(path, settings.pipeline.route_names)
     columns = _columns(data)
     texts = {key: data.texts(name) for key, name in columns.items()}
     numbers = {key: _numbers(data, key, columns[key]) for key in _NUMBERS if key in columns}
-    moments = _moments(data, texts["time"], table)
+    moments = _moments(data, columns, table)
     events = Events()
     for index in sorted(range(len(moments)), key=moments.__getitem__):
         row = {key: cells[index] for key, cells in texts.items() if cells[index]}
@@ -82,9 +88,10 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
                 key: _amount(key, row[key], numbers[key][index]) for key in numbers.keys() & row
             }
             changes, settings = _in_a_possible_order(_changes(row, values, settings), settings)
+            seen = [BedSeen()] if _is_yes(row.get("bed_seen", "no")) else []
         except InputError as error:
             raise InputError(f"{data.name}, line {data.line_numbers[index]}: {error}") from None
-        for number, change in enumerate(changes):
+        for number, change in enumerate([*changes, *seen]):
             events.changes.append(DatedEvent(epoch_s, change, "" if number else note))
         if "stop_reason" in row:
             events.stop_reasons.append(StopReason(epoch_s, row["stop_reason"], note))
@@ -96,7 +103,7 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
 def _columns(data: DataTable) -> dict[str, str]:
     """The table's own name for each column."""
     columns: dict[str, str] = {}
-    takes = f"one column `time`, and any of {', '.join(list(_COLUMNS)[1:])}"
+    takes = f"one column `time`, and any of {', '.join(list(_COLUMNS)[2:])}"
     for name in data.columns:
         if (key := _key_of(name)) is None:
             raise InputError(
@@ -111,7 +118,7 @@ def _columns(data: DataTable) -> dict[str, str]:
         if key in _UNITS and given and not unit_named(words_of(given), [_UNITS[key]]):
             raise InputError(f"{data.name}: {name} is in {given}. Give it in {_UNITS[key]}.")
         columns[key] = name
-    if "time" not in columns:
+    if not {"time", "date"} & columns.keys():
         raise InputError(f"{data.name}: a table of events needs {takes}.")
     return columns
 
@@ -119,6 +126,7 @@ def _columns(data: DataTable) -> dict[str, str]:
 def _key_of(name: str) -> str | None:
     # The reader numbers a name that stands twice.
     bare = name_key(split_unit(re.sub(r" \(\d+\)$", "", name))[0])
+    bare = re.sub(r"^(time|timestamp|date|datetime)(utc|gmt).*", r"\1", bare)
     for key, spellings in _COLUMNS.items():
         if bare in spellings or bare.removesuffix(_UNITS.get(key, "")) in spellings:
             return key
@@ -139,35 +147,52 @@ def _amount(key: str, text: str, value: float | None) -> float:
     return value
 
 
-def _moments(data: DataTable, texts: list[str], table: LogTable) -> list[float]:
-    def read(text: str, day_first: bool) -> float | None:
-        try:
-            stamp = MomentReader(day_first).read(text) or (read_date(text, day_first), False)
-        except ValueError:
-            return None
-        if stamp[0] is None or stamp[1]:
-            return stamp[0]
-        shown = datetime(1970, 1, 1) + timedelta(seconds=stamp[0])
-        return shown.replace(tzinfo=zone(table.timezone)).timestamp()
+def _is_yes(text: str) -> bool:
+    if (answer := _ANSWERS.get(text.casefold())) is None:
+        raise InputError(f"bed_seen is {text!r}. Write yes, or leave the cell empty.")
+    return answer
 
-    orders = (True, False) if table.day_first is None else (table.day_first,)
-    ways = sorted(([read(text, order) for text in texts] for order in orders), key=_unread)
-    if None in ways[0]:
-        index = ways[0].index(None)
-        raise InputError(
-            f"{data.name}, line {data.line_numbers[index]}: {texts[index]!r} is no time. "
-            "Write it as 2026-03-17 14:30."
-        )
-    if None not in ways[-1] and ways[0] != ways[-1]:
+
+def _moments(data: DataTable, columns: dict[str, str], table: LogTable) -> list[float]:
+    """By a log's rules, but a date alone is its midnight."""
+    names = [columns[key] for key in ("date", "time") if key in columns]
+    texts = data.texts(names[0])
+    if names[1:]:
+        parts = zip(*(data.cells[name] for name in names), strict=True)
+        texts = [f"{day_text(day)} {clock_text(clock)}".strip() for day, clock in parts]
+    places = [f"{data.name}, line {line}" for line in data.line_numbers]
+    for place, day in zip(places, map(day_text, texts), strict=True):
+        if (date := date_parts(day)) and not date[3]:
+            check_year_last(place, day, table)
+    local = zone_named_in(" ".join(names)) or zone(table.timezone)
+
+    def read(place: str, text: str, day_first: bool) -> float:
+        try:
+            stamp = MomentReader(day_first, zone=table.stated_zone).read(text)
+            if stamp is None and (midnight_s := read_date(text, day_first)) is not None:
+                stamp = midnight_s, False
+            if stamp is None:
+                raise UnclearError(f"{text!r} is no time. Write it as 2026-03-17 14:30.")
+            for epoch_s, _ in to_utc([(stamp, None)], local, lambda _: None):
+                return epoch_s
+            raise UnclearError(f"the clock shows {text} twice. Add its offset, such as +01:00.")
+        except UnclearError as error:
+            raise InputError(f"{place}: {error}") from None
+
+    ways, refusals = set(), []
+    for order in (True, False) if table.day_first is None else (table.day_first,):
+        try:
+            ways.add(tuple(read(*each, order) for each in zip(places, texts, strict=True)))
+        except InputError as error:
+            refusals.append(error)
+    if not ways:
+        raise min(refusals, key=lambda error: "`day_first`" in str(error))
+    if len(ways) > 1:
         raise InputError(
             f"{data.name}: the dates may have the day or the month first. Write them as "
             "2026-03-17, or set `day_first` in [log]."
         )
-    return [moment for moment in ways[0] if moment is not None]
-
-
-def _unread(moments: list[float | None]) -> int:
-    return moments.count(None)
+    return list(ways.pop())
 
 
 def _changes(

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from advisor.intake import QUANTITY_OF, HeartbeatWatch, Intake
+from advisor.intake import GAUGES, KEY_OF, QUANTITY_OF, HeartbeatWatch, Intake
 from advisor.site import Site
 from advisor.types.sample import Quantity, Sample, time_label
 from advisor.types.settings import Settings
@@ -12,11 +13,10 @@ from advisor.voyage.suggest import proposal
 from drivers.errors import InputError
 from drivers.logs.channels import UnmappedError
 from drivers.logs.reader import Log, open_log
-from drivers.logs.tally import Kind
 
 _METERS: tuple[Quantity, ...] = ("velocity", "density", "pressure")
-_DECIMALS = (5, 3, 2)
-"""Of the three meters, after a change of unit: far finer than any of them reads."""
+_DECIMALS: dict[Quantity, int] = {"velocity": 5, "density": 3, "route": 9, "tide": 9}
+"""After a change of unit: far finer than any meter reads. Other quantities keep two."""
 
 
 def open_checked(
@@ -48,36 +48,34 @@ def converted(
     """
     beat = log.signals.heartbeat
     intake = Intake(log.signals.model_copy(update={"heartbeat": None}), settings)
-    meters = [getattr(settings.meters, quantity) for quantity in _METERS]
-    ranges = [(meter.low, meter.high) for meter in meters]
-    signals = dict(log.signals.mapped())
-    sources = {QUANTITY_OF[name]: name for name in signals if name in QUANTITY_OF}
+    meters = {quantity: getattr(settings.meters, quantity) for quantity in _METERS}
+    mapped = [name for name, _ in log.signals.mapped()]
+    sources: dict[Quantity, list[str]] = {gauge: [gauge] for gauge in GAUGES if gauge in mapped}
+    for name in filter(QUANTITY_OF.__contains__, mapped):
+        if name not in GAUGES or "pressure_drop" not in mapped:
+            sources.setdefault(QUANTITY_OF[name], []).append(name)
     for epoch_s, readings in log.readings(exact_times=as_written):
         label = time_label(epoch_s, milliseconds=epoch_s % 1 > 0)
         sample = intake.sample(readings, epoch_s, label)
+        values: dict[str, Any] = {}
         faults: dict[Quantity, str] = {}
-        for quantity, fault in sample.faults.items():
-            faults[quantity] = "missing"
-            own = (x.raw for name, x in readings.items() if QUANTITY_OF.get(name) == quantity)
-            if None not in own:
-                kind: Kind = "invalid_value" if fault == "flagged" else "out_of_range"
-                log.tally.count(kind, label, sources[quantity])
-        values = [sample.velocity_m_s, sample.density_kg_m3, sample.pressure_drop_pa]
-        for index, value in enumerate(values):
-            if value is None:
+        for quantity, names in sources.items():
+            if (value := getattr(sample, KEY_OF[quantity])) is None:
+                faults[quantity] = "missing"
+                if len(names) == 1 and readings[names[0]].raw is not None:
+                    named = sample.faults[quantity] == "flagged"
+                    log.tally.count("invalid_value" if named else "out_of_range", label, names[0])
                 continue
             if not log.canonical:
-                values[index] = value = round(value, _DECIMALS[index])
-            if not ranges[index][0] <= value <= ranges[index][1]:
-                log.tally.count("out_of_range", label, sources[_METERS[index]])
+                value = round(value, _DECIMALS.get(quantity, 2))
+            if (meter := meters.get(quantity)) and not meter.low <= value <= meter.high:
+                log.tally.count("out_of_range", label, names[-1])
                 if not as_written:
-                    values[index], faults[_METERS[index]] = None, "missing"
-        velocity, density, pressure = values
+                    value, faults[quantity] = None, "missing"
+            values[KEY_OF[quantity]] = value
         heartbeat = beat.scaled(readings["heartbeat"]) if beat else None
         yield (
-            Sample(
-                epoch_s, label, velocity, density, pressure, sample.route, sample.tide_m, faults
-            ),
+            Sample(epoch_s, label, faults=faults, **values),
             None if isinstance(heartbeat, str) else heartbeat,
         )
 

@@ -7,21 +7,13 @@ from advisor.intake import conversion
 from advisor.physics.friction import GRAVITY_M_S2, water_gradient
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.logs.cells import unit_key
 from drivers.logs.reader import Log
 from drivers.logs.table import LogSignal
 from drivers.units import SI_FACTORS, si_factor
 
 _WORKING_M_S = 4.5
-_SPELLINGS = {"fps": "ft/s", "g/cm3": "t/m3", "kg/l": "t/m3", "psig": "psi", "barg": "bar"}
+_NOT_JUDGED = ("heartbeat", "route", "tide", "pump_speed", "pump_power", "suction_pressure")
 _WHOLE_LINE = ("pressure_drop", "discharge_pressure")
-
-
-def known_unit(signal: str, spelling: str | None) -> str | None:
-    """The site file's name for a unit as a log spells it."""
-    key = unit_key(spelling or "").replace("/hr", "/h").replace("/sec", "/s")
-    key = _SPELLINGS.get(key, key)
-    return next((unit for unit in SI_FACTORS[signal] if unit.casefold() == key), None)
 
 
 def _expected(signal: str, settings: Settings) -> tuple[float, float, float]:
@@ -56,15 +48,7 @@ def check_units(log: Log, settings: Settings) -> None:
     speed = "flow" if "flow" in signals else "velocity"
     flowing = typical.get(speed, 0) * conversion(speed, log.signals, settings)[0] > 1
     for name, signal in signals.items():
-        if not SI_FACTORS[name]:
-            continue
-        _check_stated(log, name, signal)
-        if (
-            name not in typical
-            or name == "tide"
-            or signal.min is not None
-            or signal.max is not None
-        ):
+        if name not in typical or name in _NOT_JUDGED or (signal.min, signal.max) != (None, None):
             continue
         low, _, high = _expected(name, settings)
         value = typical[name] * si_factor(name, signal.unit)
@@ -116,22 +100,3 @@ def _typical_values(
             floor = values[len(values) * 9 // 10] / 10
             typical[name] = median(value for value in values if value >= floor)
     return typical
-
-
-def _check_stated(log: Log, name: str, signal: LogSignal) -> None:
-    """With a `scale`, the file's own unit says nothing about the result."""
-    if "scale" in signal.model_fields_set:
-        return
-    stated = {x: unit for x in sorted(log.stated_units[name]) if (unit := known_unit(name, x))}
-    if len({si_factor(name, unit) for unit in stated.values()}) > 1:
-        raise InputError(
-            f"{log.sources[0]}: the log gives {signal.name or name} in {' and in '.join(stated)}. "
-            "Export it in one unit, or convert each part by itself."
-        )
-    for spelling, unit in stated.items():
-        if si_factor(name, unit) != si_factor(name, signal.unit):
-            raise InputError(
-                f"{log.sources[0]}: the file gives {signal.name or name} in {spelling}, and not in "
-                f'{signal.unit}. In [log.signals.{name}], set unit = "{unit}"; or, if the file is '
-                "wrong, add scale = 1."
-            )

@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 
 from advisor.types.settings import Settings
-from advisor.voyage.plausible import fitting_units, known_unit
+from advisor.voyage.plausible import fitting_units
 from drivers.logs.cells import split_unit
 from drivers.logs.channels import ChannelSummary
+from drivers.units import signal_unit
 
 _LISTED = 80
 _WORDS = {
@@ -61,7 +62,7 @@ def _quoted(text: str) -> str:
 
 def _merit(signal: str, channel: ChannelSummary, settings: Settings) -> float:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_./\\-]", " ", split_unit(channel.name)[0]).casefold()
-    stated = known_unit(signal, channel.unit)
+    stated = signal_unit(signal, channel.unit or "")
     if channel.unit and not stated:
         return 0
     fitting = fitting_units(signal, channel.typical, settings)
@@ -73,8 +74,8 @@ def _merit(signal: str, channel: ChannelSummary, settings: Settings) -> float:
 
 def _table(signal: str, channel: ChannelSummary, settings: Settings) -> str:
     fitting = fitting_units(signal, channel.typical, settings)
-    named = (known_unit(signal, word) for word in re.split(r"[\W_]+", channel.name)[-1:])
-    stated = known_unit(signal, channel.unit) or next(named, None)
+    named = (signal_unit(signal, word) for word in re.split(r"[\W_]+", channel.name)[-1:])
+    stated = signal_unit(signal, channel.unit or "") or next(named, None)
     unit = stated or next(iter(fitting), None)
     remark = "" if stated else f"  # guessed from values near {channel.typical:.4g}"
     if not stated and fitting[1:]:

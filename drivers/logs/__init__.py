@@ -1,1 +1,6 @@
-"""Reads logs and tables as loggers and spreadsheets write them."""
+"""Reads logs and tables as loggers and spreadsheets write them.
+
+Each of `formats` turns a file into sheets. `layout` finds the mapped channels in a sheet, and
+`observations` gives them as one table of time, channel, value, unit and quality. The rules in
+`stamps`, `stated_units` and `flags` judge that table, `spool` sorts it, and `align` makes samples.
+"""

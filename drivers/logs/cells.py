@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import Literal
 
+from drivers.units import is_unit
+
 Cell = str | float
 """Workbooks and JSON give numbers as such. An empty cell is ""."""
 Row = tuple[int, list[Cell]]
@@ -16,18 +18,18 @@ TIME_NAME = re.compile(
 )
 """Searched for in the `name_key` of a column."""
 
-_SIMPLE_UNIT = (
-    r"(?:[kmcdµμu]?m[23]?|[kmh]?pa|m?bar[ga]?|psi[gad]?|ft3?|in|inhg|mmhg|kgf?|g|t|l|s|sec|ms|min"
-    r"|hr?|%|ma|v|volts?|a|[km]?w|k?hz|rpm|r|1|gpm|fps|sg|°[cf]?|deg[cf]?|kn|m[hw]2?[oc]|lbs?|gal)"
-)
-_UNIT = re.compile(rf"(?!1$){_SIMPLE_UNIT}(?:/{_SIMPLE_UNIT})*|-|fraction|vol%|%vol")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_LAST_WORD = re.compile(r"(.*\w)[, ]+(?!(?i:in|min)$)(\S{2,9}|%)")
 _NUMBER = re.compile(r"((?:[-+] *)?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _TIME = re.compile(
     r"\d{1,4}\s?[-/.年]\s?\d{1,2}\s?[-/.月]\s?\d{1,4}(?![\d,.])|\d{1,2}:\d\d|\d{8}[T _]\d{4}"
     r"|\d{1,2}\.?[- /]?[^\W\d]{3,9}\.?[- /,]*\d{2,4}\b|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
 )
 _WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +(?:[a-z]{3} +(?=\d+ \d+:))?")
+
+
+class UnclearError(ValueError):
+    """A unit, a number or a time that is seen and not understood. Whoever catches it adds where."""
 
 
 class OpenRow(list[Cell]):
@@ -41,6 +43,13 @@ def plain(text: str) -> str:
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
         text = text.strip("\ufeff\u200b ")
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.strip("'")
+
+
+def cell_of(value: object) -> Cell:
+    """From what a library gives."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None or isinstance(value, bytes) else str(value)
 
 
 def text_of(cell: Cell) -> str:
@@ -58,14 +67,10 @@ def unit_key(unit: str) -> str:
     return re.sub(r"[\s^()\[\]]", "", plain(unit).casefold())
 
 
-def is_unit(text: str) -> bool:
-    return _UNIT.fullmatch(unit_key(text)) is not None
-
-
 def split_unit(name: str) -> tuple[str, str | None]:
     """("Velocity", "m/s") for `Velocity (m/s)`, `Velocity [m/s]` and `Velocity, m/s`."""
     name = plain(name)
-    match = _BRACKETED.fullmatch(name[:200]) or re.fullmatch(r"(.*\w)[, ]+(\S{2,9}|%)", name[:200])
+    match = _BRACKETED.fullmatch(name[:200]) or _LAST_WORD.fullmatch(name[:200])
     return (match[1], match[2].strip()) if match and is_unit(match[2]) else (name, None)
 
 

@@ -1,15 +1,16 @@
 """Lists the channels of a log whose signals are not mapped."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from statistics import median
 
 from drivers.errors import InputError
-from drivers.logs.cells import split_unit, text_of
+from drivers.logs.cells import UnclearError, name_key, split_unit, text_of
 from drivers.logs.flags import flag_subject
 from drivers.logs.layout import long_columns
-from drivers.logs.numbers import AmbiguousNumberError
+from drivers.logs.numbers import typed_units
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogTable
 from drivers.logs.tally import Tally
@@ -43,8 +44,8 @@ def list_channels(sheets: Sequence[Sheet], table: LogTable) -> list[ChannelSumma
         long = long_columns(sheet, table)
         try:
             listed = _long(sheet, table, *long) if long else _wide(sheet, table)
-        except AmbiguousNumberError as error:
-            raise InputError(f'{sheet.name}: {error}. Set decimal = "," or "." in [log].') from None
+        except UnclearError as error:
+            raise InputError(f"{sheet.name}: {error}") from None
         found = {channel.name: channel for channel in listed} | found
     return list(found.values())
 
@@ -67,9 +68,11 @@ def _wide(sheet: Sheet, table: LogTable) -> list[ChannelSummary]:
             sheet.separator is None and ends[index].isidentifier() and ends.count(ends[index]) < 2
         )
         if values:
-            unit = column.unit or min(reader.units, default=None)
+            unit = column.unit or min(typed_units(sheet.head_cells(index)), default=None)
             channels.append(_summary(ends[index] if short else column.name, unit, values))
-    return channels
+    own_name = re.sub(r".*[/\[]|[].].*", "", sheet.name.rpartition("/")[2])
+    alone = [replace(x, name=own_name) for x in channels if name_key(x.name) == "value"]
+    return alone or channels
 
 
 def _long(sheet: Sheet, table: LogTable, tag_index: int, value_index: int) -> list[ChannelSummary]:

@@ -23,11 +23,7 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
         return [True] * len(layouts)
     examples = [_open_date(layout) for layout in layouts]
     if short := next((text for text in examples if text and not re.search(r"\d{4}", text)), None):
-        if table.day_first is None and _is_newer_with_the_year_first(short):
-            raise InputError(
-                f"{layouts[examples.index(short)].sheet.name}: {short} may have the year first. "
-                'In [log], set `time_format`, as in "%y/%m/%d %H:%M:%S", or else `day_first`.'
-            )
+        check_year_last(layouts[examples.index(short)].sheet.name, short, table)
         tally.note(
             f"Dates such as {short} were read with the year last. "
             "If it stands first, set `time_format` in [log]."
@@ -54,10 +50,14 @@ def day_first_of(layouts: Sequence[Layout], table: LogTable, tally: Tally) -> li
     return orders
 
 
-def _is_newer_with_the_year_first(text: str) -> bool:
-    """As 26/03/17 is, without lying in the future."""
+def check_year_last(place: str, text: str, table: LogTable) -> None:
+    """Refuses a date such as 26/03/17, which would be later with its year first, yet past."""
     first, middle, last = map(int, re.findall(r"\d+", text))
-    return middle <= 12 and last < first <= date.today().year % 100
+    if table.day_first is None and middle <= 12 and last < first <= date.today().year % 100:
+        raise InputError(
+            f"{place}: {text} may have the year first. In [log], set `time_format`, as in "
+            '"%y/%m/%d %H:%M:%S", or else `day_first`.'
+        )
 
 
 def _open_date(layout: Layout) -> str | None:

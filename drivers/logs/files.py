@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from drivers.errors import InputError
-from drivers.logs.sheets import Sheet, read_sheets
+from drivers.logs.formats import read_sheets
+from drivers.logs.sheets import Sheet
 from drivers.logs.tally import Tally
 from drivers.logs.text import NotATableError
 from drivers.logs.unpack import is_clutter, members
 
-_NO_LOGS = {".toml", ".md", ".html", ".pdf", ".png", ".jpg", ".jpeg", ".docx", ".ini", ".db"}
+_NO_LOGS = {".toml", ".md", ".html", ".pdf", ".png", ".jpg", ".jpeg", ".docx", ".ini"}
 
 
 def sheets_in(
     path: Path,
     tally: Tally,
     encoding: str | None,
-    expected_words: Sequence[str],
+    names: Sequence[str],
     ignored: Sequence[Path],
     *,
     alone: bool,
@@ -26,7 +27,7 @@ def sheets_in(
         unpacked = members(file, tally)
         for member in unpacked:
             try:
-                sheets = [s for s in read_sheets(member, encoding, expected_words) if s.head]
+                sheets = [s for s in read_sheets(member, encoding, names) if s.head]
                 if not sheets:
                     raise NotATableError(
                         f"{member.name}: there are no rows of values under a header. "
@@ -48,6 +49,7 @@ def _files(folder: Path, ignored: Sequence[Path]) -> list[Path]:
         if path.is_file()
         and path.suffix.lower() not in _NO_LOGS
         and not is_clutter(path.relative_to(folder).as_posix())
+        and not path.name.endswith("-wal")
         and path.resolve() not in left_out
         and not _is_replay_output(path)
     ]

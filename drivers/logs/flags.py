@@ -1,7 +1,8 @@
-"""The columns in which a logger says that a value is not to be trusted."""
+"""The rule for quality: a value counts if its flags say that it is good."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from drivers.errors import InputError
@@ -10,49 +11,43 @@ from drivers.logs.names import last_key
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogTable
 
-Judge = Callable[[Cell], bool]
-"""True for a good value."""
-
+QUALITY = r"qual|kwaliteit|integrity|confidence|质量|品质|(^|[._])q\d*$"
 _WORDS = (
-    r"validity|valid|isvalid|quality(?:code|flag)?|qual|status(?:code)?|sts\d*|dataintegrity|flags?"
-    r"|qc|kwaliteit|qualität|gültigkeit|质量|质量码|品质"
+    r"validity|(?:is)?valid|quality(?:code|flag)?|qual|status(?:code|word)?|sts|dataintegrity"
+    r"|flags?|qc|kwaliteit|qualit(?:ät|é)|gültigkeit|质量码?|品质"
 )
-_TRUE_IF_GOOD = r"(is)?good"
-_TRUE_IF_BAD = r"(is)?(questionable|invalid|bad|stale)"
-_OF_THE_ROW = ("data", "value", "tag", "opc", "row", "var", "i")
-_GOOD = re.compile(r"|g|good.*|ok|okay|valid|true|yes|normal|gut|goed|正常|好|良好")
+_WORDS_AFTER_A_NAME = r"q|state?|ok|good|bad|fault|err(?:or)?|fail"
+_TRUE_IF_GOOD = r"valid|gültig|(good|ok)\d*$"
+_TRUE_IF_BAD = r"(questionable|invalid|bad|stale|fault|err(or)?|fail)\d*$"
+_OF_THE_ROW = "data|value|tag|opc|row|var|i|sensor|signal|sample|record|measurement|scan"
+_GOOD = re.compile(r"g|good.*|ok|okay|valid|true|t|yes|normal|gut|goed|正常|好|良好")
 _BAD = re.compile(r"bad.*|uncertain.*|invalid|false|no|err(or)?|fault|fail.*|stale|timeout|坏|故障")
+_OPC_GOOD = {"128", *map(str, range(192, 220))}
 
 
 def flag_subject(name: str) -> str | None:
     """What a flag column is about: "" for the row, a name for a channel; None if it is no flag."""
     # A name that stands twice gets `.1` from pandas.
     key = name_key(re.sub(r"\.\d+$", "", name))
-    if re.fullmatch(f"{_TRUE_IF_GOOD}|{_TRUE_IF_BAD}", key):
+    if re.fullmatch(rf"(is)?(good|questionable|invalid|bad|stale)|({_OF_THE_ROW})({_WORDS})", key):
         return ""
     match = (
-        re.fullmatch(rf"(.*?)(?:{_WORDS})", key)
+        re.fullmatch(rf"(.*?)(?:{_WORDS})(\d*)", key)
         or re.fullmatch(rf"(?:{_WORDS})(.+)", key)
-        or re.fullmatch(r"(?i)(.+)[._]q", name)
+        or re.fullmatch(rf"(?i)(.+)[._ ](?:{_WORDS_AFTER_A_NAME})(\d*)", name)
     )
-    if match is None:
-        return None
-    return "" if match[1] in _OF_THE_ROW else name_key(match[1])
+    return name_key("".join(match.groups())) if match else None
 
 
 def flags_a_long_row(sheet: Sheet, index: int) -> bool:
     """By its name, as in `Value.StatusCode.Symbol`; or else by the words that it holds."""
     path = re.sub(r"(?i)\.(symbol|code)$", "", sheet.columns[index].name)
-    key, cells = name_key(path.rpartition(".")[2]), sheet.head_cells(index)
-    if (
-        key == "q"
-        or flag_subject(key) == ""
-        or (key == "confidence" and "100" in map(_code, cells))
-    ):
-        return True
-    return sum(text_of(cell).casefold() == "good" for cell in cells) * 2 > len(cells)
+    key, codes = name_key(path.rpartition(".")[2]), list(map(_code, sheet.head_cells(index)))
+    named = key == "q" or flag_subject(key) is not None or (key == "confidence" and "100" in codes)
+    return named or codes.count("good") * 2 > len(codes)
 
 
+@lru_cache(maxsize=1024)
 def _code(cell: Cell) -> str:
     """One spelling for 1, 1.0, 1,00 and 0x01."""
     text = text_of(cell).casefold()
@@ -62,66 +57,78 @@ def _code(cell: Cell) -> str:
         return text
 
 
-def judges_of(
-    sheet: Sheet, indexes: Sequence[int], table: LogTable, *, long: bool
-) -> tuple[tuple[int, Judge], ...]:
-    """A column of unknown codes is refused, unless a quality beside it is understood."""
-    judges, refusals = [], []
-    for index in indexes:
-        try:
-            judges.append((index, _judge_of(sheet, index, table, long=long)))
-        except InputError as error:
-            refusals.append(error)
-    if refusals and not any(_is_quality(sheet.columns[index].name) for index, _ in judges):
-        raise refusals[0]
-    return tuple(judges)
+class Flag:
+    """Judges the cells of one column, by its name and its first codes, and counts its verdicts."""
+
+    def __init__(self, sheet: Sheet, index: int, table: LogTable, *, of_wide_row: bool) -> None:
+        self.index, self.name, self.sheet_name = index, sheet.columns[index].name, sheet.name
+        self.counts: Counter[Cell] = Counter()
+        self.is_good = lru_cache(maxsize=256)(lambda cell: self._verdict(_code(cell)) is True)
+        self._key = last_key(sheet.columns[index])
+        self._first = first = set(map(_code, sheet.head_cells(index)))
+        self._stated = None if table.good is None else {_code(str(x)) for x in table.good}
+        self._is_quality = bool(re.search(QUALITY, self.name.casefold()))
+        self.is_state = of_wide_row and not self._is_quality and table.good is None
+        self.is_state &= bool(first) and all(map(_is_other_word, first))
+        self.is_state &= len(sheet.head_cells(index)) * 2 > len(sheet.head)
+        """A wide log's `Status` may hold the state of the work. Then only plain faults count."""
+
+    def _verdict(self, code: str) -> bool | None:
+        """None for a code that is not understood."""
+        if re.search(_TRUE_IF_BAD, self._key):
+            return code in ("", "0", "false", "f", "no", "ok")
+        if self._stated is not None:
+            return code in self._stated
+        if _BAD.fullmatch(code):
+            return False
+        if _GOOD.fullmatch(code) or self.is_state:
+            return True
+        if re.search(_TRUE_IF_GOOD, self._key) and self._first:
+            return {"1": True, "0": False, "": False}.get(code)
+        if code in ("", *_OPC_GOOD) or (code == "100" and self._is_quality):
+            return True
+        if code.isdecimal() and self._first & _OPC_GOOD:
+            return False
+        # 0 is good as a status (OPC UA, most recorders), but as a quality it may be either.
+        return True if code == "0" and not self._is_quality else None
+
+    def knows_quality(self) -> bool:
+        return self._is_quality and any(map(self.is_good, self._first))
+
+    def verdicts(self) -> Iterable[tuple[str, bool | None, int]]:
+        self._first |= set(map(_code, self.counts))
+        return ((_code(x), self._verdict(_code(x)), count) for x, count in self.counts.items())
 
 
-def _is_quality(name: str) -> bool:
-    return bool(re.search("qual|kwal|integrity|confidence|质|[._]q$", name.casefold()))
+def _is_other_word(code: str) -> bool:
+    return len(code) > 1 and code[0].isalpha() and not _GOOD.fullmatch(code)
 
 
-def _judge_of(sheet: Sheet, index: int, table: LogTable, *, long: bool) -> Judge:
-    if re.fullmatch(_TRUE_IF_BAD, last_key(sheet.columns[index])):
-        return lru_cache(maxsize=256)(lambda cell: _code(cell) not in ("1", "true", "yes"))
-    if table.good is not None:
-        stated = {_code(str(value)) for value in table.good}
-        return lru_cache(maxsize=256)(lambda cell: _code(cell) in stated)
-    seen = [_code(row[index]) for _, row in sheet.head if index < len(row)]
-    is_good = _convention(sheet.columns[index].name, seen, long=long)
-    if is_good is None:
-        codes = sorted(set(seen))
-        raise InputError(
-            f"{sheet.name}: the column {sheet.columns[index].name!r} holds "
-            f"{', '.join(map(repr, codes[:6]))}, and it is not clear which means a good value. "
-            f'In [log], list them, as in good = ["{max(codes, key=seen.count)}"].'
-        )
-    return lru_cache(maxsize=256)(lambda cell: is_good(_code(cell)))
+def flags_in(
+    sheet: Sheet, indexes: Sequence[int], table: LogTable, *, of_wide_row: bool = False
+) -> tuple[Flag, ...]:
+    """Historians put a quality of their own beside OPC's. Then the one that is known decides."""
+    flags = [Flag(sheet, index, table, of_wide_row=of_wide_row) for index in indexes]
+    if any(flag.knows_quality() for flag in flags):
+        flags = [x for x in flags if any(map(x.is_good, sheet.head_cells(x.index) or [""]))]
+    return tuple(flags)
 
 
-def _convention(name: str, seen: list[str], *, long: bool) -> Callable[[str], bool] | None:
-    """What marks a good value, judged by the column's name and its first codes."""
-    key = name_key(name)
-    if re.search("valid|gültig|good$", key) and any(seen):
-        return lambda code: code == "1" or bool(code and _GOOD.fullmatch(code))
-    is_quality = _is_quality(name)
-    good_codes = {"128", *map(str, range(192, 220))}
-    if is_quality:
-        good_codes.add("100")  # per cent
-    # 0 is good as a status (OPC UA, most PLCs), bad as a quality (OPC DA), and "off" beside a 1.
-    if not is_quality and not {"", "1", *good_codes} & set(seen):
-        good_codes.add("0")
-
-    def is_good(code: str) -> bool:
-        return code in good_codes or _GOOD.fullmatch(code) is not None
-
-    others = {code for code in seen if not _BAD.fullmatch(code)}
-    letters = all(len(code) <= 1 and not code.isdecimal() for code in others)
-    if letters or sum(map(is_good, seen)) > (0 if long or is_quality else len(seen) / 2):
-        return is_good
-    if not long and not is_quality:
-        # A wide log's `Status` may be the state of the work: then only plain faults count.
-        return lambda code: not _BAD.fullmatch(code)
-    if len(others) == 1:
-        return lambda code: is_good(code) or code in others
-    return None
+def check_understood(flags: Iterable[Flag]) -> None:
+    """An unknown code among good ones is a fault's. More of them than good ones are a refusal."""
+    by_name: dict[str, list[Flag]] = defaultdict(list)
+    for flag in flags:
+        by_name[flag.name].append(flag)
+    for name, alike in by_name.items():
+        codes: Counter[str] = Counter()
+        totals: Counter[bool | None] = Counter()
+        for code, verdict, count in (each for flag in alike for each in flag.verdicts()):
+            codes[code] += count
+            totals[verdict] += count
+        if totals[None] > totals[True]:
+            common = [code for code, _ in codes.most_common(6)]
+            raise InputError(
+                f"{alike[0].sheet_name}: the column {name!r} holds {', '.join(map(repr, common))}, "
+                "and it is not clear which means a good value. In [log], list those that do, "
+                f'as in good = ["{common[0]}"].'
+            )

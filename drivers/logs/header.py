@@ -2,21 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
+from itertools import groupby, takewhile
 
-from drivers.logs.cells import (
-    TIME_NAME,
-    Cell,
-    CellKind,
-    Row,
-    is_unit,
-    kind_of,
-    name_key,
-    plain,
-    split_unit,
-    text_of,
-)
+from drivers.logs.cells import TIME_NAME, Cell, Row, kind_of, name_key, plain, split_unit, text_of
+from drivers.units import is_unit
 
 _VALUES = ("number", "time")
 
@@ -35,6 +25,8 @@ def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
     The header is the first run of rows of words that has as many values under it as any other.
     Without one, the columns are called `column 1` and so on.
     """
+    if beside := _beside_their_labels(head):
+        return beside
     kinds = [[kind_of(cell) for cell in cells] for _, cells in head]
     wordy = [_is_wordy(cells, row) for (_, cells), row in zip(head, kinds, strict=True)]
     runs = [list(run) for words, run in groupby(range(len(head)), wordy.__getitem__) if words]
@@ -48,45 +40,73 @@ def find_header(head: Sequence[Row]) -> tuple[list[Column], int]:
         named = {i for index in run for i, kind in enumerate(kinds[index]) if kind != "empty"}
         valued = {i for row in rows for i, kind in enumerate(row) if kind in _VALUES}
         merits.append(len(named & valued))
-    # Recorders put a table of their channels' settings above the log, but it has no times.
+    # Recorders put their channels' settings above the log, with labels where it has its times.
     timed = [sum("time" in row for row in rows) * 2 > len(rows) > 1 for rows in under]
     if any(is_timed and merit > 1 for is_timed, merit in zip(timed, merits, strict=True)):
         merits = [m * any("time" in row for row in x) for m, x in zip(merits, under, strict=True)]
+    elif sum(row[0] == "number" for row in kinds) * 2 > len(kinds):
+        merits = [m * any(r[0] != "text" for r in x) for m, x in zip(merits, under, strict=True)]
     if runs and (max(merits) * 2 > typical or not typical):
         run = next(
             run for run, merit in zip(runs, merits, strict=True) if merit >= max(merits) * 0.7
         )
-        return columns_of(_header_rows(head, runs[: runs.index(run) + 1])), run[-1] + 1
+        return _columns_under(head, runs[: runs.index(run) + 1]), run[-1] + 1
     first = next((i for i, row in enumerate(kinds) if sum(k in _VALUES for k in row) > 1), 0)
     width = max((len(cells) for _, cells in head[first:]), default=0)
     return numbered_columns(width), first
 
 
-def _header_rows(head: Sequence[Row], runs: list[list[int]]) -> list[list[str]]:
-    """The last run. Rows of numbers, such as the channels' ranges, may part it from its names."""
+def _beside_their_labels(head: Sequence[Row]) -> tuple[list[Column], int] | None:
+    """A scope gives each channel two columns: first labels and settings, then times and values."""
+    settings: dict[str, list[str]] = {}
+    end = 0
+    for index, (_, cells) in enumerate(head):
+        labels = set(map(text_of, cells[:-1:2]))
+        if len(cells) > 3 and len(labels) == 1 and kind_of(cells[0]) == "text":
+            settings[labels.pop()], end = list(map(text_of, cells[1::2])), index + 1
+    if len(settings) < 3:
+        return None
+    names = next(iter(settings.values()))
+    times = [split_unit(label)[1] for label in settings if TIME_NAME.search(name_key(label))]
+    time = Column("time", next(filter(None, times), None))
+    columns = []
+    for index, name in enumerate(names):
+        own = {name_key(label): x[index] for label, x in settings.items() if index < len(x)}
+        columns += [time, Column(name, own.get("unit"), tuple(own.values()))]
+    return columns, end
+
+
+def _columns_under(head: Sequence[Row], runs: list[list[int]]) -> list[Column]:
+    """Of the last run. Rows of numbers, such as ranges, may part it from more of its header."""
     *earlier, last = ([list(map(text_of, head[index][1])) for index in run] for run in runs)
-    alike = [rows for rows in earlier if len(rows[-1]) == len(last[0])]
-    return alike[-1] + last if alike and _unit_share(last[0]) >= 0.75 else last
+    above = next((rows for rows in reversed(earlier) if len(rows[-1]) == len(last[0])), [])
+    if unit_share(last[0]) >= 0.75:
+        return columns_of(above + last)
+    return [
+        replace(each, aliases=(*each.aliases, *(row[i] for row in above if row[i:] and row[i])))
+        for i, each in enumerate(columns_of(last))
+    ]
 
 
-def _is_wordy(cells: Sequence[Cell], kinds: Sequence[CellKind]) -> bool:
+def _is_wordy(cells: Sequence[Cell], kinds: Sequence[str]) -> bool:
     if "time" in kinds:
         return False
     # Channels may be named by numbers; the name of the time column still gives the header away.
-    return "number" not in kinds or (
-        kinds.count("number") > 1 and TIME_NAME.search(name_key(text_of(cells[0]))) is not None
-    )
+    leading = takewhile(lambda cell: kind_of(cell) != "number", cells)
+    numbers = [text_of(cell) for cell, kind in zip(cells, kinds, strict=True) if kind == "number"]
+    are_names = len(set(numbers)) > 1 and all(map(str.isdecimal, numbers))
+    return not numbers or (are_names and any(TIME_NAME.search(name_key(str(x))) for x in leading))
 
 
 def columns_of(rows: list[list[str]]) -> list[Column]:
     """The columns that the rows of a header describe."""
-    width = max(map(len, rows))
+    width = max(map(len, rows), default=0)
     rows = [row + [""] * (width - len(row)) for row in rows]
     filled = [sum(map(bool, row)) for row in rows]
     # Short names such as v and t look like units too, but they have no names above them.
     under_names = [i for i in range(1, len(rows)) if max(filled[:i]) * 1.5 >= filled[i]]
-    at = max(under_names, key=lambda index: _unit_share(rows[index]), default=0)
-    units = rows[at] if at and _unit_share(rows[at]) >= 0.5 else None
+    at = max(under_names, key=lambda index: unit_share(rows[index]), default=0)
+    units = rows[at] if at and unit_share(rows[at]) >= 0.5 else None
     above = rows[:at] if units else rows
     if len(above) > 1 and (joined := _under_groups(*above[-2:])):
         rows = [*above[:-2], joined, *rows[len(above) :]]
@@ -124,7 +144,7 @@ def numbered_columns(width: int) -> list[Column]:
     return [Column(f"column {number}") for number in range(1, width + 1)]
 
 
-def _unit_share(row: list[str]) -> float:
+def unit_share(row: list[str]) -> float:
     """One cell may be anything, such as `Unit:` or the spelling of the times."""
     cells = [plain(cell) for cell in row if cell]
     if {"max", "avg", "average", "mean"} & set(map(str.casefold, cells)):

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from drivers.errors import InputError
-from drivers.logs.cells import TIME_NAME, kind_of, name_key, split_unit, text_of
-from drivers.logs.flags import Judge, flag_subject, flags_a_long_row, judges_of
+from drivers.logs.cells import kind_of, name_key, split_unit, text_of
+from drivers.logs.flags import QUALITY, Flag, flag_subject, flags_a_long_row, flags_in
 from drivers.logs.header import Column
-from drivers.logs.names import MEAN_NAME, VALUE_NAME, find_column, last_key, matches
+from drivers.logs.names import MEAN_NAME, VALUE_NAME, bare_key, find_column, last_key, matches
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogSignal, LogTable
 from drivers.logs.tally import Tally
@@ -20,6 +20,7 @@ _TAG_NAMES = (
     r"name|naam|名称|metric|key|topic|path|node(id)?|tag(id|index)|entityid|id|measurement",
 )
 _UNIT_NAME = r"(eng(ineering)?)?units?(abbreviation)?|uom|eenheid|einheit|单位"
+_VALUE_WORD = re.compile(rf"^value|(val(ue)?|pv|{MEAN_NAME})(?=\d*$)")
 _MAX_TAGS = 20_000
 _MAX_CODES = 20
 """A column with more is a measurement, such as a flow called Q."""
@@ -34,7 +35,7 @@ class Channel:
     """Of the column with its values."""
     name: str
     unit: str | None
-    flags: tuple[tuple[int, Judge], ...] = ()
+    flags: tuple[Flag, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,57 +45,72 @@ class Layout:
     sheet: Sheet
     times: TimeColumns
     channels: tuple[Channel, ...]
-    row_flags: tuple[tuple[int, Judge], ...]
     where: tuple[tuple[int, str], ...]
     tag_index: int | None = None
     unit_index: int | None = None
 
 
-def layouts_of(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) -> list[Layout]:
+def layouts_of(
+    sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable, tally: Tally
+) -> list[Layout]:
     """Empty if the sheet has none of the signals."""
     wide = [] if table.tag_column else wide_channels(sheet, signals)
     if not wide:
         return _long_layouts(sheet, signals, table)
-    forms = time_forms(sheet, table)
     taken = {channel.index for channel in wide}
+    forms = {i: form for i, form in time_forms(sheet, table).items() if i not in taken}
+    of_row, own = _flag_columns(sheet, wide, tally)
+    row_flags = flags_in(sheet, of_row, table, of_wide_row=True)
+    for flag in row_flags:
+        if flag.is_state:
+            tally.note(f"{flag.name!r} was read as the state of the work; `good` makes it a flag.")
+    by_times: dict[TimeColumns, list[Channel]] = {}
+    for channel in wide:
+        flags = row_flags + flags_in(sheet, own[channel.index], table)
+        times = find_time_columns(sheet, table, forms, channel.index)
+        by_times.setdefault(times, []).append(replace(channel, flags=flags))
+    return [Layout(sheet, x, tuple(each), _where(sheet, table)) for x, each in by_times.items()]
+
+
+def _flag_columns(
+    sheet: Sheet, channels: list[Channel], tally: Tally
+) -> tuple[list[int], dict[int, list[int]]]:
+    """Those of the whole row, and those of each channel's column: by name, or else by place."""
+    own: dict[int, list[int]] = {channel.index: [] for channel in channels}
     subjects = {
         index: subject
         for index, column in enumerate(sheet.columns)
-        if index not in taken
+        if index not in own
         and (subject := flag_subject(column.name)) is not None
         and len(set(sheet.head_cells(index))) <= _MAX_CODES
     }
+    keys = {i: bare_key(each.name) for i, each in enumerate(sheet.columns) if i not in subjects}
+    stems = {i: (key, _VALUE_WORD.sub("", key)) for i, key in keys.items()}
     # In JSON, a flag that stands beside the values has their path before its name.
-    paths = {name_key(channel.name.rpartition(".")[0]) for channel in wide}
-    if len(paths) == 1 < len(wide):
-        subjects = {i: "" if subject in paths else subject for i, subject in subjects.items()}
-    bare = [index for index, subject in subjects.items() if not subject]
-    # Several bare flags that stand apart are each about the channel beside them.
-    each_its_own = len(bare) > 1 and all(index - 1 not in subjects for index in bare)
-    before_channels = each_its_own and bare[0] < min(taken) and bare[-1] < len(sheet.columns) - 1
-
-    def beside(index: int) -> list[int]:
-        if before_channels:
-            return [each for each in bare if each < index][-1:]
-        return [index + 1] if index + 1 in bare else []
-
-    def judges(indexes: list[int]) -> tuple[tuple[int, Judge], ...]:
-        return judges_of(sheet, indexes, table, long=False)
-
-    by_times: dict[TimeColumns, list[Channel]] = {}
-    for channel in wide:
-        whole = name_key(split_unit(channel.name)[0])
-        stem = re.sub(f"(value|{MEAN_NAME})$", "", whole)
-        own = [index for index, subject in subjects.items() if subject and subject in (stem, whole)]
-        own += beside(channel.index) if each_its_own else []
-        others = {i: form for i, form in forms.items() if i not in taken}
-        times = find_time_columns(sheet, table, others, channel.index)
-        by_times.setdefault(times, []).append(replace(channel, flags=judges(own)))
-    row_flags = judges([] if each_its_own else bare)
-    return [
-        Layout(sheet, times, tuple(channels), row_flags, _where(sheet, table))
-        for times, channels in by_times.items()
-    ]
+    paths = {name_key(channel.name.rpartition(".")[0]) for channel in channels}
+    bare, loose = list[int](), list[int]()
+    for index, subject in subjects.items():
+        if not subject or (paths == {subject} and len(channels) > 1):
+            bare.append(index)
+        elif owners := [i for i, names in stems.items() if subject in names]:
+            for owner in own.keys() & owners:
+                own[owner].append(index)
+        else:
+            (bare if subject.isdecimal() else loose).append(index)
+    # Several flags without a name that stand apart are each about the channel beside them.
+    if len(bare) > 1 and all(index - 1 not in subjects for index in bare):
+        before = bare[0] < min(own) and bare[-1] < len(sheet.columns) - 1
+        for index, flags in own.items():
+            flags += [x for x in bare if x < index][-1:] if before else {index + 1} & {*bare}
+        bare = []
+    follow_each = len(own) > 1 and all(index + 1 in subjects for index in own)
+    for index in loose:
+        name = sheet.columns[index].name
+        if index - 1 in own and (follow_each or re.search(f"{QUALITY}|valid", name.casefold())):
+            own[index - 1].append(index)
+        else:
+            tally.note(f"{name!r} names none of the channels, so it was not read as their flag.")
+    return bare, own
 
 
 def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channel]:
@@ -119,17 +135,11 @@ def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channe
 
 
 def _named_by_its_sheet(sheet: Sheet, name: str) -> list[int]:
-    """The column `Value` of a file or a worksheet that is called after its only channel."""
-    tag = re.escape(name)
-    if not re.search(
-        rf"(?i)\[{tag}\]$|(^|[/\\: ]){tag}(\.(csv|tsv|txt|jsonl?|xlsx|gz))+$", sheet.name
-    ):
+    """The column `Value` of a file, a folder or a sheet that is called after its only channel."""
+    dated = rf"(^|[/\\: \[]|irc_){re.escape(name)}([-_. ]\d{{4}}[-\dT_ .]*)?"
+    if not re.search(rf"(?i){dated}(\]|(\.[a-z]{{2,5}})+|/[^/]*)$", sheet.name):
         return []
-    keys = [last_key(column) for column in sheet.columns]
-    others = [key for key in keys if not TIME_NAME.search(key) and flag_subject(key) is None]
-    return (
-        [keys.index(others[0])] if len(others) == 1 and re.fullmatch(VALUE_NAME, others[0]) else []
-    )
+    return [i for i, each in enumerate(sheet.columns) if re.fullmatch(VALUE_NAME, last_key(each))]
 
 
 def _where(sheet: Sheet, table: LogTable) -> tuple[tuple[int, str], ...]:
@@ -175,15 +185,15 @@ def long_columns(
     return None
 
 
-def _tags(sheet: Sheet, tag_index: int, unit: int | None, names: set[str]) -> dict[str, str | None]:
-    """The tags and their units: all of them, unless every name is found exactly before."""
-    tags: dict[str, str | None] = {}
+def _tags(sheet: Sheet, tag_index: int, names: set[str]) -> list[Column]:
+    """All of them, unless every name is found exactly before."""
+    tags: set[str] = set()
     for _, row in sheet.rows(Tally()):
         if tag_index < len(row) and (tag := text_of(row[tag_index])) not in tags:
-            tags[tag] = text_of(row[unit]) if unit is not None and unit < len(row) else None
-            if names <= tags.keys() or len(tags) >= _MAX_TAGS:
+            tags.add(tag)
+            if names <= tags or len(tags) >= _MAX_TAGS:
                 break
-    return tags
+    return [Column(tag, split_unit(tag)[1]) for tag in sorted(tags)]
 
 
 def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTable) -> list[Layout]:
@@ -193,8 +203,7 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
     tag_index, value_index = found
     keys = enumerate(map(last_key, sheet.columns))
     unit_index = next((i for i, key in keys if re.fullmatch(_UNIT_NAME, key)), None)
-    units = _tags(sheet, tag_index, unit_index, set(names.values()))
-    tags = [Column(tag, unit) for tag, unit in units.items()]
+    tags = _tags(sheet, tag_index, set(names.values()))
     channels = []
     for signal, name in names.items():
         fitting = [tags[index] for index in matches(name, tags)]
@@ -209,7 +218,7 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
         return []
     forms = {i: form for i, form in time_forms(sheet, table).items() if i != tag_index}
     others = (index for index in range(len(sheet.columns)) if index not in found)
-    flags = judges_of(sheet, [i for i in others if flags_a_long_row(sheet, i)], table, long=True)
+    flags = flags_in(sheet, [i for i in others if flags_a_long_row(sheet, i)], table)
     channels = [replace(channel, flags=flags) for channel in channels]
     times = find_time_columns(sheet, table, forms, value_index)
-    return [Layout(sheet, times, tuple(channels), (), _where(sheet, table), tag_index, unit_index)]
+    return [Layout(sheet, times, tuple(channels), _where(sheet, table), tag_index, unit_index)]

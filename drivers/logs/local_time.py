@@ -5,6 +5,7 @@ from datetime import datetime, timedelta, tzinfo
 from functools import lru_cache
 from typing import TypeVar
 
+from drivers.logs.cells import UnclearError
 from drivers.logs.times import Stamp
 
 Payload = TypeVar("Payload")
@@ -13,10 +14,6 @@ _EPOCH = datetime(1970, 1, 1)
 _SLOT_S = 900
 """Every zone changes its offset on a quarter of an hour."""
 _MAX_WAITING_ROWS = 500_000
-
-
-class SkippedHourError(ValueError):
-    """A time that the zone's clocks jump over, so the logger does not follow that zone."""
 
 
 def to_utc(
@@ -30,7 +27,10 @@ def to_utc(
         first, second = (zone.utcoffset(shown.replace(fold=fold)) for fold in (0, 1))
         assert first is not None and second is not None
         if first < second:
-            raise SkippedHourError(f"{shown:%Y-%m-%d %H:%M}")
+            raise UnclearError(
+                f"the clocks of {zone} skip {shown:%Y-%m-%d %H:%M}, so the logger does not keep "
+                'summer time. In [log], give its fixed offset, as in timezone = "+01:00".'
+            )
         return first.total_seconds(), second.total_seconds()
 
     waiting: list[tuple[tuple[float, float], Payload]] = []

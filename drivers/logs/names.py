@@ -16,7 +16,12 @@ MEAN_NAME = r"avg|average|mean"
 
 def last_key(column: Column) -> str:
     """Of a JSON path's last part, or of a plain name."""
-    return name_key(column.name.rpartition(".")[2] or column.name)
+    return bare_key(column.name.rpartition(".")[2] or column.name)
+
+
+def bare_key(name: str) -> str:
+    """Of a name without its unit."""
+    return name_key(split_unit(name)[0])
 
 
 def _is_value_of(name: str, column: Column) -> bool:
@@ -37,9 +42,9 @@ def matches(name: str, columns: Sequence[Column]) -> list[int]:
         lambda column: column.name == name.strip(),
         lambda column: plain(column.name).casefold() == plain(name).casefold(),
         lambda column: name_key(column.name) == key,
-        lambda column: name_key(split_unit(column.name)[0]) == key,
+        lambda column: bare_key(column.name) == key,
         lambda column: name_key(column.name + (column.unit or "")) == key,
-        lambda column: column.name.casefold().endswith(f".{name.casefold()}"),
+        lambda column: split_unit(column.name)[0].casefold().endswith(f".{name.casefold()}"),
         lambda column: _is_value_of(name, column),
         lambda column: any(key in (name_key(a), name_key(a + column.name)) for a in column.aliases),
     )

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal
 
-from drivers.logs.cells import Cell, split_number
+from drivers.logs.cells import Cell, UnclearError, split_number
 
 Mark = Literal[".", ","]
 
@@ -17,10 +17,6 @@ _SPELLINGS = {
     )
     for mark, other in _OTHER.items()
 }
-
-
-class AmbiguousNumberError(ValueError):
-    """Such as 1,234 where nothing else shows what the comma means."""
 
 
 def _marks_that_fit(digits: str) -> list[Mark]:
@@ -38,51 +34,48 @@ def shown_mark(cells: Iterable[Cell]) -> Mark | None:
     return votes.most_common(1)[0][0] if votes else None
 
 
+def typed_units(cells: Iterable[Cell]) -> list[str]:
+    """Those that stand beside the numbers."""
+    return sorted({parts[1] for cell in cells if (parts := split_number(str(cell))) and parts[1]})
+
+
 class NumberReader:
     """Reads one column. Without a known `mark`, the first cell that shows one settles it."""
 
     def __init__(self, mark: Mark | None, *, comma_is_likely: bool = False) -> None:
         self._mark = mark
         self._comma_is_likely = comma_is_likely
-        self.units: set[str] = set()
-        """Those that were typed beside the numbers."""
 
     def read(self, cell: Cell) -> float | None:
-        """None unless the cell is a finite number."""
+        return self.with_unit(cell)[0]
+
+    def with_unit(self, cell: Cell) -> tuple[float | None, str]:
+        """The number, None unless it is a finite one, and the unit that was typed beside it."""
         try:
-            if not isinstance(cell, str):
-                value = cell
-            elif self._mark == "." and "_" not in cell:
+            if not isinstance(cell, str) or (self._mark == "." and "_" not in cell):
                 value = float(cell)
             elif self._mark == "," and "." not in cell and "_" not in cell:
                 value = float(cell.replace(",", "."))
             else:
-                value = self._read_with_care(cell)
-        except AmbiguousNumberError:
-            raise
+                value = math.nan
         except ValueError:
-            value = self._read_with_care(str(cell))
-        return value if math.isfinite(value) else None
+            value = math.nan
+        return (value, "") if math.isfinite(value) else self._with_care(str(cell))
 
-    def _read_with_care(self, cell: str) -> float:
+    def _with_care(self, cell: str) -> tuple[float | None, str]:
         parts = split_number(cell) if cell else None
-        marks = _marks_that_fit(parts[0]) if parts else []
-        if not parts or not marks:
-            return math.nan
+        if not parts or not (marks := _marks_that_fit(parts[0])):
+            return None, ""
         digits, unit = parts
-        if unit:
-            self.units.add(unit)
         if len(marks) == 1:
             mark = marks[0]
             self._mark = self._mark or mark
-        elif self._mark:
-            mark = self._mark
-        elif "," not in digits:
-            mark = "."
-        elif self._comma_is_likely:
-            mark = ","
+        elif self._mark or "," not in digits or self._comma_is_likely:
+            mark = self._mark or ("," if "," in digits else ".")
         else:
-            raise AmbiguousNumberError(
-                f"the comma in {digits} may mark the decimals or the thousands"
+            raise UnclearError(
+                f"the comma in {digits} may mark the decimals or the thousands. Save the file "
+                'with decimal points; or, for a log, set decimal = "," or "." in [log].'
             )
-        return float(re.sub(f"[{_OTHER[mark]}' ]", "", digits).replace(",", "."))
+        value = float(re.sub(f"[{_OTHER[mark]}' ]", "", digits).replace(",", "."))
+        return (value if math.isfinite(value) else None), unit

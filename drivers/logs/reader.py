@@ -9,14 +9,17 @@ from drivers.logs.align import Aligner, SignalRule
 from drivers.logs.cells import kind_of, text_of
 from drivers.logs.channels import UnmappedError, list_channels
 from drivers.logs.day_order import day_first_of
-from drivers.logs.entries import EMPTY, FLAGGED, Entry, EntryReader
+from drivers.logs.entries import EMPTY, FLAGGED, Entry, entries
 from drivers.logs.files import sheets_in
+from drivers.logs.flags import check_understood
+from drivers.logs.formats.pairs import as_long_sheet
 from drivers.logs.layout import Layout, layouts_of, wide_channels
 from drivers.logs.names import matches
 from drivers.logs.sheets import Sheet
 from drivers.logs.spool import Spool
+from drivers.logs.stated_units import StatedUnits
 from drivers.logs.table import LogSignal, LogTable
-from drivers.logs.tally import Tally
+from drivers.logs.tally import Kind, Tally
 from drivers.reading import Reading
 from drivers.signals import Signals
 
@@ -27,13 +30,28 @@ CANONICAL = {
     "heartbeat": LogSignal(name="heartbeat"),
     "route": LogSignal(name="route"),
     "tide": LogSignal(name="tide_m", unit="m"),
+    "pump_speed": LogSignal(name="pump_speed_rpm", unit="rpm"),
+    "pump_power": LogSignal(name="pump_power_kw", unit="kW"),
+    "suction_pressure": LogSignal(name="suction_pressure_pa", unit="Pa"),
+    "upstream_pressure": LogSignal(name="upstream_pressure_pa", unit="Pa"),
+    "downstream_pressure": LogSignal(name="downstream_pressure_pa", unit="Pa"),
 }
 
 Entries = Iterator[tuple[float, Entry]]
 
 _SLOW_SIGNALS_S = {"route": float("inf"), "tide": 3600.0}
-_MISSING, _FLAGGED = Reading(None, "missing"), Reading(None, "flagged")
+_MISSING = Reading(None, "missing")
+_LOST: dict[str | None, Reading] = {FLAGGED: Reading(None, "flagged")}
 _PROGRESS_ROWS = 20_000
+_WHY_EMPTY: dict[Kind, str] = {
+    "unsure_hour": "every row lies in the hour that the clock repeats. In [log], give the offset, "
+    'as in timezone = "+01:00".',
+    "filtered": "no row matches `where` in [log]. Correct it.",
+    "damaged": "the rows have other cells than the header. If the numbers have decimal commas, "
+    "export the log with semicolons between the cells.",
+    "no_values": "the mapped channels are empty in every row. Check their names in [log.signals].",
+    "no_time": "no row has a time that can be read. In [log], set `time_column` or `time_format`.",
+}
 
 
 class Log:
@@ -42,11 +60,10 @@ class Log:
     def __init__(
         self, signals: Mapping[str, LogSignal], table: LogTable, tally: Tally, *, canonical: bool
     ) -> None:
-        self.signals = Signals[LogSignal].model_validate(signals)
+        # Unlike a site file, canonical CSV has both gauges beside their difference.
+        self.signals = Signals[LogSignal].model_construct(**signals)  # type: ignore[arg-type]
         self.canonical, self.tally = canonical, tally
         self.sources: list[str] = []
-        self.stated_units: dict[str, set[str]] = {name: set() for name in signals}
-        """The units that the files themselves give for each signal."""
         self._mapped, self._table = signals, table
         self._spool = Spool(list(signals), tally)
         self._rows_read = 0
@@ -62,46 +79,38 @@ class Log:
 
     def load(self, layouts: Sequence[Layout], progress: Callable[[int], None]) -> None:
         orders = day_first_of(layouts, self._table, self.tally)
+        units = {name: StatedUnits(name, x, self.tally) for name, x in self._mapped.items()}
         for layout, day_first in zip(layouts, orders, strict=True):
             _check_one_series(layout)
-            reader = EntryReader(layout, list(self._mapped), self._table, day_first, self.tally)
-            before = self._spool.count
-            entries = self._reporting(reader.entries(), progress)
-            if not self.canonical and layout.tag_index is None:
-                entries = self._with_values(layout, entries)
-            self._spool.add(layout.sheet.name, entries)
-            if layout.times.one_of_several:
-                name = layout.sheet.columns[layout.times.indexes[0]].name
-                self.tally.note(f"Times are from {name!r}; `time_column` in [log] names another.")
-            if layout.times.first_day:
-                self.tally.note(
-                    "Times of day got their date from the file's title or name; "
-                    "`start` in [log] gives another."
-                )
+            before, read = (
+                self._spool.count,
+                entries(layout, units, self._table, day_first, self.tally),
+            )
+            self._spool.add(layout.sheet.name, self._with_values(layout, read, progress))
+            self.tally.note(layout.times.note)
             if self._spool.count == before:
                 self.tally.note(f"{layout.sheet.name} has no usable rows.")
-            for channel in layout.channels:
-                stated = {channel.unit} if channel.unit else set()
-                self.stated_units[channel.signal] |= reader.typed_units(channel) or stated
         self.sources = list(dict.fromkeys(layout.sheet.name for layout in layouts))
         if not self._spool.count:
-            raise InputError(_why_empty(self.sources[0], self.tally))
+            reasons = (text for kind, text in _WHY_EMPTY.items() if self.tally.total(kind))
+            raise InputError(f"{self.sources[0]}: {next(reasons, 'there are no rows of values.')}")
+        check_understood({flag: 0 for x in layouts for each in x.channels for flag in each.flags})
+        for each in units.values():
+            each.check_site_agrees(self.sources[0])
         self._spool.settle()
 
-    def _with_values(self, layout: Layout, entries: Entries) -> Entries:
-        """Without the rows that only note an event, or only hold other channels."""
-        for entry in entries:
-            line, _, values = entry[1]
-            if values.count(EMPTY) < len(layout.channels):
-                yield entry
-            else:
-                self.tally.count("no_values", f"{layout.sheet.name}, line {line}")
-
-    def _reporting(self, entries: Entries, progress: Callable[[int], None]) -> Entries:
-        for count, entry in enumerate(entries, self._spool.count + 1):
+    def _with_values(
+        self, layout: Layout, read: Entries, progress: Callable[[int], None]
+    ) -> Entries:
+        """Without the wide rows that only note an event, or only hold other channels."""
+        keeps_all = self.canonical or layout.tag_index is not None
+        for count, entry in enumerate(read, self._spool.count + 1):
             if count % _PROGRESS_ROWS == 0:
                 progress(count)
-            yield entry
+            if keeps_all or entry[1][2].count(EMPTY) < len(layout.channels):
+                yield entry
+            else:
+                self.tally.count("no_values", f"{layout.sheet.name}, line {entry[1][0]}")
 
     def raw_spread(self) -> dict[str, list[float]]:
         """Some raw values of each signal, from all over the log."""
@@ -125,19 +134,9 @@ class Log:
             keep_shared=not self._spool.times_often_shared,
         )
         scans = aligner.scans(self._counted_rows())
-        names = list(self._mapped)
         for time_s, values in scans if exact_times else aligner.on_whole_seconds(scans):
-            yield (
-                time_s,
-                {
-                    name: Reading(x)
-                    if isinstance(x, float)
-                    else _FLAGGED
-                    if x == FLAGGED
-                    else _MISSING
-                    for name, x in zip(names, values, strict=True)
-                },
-            )
+            found = (Reading(x) if isinstance(x, float) else _LOST.get(x, _MISSING) for x in values)
+            yield time_s, dict(zip(self._mapped, found, strict=True))
 
     def _counted_rows(self) -> Iterator[tuple[float, ...]]:
         for count, row in enumerate(self._spool.rows(), 1):
@@ -171,9 +170,11 @@ def open_log(
     for path in dict.fromkeys(paths):
         known, sheets = len(layouts) + len(canonical), []
         for sheet in sheets_in(path, tally, table.encoding, words, ignored, alone=len(paths) == 1):
+            if len(words) == len(signals):
+                sheet = as_long_sheet(sheet) or sheet
             if _is_canonical(sheet, signals):
-                canonical += layouts_of(sheet, CANONICAL, table)
-            elif found := (layouts_of(sheet, signals, table) if signals else []):
+                canonical += layouts_of(sheet, CANONICAL, table, tally)
+            elif found := (layouts_of(sheet, signals, table, tally) if signals else []):
                 layouts += found
             else:
                 sheets.append(sheet)
@@ -220,7 +221,7 @@ def _is_canonical(sheet: Sheet, signals: Mapping[str, LogSignal]) -> bool:
     if not mapped:
         return True
     by_number = speed[mapped[0].signal].name is None
-    return by_number and len(own) == len(sheet.columns) - 1 and mapped[0].index != own["velocity"]
+    return by_number and len(own) == len(sheet.columns) - 1
 
 
 def _unmapped(
@@ -236,28 +237,6 @@ def _unmapped(
         for name, each in lacking.items()
     )
     return UnmappedError(f"{place}: there is no {names}.", channels)
-
-
-def _why_empty(name: str, tally: Tally) -> str:
-    if tally.total("unsure_hour"):
-        fix = (
-            "every row lies in the hour that the clock repeats. In [log], give the offset, "
-            'as in timezone = "+01:00".'
-        )
-    elif tally.total("filtered"):
-        fix = "no row matches `where` in [log]. Correct it."
-    elif tally.total("damaged"):
-        fix = (
-            "the rows have other cells than the header. If the numbers have decimal commas, "
-            "export the log with semicolons between the cells."
-        )
-    elif tally.total("no_values"):
-        fix = "the mapped channels are empty in every row. Check their names in [log.signals]."
-    elif tally.total("no_time"):
-        fix = "no row has a time that can be read. In [log], set `time_column` or `time_format`."
-    else:
-        fix = "there are no rows under the header. Export the log again."
-    return f"{name}: {fix}"
 
 
 def _check_one_series(layout: Layout) -> None:

@@ -113,7 +113,7 @@ class Spool:
         series.runs.append(_Run(self._runs, time_s, time_s, line))
         return series.runs[-1]
 
-    def _one(self, query: str, *parameters: float) -> Any:
+    def _one(self, query: str, *parameters: float | str) -> Any:
         return self._database.execute(query, parameters).fetchone()
 
     def settle(self) -> None:
@@ -194,8 +194,8 @@ class Spool:
         def rows(*runs: _Run) -> int:
             (count,) = self._one(
                 f"SELECT count(*) FROM (SELECT DISTINCT t, v{series.position} FROM entries "
-                "WHERE t BETWEEN ? AND ? AND run IN (?, ?))",
-                *(start_s, end_s, runs[0].number, runs[-1].number),
+                f"WHERE t BETWEEN ? AND ? AND run IN (?, ?) AND v{series.position} != ?)",
+                *(start_s, end_s, runs[0].number, runs[-1].number, EMPTY),
             )
             return int(count)
 
@@ -226,7 +226,7 @@ class Spool:
         rows, empty = self._one(f"SELECT count({cell}), total({cell} = '{EMPTY}') FROM entries")
         if empty < rows / 5:
             return False
-        query = f"SELECT {cell} = '{EMPTY}' FROM entries WHERE {cell} IS NOT NULL"
+        query = f"SELECT {cell} = '{EMPTY}' FROM entries WHERE {cell} IS NOT NULL ORDER BY t"
         holes = sum(b > a for (a,), (b,) in pairwise(self._database.execute(query)))
         return bool(holes >= max(1 if rows - empty < 3 else 3, (rows - empty) / 10))
 

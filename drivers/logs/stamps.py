@@ -1,40 +1,56 @@
-"""Reads a row's time from its time columns."""
+"""The rule for times: a row's time is read from its time columns, or else refused."""
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import lru_cache
 
-from drivers.logs.cells import Cell, plain, text_of, unit_key
+from drivers.logs.cells import Cell, UnclearError, plain, text_of
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogTable
+from drivers.logs.tally import Tally
 from drivers.logs.time_columns import CLOCK_DIGITS, TimeColumns, time_number
-from drivers.logs.times import (
-    DAY_S,
-    MomentReader,
-    Stamp,
-    read_date,
-    split_moment,
-    stamp_of,
-)
+from drivers.logs.times import DAY_S, MomentReader, Stamp, read_date, split_moment, stamp_of
+from drivers.logs.zones import zone, zone_named_in
+from drivers.units import DURATION, unit_named, words_of
 
 StampReader = Callable[[Sequence[Cell]], Stamp | None]
 
-_ELAPSED_UNITS_S = {"ms": 1e-3, "min": 60.0, "h": 3600.0}
+_ABOUT_A_ZONE = re.compile(r"(?i)time.?zone|tijdzone|zeitzone|时区|(utc|gmt).?(offset|[-+]\d)")
+
+
+def zone_of(sheet: Sheet, table: LogTable, times: TimeColumns, tally: Tally) -> tzinfo:
+    """A header such as `Time (UTC)` or `Date Time, GMT+08:00` knows better than the site."""
+    header = " ".join(
+        f"{sheet.columns[i].name} {sheet.columns[i].unit or ''}" for i in times.indexes
+    )
+    if stated := zone_named_in(header):
+        return stated
+    # These words are too loose to act on: CET may or may not keep summer time.
+    hints = [header.strip()] if re.search(r"\b[A-Z]{1,3}[ESD]T\b|(?i:local)", header) else []
+    texts = [*sheet.titles, *(column.name for column in sheet.columns)]
+    hints += [x for x in texts if _ABOUT_A_ZONE.search(x) and zone_named_in(x) is not UTC]
+    if hints and not table.stated_zone:
+        tally.note(
+            f"The log says {hints[0][:80]!r}, but times without an offset were read as UTC. "
+            "If that is wrong, set `timezone` in [log]."
+        )
+    return zone(table.timezone)
 
 
 def stamp_reader(sheet: Sheet, table: LogTable, times: TimeColumns, day_first: bool) -> StampReader:
-    """A function from a row to its time. It may raise DateOrderError and ZoneNameError."""
-    stated = "timezone" in table.model_fields_set
-    moments = MomentReader(day_first, table.time_format, zone_is_stated=stated)
+    """A function from a row to its time, or to None. It may raise an UnclearError."""
+    moments = MomentReader(day_first, table.time_format, table.stated_zone)
     first = times.indexes[0]
     read: StampReader
     if times.form == "moment":
         read = _moment_reader(moments, first, day_first)
     elif times.form == "parts":
         read = _parts_reader(moments, times.indexes, table.time_format)
+    elif times.form == "elapsed":
+        read = _elapsed_reader(sheet, table, first)
     else:
-        read = _undated_reader(sheet, table, times)
+        read = _clock_reader(table, times)
     if (index := times.milliseconds) is None:
         return read
 
@@ -54,7 +70,7 @@ def day_text(cell: Cell) -> str:
     return split_moment(plain(text_of(cell)[:80]))[0]
 
 
-def _clock_text(cell: Cell) -> str:
+def clock_text(cell: Cell) -> str:
     """A spreadsheet's fraction of a day, and digits as in 63000, are spelt with colons."""
     if (number := time_number(cell)) is None:
         return text_of(cell)
@@ -90,7 +106,7 @@ def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | No
 
         def read_from_year(row: Sequence[Cell]) -> Stamp | None:
             year, month, day, *time = (text_of(row[index]).zfill(2) for index in indexes)
-            shown = ":".join(time) if time[1:] else _clock_text(row[indexes[3]])
+            shown = ":".join(time) if time[1:] else clock_text(row[indexes[3]])
             return moments.read(f"{year}年{month}月{day}日 {shown}")
 
         return read_from_year
@@ -100,7 +116,7 @@ def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | No
 
     @lru_cache(maxsize=1)
     def stamp_at(day: str, clock_cell: Cell, half: Cell) -> Stamp | None:
-        return moments.read(f"{day} {_clock_text(clock_cell)} {half}".rstrip())
+        return moments.read(f"{day} {clock_text(clock_cell)} {half}".rstrip())
 
     def read(row: Sequence[Cell]) -> Stamp | None:
         nonlocal last_day, last_s
@@ -115,31 +131,66 @@ def _parts_reader(moments: MomentReader, indexes: Sequence[int], spelt: str | No
     return read
 
 
-def _undated_reader(sheet: Sheet, table: LogTable, times: TimeColumns) -> StampReader:
-    start = table.start or times.first_day
+def _start_s(table: LogTable) -> float:
+    """Elapsed time runs on through a change of summer time."""
+    assert table.start is not None
+    return table.start.replace(tzinfo=table.start.tzinfo or zone(table.timezone)).timestamp()
+
+
+def _elapsed_reader(sheet: Sheet, table: LogTable, index: int) -> StampReader:
+    column, start_s = sheet.columns[index], _start_s(table)
+    numbers = sheet.number_reader(index, table.decimal)
+    stated = column.unit or "".join(re.findall(r"[(\[](.+)[)\]]", column.name))
+    last_word = re.sub(r".*([\W_]|(?<=[a-z])(?=[A-Z]))", "", column.name)
+
+    @lru_cache(maxsize=16)
+    def seconds_in(unit: str) -> float:
+        known = unit_named(words_of(unit or last_word), DURATION)
+        if unit and not known:
+            raise UnclearError(f"the times are in {unit!r}. Export them in s, ms, min or h.")
+        return DURATION[known or "s"]
+
+    def read(row: Sequence[Cell]) -> Stamp | None:
+        value, typed = numbers.with_unit(row[index])
+        elapsed_s = None if value is None else value * seconds_in(typed or stated)
+        return None if elapsed_s is None or abs(elapsed_s) > 3e8 else (start_s + elapsed_s, True)
+
+    return read
+
+
+def _clock_reader(table: LogTable, times: TimeColumns) -> StampReader:
+    """Of a clock that shows no date, and goes round in a day, or in an hour if it shows none."""
+    start, spelling = table.start or times.first_day, table.time_format
     assert start is not None
-    index, (start_s, absolute) = times.indexes[0], stamp_of(start)
-    if times.form == "elapsed":
-        column = sheet.columns[index]
-        unit = unit_key(column.unit or re.split(r"[\W_]", column.name)[-1])
-        factor, numbers = _ELAPSED_UNITS_S.get(unit, 1.0), sheet.number_reader(index, table.decimal)
+    round_s = 3600 if spelling and not re.search("%[HIX]", spelling) else DAY_S
+    turns_s, start_s = divmod(stamp_of(start.replace(tzinfo=None))[0], round_s)
+    origin: Stamp | None = None
+    last_s = 0.0
 
-        def read_elapsed(row: Sequence[Cell]) -> Stamp | None:
-            value = numbers.read(row[index])
-            usable = value is not None and abs(value * factor) < 3e8
-            return (start_s + value * factor, absolute) if value is not None and usable else None
-
-        return read_elapsed
-    last_s: float | None = None
-    first_day_s = stamp_of(start.replace(tzinfo=None))[0] // DAY_S * DAY_S
-
-    def read_clock(row: Sequence[Cell]) -> Stamp | None:
-        nonlocal last_s
-        clock_s = split_moment(plain(_clock_text(row[index])))[1]
-        if clock_s is None:
+    def read(row: Sequence[Cell]) -> Stamp | None:
+        nonlocal origin, last_s
+        if (shown_s := _shown_s(clock_text(row[times.indexes[0]]), spelling)) is None:
             return None
-        days_s = first_day_s if last_s is None else round((last_s - clock_s) / DAY_S) * DAY_S
-        last_s = days_s + clock_s
-        return last_s, False
+        if origin is None:
+            apart_s, last_s = abs(shown_s - start_s), shown_s
+            is_stopwatch = shown_s < 60 <= apart_s
+            if round_s < DAY_S and start_s and apart_s >= 60 and not is_stopwatch:
+                raise UnclearError(
+                    f"the first time, {row[times.indexes[0]]}, is neither zero nor the minute of "
+                    "`start`. In [log], set `start` to the moment of the first row."
+                )
+            origin = (_start_s(table), True) if is_stopwatch else (turns_s * round_s, False)
+        last_s = shown_s + round((last_s - shown_s) / round_s) * round_s
+        return origin[0] + last_s, origin[1]
 
-    return read_clock
+    return read
+
+
+def _shown_s(text: str, spelling: str | None) -> float | None:
+    if spelling is None:
+        rest, clock_s, _ = split_moment(plain(text))
+        return None if rest else clock_s
+    try:
+        return stamp_of(datetime.strptime(text, spelling).replace(tzinfo=None))[0] % DAY_S
+    except (ValueError, re.error):
+        return None

@@ -1,5 +1,6 @@
 """The site file's [log] table."""
 
+import re
 from datetime import datetime
 from typing import Literal, Self
 
@@ -38,6 +39,17 @@ class LogTable(Table):
     where: dict[str, str | int] = Field(default_factory=dict)
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+
+    @property
+    def stated_zone(self) -> str | None:
+        return self.timezone if "timezone" in self.model_fields_set else None
+
+    @field_validator("time_format")
+    @classmethod
+    def _check_year(cls, spelling: str) -> str:
+        if re.search("%[djmbB]", spelling) and not re.search("%[Yy]", spelling):
+            raise ValueError("dates without their year cannot be read: export them with it")
+        return spelling
 
     @field_validator("encoding")
     @classmethod

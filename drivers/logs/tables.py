@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from drivers.errors import InputError
-from drivers.logs.cells import Cell, Row, kind_of, text_of, unit_key
+from drivers.logs.cells import Cell, Row, UnclearError, kind_of, text_of, unit_key
+from drivers.logs.formats import read_sheets
 from drivers.logs.limits import MAX_TABLE_CELLS
-from drivers.logs.numbers import AmbiguousNumberError, NumberReader, shown_mark
-from drivers.logs.sheets import Sheet, read_sheets
+from drivers.logs.numbers import NumberReader, shown_mark, typed_units
+from drivers.logs.sheets import Sheet
 from drivers.logs.tally import Tally
 from drivers.logs.unpack import members
 
@@ -41,33 +43,27 @@ class DataTable:
 
     def numbers(self, column: str) -> list[float | None]:
         """None where a cell is empty or holds no finite number. `15%` is 15, in the unit %."""
-        reader = self._reader(column)
-        numbers = []
+        everything = (cell for cells in self.cells.values() for cell in cells)
+        mark = shown_mark(self.cells[column]) or shown_mark(everything)
+        reader, numbers = NumberReader(mark, comma_is_likely=self.separator == ";"), []
         for line, cell in zip(self.line_numbers, self.cells[column], strict=True):
             try:
                 numbers.append(reader.read(cell))
-            except AmbiguousNumberError as error:
-                raise InputError(
-                    f"{self.name}, line {line}, column {column!r}: {error}. "
-                    "Save the table with decimal points and without marks between thousands."
-                ) from None
-        if len({unit_key(unit) for unit in reader.units}) > 1:
+            except UnclearError as error:
+                raise InputError(f"{self.name}, line {line}, column {column!r}: {error}") from None
+        if len(set(map(unit_key, units := typed_units(self.cells[column])))) > 1:
             raise InputError(
-                f"{self.name}: column {column!r} mixes {' and '.join(sorted(reader.units))}. "
-                "Give it one unit."
+                f"{self.name}: column {column!r} mixes {' and '.join(units)}. Give it one unit."
             )
         return numbers
 
-    def _reader(self, column: str) -> NumberReader:
-        everything = (cell for cells in self.cells.values() for cell in cells)
-        mark = shown_mark(self.cells[column]) or shown_mark(everything)
-        return NumberReader(mark, comma_is_likely=self.separator == ";")
 
-
-def read_table(path: Path) -> DataTable:
+def read_table(path: Path, names: Sequence[str] = ()) -> DataTable:
     """The table in a file. Of several sheets, it is the first that holds rows of numbers."""
     tally = Tally()
-    sheets = [sheet for member in members(path, tally) for sheet in read_sheets(member)]
+    sheets = [
+        sheet for member in members(path, tally) for sheet in read_sheets(member, None, names)
+    ]
     if not sheets:
         raise InputError(f"{path}: the archive is empty. Pack the table again.")
     sheet = next((each for each in sheets if _has_numbers(each)), sheets[0])
@@ -87,7 +83,7 @@ def read_table(path: Path) -> DataTable:
         seen[name] += 1
         name += f" ({seen[name]})" if seen[name] > 1 else ""
         cells[name] = values
-        if unit := _typed_unit(values) or column.unit:
+        if unit := next(iter(typed_units(values)), column.unit):
             units[name] = unit
     lines = [number for number, _ in rows]
     return DataTable(sheet.name, list(cells), units, lines, tally.lines(), cells, sheet.separator)
@@ -97,16 +93,11 @@ def _has_numbers(sheet: Sheet) -> bool:
     return sum(sum(kind_of(cell) == "number" for cell in row) > 1 for _, row in sheet.head) > 1
 
 
-def _typed_unit(cells: list[Cell]) -> str | None:
-    reader = NumberReader(".")
-    for cell in cells:
-        reader.read(cell)
-    return min(reader.units, default=None)
-
-
 def _total_label(cells: list[Cell]) -> str | None:
     """It stands before its numbers. After them, such a word is a remark on an ordinary row."""
     filled = [text for cell in cells if (text := text_of(cell))][:-1]
+    if "time" in map(kind_of, filled[:1]):
+        return None
     if filled and _STATISTIC.fullmatch(filled[0]):
         return filled[0]
     return next(filter(_TOTAL.fullmatch, filled), None)
@@ -126,7 +117,7 @@ def _data_rows(sheet: Sheet, tally: Tally) -> list[Row]:
         texts = [text_of(cell) for cell in cells]
         filled = [text for text in texts if text]
         place = f"{sheet.name}, line {number}"
-        if number == 0 or texts == names:
+        if texts in sheet.header[-3:]:
             tally.count("repeated_header", place)
         elif not filled or label not in (None, before, after):
             tally.note(f"{place}: a row of totals was left out.")

@@ -82,7 +82,7 @@ class Tally:
             self.findings[kind, signal] = Finding(kind, signal, times, place)
 
     def note(self, text: str) -> None:
-        if len(self.notes) < _MAX_NOTES and text not in self.notes:
+        if text and len(self.notes) < _MAX_NOTES and text not in self.notes:
             self.notes.append(text)
 
     def total(self, kind: Kind) -> int:

@@ -8,19 +8,15 @@ from statistics import median
 from typing import Literal
 
 from drivers.errors import InputError
-from drivers.logs.cells import TIME_NAME, Cell, name_key, plain, split_unit, text_of
+from drivers.logs.cells import TIME_NAME, Cell, name_key, plain, text_of
 from drivers.logs.header import Column
-from drivers.logs.names import find_column, last_key, matches
+from drivers.logs.names import bare_key, find_column, last_key, matches
+from drivers.logs.numbers import typed_units
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogTable
-from drivers.logs.times import (
-    MomentReader,
-    date_parts,
-    read_date,
-    read_number,
-    split_moment,
-)
+from drivers.logs.times import MomentReader, date_parts, read_date, read_number, split_moment
 from drivers.logs.zones import zone_named_in
+from drivers.units import DURATION
 
 Form = Literal["moment", "date", "clock", "elapsed"]
 
@@ -39,7 +35,7 @@ class TimeColumns:
     form: Literal["moment", "parts", "clock", "elapsed"]
     indexes: tuple[int, ...]
     milliseconds: int | None = None
-    one_of_several: bool = False
+    note: str = ""
     first_day: datetime | None = None
     """For times of day alone, where the file itself gives their date."""
 
@@ -61,17 +57,19 @@ def time_forms(sheet: Sheet, table: LogTable) -> dict[int, Form]:
 
 
 def _has_time_name(column: Column) -> bool:
-    keys = name_key(split_unit(column.name)[0]), last_key(column)
+    keys = bare_key(column.name), last_key(column)
     return any(TIME_NAME.search(key) for key in keys)
 
 
 def _form(cells: list[Cell], table: LogTable, *, named: bool, first: bool) -> Form | None:
     sample = cells[:: max(1, len(cells) // 12)]
     if table.time_format and any(map(MomentReader(True, table.time_format).read, sample)):
-        return "moment"
+        return "moment" if re.search("%[Yycx]", table.time_format) else "clock"
     numbers = [number for cell in cells[:100] if (number := time_number(cell)) is not None]
     if len(numbers) * 2 > len(cells[:100]):
         return _numeric_form(numbers, named=named, first=first)
+    if named and (units := typed_units(sample)) and set(units) <= DURATION.keys():
+        return "elapsed"
     forms: list[Form | None] = []
     for cell in sample:
         day, clock_s, _ = split_moment(plain(text_of(cell)[:80]))
@@ -87,10 +85,13 @@ def _form(cells: list[Cell], table: LogTable, *, named: bool, first: bool) -> Fo
 def _numeric_form(numbers: list[float], *, named: bool, first: bool) -> Form | None:
     typical = median(numbers)
     steps = [abs(b - a) for a, b in pairwise(numbers) if a != b]
-    if typical > 3e8:
+    # A count from an epoch hardly grows, unlike microseconds from the start of the log.
+    if typical > 3e8 and sorted(numbers)[len(numbers) // 4] > 0.9 * typical:
         return "moment" if (named or first) and read_number(typical) else None
     if not named:
         return None
+    if 2.44e6 < typical < 2.5e6 and typical % 1:
+        return "moment"
     if 19_000_000 < typical < 22_000_000 or (20_000 < typical < 100_000 and len(steps) < 2):
         return "moment" if typical % 1 else "date"
     if steps and median(steps) < 0.005:
@@ -126,7 +127,9 @@ def find_time_columns(
 
     moments = [index for index, form in forms.items() if form == "moment"]
     # Trend exports give every channel its own time column, just before it.
-    paired = value_index - 1 in moments and any(b - a == 2 for a, b in pairwise(moments))
+    alike = [index for index, form in forms.items() if form == forms.get(value_index - 1)]
+    if paired := any(b - a == 2 for a, b in pairwise(alike)) and "date" not in forms.values():
+        forms = {value_index - 1: forms[value_index - 1]}
 
     def best(*wanted: Form) -> int | None:
         return max((i for i, form in forms.items() if form in wanted), key=merit, default=None)
@@ -134,13 +137,14 @@ def find_time_columns(
     fraction = next((i for i, key in enumerate(keys) if _MILLISECONDS.fullmatch(key)), None)
     if fraction is not None and "/" in sheet.columns[fraction].name:
         fraction = None
-    moment, clock, day = value_index - 1 if paired else best("moment"), best("clock"), best("date")
+    moment, clock, day = best("moment"), best("clock"), best("date")
     if day is not None:
         # Running hours look like a time of day too, but that stands beside the date.
         clock = next((i for i in (day + 1, day - 1) if forms.get(i) == "clock"), clock)
     if moment is not None and (clock is None or variety(moment) >= variety(clock)):
-        one_of_several = not paired and sum(variety(index) > 1 for index in moments) > 1
-        return TimeColumns("moment", (moment,), fraction, one_of_several)
+        rivals = [i for i in moments if variety(i) > 1 and merit(i)[1] == merit(moment)[1]]
+        note = f"Times are from {sheet.columns[moment].name!r}; `time_column` names another."
+        return TimeColumns("moment", (moment,), fraction, note * (len(rivals) > 1 and not paired))
     if clock is None and day is not None and (digits := best("elapsed")) is not None:
         texts = (text_of(cell).zfill(6) for cell in sheet.head_cells(digits))
         clock = digits if all(CLOCK_DIGITS.fullmatch(text) for text in texts) else None
@@ -154,12 +158,16 @@ def find_time_columns(
     if clock is not None and len(parts) == 3 and re.fullmatch(_PARTS[2], keys[parts[2]]):
         return TimeColumns("parts", (*parts, clock), fraction)
     if (index := best("clock", "elapsed")) is None:
+        named = (i for i, column in enumerate(sheet.columns) if _has_time_name(column))
+        seen = next((text_of(cell) for i in named for cell in sheet.head_cells(i)), None)
+        problem = f"the time {seen!r} is not understood" if seen else "no column holds a time"
         raise InputError(
-            f"{sheet.name}: no column holds a date with a time of day. In [log], name it with "
-            '`time_column`, and spell it with `time_format`, such as "%d.%m.%Y %H:%M:%S".'
+            f"{sheet.name}: {problem}. In [log], name its column with `time_column`, and spell it "
+            'with `time_format`, such as "%d.%m.%Y %H:%M:%S" or "%M:%S.%f".'
         )
     if table.start is None and forms[index] == "clock" and (first_day := _stated_day(sheet)):
-        return TimeColumns("clock", (index,), fraction, first_day=first_day)
+        note = "The date is from the file's title or name; `start` in [log] gives another."
+        return TimeColumns("clock", (index,), fraction, note, first_day)
     if table.start is None:
         raise InputError(
             f"{sheet.name}: the column {sheet.columns[index].name!r} has no date. "

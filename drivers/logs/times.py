@@ -4,8 +4,8 @@ import re
 from datetime import UTC, date, datetime
 from functools import lru_cache
 
-from drivers.logs.cells import Cell, plain
-from drivers.logs.zones import PLACE, fixed_offset
+from drivers.logs.cells import Cell, UnclearError, plain
+from drivers.logs.zones import PLACE, fixed_offset, may_be_called
 
 Stamp = tuple[float, bool]
 """Seconds since 1970 and True; or, without an offset, what the clock showed as if UTC and False."""
@@ -13,6 +13,7 @@ Stamp = tuple[float, bool]
 DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_1970_DAYS = 25_569
+_JULIAN_1970_DAYS = 2_440_587.5
 _LATEST_S = 7_258_118_400  # the year 2200
 _YEAR_2005_S, _YEAR_2060_S = 1_104_537_600, 2_840_140_800
 _OTHER_EPOCHS = (
@@ -40,14 +41,6 @@ _AFTER_AN_OFFSET = re.compile(
 _WITHOUT_COLONS = re.compile(
     r"(?:(?<=\d[ T_])|^(?=\d\d?\.\d\d\.\d\d$))" + _CLOCK.format("[-.h_]?", "[-._]?", r"\d\d") + "$"
 )
-
-
-class DateOrderError(ValueError):
-    """A date whose day and month cannot be in the order that was stated or found."""
-
-
-class ZoneNameError(ValueError):
-    """A zone's abbreviation, such as CST, which means different things in different countries."""
 
 
 def stamp_of(moment: datetime) -> Stamp:
@@ -99,7 +92,10 @@ def read_date(text: str, day_first: bool) -> float | None:
         month, day = day, month
     start_s = _day_start_s(year, month, day)
     if start_s is None and _day_start_s(year, day, month) is not None:
-        raise DateOrderError(text.strip())
+        raise UnclearError(
+            f"the date {text.strip()} cannot have the {'day' if day_first else 'month'} first. "
+            "Correct `day_first` in [log], or export the log with one spelling of dates."
+        )
     return start_s
 
 
@@ -124,6 +120,8 @@ def read_number(value: float) -> Stamp | None:
     """A count from some epoch, told apart by its size; or digits as in 20260317063000."""
     if 20_000 < value < 100_000:
         return round((value - _EXCEL_1970_DAYS) * DAY_S, 3), False
+    if 2.44e6 < value < 2.5e6:
+        return round((value - _JULIAN_1970_DAYS) * DAY_S, 3), True
     if 1.9e16 < value < 2.2e16 and (whole := read_number(value // 1000)):
         return whole[0] + value % 1000 / 1000, False
     if 1.9e13 < value < 2.2e13:
@@ -141,12 +139,10 @@ def read_number(value: float) -> Stamp | None:
 
 
 class MomentReader:
-    """Reads the cells of one time column. `zone_is_stated` lets abbreviations count as local."""
+    """Reads the cells of one time column. `zone` is the site's, if it states one."""
 
-    def __init__(
-        self, day_first: bool, time_format: str | None = None, *, zone_is_stated: bool = True
-    ) -> None:
-        self._day_first, self._format, self._zone_is_stated = day_first, time_format, zone_is_stated
+    def __init__(self, day_first: bool, spelling: str | None = None, zone: str | None = None):
+        self._day_first, self._format, self._zone = day_first, spelling, zone
 
     def read(self, cell: Cell) -> Stamp | None:
         """None unless the cell holds both a date and a time of day."""
@@ -170,16 +166,14 @@ class MomentReader:
         day_s = None if clock_s is None else read_date(day_text, self._day_first)
         if clock_s is None or day_s is None:
             return None
-        return self.in_zone(day_s + clock_s, zone)
-
-    def in_zone(self, shown_s: float, zone: str | None) -> Stamp:
-        if not zone:
-            return shown_s, False
-        if offset := fixed_offset(zone.strip()):
-            return shown_s - offset.utcoffset(None).total_seconds(), True
-        if not self._zone_is_stated:
-            raise ZoneNameError(zone)
-        return shown_s, False
+        if offset := fixed_offset((zone or "").strip()):
+            return day_s + clock_s - offset.utcoffset(None).total_seconds(), True
+        if zone and not (self._zone and may_be_called(self._zone, zone)):
+            raise UnclearError(
+                f"{zone} may mean several zones. In [log], set `timezone` to the one that is "
+                'meant, as in "Asia/Shanghai", or to its offset, as in "+08:00".'
+            )
+        return day_s + clock_s, False
 
 
 def utc_label(epoch_s: float) -> str:

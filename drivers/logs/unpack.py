@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 from drivers.errors import InputError
 from drivers.logs import limits
@@ -35,7 +35,10 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ\0": lzma.open,
 }
 _UNSUPPORTED = {b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_KINDS: dict[bytes, Any] = {
+    b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1": "workbook",
+    b"SQLite f": "database",
+}
 _CHUNK_BYTES = 1 << 16
 _MAX_DEPTH = 3
 
@@ -47,7 +50,7 @@ class Member:
     name: str
     open: Opener
     size: int
-    is_workbook: bool = False
+    kind: Literal["text", "workbook", "database"] = "text"
 
 
 def members(path: Path, tally: Tally) -> list[Member]:
@@ -71,7 +74,8 @@ def members(path: Path, tally: Tally) -> list[Member]:
 def is_clutter(name: str) -> bool:
     """What operating systems and office programs leave beside the real files."""
     parts = PurePosixPath(name).parts
-    return any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
+    return hidden or name.endswith(("Thumbs.db", "-shm"))
 
 
 class _Unpacker:
@@ -100,7 +104,7 @@ class _Unpacker:
         elif head[257:262] == b"ustar":
             yield from self._untar(member, depth)
         else:
-            yield replace(member, is_workbook=head.startswith(_OLD_EXCEL))
+            yield replace(member, kind=_KINDS.get(head[:8], "text"))
 
     def _spend(self, name: str, size: int) -> None:
         self._unpacked_bytes += size
@@ -129,7 +133,7 @@ class _Unpacker:
         size = sum(entry.file_size for entry in entries)
         self._spend(member.name, size)
         if {"[Content_Types].xml", "mimetype"} & {entry.filename for entry in entries}:
-            yield replace(member, size=size, is_workbook=True)
+            yield replace(member, size=size, kind="workbook")
             return
         for entry in sorted(entries, key=lambda each: each.filename):
             if entry.flag_bits & 1:

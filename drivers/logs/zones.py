@@ -1,7 +1,7 @@
 """Time zones as a site file names them."""
 
 import re
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -35,6 +35,12 @@ def zone(name: str) -> tzinfo:
         raise ValueError(
             f'there is no time zone {name!r}: use a name such as "{near[0]}", or "+08:00"'
         ) from None
+
+
+def may_be_called(name: str, letters: str) -> bool:
+    """Whether a zone can be the one that an abbreviation, such as CST, stands for."""
+    own = {datetime(2026, month, 1, tzinfo=zone(name)).tzname() or "" for month in (1, 7)}
+    return letters.replace("MEZ", "CET").replace("MESZ", "CEST") in own or not min(own).isalpha()
 
 
 def zone_named_in(text: str) -> tzinfo | None:

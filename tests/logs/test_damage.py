@@ -5,6 +5,7 @@ import json
 import struct
 import zipfile
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -252,13 +253,13 @@ def test_what_is_no_log_is_refused(tmp_path, make, limit):
 
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
-    log=st.sampled_from(sorted(DATA.glob("*/log.*"))),
+    log=st.sampled_from(sorted(filter(Path.is_file, DATA.glob("*/log.*")))),
     edits=st.lists(
         st.tuples(st.floats(0, 1), st.integers(0, 9), st.binary(max_size=4)), min_size=1, max_size=5
     ),
 )
 def test_any_damage_gives_rows_or_a_message(tmp_path, log, edits):
-    content = bytearray(log.read_bytes()[: None if log.suffix in (".gz", ".xlsx") else 2500])
+    content = bytearray(log.read_bytes()[: None if log.suffix in (".gz", ".xlsx", ".db") else 2500])
     for share, removed, added in edits:
         at = int(share**2 * len(content))
         content[at : at + removed] = added

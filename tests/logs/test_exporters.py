@@ -91,12 +91,6 @@ def test_names_that_do_not_match_the_cells_are_not_used(tmp_path):
     assert read(tmp_path, log, signals=mapping((3, 4, 5))).rows == ROWS
 
 
-def test_a_unit_that_changes_within_a_long_log_is_refused(tmp_path):
-    line = "{s},FT101,{v},m/s\n{s},DT101,{d},{qd}\n{s},PT101,{p},Pa"
-    log = lines("Time,Tag,Value,Unit", line, "kg/m3", "t/m3")
-    assert "DT101 in kg/m3 and in t/m3" in refused(tmp_path, log)
-
-
 @pytest.mark.parametrize(
     "stamp",
     [

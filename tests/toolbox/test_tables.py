@@ -155,7 +155,7 @@ def test_a_look_alike_does_not_stand_in_for_a_missing_column(tmp_path, name, hea
         ("v", "velocity", V * 100, "velocity=cm/s"),
         ("v", "Flow", FLOW * 3600, "flow=m3/h"),
         ("J", "Pressure drop", PA_M * 0.02, "pressure_drop=kPa"),
-        ("J", "Pressure drop (atm/m)", PA_M * 20, "pressure_drop=Pa"),
+        ("J", "Pressure drop (ksi/m)", PA_M * 20, "pressure_drop=Pa"),
         ("J", "gradient", PA_M, "gradient=Pa/m"),
     ],
 )

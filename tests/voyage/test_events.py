@@ -47,6 +47,9 @@ def test_a_line_grows_gets_boosters_and_shrinks(tmp_path):
         ("time,boosters_m\n2026-03-02,1800\n", "line 2: .*beyond the end"),
         ("time,note,Remarks\n2026-03-02,a,b\n", "'note' and 'Remarks' both mean `note`"),
         ("time,surveyed_m3\n2026-03-02,-5\n", "line 2: surveyed_m3 is '-5'"),
+        ("time,bed_seen\n2026-03-02,maybe\n", "line 2: bed_seen is 'maybe'"),
+        ("time,length_m\n26/03/17,1600\n", "line 2: 26/03/17 may have the year first"),
+        ("time,length_m\n2026-03-17 14:30 PST,1600\n", "line 2: PST may mean"),
         ("time,soil\n2026-03-02,rock\n", "line 2: .*fine_sand"),
     ],
 )
@@ -67,6 +70,25 @@ def test_an_event_applies_from_its_time_on(tmp_path, replay):
 def test_a_length_may_have_a_mark_between_thousands(tmp_path, length):
     events, _ = events_of(tmp_path, f"time;length_m\n2026-03-02;{length}\n")
     assert events.changes[0].event.length_m == 1800
+
+
+def test_a_bed_that_was_seen(tmp_path):
+    events, _ = events_of(tmp_path, "time,Bed seen,note\n2026-03-02,Yes,plug\n2026-03-03,no,\n")
+    assert [(x.event.kind, x.note) for x in events.changes] == [("bed_seen", "plug")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Time,length_m\n17/03/2026,14:30,1600\n",
+        "Time (UTC),length_m\n2026-03-17 06:30,1600\n",
+        "time,length_m\n2026-03-17 14:30 CST,1600\n",
+        "time,stop_reason,length_m\n2026-03-17 14:30,Total,1600\n",
+    ],
+)
+def test_times_are_read_as_in_a_log(tmp_path, text):
+    events, _ = events_of(tmp_path, text)
+    assert [utc_label(x.epoch_s) for x in events.changes] == ["2026-03-17T06:30:00Z"]
 
 
 def test_stops_and_surveys(tmp_path):

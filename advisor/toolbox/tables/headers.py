@@ -11,6 +11,7 @@ from drivers.units import unit_named, words_of
 
 _FILLERS = {"mixture", "mix", "slurry", "mean", "avg", "average", "measured", "line", "pipe", "in"}
 _NOT_MEASURED = {"error", "std", "sd", "predicted", "calculated", "fitted", "setpoint", "model"}
+_BASES = ("volume", "weight")
 _LONGEST_UNIT_WORDS = 3
 
 
@@ -65,8 +66,8 @@ def _split(
     header = re.sub(r" \(\d+\)$", "", header)
     words = words_of(header)
     if bracketed := re.search(r"[(\[](.*)[)\]]\s*$", header):
-        # All that is in brackets is the unit or none of it: `atm/m` must not pass for metres.
-        inside = [word for word in words_of(bracketed[1]) if word not in ("volume", "weight")]
+        # All that is in brackets is the unit or none of it: `ksi/m` must not pass for metres.
+        inside = [word for word in words_of(bracketed[1]) if word not in _BASES]
         lengths = [len(inside)] if inside else []
     else:
         lengths = list(range(min(_LONGEST_UNIT_WORDS, len(words)), 0, -1))
@@ -75,7 +76,7 @@ def _split(
         if unit := unit_named(words[-length:], quantity.units):
             name = words[:-length]
             break
-    if stated := [word for word in words_of(unit_in_file or "") if word != "volume"]:
+    if stated := [word for word in words_of(unit_in_file or "") if word not in _BASES]:
         unit = unit_named(stated, quantity.units)
     return name, unit
 

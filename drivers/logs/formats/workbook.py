@@ -4,19 +4,23 @@ import datetime
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from drivers.errors import InputError
 from drivers.logs.cells import Cell, Row
+from drivers.logs.formats.delimited import split_within_cells
+from drivers.logs.formats.sheet_extent import reaches_beyond
 from drivers.logs.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
-from drivers.logs.sheet_extent import reaches_beyond
+from drivers.logs.sheets import Sheet, sheet_of_grid
+from drivers.logs.tally import Tally
 from drivers.logs.text import NotATableError
 from drivers.logs.unpack import DAMAGE, Member
 
 
-def sheet_names(member: Member) -> list[str]:
-    """Of the sheets that a user sees."""
+def sheets(member: Member) -> list[Sheet]:
+    """Those that a user sees."""
     if member.size > MAX_WORKBOOK_BYTES:
         raise InputError(
             f"{member.name}: a workbook of over {MAX_WORKBOOK_BYTES // 10**6:,} MB, unpacked. "
@@ -33,14 +37,19 @@ def sheet_names(member: Member) -> list[str]:
             "Delete the stray cells, or save it as CSV."
         )
     with _workbook(member) as workbook:
-        return [
+        names = [
             sheet.name
             for sheet in workbook.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         ]
+    labels = [f"{member.name} [{name}]" if names[1:] else member.name for name in names]
+    return [
+        split_within_cells(sheet_of_grid(label, partial(_rows, member, name)))
+        for label, name in zip(labels, names, strict=True)
+    ]
 
 
-def sheet_rows(member: Member, sheet_name: str) -> Iterator[Row]:
+def _rows(member: Member, sheet_name: str, _: Tally) -> Iterator[Row]:
     with _workbook(member) as workbook:
         sheet = workbook.get_sheet_by_name(sheet_name)
     if sheet.start is None:

@@ -9,9 +9,13 @@ from itertools import islice
 from typing import Any, cast
 
 from drivers.errors import InputError
-from drivers.logs.cells import Cell, OpenRow, Row, kind_of
+from drivers.logs.cells import Cell, OpenRow, Row, kind_of, text_of
+from drivers.logs.header import Column, columns_of, numbered_columns
 from drivers.logs.limits import MAX_COLUMNS
-from drivers.logs.text import OpenLine
+from drivers.logs.sheets import Sheet, sheet_of_grid
+from drivers.logs.tally import Tally
+from drivers.logs.text import OpenLine, read_lines
+from drivers.logs.unpack import Member
 
 SPACES = " "
 """Stands for any run of blanks."""
@@ -19,6 +23,53 @@ _SEPARATORS = ("\t", ";", "|", ",", "，")
 _MAX_LINES_IN_A_CELL = 20
 _UNIT_AFTER_A_NAME = re.compile(r"(?<=\w) (?=[(\[]\S+[)\]])")
 _DECLARED = re.compile(r'\W?"?sep=(.)"?\W*', re.IGNORECASE)
+
+
+def sheet(member: Member, encoding: str) -> Sheet:
+    lines = [line for _, line in islice(read_lines(member, encoding, Tally()), 200) if line.strip()]
+    separator = detect_separator(lines)
+
+    def rows(tally: Tally) -> Iterator[Row]:
+        return split_rows(member.name, read_lines(member, encoding, tally), separator)
+
+    found = sheet_of_grid(member.name, rows, separator)
+    if separator == SPACES and found.head:
+        found.columns = _over_spaced_rows(found, lines[: len(found.header)])
+    return found if separator == SPACES else split_within_cells(found)
+
+
+def split_within_cells(sheet: Sheet) -> Sheet:
+    """A spreadsheet that was opened with the wrong separator keeps each row in its first cell."""
+    head: list[Sequence[Cell]] = [*sheet.header, *(row for _, row in sheet.head)]
+    if not head or any(text_of(cell) for row in head for cell in row[1:]):
+        return sheet
+    separator = detect_separator([text_of(row[0]) for row in head])
+    if separator == SPACES or separator not in text_of(head[len(head) // 2][0]):
+        return sheet
+
+    def rows(tally: Tally) -> Iterator[Row]:
+        lines = (
+            (number, (OpenLine if type(row) is OpenRow else str)(text_of(row[0])))
+            for number, row in sheet.source(tally)
+            if row
+        )
+        return split_rows(sheet.name, lines, separator)
+
+    return sheet_of_grid(sheet.name, rows, separator)
+
+
+def _over_spaced_rows(sheet: Sheet, header: Sequence[str]) -> list[Column]:
+    """A blank may also stand inside a name. Names that do not match the cells are never used."""
+    row = sorted((cells for _, cells in sheet.head), key=len)[len(sheet.head) // 2]
+    times = [index for index, cell in enumerate(row) if kind_of(cell) == "time"]
+    widely = [re.split(r"\s{2,}", line.strip("# ")) for line in header[-3:]]
+    for each in (sheet.columns, columns_of(widely) if widely else []):
+        if len(each) == len(row):
+            return each
+        # One name may stand over both a date and its time of day.
+        if len(times) == 2 and len(each) == len(row) - 1:
+            return [*each[: times[1]], Column("time of day"), *each[times[1] :]]
+    return numbered_columns(len(row))
 
 
 def detect_separator(lines: Sequence[str]) -> str:
@@ -86,10 +137,9 @@ def _split(line: str, separator: str) -> list[str]:
             "", line.replace("\t", " ").strip().removeprefix("# ").lstrip()
         )
     try:
-        cells = next(csv.reader((line,), _dialect(separator)), [])
+        return next(csv.reader((line,), _dialect(separator)), [])
     except csv.Error:
         return line.split(separator)
-    return cells
 
 
 @cache

@@ -1,0 +1,61 @@
+"""The rule for units: one that a log states is converted, or else refused by its name."""
+
+from drivers.errors import InputError
+from drivers.logs.cells import UnclearError, unit_key
+from drivers.logs.table import LogSignal
+from drivers.logs.tally import Tally
+from drivers.units import SI_FACTORS, si_factor, signal_unit
+
+_NO_UNIT = ("", "-", "--", "1", "none", "null", "n/a", "eu")
+
+
+class StatedUnits:
+    """Of one signal, through all the files of a log."""
+
+    def __init__(self, name: str, signal: LogSignal, tally: Tally) -> None:
+        self._name, self._signal, self._tally = name, signal, tally
+        self._label = signal.name or f"column {signal.column}"
+        self._factors: dict[tuple[str, bool], float] = {}
+
+    def in_site_unit(self, value: float, unit: str, *, typed: bool) -> float:
+        """A `typed` unit stands in the number's own cell, and not in a header or a column."""
+        if (factor := self._factors.get((unit, typed))) is None:
+            factor = self._factors[unit, typed] = self._factor(unit)
+        return value if factor == 1 or value in self._signal.invalid else value * factor
+
+    def _factor(self, unit: str) -> float:
+        if unit_key(unit) in _NO_UNIT or not SI_FACTORS[self._name]:
+            return 1.0
+        if {"scale", "raw"} & self._signal.model_fields_set:
+            # The site file has overruled the log's unit, which can be done for only one.
+            earlier = (x for x, _ in self._factors if unit_key(x) not in _NO_UNIT)
+            if self._spelt(first := next(earlier, unit)) != self._spelt(unit):
+                raise UnclearError(
+                    f"{self._label} turns from {first} to {unit}, and its `scale` or `raw` fits "
+                    "only one. Export it in one unit, or convert each part by itself."
+                )
+            return 1.0
+        if signal_unit(self._name, unit) is None:
+            raise UnclearError(
+                f"{self._label} is in {unit!r}, which is no unit of {self._name} that is known. "
+                f"In [log.signals.{self._name}], give the `scale` that turns it into "
+                f"{self._signal.unit}; if it is in that unit already, scale = 1."
+            )
+        factor = si_factor(self._name, unit) / si_factor(self._name, self._signal.unit)
+        if factor != 1:
+            self._tally.note(f"{self._name}: values in {unit} were converted.")
+        return factor
+
+    def _spelt(self, unit: str) -> str:
+        return signal_unit(self._name, unit) or unit_key(unit)
+
+    def check_site_agrees(self, source: str) -> None:
+        """If no header has the site file's unit, one of the two is wrong."""
+        headers = {unit: factor for (unit, typed), factor in self._factors.items() if not typed}
+        if headers and 1 not in headers.values():
+            unit = next(iter(headers))
+            raise InputError(
+                f"{source}: the file gives {self._label} in {unit}, and not in {self._signal.unit}."
+                f' In [log.signals.{self._name}], set unit = "{self._spelt(unit)}"; or, if the '
+                "file is wrong, add scale = 1."
+            )
