@@ -14,7 +14,22 @@ from drivers.units import SI_FACTORS, si_factor
 Change = dict[str, Any]
 Fetch = Callable[[ModbusSignal], Awaitable[Reading]]
 
-_MOST_GUESSES = 4
+_MOST_GUESSES = 5
+
+_USUAL_SPANS = ((0, 27648), (0, 32767), (4000, 20000))
+"""Siemens' counts, those of a full 15 bits, and a 4-20 mA loop in microamperes."""
+_EXAMPLE_RANGES = {
+    "velocity": (0.0, 10.0),
+    "flow": (0.0, 10_000 / 3600),
+    "density": (1000.0, 2000.0),
+    "concentration": (0.0, 1.0),
+    "pump_speed": (0.0, 500.0),
+    "pump_power": (0.0, 5000.0),
+    "suction_pressure": (-1e5, 1e5),
+}
+"""As in a Sample. Only the transmitter's plate can tell its true range."""
+_EXAMPLE_GAUGE = (0.0, 2.5e6)
+_RANGE_IS_AN_EXAMPLE = "that `range` is only an example: take it from the transmitter's plate"
 
 
 async def guesses(
@@ -34,8 +49,8 @@ async def guesses(
                 keys = " and ".join(f"{key} = {json.dumps(new)}" for key, new in change.items())
                 value = f"{guess.scaled(seen):.6g} {guess.unit or ''}".strip()
                 found.setdefault(value, f"with {keys} it would read {value}")
-        if found:
-            return list(found.values())[:_MOST_GUESSES]
+        if hints := list(found.values())[:_MOST_GUESSES]:
+            return hints + [_RANGE_IS_AN_EXAMPLE] * any("range =" in hint for hint in hints)
     return []
 
 
@@ -52,17 +67,18 @@ def _by_simplicity(name: str, signal: Signal, reading: Reading) -> Iterator[list
     scales: list[Change] = [
         {"scale": scale}
         for scale in (1, 0.1, 0.01, 0.001, 10)
-        if scale != signal.scale and (is_whole or scale == 1)
+        if scale != signal.scale and (is_whole or scale == 1) and not signal.raw
     ]
+    spans = _spans(name, signal) if is_whole else []
     if not isinstance(signal, ModbusSignal):
-        yield units + scales
+        yield units + scales + spans
         return
     orders, types, places = _orders(signal), _types(signal), _places(signal)
     if reading.fault == "refused":
         yield places + types
     elif is_whole and reading.raw and reading.raw >= 0xF000 and signal.type == "uint16":
         yield [{"type": "int16"}]
-    yield units + scales + orders + types + places
+    yield units + scales + spans + orders + types + places
     yield [
         first | second
         for firsts, seconds in (
@@ -73,6 +89,16 @@ def _by_simplicity(name: str, signal: Signal, reading: Reading) -> Iterator[list
         for first in firsts
         for second in seconds
     ]
+
+
+def _spans(name: str, signal: Signal) -> list[Change]:
+    if signal.raw:
+        return [{"raw": span} for span in _USUAL_SPANS if span != signal.raw]
+    if (signal.scale, signal.offset) != (1, 0):
+        return []
+    ends = (end / si_factor(name, signal.unit) for end in _EXAMPLE_RANGES.get(name, _EXAMPLE_GAUGE))
+    example = [json.loads(f"{float(f'{end:.2g}'):.10g}") for end in ends]
+    return [{"raw": span, "range": example} for span in _USUAL_SPANS]
 
 
 def _orders(signal: ModbusSignal) -> list[Change]:

@@ -18,6 +18,19 @@ _SLIDING_BED_PA_M = 5000.0
 """More than a pipe full of gravel loses."""
 _TOO_FINE = 1e-12
 """No meter resolves this, but a float with its bytes in the wrong order often reads so."""
+_FAULT_CODES = (32767, -32768, 32768, 65535)
+"""What analogue input cards report for an overflow or a broken wire."""
+_OVER_THE_PLATE = 1.25
+"""How far a pump's speed or power may read above its stated limit."""
+
+
+def is_fault_code(signal: Signal, reading: Reading) -> bool:
+    """Whether a count is a card's word for "no reading", and no measurement."""
+    if reading.raw is None or signal.unit is None:
+        return False
+    if signal.raw:
+        return signal.is_off_scale(reading.raw) and reading.raw in (0, *_FAULT_CODES)
+    return reading.raw in _FAULT_CODES and len(reading.words) < 2
 
 
 class Band(NamedTuple):
@@ -58,6 +71,11 @@ class Plausibility:
             return "not a number"
         if value == "flagged":
             return 'a "no data" code of `invalid`'
+        if is_fault_code(signal, reading):
+            fix = "" if signal.raw else "; state `raw` and `range`, or the service may believe it"
+            return f"a code for an overflow or a broken wire: check the sensor and its loop{fix}"
+        if signal.is_off_scale(raw):
+            return f"the count {raw:g} lies outside `raw`: check `raw`, the sensor and its loop"
         if 0 < abs(raw) < _TOO_FINE:
             return "nearly zero, but too small to be a measurement"
         if isinstance(value, str):
@@ -101,6 +119,12 @@ class Plausibility:
                 return si > self._settings.density_kg_m3(0.01)
             case "pressure":
                 return self.is_typical_drop(si)
+            case "pump_speed":
+                return Band(50.0, 2000.0).holds(si)
+            case "pump_power":
+                return Band(20.0, 12_000.0).holds(si)
+            case "suction_pressure":
+                return si <= 4e5 and abs(si) >= 1e3
         return True
 
     def is_typical_drop(self, drop_pa: float) -> bool:
@@ -111,7 +135,13 @@ class Plausibility:
         if quantity in ("velocity", "density", "pressure"):
             meter = getattr(self._settings.meters, quantity)
             return Band(meter.low, meter.high)
-        return Band(-20.0, 20.0) if quantity == "tide" else Band(-math.inf, math.inf)
+        pump = self._settings.pump
+        return {
+            "tide": Band(-20.0, 20.0),
+            "pump_speed": Band(-10.0, _OVER_THE_PLATE * (pump.max_speed_rpm or 2400.0)),
+            "pump_power": Band(-100.0, _OVER_THE_PLATE * (pump.max_power_kw or 16_000.0)),
+            "suction_pressure": Band(-1.05e5, 2e6),
+        }.get(name, Band(-math.inf, math.inf))
 
     def _pressure_band(self, friction_share: float) -> Band:
         if self.water is None:

@@ -8,34 +8,45 @@ from advisor.commissioning import registers
 from advisor.commissioning.clear_water import layout_for
 from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.guesses import Fetch, guesses
-from advisor.commissioning.plausible import GAUGES, Plausibility
+from advisor.commissioning.modbus_habits import find_habits
+from advisor.commissioning.plausible import GAUGES, Plausibility, is_fault_code
 from advisor.commissioning.plc import PlcTable, first_readings, opened
 from advisor.intake import HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
+from drivers.link import LinkHealth
 from drivers.modbus.table import ModbusSignal, ModbusTable, from_tag_list
 from drivers.opcua.table import OpcUaSignal
 from drivers.reading import Reading, Source
 from drivers.signals import Signal
 
-_READ_FAULTS = {"no_reply": "no reply", "refused": "refused", "flagged": "flagged as bad"}
+_READ_FAULTS = {"no_reply": "not read", "refused": "refused", "flagged": "flagged as bad"}
 _SI_UNITS = {"flow": "m/s in the stated bore", "concentration": "kg/m3"}
 
 
 async def check_signals(table: PlcTable, settings: Settings) -> list[Finding]:
-    async with opened(table) as source:
-        readings = await first_readings(source)
-        health = source.health()
-        beats = await _heartbeat_moves(source, readings.get("heartbeat"))
+    """A device that needs more keys is read with them, so that one check tells all."""
+    readings, health, beats = await _read(table)
+    habits: list[Finding] = []
+    if isinstance(table, ModbusTable):
+        table, habits = await find_habits(table, readings)
+        if habits:
+            readings, health, beats = await _read(table)
     if all(reading.fault == "no_reply" for reading in readings.values()):
         unread = [
-            Finding("FAULT", name, "no reply", tuple(_describe(table, signal, readings[name])))
+            Finding("FAULT", name, "not read", tuple(_describe(table, signal, readings[name])))
             for name, signal in table.signals.mapped()
         ]
-        return [Finding("FAULT", "PLC", health.detail), *unread]
+        return [Finding("FAULT", "PLC", health.detail), *habits, *unread]
     findings = await judge_signals(table, settings, readings, heartbeat_moves=beats)
     where = (table.host or table.serial) if isinstance(table, ModbusTable) else table.url
-    return [Finding("ok", "PLC", f"{where} answers"), *findings]
+    return (habits or [Finding("ok", "PLC", f"{where} answers")]) + findings
+
+
+async def _read(table: PlcTable) -> tuple[dict[str, Reading], LinkHealth, bool]:
+    async with opened(table) as source:
+        readings = await first_readings(source)
+        return readings, source.health(), await _heartbeat_moves(source, readings.get("heartbeat"))
 
 
 async def judge_signals(
@@ -68,6 +79,8 @@ def _quality(
     value = signal.value_of(reading.raw)
     shown = f"{value:.6g} {signal.unit or ''}".strip()
     if complaint := sense.complaint(name, signal, reading):
+        if is_fault_code(signal, reading):
+            shown = f"the count {reading.raw:.0f}"
         return "FAULT", f"{shown}, implausible: {complaint}"
     if name in _SI_UNITS:
         shown += f" ({sense.si(name, signal, value):.4g} {_SI_UNITS[name]})"
@@ -78,7 +91,7 @@ def _quality(
 def _worth_a_guess(name: str, signal: Signal, reading: Reading, sense: Plausibility) -> bool:
     if reading.fault in ("no_reply", "flagged") or name in ("route", "tide"):
         return False
-    if signal.scaled(reading) == "flagged":
+    if signal.scaled(reading) == "flagged" or is_fault_code(signal, reading):
         return False
     if reading.fault or sense.complaint(name, signal, reading):
         return True

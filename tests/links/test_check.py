@@ -1,6 +1,7 @@
 """`check` against libmodbus, node-opcua and Mosquitto."""
 
 import asyncio
+import re
 import socket
 from datetime import datetime, timedelta
 
@@ -132,6 +133,60 @@ async def test_f2_a_whole_map_that_is_off_by_one(plc):
     found = await check(modbus=modbus(plc.link, **{n: {"address": a} for n, a in shifted.items()}))
     for name, address in shifted.items():
         assert f"with address = {address - 1} it would read" in found[name]
+
+
+COUNTS = {"type": "INT", "raw": [0, 27648], "range": [0, 10]}
+
+
+async def test_unscaled_counts_get_the_usual_spans_before_an_odd_float(plc):
+    plc.set(20, 16_589)  # as the first word of a float, 6.4
+    found = await check(modbus=modbus(plc.link, velocity={"address": 20, "type": "INT"}))
+    hints = re.findall(r"with (.*) it would read (\S+)", found["velocity"])
+    assert hints[:3] == [
+        ("raw = [0, 27648] and range = [0, 10]", "6.00007"),
+        ("raw = [0, 32767] and range = [0, 10]", "5.06272"),
+        ("raw = [4000, 20000] and range = [0, 10]", "7.86813"),
+    ]
+    assert "transmitter's plate" in found["velocity"]
+    found = await check(modbus=modbus(plc.link, velocity=COUNTS | {"address": 20}))
+    assert not faulty(found) and "6.00007 m/s, good" in found["velocity"]
+
+
+@pytest.mark.parametrize(
+    ("count", "keys", "told"),
+    [
+        (32767, {"type": "INT", "scale": 10 / 27648}, "state `raw` and `range`"),
+        (32767, COUNTS, "overflow or a broken wire"),
+        (0x8000, COUNTS, "overflow or a broken wire"),
+        (0, COUNTS | {"raw": [4000, 20000]}, "overflow or a broken wire"),
+        (16_589, COUNTS | {"raw": [0, 4095]}, "outside `raw`"),
+    ],
+)
+async def test_a_count_that_is_no_measurement_is_a_fault(plc, count, keys, told):
+    plc.set(0, count)
+    found = await check(modbus=modbus(plc.link, velocity=keys))
+    assert faulty(found) == {"velocity"} and told in found["velocity"]
+    assert ("it would read" in found["velocity"]) == (count == 16_589)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "good", "bad", "hint"),
+    [
+        ("pump_speed", "rpm", 231, 2310, "scale = 0.1 it would read 231 rpm"),
+        ("pump_power", "kW", 1450, 18_000, "raw = [0, 27648]"),
+        ("suction_pressure", "kPa", -55, -550, "scale = 0.1 it would read -55 kPa"),
+    ],
+)
+async def test_the_pumps_signals_are_held_to_the_pump(plc, name, unit, good, bad, hint):
+    tables = {
+        "modbus": modbus(plc.link, **{name: {"address": 20, "type": "int16", "unit": unit}}),
+        "pump": {"max_speed_rpm": 260, "max_power_kw": 4000},
+    }
+    plc.set(20, good % 0x10000)
+    assert re.match(f"ok +{name} +{good} {unit}, good", (await check(**tables))[name])
+    plc.set(20, bad % 0x10000)
+    found = await check(**tables)
+    assert faulty(found) == {name} and hint in found[name]
 
 
 def gauges(plc, **downstream):
