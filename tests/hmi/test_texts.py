@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -63,3 +64,12 @@ def test_every_text_that_the_scripts_name_exists():
     keys = re.findall(rf'"({"|".join(EN)})\.(\w+)"', scripts)
     assert len(keys) > 80
     assert [key for key in keys if key[1] not in EN[key[0]]] == []
+
+
+def test_the_operators_sheet_has_every_word_and_alarm_as_the_screen_shows_it():
+    sheet = (Path(__file__).parents[2] / "docs" / "operator.md").read_text("utf-8")
+    alarms = {alarm: facts.text for alarm, facts in ALARMS.items()}
+    for texts in ({**EN, "alarm": alarms}, ZH):
+        names = [re.split("[:：]", text)[0] for text in texts["alarm"].values()]
+        words = [*texts["action"].values(), *texts["status"].values(), *names]
+        assert [word for word in words if word not in sheet] == []
