@@ -1,4 +1,4 @@
-"""The line, as the Setup view shows it."""
+"""The line and its limits, as the page shows them."""
 
 import math
 from bisect import bisect_left
@@ -33,7 +33,7 @@ def describe_line(settings: Settings, route: str | None) -> dict[str, Any]:
         "shortest_m": bisect_left(range(math.ceil(length_m)), True, lo=1, key=allowed),
         "diameter_m": pipeline.diameter_m,
         "max_pressure_pa": pipeline.max_pressure_pa,
-        "water_density_kg_m3": settings.water.density_kg_m3,
+        "min_suction_pressure_pa": settings.pump.min_suction_pressure_pa,
         "d50_mm": settings.soil.d50_mm,
         "route": route,
         "routes": pipeline.route_names,

@@ -146,12 +146,13 @@ def crowded():
         }
     )
     rated = SETTINGS.pipeline.model_copy(update={"max_pressure_pa": 9.95e6})
+    pump = SETTINGS.pump.model_copy(update={"min_suction_pressure_pa": -80e3})
     shelf = ShelveAlarm(alarm="meter_fault", meter="density", duration_s=900)
     label = time_label(MORNING_S)
     logged = [LoggedChange(label, "site_file", each) for each in differences(in_file, SETTINGS)]
     return {
         "insight": Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis),
-        "settings": SETTINGS.model_copy(update={"pipeline": rated}),
+        "settings": SETTINGS.model_copy(update={"pipeline": rated, "pump": pump}),
         "in_file": in_file,
         "changes": (LoggedChange(label, "page", event=shelf), *logged * 3),
         "readings": {

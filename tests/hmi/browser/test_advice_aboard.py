@@ -1,6 +1,7 @@
 """What the running service advises, as Chromium shows it. The model's figures are not pinned."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
@@ -8,6 +9,7 @@ from playwright.sync_api import expect
 from drivers.reading import Reading
 from simulator.scenarios import scenario
 from tests.support.bridge import show_view
+from tests.support.ship import WIRED_SIGNALS
 
 
 def numbers(locator):
@@ -60,3 +62,32 @@ def test_a_trial_that_is_not_followed_or_is_called_off_says_so(aboard):
     ship.sail_until(lambda advice: advice["trial"] is None)
     expect(result).to_contain_text("was called off")
     expect(result).to_contain_text("A meter could not be believed.")
+
+
+def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
+    voyage = scenario("rating-limited")
+    light = replace(voyage, events=(), digging=replace(voyage.digging, concentration=0.13))
+    ship, page = aboard(light, signals=WIRED_SIGNALS, pump={"min_suction_pressure_pa": -80e3})
+    ship.sail_until(lambda a: a["pump_speed_at_setpoint_rpm"] and a["max_density_kg_m3"], 7200)
+    ship.sail_until(lambda advice: advice["status"] == "advising")
+    ship.sail(300)
+    show_view(page, "overview")
+    speed, density = page.get_by_test_id("pump-speed"), page.get_by_test_id("density")
+    expect(speed).to_have_text(re.compile(r"^\s*\d+ [→≈] \d+ rpm\s*$"))
+    assert numbers(speed)[1] == pytest.approx(ship.advice["pump_speed_at_setpoint_rpm"], rel=0.02)
+    expect(page.get_by_test_id("headroom")).to_have_text("Room to dig more")
+    assert numbers(density.locator(".legend")) == pytest.approx(
+        [ship.advice[key] / 1000 for key in ("density_for_same_output_kg_m3", "max_density_kg_m3")],
+        abs=0.02,
+    )
+    expect(page.get_by_test_id("production")).to_contain_text(re.compile(r"\d{3}m³/h"))
+    for name in ("Suction", "Upstream", "Downstream"):
+        gauge = page.get_by_test_id(f"{name.lower()}_pressure")
+        expect(gauge).to_contain_text(re.compile(rf"^{name}−?\d+\.\d+bar"))
+    expect(page.get_by_test_id("upstream_pressure")).to_contain_text("limit 14.0")
+    expect(page.get_by_test_id("suction_pressure")).to_contain_text(re.compile(r"limit −0\.\d\d"))
+
+    ship.overrides = {"pump_speed": Reading(None, "refused")}
+    ship.sail(60)
+    expect(speed).to_have_text("– – rpm")
+    expect(page.get_by_test_id("setpoint")).to_have_text(re.compile(r"\d"))

@@ -104,6 +104,7 @@ def test_without_a_pin_the_page_says_how_to_set_one(open_page):
         page = open_page(bridge.url)
         show_view(page, "alarms")
         expect(page.get_by_test_id("alarm-list")).to_contain_text("Cleared, not acknowledged")
+        expect(page.get_by_test_id("alarm-list").locator("b")).to_have_text("Plug risk")
         expect(page.get_by_test_id("alarm")).to_have_text("No alarms")
         show_view(page, "setup")
         expect(page.get_by_test_id("access")).to_contain_text("dredge-advisor pin")

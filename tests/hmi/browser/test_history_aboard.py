@@ -15,8 +15,8 @@ from tests.support.bridge import show_view
 from tests.support.processes import PROGRAM, cli, free_port, running
 from tests.support.ship import Ship
 
-# For each hundredth of the trend's 15 minutes, whether the setpoint's blue, or the actual velocity's
-# white on top of it, is drawn there.
+# For each hundredth of the trend's 15 minutes, whether the setpoint's blue, or the actual
+# velocity's white on top of it, is drawn there.
 SETPOINT_DRAWN = """() => {
   const canvas = document.querySelector("[data-testid=trend] canvas");
   const { offsetLeft: left, offsetWidth: wide } = document.querySelector(".u-over");

@@ -1,5 +1,6 @@
 """Changes made in Chromium to the running service: seen, undone, and confirmed only if true."""
 
+import csv
 import errno
 import os
 import re
@@ -8,14 +9,12 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from advisor.record.entries import Happening
-from advisor.record.reader import read_entries
-from advisor.types.events import StateStopReason
 from drivers.reading import Reading
 from simulator.events import Stop
 from simulator.scenario import Route, Section
 from simulator.scenarios import scenario
 from tests.support.bridge import press, show_view, unlock
+from tests.support.processes import cli
 from tests.support.ship import THREE_SIGNALS
 
 TWO_ROUTES = replace(
@@ -117,7 +116,7 @@ def test_on_a_full_disk_nothing_is_called_recorded(aboard, monkeypatch):
     expect(page.get_by_test_id("access")).to_contain_text("The storage has a fault")
 
 
-def test_a_stops_reason_is_asked_for_during_the_stop_and_after_it(aboard, tmp_path):
+def test_a_stops_reason_is_given_during_it_or_after_it_and_reaches_the_office(aboard, tmp_path):
     ship, page = aboard(STOPS)
     show_view(page, "overview")
     button = page.get_by_test_id("stop-reason")
@@ -125,8 +124,6 @@ def test_a_stops_reason_is_asked_for_during_the_stop_and_after_it(aboard, tmp_pa
     press(page, "Why stopped?", "Ship traffic")
     expect(page.get_by_role("status")).to_have_text("The stop’s reason is recorded.")
     expect(button).to_have_text("Ship traffic")
-    recorded = [e.event for e in read_entries(tmp_path / "state") if isinstance(e, Happening)]
-    assert recorded[-1] == StateStopReason(reason="traffic")
 
     ship.sail_until(lambda advice: advice["status"] != "stopped")
     expect(button).to_have_count(0)
@@ -135,6 +132,12 @@ def test_a_stops_reason_is_asked_for_during_the_stop_and_after_it(aboard, tmp_pa
     ship.sail_until(lambda advice: advice["status"] != "stopped")
     press(page, "Why did it stop?", "Weather")
     expect(button).to_have_count(0)
+
+    ship.stop()
+    result = cli("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")
+    assert result.returncode == 0, result.stderr
+    with (tmp_path / "out" / "stops.csv").open(encoding="utf-8-sig") as file:
+        assert [stop["reason"] for stop in csv.DictReader(file)] == ["Ship traffic", "Weather"]
 
 
 def test_enter_on_cancel_cancels(aboard):

@@ -4,7 +4,7 @@ import { named, t } from "./text.js";
 
 const KEYS = { velocity: "velocity_m_s", density: "density_kg_m3", pressure: "pressure_drop_pa" };
 
-export const kindOf = (signal) => (signal.endsWith("pressure") ? "pressure" : signal);
+export const kindOf = (signal) => (signal.endsWith("stream_pressure") ? "pressure" : signal);
 
 // The signal "pressure" is one gauge at the pump, or the drop between two.
 export const gaugeName = (signal, frame) =>

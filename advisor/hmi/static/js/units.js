@@ -30,6 +30,7 @@ const US = {
   velocity: ["ft/s", FOOT_M, 1],
   density: ["SG", 1000, 2],
   pressure: ["psi", 6894.757, 0],
+  suction_pressure: ["psi", 6894.757, 1],
   length: ["ft", FOOT_M, 0],
   bore: ["in", 0.0254, 1],
   mass: ["ton", SHORT_TON_T, 0],
@@ -39,11 +40,15 @@ const US = {
   pump_power: ["hp", 0.7457, 0],
   energy: ["kWh/ton·mi", 1 / (SHORT_TON_T * MILE_KM), 2],
 };
-const PRESSURES = { bar: ["bar", 1e5, 1], kPa: ["kPa", 1e3, 0], MPa: ["MPa", 1e6, 2] };
+// A vacuum has less than one bar to move in, so it is shown more finely.
+const PRESSURES = {
+  pressure: { bar: ["bar", 1e5, 1], kPa: ["kPa", 1e3, 0], MPa: ["MPa", 1e6, 2] },
+  suction_pressure: { bar: ["bar", 1e5, 2], kPa: ["kPa", 1e3, 0], MPa: ["MPa", 1e6, 3] },
+};
 
 function unitOf(kind) {
   if (display.units === "us") return US[kind];
-  return kind === "pressure" ? PRESSURES[display.pressure] : METRIC[kind];
+  return PRESSURES[kind]?.[display.pressure] ?? METRIC[kind];
 }
 
 export const symbol = (kind) => unitOf(kind)[0];

@@ -8,8 +8,13 @@ import { duration } from "../units.js";
 
 const SHELF_TIMES_S = [900, 3600, 14400];
 
-const textOf = ({ alarm, meter, text }) =>
-  meter ? t("alarms.of_meter", { meter: named("meter", meter) }) : named("alarm", alarm, text);
+// One that is no longer active keeps its name and loses its order, which a glance would obey.
+function textOf({ alarm, meter, text, active }) {
+  if (meter)
+    return t(active ? "alarms.of_meter" : "alarms.name_of_meter", { meter: named("meter", meter) });
+  return named(active ? "alarm" : "alarm_name", alarm, text);
+}
+
 const eventOf = (kind, { alarm, meter }) => ({ kind, alarm, ...(meter && { meter }) });
 const shelved = (entry) => entry.shelved_for_s != null;
 

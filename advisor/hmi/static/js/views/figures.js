@@ -1,14 +1,18 @@
 // The main screen's smaller figures.
 
 import { mayChange } from "../changes.js";
-import { gaugeName, gaugesOf, readingOf } from "../instruments.js";
+import { gaugeName, gaugesOf, kindOf, readingOf } from "../instruments.js";
 import { Caution, Figure, Icon, html } from "../parts.js";
 import { named, t } from "../text.js";
 import { UNKNOWN, countdown, digits, symbol } from "../units.js";
 import { askSoil } from "./setup.js";
 
-// The line's rating is held against the gauge at the pump.
-const RATED = ["pressure", "upstream_pressure"];
+// The line's rating is shown at the pump's gauge, which is the highest as a rule.
+const LIMITS = {
+  pressure: "max_pressure_pa",
+  upstream_pressure: "max_pressure_pa",
+  suction_pressure: "min_suction_pressure_pa",
+};
 
 export function Figures({ frame }) {
   const advice = frame?.advice ?? {};
@@ -48,14 +52,14 @@ export function Figures({ frame }) {
 
 export function Gauge({ signal, frame, note }) {
   const { value, fault, unused } = readingOf(signal, frame);
-  const rating = RATED.includes(signal) ? frame?.line.max_pressure_pa : null;
-  const limit = rating != null && t("overview.rated", { limit: digits("pressure", rating) });
+  const [kind, limitPa] = [kindOf(signal), frame?.line[LIMITS[signal]]];
+  const limit = limitPa != null && t("overview.rated", { limit: digits(kind, limitPa) });
   return html`
     <${Figure}
       id=${signal}
       label=${gaugeName(signal, frame)}
-      value=${digits("pressure", value)}
-      unit=${symbol("pressure")}
+      value=${digits(kind, value)}
+      unit=${symbol(kind)}
       doubted=${unused}
       note=${fault ? html`<${Caution} fault=${fault} />` : note || limit}
     />
