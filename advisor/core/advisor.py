@@ -92,11 +92,11 @@ class Advisor:
             case events.ReturnToService():
                 meters.return_to_service(event.meter)
             case events.AcknowledgeAlarm():
-                guide.acknowledge(event.alarm, self._transport.line)
+                guide.acknowledge(event.alarm, event.meter, self._transport.line)
             case events.ShelveAlarm():
-                guide.state.alarms.shelve(event.alarm, now_s + event.duration_s)
+                guide.state.alarms.shelve(event.alarm, event.meter, now_s + event.duration_s)
             case events.UnshelveAlarm():
-                guide.state.alarms.states[event.alarm].shelved_until_s = 0.0
+                guide.state.alarms.unshelve(event.alarm, event.meter)
             case events.BedSeen():
                 self._estimator.bed_seen(self._transport.line, now_s)
             case events.StateStopReason():

@@ -75,6 +75,7 @@ def advice_of(
         d50_mm=round(belief.d50_mm, 3) if grain_is_known else None,
         regime=_regime(settings, line, belief, mixture) if mixture else None,
         alarms=decision.alarms,
+        alarms_not_judged=decision.alarms_not_judged,
         production_at_setpoint_t_h=_per_hour(tonnes_per_m, decision.setpoint_m_s),
         specific_energy_at_setpoint_kwh_t_km=energy_at_setpoint,
         tonnes_indicative=not (meters.density.calibrated and meters.velocity.calibrated),

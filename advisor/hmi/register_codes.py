@@ -64,6 +64,8 @@ _REASONS = (
     "pump_limit_power",
     "pump_limit_suction",
     "booster_starved",
+    "meters_disagree",
+    "samples_too_sparse",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

@@ -54,7 +54,8 @@ class AlarmEntry:
 class MeterHealth:
     """In the terms of NAMUR NE 107.
 
-    `fault` is one of a Sample's faults, or stuck, out_of_service, zero_off or uncalibrated.
+    `fault` is one of a Sample's faults, or stuck, dropout, intermittent, out_of_service, zero_off
+    or uncalibrated.
     """
 
     meter: MeterName

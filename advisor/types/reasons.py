@@ -31,6 +31,9 @@ REASONS: dict[str, str] = {
     "pressure_too_high": (
         "The pressure is too high for the stated line: check its length, its bore and the tag."
     ),
+    "samples_too_sparse": (
+        "The samples are over a minute apart, too far to learn from, so the advice stays cautious."
+    ),
     # flushing
     "flushing": "The line carries water, and the setpoint is held for the next cut.",
     # learning
@@ -60,6 +63,7 @@ REASONS: dict[str, str] = {
     "pump_limit_power": "The drive is at full power and short of the setpoint: dig less.",
     "pump_limit_suction": "The pump's vacuum is at its limit: dig less.",
     "booster_starved": "The booster's inlet pressure is too low: slow the booster.",
+    "meters_disagree": "Velocity and pressure cannot both be right: dig less until it is checked.",
     "shadow": "Shadow mode: the advisor learns and records, but gives no setpoint.",
 }
 

@@ -20,7 +20,8 @@ def test_each_meter_fault_gives_one_alarm_and_no_harm():
 def test_with_only_the_velocity_the_low_velocity_alarm_still_works():
     voyage = sail(scenario("velocity-only"))
     rows = voyage.between(HOUR_S + 20)
-    assert {(row["status"], row["reason_code"]) for row in rows} == {("degraded", "only_velocity")}
+    assert {row["status"] for row in rows} == {"degraded"}
+    assert {row["reason_code"] for row in rows if row["action"] == "hold"} == {"only_velocity"}
     assert {row["line_concentration"] for row in rows[1:]} == {None}
     first_slow_s = next(row["t"] for row in rows if row["true_velocity"] < row["true_deposit"])
     assert 2 * HOUR_S < voyage.onsets("below_deposit")[0] < first_slow_s

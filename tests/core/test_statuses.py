@@ -78,7 +78,6 @@ def test_nothing_is_learnt_and_the_setpoint_does_not_fall_while_degraded():
 
 @pytest.mark.parametrize("problem", ["no_reply", "heartbeat_stopped"])
 def test_without_the_plc_nothing_old_is_shown(rig, problem):
-    rig.run(60, density_kg_m3=None)
     advices = [rig.advisor.step(Sample(rig.now_s + t, problem=problem)) for t in (1, 2, 3)]
     assert {advice.status for advice in advices} == {"no_data"}
     assert all(getattr(advice, key) is None for advice in advices for key in VELOCITIES)

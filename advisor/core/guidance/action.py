@@ -1,6 +1,6 @@
 """What the crew should do, and why."""
 
-from advisor.core.guidance.steering import Word
+from advisor.core.guidance.word import Word
 from advisor.core.meters import Readings
 from advisor.core.pump import Limits
 from advisor.core.transport import Line
@@ -11,6 +11,10 @@ _URGENT: tuple[Alarm, ...] = (
     "plug_risk",
     "limit_below_deposit",
     "bed_building",
+)
+_OVERLOADS: tuple[tuple[Alarm, str], ...] = (
+    ("pressure_high", "pressure_limit"),
+    ("suction_low", "pump_limit_suction"),
 )
 
 
@@ -32,24 +36,33 @@ def action_for(
         return "pump_water", urgent
     if urgent == "limit_below_deposit":
         return "reduce_density", urgent
-    if limits.overloaded_reason and not flushing:
-        return "reduce_density", urgent or limits.overloaded_reason
+    # A gauge that is lost while its alarm stands has not come down.
+    unread = (reason for name, reason in _OVERLOADS if name in alarms and name in limits.unread)
+    if (overloaded := limits.overloaded_reason or next(unread, None)) and not flushing:
+        return "reduce_density", urgent or overloaded
+    if "meters_disagree" in alarms:
+        return "reduce_density", urgent or "meters_disagree"
     if digging and word == "raise" and limits.flat_out_reason:
         return "reduce_density", urgent or limits.flat_out_reason
     if digging and stalled and not limits.in_hand:
         return "reduce_density", urgent or "pump_limit"
     if urgent == "bed_building":
         return "raise" if word == "raise" else "reduce_density", urgent
-    if "below_deposit" in alarms:
+    if "below_deposit" in alarms and word == "raise":
         return word, "below_deposit"
     return word, "booster_starved" if limits.booster_starved else None
 
 
 def degraded_by(readings: Readings, line: Line) -> str | None:
     """Why the advice for a flowing line is degraded, if it is."""
-    if readings.density_kg_m3 is None:
-        return "only_velocity" if readings.pressure_drop_pa is None else "density_unusable"
-    if readings.pressure_drop_pa is None:
+    no_pressure = readings.pressure_drop_pa is None or "pressure" in readings.broken
+    if readings.density_kg_m3 is None or "density" in readings.broken:
+        return "only_velocity" if no_pressure else "density_unusable"
+    if no_pressure:
         ends_at_booster = line.layout.has_booster and not line.layout.fixed_span
         return "booster_pressure_missing" if ends_at_booster else "pressure_unusable"
+    if readings.too_sparse:
+        return "samples_too_sparse"
+    if line.meters_disagree:
+        return "pressure_too_low"
     return line.misfit or (None if readings.route_known else "route_unknown")

@@ -17,3 +17,4 @@ class Decision(NamedTuple):
     clear_in_s: float | None = None
     """How long water must be pumped to carry out what may be solids."""
     trial: TrialPlan | None = None
+    alarms_not_judged: tuple[Alarm, ...] = ()

@@ -8,11 +8,13 @@ from advisor.core.feedback import Feedback
 from advisor.core.guidance import targets
 from advisor.core.guidance.action import action_for, degraded_by
 from advisor.core.guidance.alarms import Alarms
+from advisor.core.guidance.conditions import FLOW_ALARMS, TOO_SLOW, of_equipment, of_flow
 from advisor.core.guidance.decision import Decision
 from advisor.core.guidance.hazards import Hazards
-from advisor.core.guidance.steering import Steering
+from advisor.core.guidance.stall import Stall
 from advisor.core.guidance.targets import Targets, TargetsState
 from advisor.core.guidance.trial import Trial
+from advisor.core.guidance.word import Wording
 from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.pump import Limits
@@ -20,24 +22,20 @@ from advisor.core.stored import Schema
 from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend
 from advisor.types.advice import Alarm, Status
+from advisor.types.events import MeterName
 from advisor.types.insight import Standing, TrialHindrance
 from advisor.types.settings import Settings
 
 _SOIL_NEWS_S = 1800.0
 _LIMIT_DEADBAND = 1.03
 _NO_LIMITS = Limits()
-_FLOW_ALARMS: tuple[Alarm, ...] = (
-    "below_deposit",
-    "bed_building",
-    "plug_risk",
-    "limit_below_deposit",
-)
 
 
 @dataclass
 class GuideState:
     targets: TargetsState = field(default_factory=TargetsState)
-    steering: Steering = field(default_factory=Steering)
+    wording: Wording = field(default_factory=Wording)
+    stall: Stall = field(default_factory=Stall)
     hazards: Hazards = field(default_factory=Hazards)
     alarms: Alarms = field(default_factory=Alarms)
     trial: Trial = field(default_factory=Trial)
@@ -100,32 +98,32 @@ class Guide:
     ) -> Decision:
         state, now_s = self.state, readings.now_s
         if line.interrupted:
-            self.interrupt(now_s)
+            self.interrupt(now_s, stopped=line.flow == "stopped" and line.stop_doubted_s is None)
         for departure in residual.departures:
             state.hazards.note(departure)
         if residual.soil_verdict:
             state.soil_verdict, state.soil_verdict_s = residual.soil_verdict, now_s
 
-        if readings.unusable in ("plc_silent", "heartbeat_stopped"):
-            return self._without_plc(readings.unusable, now_s)
-        if readings.unusable:
-            return Decision("bad_data", readings.unusable, state.alarms.active)
-        needs_repair = readings.broken or not readings.route_known
-        present: set[Alarm] = {"meter_fault"} if needs_repair else set()
-        present.update(limits.alarms)
+        conditions = of_equipment(readings, line, limits)
+        conditions["soil_changed"] = bool(self._soil_news(now_s))
         if line.flow == "stopped":
-            return self._stopped(line, present, now_s)
-        if line.flow == "unread" or line.velocity is None:
-            return Decision("bad_data", "velocity_unusable", self._update_alarms(present, now_s))
-        return self._flowing(readings, line, line.velocity, residual, limits, present)
+            return self._stopped(line, conditions, now_s)
+        if line.flow == "flowing" and line.velocity:
+            return self._flowing(readings, line, line.velocity, residual, limits, conditions)
+        why = readings.unusable or "velocity_unusable"
+        frozen: tuple[Alarm, ...] = ("plc_lost",) if why == "heartbeat_stopped" else ()
+        not_judged = state.alarms.update(conditions, now_s, at_once=frozen)
+        status: Status = "no_data" if conditions.get("plc_lost") else "bad_data"
+        return Decision(status, why, state.alarms.active, alarms_not_judged=not_judged)
 
-    def interrupt(self, now_s: float) -> None:
-        """The flow has stopped, or has gone unwatched."""
-        self.state.hazards.clear()
+    def interrupt(self, now_s: float, *, stopped: bool = False) -> None:
+        """The flow has stopped, or has gone unwatched. What went unwatched has not got better."""
+        if stopped:
+            self.state.hazards.clear()
         self.state.trial.hinder("flow", now_s)
 
-    def acknowledge(self, alarm: Alarm, line: Line) -> None:
-        self.state.alarms.acknowledge(alarm)
+    def acknowledge(self, alarm: Alarm, meter: MeterName | None, line: Line) -> None:
+        self.state.alarms.acknowledge(alarm, meter)
         if alarm == "stopped_with_solids" and line.velocity is not None:
             self.state.stopped_at_m = None
 
@@ -152,35 +150,27 @@ class Guide:
         state = self.state
         return state.soil_verdict if now_s - state.soil_verdict_s < _SOIL_NEWS_S else None
 
-    def _update_alarms(
-        self, present: set[Alarm], now_s: float, at_once: tuple[Alarm, ...] = ()
-    ) -> tuple[Alarm, ...]:
-        if self.state.stopped_at_m is not None:
-            present.add("stopped_with_solids")
-        if self._soil_news(now_s):
-            present.add("soil_changed")
-        self.state.alarms.update(present, now_s, at_once)
-        return self.state.alarms.active
-
-    def _without_plc(self, reason_code: str, now_s: float) -> Decision:
-        """One cause, one alarm: nothing else can be judged without the PLC."""
-        frozen = reason_code == "heartbeat_stopped"
-        alarms = self._update_alarms({"plc_lost"}, now_s, ("plc_lost",) if frozen else ())
-        if "plc_lost" in alarms:
-            alarms = self._update_alarms({"plc_lost"}, now_s, ("meter_fault", *_FLOW_ALARMS))
-        return Decision("no_data", reason_code, alarms)
-
-    def _stopped(self, line: Line, present: set[Alarm], now_s: float) -> Decision:
+    def _stopped(self, line: Line, conditions: dict[str, bool | None], now_s: float) -> Decision:
+        """The velocity reads as stopped. Until that is believed, the line cannot be judged."""
         state, setpoint_m_s = self.state, self.state.targets.setpoint.value_m_s
         if line.stopped_with_solids:
             state.stopped_at_m = line.odometer_m
-        with_solids = state.stopped_at_m is not None
+        believed = line.stop_doubted_s is None
+        if believed:
+            conditions |= dict.fromkeys(FLOW_ALARMS, False)
+            conditions["stopped_with_solids"] = state.stopped_at_m is not None
+        not_judged = state.alarms.update(conditions, now_s, at_once=FLOW_ALARMS if believed else ())
+        alarms = state.alarms.active
+        urgent = next(
+            (name for name in ("stopped_with_solids", "plug_risk") if name in alarms), None
+        )
         return Decision(
             "stopped",
-            "stopped_with_solids" if with_solids else "stopped",
-            self._update_alarms(present, now_s, _FLOW_ALARMS if line.interrupted else ()),
-            "pump_water" if with_solids and not self._settings.model.shadow else None,
+            urgent or "stopped",
+            alarms,
+            "pump_water" if urgent and not self._settings.model.shadow else None,
             clear_in_s=line.doubt_left_m / setpoint_m_s if setpoint_m_s else None,
+            alarms_not_judged=not_judged,
         )
 
     def _flowing(
@@ -190,22 +180,24 @@ class Guide:
         velocity: Trend,
         residual: Residual,
         limits: Limits,
-        present: set[Alarm],
+        conditions: dict[str, bool | None],
     ) -> Decision:
         state, settings, now_s = self.state, self._settings, readings.now_s
-        hazards, steering, trial = state.hazards, state.steering, state.trial
+        hazards, wording, trial = state.hazards, state.wording, state.trial
         degraded = degraded_by(readings, line)
         status: Status = "advising" if self._belief.has_learnt else "learning"
         if degraded or line.is_flushing:
             status = "degraded" if degraded else "flushing"
 
         deposit_m_s = self.targets.floor.deposit_m_s(line, route_known=readings.route_known)
-        present.update(self._dangers(line, velocity, deposit_m_s))
+        conditions |= self._dangers(readings, line, velocity, deposit_m_s)
         hold_up = hazards.bed_building or hazards.plug_risk or trial.running
         setpoint_m_s = self.targets.move(
             line, velocity, residual, status, deposit_m_s, hold_up=hold_up
         )
-        alarms = self._update_alarms(present, now_s)
+        not_now = TOO_SLOW if hazards.recovering else ()
+        not_judged = state.alarms.update(conditions, now_s, not_now=not_now)
+        alarms = state.alarms.active
 
         if trial.plan:
             slowest_m_s = min(velocity.quick, trial.plan.velocity_m_s)
@@ -221,18 +213,20 @@ class Guide:
             trial.follow(now_s, line.step_s, velocity.quick if line.digging else None)
         aim_m_s = trial.plan.velocity_m_s if trial.plan and trial.running else setpoint_m_s
         margin = settings.pipeline.deposit_margin
-        steering.update(velocity, aim_m_s, deposit_m_s, margin, line.pressure, line.step_s)
+        wording.update(velocity, aim_m_s, line.step_s)
+        state.stall.update(
+            wording.word, velocity, aim_m_s, deposit_m_s, margin, line.pressure, line.step_s
+        )
 
         action, reason = action_for(
             alarms,
-            steering.word,
+            wording.word,
             limits,
             digging=line.digging,
             flushing=status == "flushing",
-            stalled=steering.pump_limited and velocity.quick < setpoint_m_s,
+            stalled=state.stall.pump_limited and velocity.quick < setpoint_m_s,
         )
-        # The alarms speak for themselves; only the reason can say why the advice is degraded.
-        reason = degraded or reason or self._quiet_reason(status, line, now_s)
+        reason = reason or degraded or self._quiet_reason(status, line, now_s)
         stuck = hazards.solids_stay and line.solids_left_m
         left_m = line.layout.whole.end_m if stuck else line.doubt_left_m
         told = readings.density_kg_m3 is not None and (line.is_known or left_m > 0)
@@ -246,6 +240,7 @@ class Guide:
             deposit_m_s,
             left_m / velocity.quick if told else None,
             trial.plan,
+            not_judged,
         )
         if settings.model.shadow:
             return decision._replace(
@@ -253,25 +248,24 @@ class Guide:
             )
         return decision
 
-    def _dangers(self, line: Line, velocity: Trend, deposit_m_s: float) -> list[Alarm]:
+    def _dangers(
+        self, readings: Readings, line: Line, velocity: Trend, deposit_m_s: float
+    ) -> dict[str, bool | None]:
         """The alarm conditions of a flowing line."""
         state, hazards = self.state, self.state.hazards
         stopped_at_m = state.stopped_at_m
         if stopped_at_m is not None and line.odometer_m - stopped_at_m > line.layout.whole.end_m:
             state.stopped_at_m = None
-        if line.doubt_left_m:
+        if line.doubt_left_m and not line.seems_clear:
             hazards.judge(velocity, line.pressure, deposit_m_s, self._allowed_m_s, line.step_s)
         else:
             hazards.clear()
         deadband = _LIMIT_DEADBAND if "limit_below_deposit" in state.alarms.active else 1.0
         floor_m_s = self.targets.floor.least_m_s(deposit_m_s)
-        conditions: dict[Alarm, bool] = {
-            "below_deposit": hazards.below_deposit,
-            "bed_building": hazards.bed_building,
-            "plug_risk": hazards.plug_risk,
+        return of_flow(hazards, readings, line, state.alarms.active) | {
+            "stopped_with_solids": state.stopped_at_m is not None,
             "limit_below_deposit": self._allowed_m_s < floor_m_s * deadband,
         }
-        return [name for name, present in conditions.items() if present]
 
     def _quiet_reason(self, status: Status, line: Line, now_s: float) -> str:
         """Why the setpoint is what it is, when nothing more urgent is to be said."""

@@ -18,6 +18,9 @@ _EVIDENCE_LASTS_S = 150.0
 _SAGGING = 0.96
 _GAINING = 1.03
 _PRESSURE_HOLDS = 0.99
+# The reading leads its own trend by this share of the limit on a line that is being brought up.
+_RISING = 0.025
+_RISING_LASTS_S = 6.0
 
 
 @dataclass
@@ -30,6 +33,11 @@ class Hazards:
     bed_building: bool = False
     plug_risk: bool = False
     solids_stay: bool = False
+    rose_ago_s: float = _RISING_LASTS_S
+    recovering: bool = False
+    """The line is being brought back up, or is up already, although its trend still lags."""
+    could_hide_plug: bool = False
+    """The velocity is so low that only the pressure can rule a plug out."""
 
     def note(self, departure: Departure) -> None:
         self.excesses = [*self.excesses[-1:], departure.share] if departure.shows_bed else []
@@ -38,6 +46,7 @@ class Hazards:
     def clear(self) -> None:
         self.excesses = []
         self.below_deposit = self.bed_building = self.plug_risk = self.solids_stay = False
+        self.recovering = self.could_hide_plug = False
 
     def judge(
         self,
@@ -60,6 +69,10 @@ class Hazards:
         self.solids_stay = velocity.quick < _CRAWLING * min(deposit_m_s, allowed_m_s)
 
         gaining = velocity.quick > _GAINING * velocity.slow
+        lead_m_s = min(velocity.latest, velocity.before) - velocity.quick
+        self.rose_ago_s = 0.0 if lead_m_s > _RISING * deposit_m_s else self.rose_ago_s + step_s
+        self.recovering = self.rose_ago_s < _RISING_LASTS_S or velocity.latest >= deposit_m_s
+        self.could_hide_plug = share < _WELL_BELOW and not gaining
         self.below_deposit = (
             share < _CLEAR_OF_DEPOSIT if self.below_deposit else share < 1 and not gaining
         )

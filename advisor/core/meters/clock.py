@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-LONGEST_STEP_S = 15.0
+LONGEST_INTERVAL_S = 60.0
+"""Samples that are usually further apart cannot follow the mixture down the line."""
+_JITTER = 1.1
+_ALWAYS_BRIDGED_S = 15.0
 _LONGEST_GAP_S = 1e7
 
 
@@ -33,7 +36,7 @@ class Clock:
         step_s = min(elapsed_s - last_s, _LONGEST_GAP_S)
         self.last_s, self.stray_s = elapsed_s, None
         self.now_s += step_s
-        if step_s <= LONGEST_STEP_S and self.recent_steps_s[-5:] != [step_s] * 5:
+        if self.recent_steps_s[-5:] != [step_s] * 5:
             self.recent_steps_s = [*self.recent_steps_s[-4:], step_s]
             self.interval_s = sorted(self.recent_steps_s)[(len(self.recent_steps_s) - 1) // 2]
         return step_s
@@ -42,6 +45,12 @@ class Clock:
         self.last_s = self.stray_s = None
 
     @property
+    def too_sparse(self) -> bool:
+        return self.interval_s > _JITTER * LONGEST_INTERVAL_S
+
+    @property
     def bridge_s(self) -> float:
         """The longest time without a value that is no gap. One lost sample never is."""
-        return max(LONGEST_STEP_S, 2.2 * self.interval_s)
+        if self.too_sparse:
+            return LONGEST_INTERVAL_S
+        return max(_ALWAYS_BRIDGED_S, 2.2 * self.interval_s)

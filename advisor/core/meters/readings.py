@@ -29,7 +29,14 @@ class Readings(NamedTuple):
     route_known: bool = True
     signal_faults: tuple[str, ...] = ()
     broken: tuple[MeterName, ...] = ()
-    """The meters that need an electrician."""
+    """The meters that need an electrician. One that flickers may have a value all the same."""
+    out_of_service: tuple[MeterName, ...] = ()
+    too_sparse: bool = False
+    """The samples are too far apart to follow the mixture down the line."""
+    reads_backward: bool = False
+    """The velocity is below its range: the line runs back, or a wire is broken."""
+    density_is_flat: bool = False
+    """It rests at the meter's zero, as it may on water."""
     stuck: bool = False
     suspect: bool = False
     """A meter may yet turn out to be stuck."""

@@ -2,10 +2,12 @@
 
 from advisor.core.estimator import Estimator
 from advisor.core.guidance import guide
+from advisor.core.guidance.alarms import key_of
 from advisor.core.meters import meters
 from advisor.core.snapshot.stages import Stages, assemble
 from advisor.core.stored import Json, require
 from advisor.core.transport import transport
+from advisor.types.events import MeterName
 from advisor.types.settings import Settings
 
 FORMAT = 1
@@ -15,6 +17,7 @@ def _keys(names: str, **tables: Json) -> Json:
     return dict.fromkeys(names.split()) | tables
 
 
+_METERS: tuple[MeterName, ...] = ("velocity", "density", "pressure")
 _METER = _keys("fault out_until_s ever_read")
 # What is read here. Format 1 wrote every field, so one that is missing was lost.
 _REQUIRED = _keys(
@@ -60,19 +63,36 @@ def _picked(table: Json, names: str) -> Json:
 
 
 def _meters(old: Json) -> Json:
-    watches = {name: old[f"{name}_meter"] for name in ("velocity", "density", "pressure")}
+    watches = {name: old[f"{name}_meter"] for name in _METERS}
     return _picked(old, "clock signalled_route tide_m") | watches
 
 
 def _transport(old: Json) -> Json:
-    return _picked(old, "plausibility velocity_read_s flowed_s paused_s unseen") | _picked(
-        old["line"], "contents density solids_at_m blind_at_m concentration"
+    return (
+        _picked(old, "plausibility velocity_read_s flowed_s paused_s unseen")
+        | _picked(old["line"], "contents density solids_at_m blind_at_m concentration")
+        | {"may_flow": old["flowed_s"] is not None, "density_read_s": old["velocity_read_s"]}
     )
 
 
 def _guidance(old: Json) -> Json:
     learning = old["learning"]
     grain = {"d50_mm": learning["floor_grain_mm"], "followed_s": learning["refit_s"]}
-    return _picked(
-        old, "steering hazards alarms trial stopped_at_m soil_verdict soil_verdict_s"
-    ) | {"targets": _picked(old, "habit setpoint") | {"grain": grain}}
+    return _picked(old, "hazards trial stopped_at_m soil_verdict soil_verdict_s") | {
+        "targets": _picked(old, "habit setpoint") | {"grain": grain},
+        "wording": old["steering"],
+        "stall": old["steering"],
+        "alarms": _alarms(old),
+    }
+
+
+def _alarms(old: Json) -> Json:
+    """There was one `meter_fault` for all meters. It goes to those that had a fault."""
+    states = dict(old["alarms"]["states"])
+    faulty = [name for name in _METERS if old[f"{name}_meter"]["fault"]]
+    lost = [name for name in faulty if old[f"{name}_meter"]["ever_read"]]
+    if lost:
+        states |= dict.fromkeys(
+            [key_of("meter_fault", name) for name in lost], states.pop("meter_fault")
+        )
+    return {"states": states, "active": old["alarms"]["active"], "updated_s": old["clock"]["now_s"]}

@@ -12,6 +12,7 @@ _SMOOTHING_S = 8.0
 _PEAK_DECAY_S = 3600.0
 # Longer than a spud step, in which a thin mixture could pass for water.
 _ZERO_RUN_S = 120.0
+_FEWEST_IN_RUN = 8
 _ZEROS_KEPT = 9
 _ZERO_WORTH_TELLING_KG_M3 = 12.0
 _DENSEST = 0.65
@@ -64,7 +65,7 @@ class DensityMeter:
         self.run.append(reading)
         self.run_s += step_s
         self.run_m += step_m
-        if self.run_s < _ZERO_RUN_S:
+        if self.run_s < _ZERO_RUN_S or len(self.run) < _FEWEST_IN_RUN:
             return 0.0
         run, run_m = self.run, self.run_m
         self.interrupt_run()

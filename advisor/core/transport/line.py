@@ -54,6 +54,13 @@ class Line(NamedTuple):
     zero_moved: bool = False
     """Earlier concentrations were measured against another zero."""
     stopped_with_solids: bool = False
+    """The line has stopped, and holds solids or may hold them."""
+    stop_doubted_s: float | None = None
+    """For how long the velocity has read as stopped, while that is not yet believed."""
+    meters_disagree: bool | None = None
+    """The pressure has collapsed, and the velocity has not stirred. None if it cannot be told."""
+    seems_clear: bool = False
+    """Solids may have been missed, but none were seen and the meters now speak for water."""
 
     @property
     def is_known(self) -> bool:

@@ -27,6 +27,9 @@ _RAISE_S = 45.0
 _CLEAR_S = 900.0
 _CLEAR_ON_WATER_S = 60.0
 _FAR_ABOVE = 1.8
+# A valve or a failing pump that takes this much off the pressure moves the velocity far more.
+_COLLAPSED = 0.7
+_STIRRED = 0.025
 
 
 class SmoothPipe:
@@ -48,6 +51,20 @@ class Plausibility:
     misfit: Misfit | None = None
     wrong_s: float = 0.0
     right_s: float = 0.0
+    agreed_m_s: float | None = None
+    """The velocity when the pressure last fitted it, for as long as it has not stirred since."""
+    agreed_pa: float = 0.0
+    """Where the pressure had been then."""
+
+    def disagree(self, velocity: Trend, pressure: Trend | None) -> bool | None:
+        """Whether the pressure has collapsed under a velocity that stays as it was."""
+        if self.agreed_m_s and abs(velocity.quick / self.agreed_m_s - 1) > _STIRRED:
+            self.agreed_m_s = None
+        if not self.agreed_m_s:
+            return False
+        if pressure is None:
+            return None
+        return self.wrong_s > 0 and pressure.quick < _COLLAPSED * self.agreed_pa
 
     def check(
         self,
@@ -89,6 +106,7 @@ class Plausibility:
                 self.misfit = seen
             return friction_m
         self.wrong_s = max(0.0, self.wrong_s - step_s)
+        self.agreed_m_s, self.agreed_pa = velocity.quick, pressure.slow
         if self.misfit == "pressure_too_low":
             telling = on_water or friction_m > _FAR_ABOVE * water_m
             self.right_s += step_s * (_CLEAR_S / _CLEAR_ON_WATER_S if telling else 1.0)

@@ -1,6 +1,7 @@
 """Follows the flow, and the solids that it carries, from one sample to the next."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from advisor.core.belief import Belief
 from advisor.core.feedback import Feedback
@@ -12,7 +13,9 @@ from advisor.core.transport.contents import Contents
 from advisor.core.transport.density import DensityMeter
 from advisor.core.transport.line import Flow, Inlet, Line
 from advisor.core.transport.plausibility import Plausibility, SmoothPipe
+from advisor.core.transport.stops import StopCheck
 from advisor.core.transport.trend import Trend, followed
+from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
 # A hole in the density readings of this share of the measured stretch is filled with the mean.
@@ -21,8 +24,16 @@ _BRIDGED_SHARE = 0.1
 _LOOKING_BACK_M = 1400.0
 # In a shorter pause nobody adds pipe or moves the dredger.
 _LONG_PAUSE_S = 120.0
-# A line cannot stop from this velocity between two samples, but a meter can drop out.
-_TOO_FAST_TO_STOP_M_S = 1.5
+# In a shorter time unseen, a cutter that was up cannot have begun to dig.
+_UNSEEN_S = 45.0
+# Beyond any meter's zero error, for so many samples on end, a standing line's meter reads solids.
+_SURELY_SOLIDS = 0.045
+_SOLID_SAMPLES = 3
+# As multiples of clear water in a smooth pipe. A slow mixture takes several times as much.
+_LIKE_WATER = (0.5, 1.5)
+_COMING_UP_S = 120.0
+# A line that runs back has less than the pressure that would drive it forward at this velocity.
+_BACKFLOW_M_S = 2.5
 _ZERO_JUMP = 0.005
 
 
@@ -46,7 +57,15 @@ class TransportState:
     """When that stop or gap began; None if it cannot be told."""
     unseen: bool = False
     """The velocity was not read for part of that time."""
-    stopped_samples: int = 0
+    may_flow: bool = False
+    """It has not been seen to stand since it last flowed."""
+    density_read_s: float | None = None
+    solid_samples: int = 0
+    resumed_s: float = 0.0
+    pressure_read_s: float = 0.0
+    before_gap: tuple[Trend | None, Trend | None] = (None, None)
+    """The velocity and the pressure, for a gap that turns out to be short."""
+    stop: StopCheck = field(default_factory=StopCheck)
 
 
 SCHEMA = Schema(
@@ -54,8 +73,9 @@ SCHEMA = Schema(
     TransportState,
     facts=(
         *("contents", "solids_at_m", "blind_at_m", "plausibility.misfit"),
+        *("plausibility.agreed_m_s", "plausibility.agreed_pa"),
         *("density.zero", "density.zeros", "density.peak"),
-        *("velocity_read_s", "flowed_s", "paused_s", "unseen"),
+        *("velocity_read_s", "flowed_s", "paused_s", "unseen", "may_flow", "density_read_s"),
     ),
 )
 
@@ -70,6 +90,7 @@ class Transport:
     def _use(self, settings: Settings, layout: Layout) -> None:
         self._settings, self.layout = settings, layout
         self._smooth_pipe = SmoothPipe(layout.measured)
+        self._weight_pa_m = settings.water.density_kg_m3 * GRAVITY_M_S2
 
     @property
     def line(self) -> Line:
@@ -88,26 +109,38 @@ class Transport:
         gap = read_s is not None and now_s - read_s > readings.bridge_s
         if gap:
             self._lose_sight(read_s)
-        if velocity_m_s is None:
+        self._watch_inlet(readings)
+        if velocity_m_s is None and not self._runs_back(readings):
             return self._line("unread", interrupted=gap)
-        state.velocity_read_s = now_s
-        if velocity_m_s < STOPPED_M_S:
-            return self._stop(now_s)
+        if velocity_m_s is None or velocity_m_s < STOPPED_M_S:
+            return self._stop(readings, gap=gap)
 
+        state.velocity_read_s = now_s
         step_s, long_pause = self._resume(now_s)
         zero = state.density.zero
         velocity = self._carry(readings, velocity_m_s, step_s)
+        pressure = self._follow_pressure(readings)
+        if not step_s:
+            self._recall_trends()
+        lift_pa = self._weight_pa_m * self.layout.measured.lift_m(readings.tide_m)
+        state.stop.flowing(now_s, velocity_m_s, pressure.quick if pressure else None, lift_pa)
+        friction_m = self._weigh_pressure(readings, velocity, belief, step_s)
+        read = readings.pressure_drop_pa is not None
         return self._line(
             "flowing",
             step_s,
-            self._weigh_pressure(readings, velocity, belief, step_s),
+            friction_m,
             interrupted=gap,
             after_long_pause=long_pause,
             zero_moved=abs(state.density.zero - zero) > _ZERO_JUMP,
+            meters_disagree=state.plausibility.disagree(velocity, pressure if read else None),
+            seems_clear=self._seems_clear(now_s, velocity, friction_m),
         )
 
     def restart(self) -> None:
         self._lose_sight(None)
+        self.state.density_read_s = None
+        self.state.stop.forget()
 
     def reconfigure(self, settings: Settings, layout: Layout) -> None:
         """Keep what is still true under other settings, or on another route."""
@@ -128,7 +161,7 @@ class Transport:
         self._use(settings, layout)
 
     def _line(
-        self, flow: Flow, step_s: float = 0.0, friction_m: float | None = None, **happened: bool
+        self, flow: Flow, step_s: float = 0.0, friction_m: float | None = None, **happened: Any
     ) -> Line:
         state, layout, density = self.state, self.layout, self.state.density
         solids_left_m = self._left_m(state.solids_at_m)
@@ -152,16 +185,38 @@ class Transport:
             **happened,
         )
 
-    def _stop(self, now_s: float) -> Line:
-        state = self.state
-        state.stopped_samples += 1
-        if (
-            state.stopped_samples == 1
-            and state.velocity is not None
-            and state.velocity.quick > _TOO_FAST_TO_STOP_M_S
-        ):
-            return self._line("stopped")
-        with_solids = self._left_m(state.solids_at_m) > 0
+    def _watch_inlet(self, readings: Readings) -> None:
+        """Note solids that are seen, or may be missed, while the flow is not being followed."""
+        state, density_kg_m3 = self.state, readings.density_kg_m3
+        read_s, unseen_s = state.density_read_s, max(_UNSEEN_S, readings.bridge_s)
+        if state.may_flow and (read_s is None or readings.now_s - read_s > unseen_s):
+            self._doubt()
+        if density_kg_m3 is None:
+            return
+        state.density_read_s = readings.now_s
+        concentration = self._settings.concentration(density_kg_m3) - state.density.zero
+        state.solid_samples = state.solid_samples + 1 if concentration > _SURELY_SOLIDS else 0
+        if state.solid_samples >= _SOLID_SAMPLES:
+            state.solids_at_m = state.contents.odometer_m
+
+    def _runs_back(self, readings: Readings) -> bool:
+        """A broken wire also reads below the range, but then the pressure stays up."""
+        if not readings.reads_backward:
+            return False
+        if readings.pressure_drop_pa is None:
+            return self.state.stop.zeros > 0
+        head_m = readings.pressure_drop_pa / self._weight_pa_m
+        heaviness = 1 + self._settings.relative_density * self.state.density.peak
+        friction_m = self.layout.measured.friction_m(head_m, 0.0, readings.tide_m, heaviness)
+        return friction_m < self._smooth_pipe.head_m(_BACKFLOW_M_S)
+
+    def _stop(self, readings: Readings, *, gap: bool) -> Line:
+        state, now_s = self.state, readings.now_s
+        if not state.stop.believes(readings):
+            return self._line("stopped", interrupted=gap, stop_doubted_s=now_s - state.stop.read_s)
+        with_solids = self._doubt_left_m() > 0
+        state.velocity_read_s, state.may_flow, state.before_gap = now_s, False, (None, None)
+        state.plausibility.agreed_m_s = None
         self._lose_contents()
         self._pause(now_s)
         return self._line("stopped", interrupted=True, stopped_with_solids=with_solids)
@@ -169,6 +224,7 @@ class Transport:
     def _lose_sight(self, since_s: float | None) -> None:
         """The flow has gone unwatched. `since_s` is None after a restart."""
         state = self.state
+        state.before_gap = (None, None) if since_s is None else (state.velocity, state.pressure)
         self._lose_contents()
         state.unseen |= state.velocity_read_s is not None
         state.velocity_read_s = None
@@ -183,14 +239,48 @@ class Transport:
     def _resume(self, now_s: float) -> tuple[float, bool]:
         """The time of flow since the last usable sample, and whether a long pause ends here."""
         state = self.state
-        flowed_s, state.flowed_s, state.stopped_samples = state.flowed_s, now_s, 0
+        flowed_s, state.flowed_s, state.may_flow = state.flowed_s, now_s, True
         if flowed_s is not None:
             return now_s - flowed_s, False
         long_pause = state.paused_s is None or now_s - state.paused_s > _LONG_PAUSE_S
         if long_pause and state.unseen:
             self._doubt()
+        if long_pause:
+            state.resumed_s, state.before_gap = now_s, (None, None)
         state.unseen = False
         return 0.0, long_pause
+
+    def _recall_trends(self) -> None:
+        """After a short gap, a velocity that has sagged in it must still count as sagging."""
+        state = self.state
+        (velocity, pressure), state.before_gap = state.before_gap, (None, None)
+        if velocity and state.velocity:
+            state.velocity = state.velocity._replace(slow=velocity.slow)
+        if pressure and state.pressure:
+            state.pressure = state.pressure._replace(slow=pressure.slow)
+
+    def _seems_clear(self, now_s: float, velocity: Trend, friction_m: float | None) -> bool:
+        state, layout = self.state, self.layout
+        if self._left_m(state.solids_at_m) or not state.density.reads_water:
+            return False
+        if now_s - state.resumed_s < _COMING_UP_S:
+            return True
+        if friction_m is None or layout.measured.end_m < layout.whole.end_m:
+            return False
+        return (
+            _LIKE_WATER[0] < friction_m / self._smooth_pipe.head_m(velocity.quick) < _LIKE_WATER[1]
+        )
+
+    def _follow_pressure(self, readings: Readings) -> Trend | None:
+        """The trend outlasts a hole as long as the velocity's does."""
+        state = self.state
+        since_s = readings.now_s - state.pressure_read_s
+        if since_s > readings.bridge_s:
+            state.pressure = None
+        if readings.pressure_drop_pa is not None:
+            state.pressure = followed(state.pressure, readings.pressure_drop_pa, since_s)
+            state.pressure_read_s = readings.now_s
+        return state.pressure
 
     def _carry(self, readings: Readings, velocity_m_s: float, step_s: float) -> Trend:
         """Move the contents on. Returns the velocity's trend."""
@@ -230,26 +320,27 @@ class Transport:
     ) -> float | None:
         """Returns the friction over the measured stretch, where the pressure tells it."""
         state, run = self.state, self.layout.measured
-        if readings.pressure_drop_pa is None:
-            state.pressure = None
+        if readings.pressure_drop_pa is None or state.pressure is None:
             return None
-        state.pressure = followed(state.pressure, readings.pressure_drop_pa, step_s)
         if not readings.route_known or self.layout.booster_unmeasured:
             return None
+        water_m = self._smooth_pipe.head_m(velocity.quick)
         learnt = belief.resistance if belief.has_learnt and state.density.reads_water else None
         friction_m = state.plausibility.check(
             velocity,
             state.pressure,
             state.concentration,
             run,
-            self._smooth_pipe.head_m(velocity.quick),
+            water_m,
             learnt.water_m(velocity.quick) if learnt else None,
             readings.tide_m,
             step_s,
             self._settings,
             filled=state.contents.known_m >= run.end_m,
         )
-        if state.plausibility.misfit == "pressure_too_high":
+        # A density meter that is dead at its zero looks like one that is clamped on water.
+        unlike_water = readings.density_is_flat and (friction_m or 0.0) > _LIKE_WATER[1] * water_m
+        if unlike_water or state.plausibility.misfit == "pressure_too_high":
             self._doubt()
         return friction_m
 

@@ -20,6 +20,7 @@ TOO_SPARSE = (
 
 _FAULTS = {
     "stuck": "stuck on one value",
+    "dropout": "dropped to zero",
     "missing": "no value",
     "flagged": "flagged as bad",
     "not_finite": "no number",

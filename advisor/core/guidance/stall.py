@@ -1,16 +1,11 @@
-"""Says in one word how the velocity stands to its aim, and notices a pump that cannot get there."""
+"""Notices a pump that cannot bring the velocity up to its aim."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
+from advisor.core.guidance.word import RAISE, Word
 from advisor.core.transport.trend import Trend
 
-Word = Literal["raise", "hold", "lower"]
-
-# Shares of the aim at which each word begins and ends. Too slow is the worse fault.
-_RAISE = (0.965, 0.99)
-_LOWER = (1.05, 1.02)
 # A pump is at its limit when the velocity gains nothing for this long, although it works harder.
 _STALLED_S = 180.0
 _GAIN = 1.02
@@ -20,8 +15,7 @@ _UNANSWERED_S = 420.0
 
 
 @dataclass
-class Steering:
-    word: Word = "hold"
+class Stall:
     pump_limited: bool = False
     stalled_s: float = 0.0
     best_m_s: float = 0.0
@@ -30,6 +24,7 @@ class Steering:
 
     def update(
         self,
+        word: Word,
         velocity: Trend,
         aim_m_s: float,
         deposit_m_s: float,
@@ -38,21 +33,16 @@ class Steering:
         step_s: float,
     ) -> None:
         share = velocity.quick / aim_m_s
-        if share < _RAISE[self.word == "raise"]:
-            self.word = "raise"
-        elif share > _LOWER[self.word == "lower"]:
-            self.word = "lower"
-        else:
-            self.word = "hold"
-
-        if self.word != "raise" or not self.easy_m_s:
+        # One reading may end the word, but says nothing of the pump.
+        short = word == "raise" or share < RAISE[0]
+        if not short or not self.easy_m_s:
             self.easy_m_s, self.easy_pressure_pa = (
                 velocity.slow,
                 pressure.slow if pressure else None,
             )
-        if share >= _RAISE[0] or velocity.slow > _GAIN * self.best_m_s:
+        if share >= RAISE[0] or velocity.slow > _GAIN * self.best_m_s:
             self.stalled_s, self.best_m_s = 0.0, velocity.slow
-            self.pump_limited &= self.word == "raise"
+            self.pump_limited &= short
             return
         self.stalled_s += step_s
         self.best_m_s = min(self.best_m_s, velocity.slow)
