@@ -7,7 +7,7 @@ from itertools import chain, islice, pairwise
 from statistics import median
 from typing import Any
 
-from drivers.logs.entries import EMPTY, FLAGGED, NOT_A_NUMBER, Value
+from drivers.logs.entries import EMPTY, FLAGGED, Value
 from drivers.logs.tally import Kind, Tally
 from drivers.logs.times import utc_label
 
@@ -18,7 +18,6 @@ _SCAN_S = 0.9
 _SLOW_SCAN_S = 1.5
 """The same where no channel comes within `_SLOW_STEP_S`: a scan may straddle a whole second."""
 _SLOW_STEP_S = 5.0
-_LOSSES: dict[Value, Kind] = {EMPTY: "empty_value", NOT_A_NUMBER: "not_a_number"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,8 +51,7 @@ class Aligner:
             time_s, values = row[0], row[1:]
             if any_sparse:
                 values = tuple(
-                    None if rare and x == EMPTY else x
-                    for x, rare in zip(values, sparse, strict=True)
+                    None if x == EMPTY and sparse[i] else x for i, x in enumerate(values)
                 )
                 if values.count(None) == len(values):
                     continue
@@ -75,15 +73,12 @@ class Aligner:
     def _grouped(self, rows: Iterable[Scan]) -> Iterator[Scan]:
         start_s, scan = 0.0, list[Value]()
         for time_s, values in rows:
-            if scan and (
-                not 0 <= time_s - start_s < self._scan_s or _share_a_signal(values, (scan,))
-            ):
+            is_apart = not 0 <= time_s - start_s < self._scan_s
+            if scan and (is_apart or _share_a_signal(values, (scan,))):
                 yield start_s, scan
                 scan = []
             if scan:
-                for position, value in enumerate(values):
-                    if value is not None:
-                        scan[position] = value
+                scan = [old if x is None else x for old, x in zip(scan, values, strict=True)]
             elif None in values:
                 start_s, scan = time_s, list(values)
             else:
@@ -101,9 +96,7 @@ class Aligner:
                     held[position], held_s[position] = value, time_s
                     trusted = trusted or value != FLAGGED
                     if isinstance(value, str):
-                        self.count(
-                            _LOSSES.get(value, "flagged"), time_s, self._rules[position].name
-                        )
+                        self.count(value, time_s, self._rules[position].name)
             if not trusted:
                 continue
             if None in values:
@@ -136,9 +129,5 @@ class Aligner:
 
 
 def _share_a_signal(values: Sequence[Value], others: Sequence[Sequence[Value]]) -> bool:
-    for position, value in enumerate(values):
-        if value is not None:
-            for other in others:
-                if other[position] is not None:
-                    return True
-    return False
+    given = [position for position, value in enumerate(values) if value is not None]
+    return any(other[position] is not None for other in others for position in given)

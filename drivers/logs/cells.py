@@ -14,7 +14,7 @@ CellKind = Literal["empty", "number", "time", "text"]
 
 TIME_NAME = re.compile(
     r"time|stamp|date|datum|zeit|tijd|fecha|hora|heure|epoch|unix|elapsed|时间|时刻|日期|時間|время"
-    r"|^(t|ts|dt|utc|seconds|secs)(s|ms)?$"
+    r"|^(t|ts|dt|utc|seconds|secs|xvalue)(s|ms)?$"
 )
 """Searched for in the `name_key` of a column."""
 

@@ -1,14 +1,16 @@
 """Lists the channels of a log whose signals are not mapped."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from statistics import median
 
 from drivers.errors import InputError
-from drivers.logs.cells import UnclearError, name_key, split_unit, text_of
+from drivers.logs.cells import Cell, UnclearError, name_key, split_unit, text_of
 from drivers.logs.flags import flag_subject
+from drivers.logs.header import Column
 from drivers.logs.layout import long_columns
 from drivers.logs.numbers import typed_units
 from drivers.logs.sheets import Sheet
@@ -41,55 +43,38 @@ def list_channels(sheets: Sequence[Sheet], table: LogTable) -> list[ChannelSumma
     """The channels that hold numbers, once each."""
     found: dict[str, ChannelSummary] = {}
     for sheet in sheets[:50]:
-        long = long_columns(sheet, table)
-        try:
-            listed = _long(sheet, table, *long) if long else _wide(sheet, table)
-        except UnclearError as error:
-            raise InputError(f"{sheet.name}: {error}") from None
-        found = {channel.name: channel for channel in listed} | found
+        long, reader = long_columns(sheet, table), cache(sheet.number_reader)
+        for column, index, cells in _tags(sheet, *long) if long else _columns(sheet, table):
+            try:
+                numbers = list(map(reader(index, table.decimal).read, cells))
+            except UnclearError as error:
+                raise InputError(f"{sheet.name}: {error}") from None
+            if column.name[:1] not in "$" and any(x is not None for x in numbers):
+                unit = column.unit or min(typed_units(cells), default=None)
+                typical = median(list(filter(None, numbers)) or [0.0])
+                found.setdefault(column.name, ChannelSummary(column.name, unit, typical))
     return list(found.values())
 
 
-def _summary(name: str, unit: str | None, values: list[float]) -> ChannelSummary:
-    return ChannelSummary(name, unit, median([value for value in values if value] or [0.0]))
-
-
-def _wide(sheet: Sheet, table: LogTable) -> list[ChannelSummary]:
+def _columns(sheet: Sheet, table: LogTable) -> Iterator[tuple[Column, int, list[Cell]]]:
     times = time_forms(sheet, table)
     ends = [column.name.rpartition(".")[2] for column in sheet.columns]
-    channels = []
-    for index, column in enumerate(sheet.columns[:_MAX_CHANNELS]):
-        if index in times or not column.name or flag_subject(column.name) == "":
-            continue
-        reader = sheet.number_reader(index, table.decimal)
-        values = [x for cell in sheet.head_cells(index) if (x := reader.read(cell)) is not None]
-        # A JSON key needs its path only where it stands in two places.
-        short = (
-            sheet.separator is None and ends[index].isidentifier() and ends.count(ends[index]) < 2
-        )
-        if values:
-            unit = column.unit or min(typed_units(sheet.head_cells(index)), default=None)
-            channels.append(_summary(ends[index] if short else column.name, unit, values))
-    own_name = re.sub(r".*[/\[]|[].].*", "", sheet.name.rpartition("/")[2])
-    alone = [replace(x, name=own_name) for x in channels if name_key(x.name) == "value"]
-    return alone or channels
+    alone = [i for i, column in enumerate(sheet.columns) if name_key(column.name) == "value"]
+    for index in alone or range(len(ends))[:_MAX_CHANNELS]:
+        name, end = sheet.columns[index].name, ends[index]
+        if alone:
+            name = re.sub(r".*[/\[]|[].].*", "", sheet.name.rpartition("/")[2])
+        elif sheet.separator is None and end.isidentifier() and ends.count(end) < 2:
+            name = end  # a JSON key needs its path only where it stands in two places
+        if index not in times and flag_subject(name) != "":
+            yield Column(name, sheet.columns[index].unit), index, sheet.head_cells(index)
 
 
-def _long(sheet: Sheet, table: LogTable, tag_index: int, value_index: int) -> list[ChannelSummary]:
-    reader = sheet.number_reader(value_index, table.decimal)
-    values: dict[str, list[float]] = {}
+def _tags(sheet: Sheet, tag_index: int, index: int) -> list[tuple[Column, int, list[Cell]]]:
+    cells: dict[str, list[Cell]] = {}
     for _, row in islice(sheet.rows(Tally()), _SURVEYED_ROWS):
-        if len(row) > max(tag_index, value_index) and len(values) < _MAX_CHANNELS:
-            kept = values.setdefault(text_of(row[tag_index]), [])
-            wanted = len(kept) < _KEPT_VALUES
-            if (
-                wanted
-                and (value := reader.read(row[value_index])) is not None
-                and (value or not kept)
-            ):
-                kept.append(value)
-    return [
-        _summary(tag, split_unit(tag)[1], each)
-        for tag, each in values.items()
-        if each and tag and not tag.startswith("$")
-    ]
+        if len(row) > max(tag_index, index) and len(cells) < _MAX_CHANNELS:
+            kept = cells.setdefault(text_of(row[tag_index]), [])
+            if len(kept) < _KEPT_VALUES and row[index] not in kept:
+                kept.append(row[index])
+    return [(Column(tag, split_unit(tag)[1]), index, kept) for tag, kept in cells.items()]

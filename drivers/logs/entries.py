@@ -15,9 +15,10 @@ from drivers.logs.tally import Tally
 from drivers.logs.times import Stamp
 from drivers.logs.whole_rows import WholeRows
 
-EMPTY, NOT_A_NUMBER, FLAGGED = "empty", "text", "flagged"
+EMPTY, NOT_A_NUMBER, FLAGGED = "empty_value", "not_a_number", "flagged"
 Value = float | str | None
 """A number; one of the three words above; or None where a row is not about this signal."""
+Units = Mapping[str, StatedUnits]
 Entry = tuple[int, int, list[Value]]
 """The line, the position of a long row's signal (else -1), and a value for each signal."""
 
@@ -25,7 +26,7 @@ _WITH_A_WORD = re.compile(r"([-+]?\d[\d.,]*)(?: ([^\W\d_]\S*)|([kK]))")
 
 
 def entries(
-    layout: Layout, units: Mapping[str, StatedUnits], table: LogTable, day_first: bool, tally: Tally
+    layout: Layout, units: Units, table: LogTable, day_first: bool, tally: Tally, keep_empty: bool
 ) -> Iterator[tuple[float, Entry]]:
     """In the file's order, with times in seconds since 1970. `units` has every signal."""
     sheet, rows, is_long = layout.sheet, WholeRows(layout, tally), layout.tag_index is not None
@@ -57,7 +58,10 @@ def entries(
                     values[position] = NOT_A_NUMBER if text_of(cell) else EMPTY
                 else:
                     values[position] = converted(number, typed or unit, typed=bool(typed))
-            yield stamp, (rows.line, position if is_long else -1, values)
+            if is_long or keep_empty or values.count(EMPTY) < len(observed):
+                yield stamp, (rows.line, position if is_long else -1, values)
+            else:
+                rows.count("no_values")
 
     def unsure(entry: Entry) -> None:
         tally.count("unsure_hour", f"{sheet.name}, line {entry[0]}")

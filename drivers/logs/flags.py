@@ -14,14 +14,20 @@ from drivers.logs.table import LogTable
 QUALITY = r"qual|kwaliteit|integrity|confidence|质量|品质|(^|[._])q\d*$"
 _WORDS = (
     r"validity|(?:is)?valid|quality(?:code|flag)?|qual|status(?:code|word)?|sts|dataintegrity"
-    r"|flags?|qc|kwaliteit|qualit(?:ät|é)|gültigkeit|质量码?|品质"
+    r"|flags?|qc|qlty|kwaliteit|qualit(?:ät|é)|gültigkeit|质量码?|品质"
 )
-_WORDS_AFTER_A_NAME = r"q|state?|ok|good|bad|fault|err(?:or)?|fail"
+_FAULT = r"bad|fault|err(?:or)?(?:.?code)?|fail|substituted"
+_WORDS_AFTER_A_NAME = rf"q|state?|ok|good|{_FAULT}"
 _TRUE_IF_GOOD = r"valid|gültig|(good|ok)\d*$"
-_TRUE_IF_BAD = r"(questionable|invalid|bad|stale|fault|err(or)?|fail)\d*$"
-_OF_THE_ROW = "data|value|tag|opc|row|var|i|sensor|signal|sample|record|measurement|scan"
-_GOOD = re.compile(r"g|good.*|ok|okay|valid|true|t|yes|normal|gut|goed|正常|好|良好")
-_BAD = re.compile(r"bad.*|uncertain.*|invalid|false|no|err(or)?|fault|fail.*|stale|timeout|坏|故障")
+_TRUE_IF_BAD = rf"(questionable|invalid|stale|{_FAULT})\d*$"
+_OF_THE_ROW = "data|value|tag|opc|row|var|i|sensor|signal|sample|record|measurement|scan|comms?"
+_ROW_FLAG = rf"(is)?(good|questionable|invalid|bad|stale)|err(or)?(code)?|({_OF_THE_ROW})({_WORDS})"
+_GOOD = re.compile(
+    r"(.*status)?good.*|ok\b.*|okay|success|valid|true|[gt]|yes|normal|gut|goed|正常|良?好"
+)
+_BAD = re.compile(
+    r"(.*status)?(bad|uncertain|fail).*|invalid|false|no|err(or)?|fault|stale|timeout|坏|故障"
+)
 _OPC_GOOD = {"128", *map(str, range(192, 220))}
 
 
@@ -29,7 +35,7 @@ def flag_subject(name: str) -> str | None:
     """What a flag column is about: "" for the row, a name for a channel; None if it is no flag."""
     # A name that stands twice gets `.1` from pandas.
     key = name_key(re.sub(r"\.\d+$", "", name))
-    if re.fullmatch(rf"(is)?(good|questionable|invalid|bad|stale)|({_OF_THE_ROW})({_WORDS})", key):
+    if re.fullmatch(_ROW_FLAG, key):
         return ""
     match = (
         re.fullmatch(rf"(.*?)(?:{_WORDS})(\d*)", key)
@@ -44,7 +50,11 @@ def flags_a_long_row(sheet: Sheet, index: int) -> bool:
     path = re.sub(r"(?i)\.(symbol|code)$", "", sheet.columns[index].name)
     key, codes = name_key(path.rpartition(".")[2]), list(map(_code, sheet.head_cells(index)))
     named = key == "q" or flag_subject(key) is not None or (key == "confidence" and "100" in codes)
-    return named or codes.count("good") * 2 > len(codes)
+    return named or (codes.count("good") + codes.count("ok")) * 2 > len(codes)
+
+
+def may_mean_good(cell: Cell) -> bool:
+    return _code(cell) in ("", "0", *_OPC_GOOD) or bool(_GOOD.fullmatch(_code(cell)))
 
 
 @lru_cache(maxsize=1024)

@@ -64,7 +64,7 @@ def _beside_their_labels(head: Sequence[Row]) -> tuple[list[Column], int] | None
         labels = set(map(text_of, cells[:-1:2]))
         if len(cells) > 3 and len(labels) == 1 and kind_of(cells[0]) == "text":
             settings[labels.pop()], end = list(map(text_of, cells[1::2])), index + 1
-    if len(settings) < 3:
+    if len(settings) < 3 and "Name" not in settings:
         return None
     names = next(iter(settings.values()))
     times = [split_unit(label)[1] for label in settings if TIME_NAME.search(name_key(label))]
@@ -92,10 +92,10 @@ def _is_wordy(cells: Sequence[Cell], kinds: Sequence[str]) -> bool:
     if "time" in kinds:
         return False
     # Channels may be named by numbers; the name of the time column still gives the header away.
-    leading = takewhile(lambda cell: kind_of(cell) != "number", cells)
+    leading = [name_key(str(x)) for x in takewhile(lambda x: kind_of(x) != "number", cells)]
     numbers = [text_of(cell) for cell, kind in zip(cells, kinds, strict=True) if kind == "number"]
-    are_names = len(set(numbers)) > 1 and all(map(str.isdecimal, numbers))
-    return not numbers or (are_names and any(TIME_NAME.search(name_key(str(x))) for x in leading))
+    are_names = len(set(numbers)) > 1 and all(x.replace(".", "").isdecimal() for x in numbers)
+    return not numbers or (are_names and any(map(TIME_NAME.search, leading)))
 
 
 def columns_of(rows: list[list[str]]) -> list[Column]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 from drivers.errors import InputError
 from drivers.logs.cells import kind_of, name_key, split_unit, text_of
-from drivers.logs.flags import QUALITY, Flag, flag_subject, flags_a_long_row, flags_in
+from drivers.logs.companions import flag_columns, unit_column
+from drivers.logs.flags import Flag, flag_subject, flags_a_long_row, flags_in
 from drivers.logs.header import Column
-from drivers.logs.names import MEAN_NAME, VALUE_NAME, bare_key, find_column, last_key, matches
+from drivers.logs.names import MEAN_NAME, UNIT_NAME, VALUE_NAME, find_column, last_key, matches
 from drivers.logs.sheets import Sheet
+from drivers.logs.stated_units import unit_above, unit_in_name
 from drivers.logs.table import LogSignal, LogTable
 from drivers.logs.tally import Tally
 from drivers.logs.time_columns import TimeColumns, find_time_columns, time_forms
@@ -19,11 +21,7 @@ _TAG_NAMES = (
     r"|kanaal|kanal|变量名?|测点(名称?)?|标签名?|点名",
     r"name|naam|名称|metric|key|topic|path|node(id)?|tag(id|index)|entityid|id|measurement",
 )
-_UNIT_NAME = r"(eng(ineering)?)?units?(abbreviation)?|uom|eenheid|einheit|单位"
-_VALUE_WORD = re.compile(rf"^value|(val(ue)?|pv|{MEAN_NAME})(?=\d*$)")
 _MAX_TAGS = 20_000
-_MAX_CODES = 20
-"""A column with more is a measurement, such as a flow called Q."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +34,7 @@ class Channel:
     name: str
     unit: str | None
     flags: tuple[Flag, ...] = ()
+    unit_index: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +46,6 @@ class Layout:
     channels: tuple[Channel, ...]
     where: tuple[tuple[int, str], ...]
     tag_index: int | None = None
-    unit_index: int | None = None
 
 
 def layouts_of(
@@ -57,9 +55,9 @@ def layouts_of(
     wide = [] if table.tag_column else wide_channels(sheet, signals)
     if not wide:
         return _long_layouts(sheet, signals, table)
-    taken = {channel.index for channel in wide}
+    taken = {channel.index: channel.name for channel in wide}
     forms = {i: form for i, form in time_forms(sheet, table).items() if i not in taken}
-    of_row, own = _flag_columns(sheet, wide, tally)
+    of_row, own = flag_columns(sheet, taken, tally)
     row_flags = flags_in(sheet, of_row, table, of_wide_row=True)
     for flag in row_flags:
         if flag.is_state:
@@ -68,49 +66,9 @@ def layouts_of(
     for channel in wide:
         flags = row_flags + flags_in(sheet, own[channel.index], table)
         times = find_time_columns(sheet, table, forms, channel.index)
-        by_times.setdefault(times, []).append(replace(channel, flags=flags))
+        described = replace(channel, flags=flags, unit_index=unit_column(sheet, channel.index))
+        by_times.setdefault(times, []).append(described)
     return [Layout(sheet, x, tuple(each), _where(sheet, table)) for x, each in by_times.items()]
-
-
-def _flag_columns(
-    sheet: Sheet, channels: list[Channel], tally: Tally
-) -> tuple[list[int], dict[int, list[int]]]:
-    """Those of the whole row, and those of each channel's column: by name, or else by place."""
-    own: dict[int, list[int]] = {channel.index: [] for channel in channels}
-    subjects = {
-        index: subject
-        for index, column in enumerate(sheet.columns)
-        if index not in own
-        and (subject := flag_subject(column.name)) is not None
-        and len(set(sheet.head_cells(index))) <= _MAX_CODES
-    }
-    keys = {i: bare_key(each.name) for i, each in enumerate(sheet.columns) if i not in subjects}
-    stems = {i: (key, _VALUE_WORD.sub("", key)) for i, key in keys.items()}
-    # In JSON, a flag that stands beside the values has their path before its name.
-    paths = {name_key(channel.name.rpartition(".")[0]) for channel in channels}
-    bare, loose = list[int](), list[int]()
-    for index, subject in subjects.items():
-        if not subject or (paths == {subject} and len(channels) > 1):
-            bare.append(index)
-        elif owners := [i for i, names in stems.items() if subject in names]:
-            for owner in own.keys() & owners:
-                own[owner].append(index)
-        else:
-            (bare if subject.isdecimal() else loose).append(index)
-    # Several flags without a name that stand apart are each about the channel beside them.
-    if len(bare) > 1 and all(index - 1 not in subjects for index in bare):
-        before = bare[0] < min(own) and bare[-1] < len(sheet.columns) - 1
-        for index, flags in own.items():
-            flags += [x for x in bare if x < index][-1:] if before else {index + 1} & {*bare}
-        bare = []
-    follow_each = len(own) > 1 and all(index + 1 in subjects for index in own)
-    for index in loose:
-        name = sheet.columns[index].name
-        if index - 1 in own and (follow_each or re.search(f"{QUALITY}|valid", name.casefold())):
-            own[index - 1].append(index)
-        else:
-            tally.note(f"{name!r} names none of the channels, so it was not read as their flag.")
-    return bare, own
 
 
 def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channel]:
@@ -128,18 +86,23 @@ def wide_channels(sheet: Sheet, signals: Mapping[str, LogSignal]) -> list[Channe
                 f"{sheet.name}: {place.name!r} fits {rivals}. In [log.signals.{signal}], give the "
                 f"whole `name`, or `column = {found[0] + 1}` in its place."
             )
-        channels += [
-            Channel(signal, i, sheet.columns[i].name, sheet.columns[i].unit) for i in found
-        ]
+        for index in found:
+            column = sheet.columns[index]
+            unit = column.unit or unit_in_name(signal, column.name) or unit_above(sheet, index)
+            channels.append(Channel(signal, index, column.name, unit))
     return channels
 
 
 def _named_by_its_sheet(sheet: Sheet, name: str) -> list[int]:
-    """The column `Value` of a file, a folder or a sheet that is called after its only channel."""
-    dated = rf"(^|[/\\: \[]|irc_){re.escape(name)}([-_. ]\d{{4}}[-\dT_ .]*)?"
-    if not re.search(rf"(?i){dated}(\]|(\.[a-z]{{2,5}})+|/[^/]*)$", sheet.name):
+    """The values in a file, a folder or a sheet that is called after its only channel."""
+    called = rf"(?i)(^|[\W_]){re.escape(name)}([-_. ]\d{{4}}[-\dT_ .]*)?"
+    in_title = any(re.search(f"{called}$", title) for title in sheet.titles)
+    if not (in_title or re.search(rf"{called}(\]|(\.[a-z]{{2,5}})+|/[^/]*)$", sheet.name)):
         return []
-    return [i for i, each in enumerate(sheet.columns) if re.fullmatch(VALUE_NAME, last_key(each))]
+    named = [i for i, each in enumerate(sheet.columns) if re.fullmatch(VALUE_NAME, last_key(each))]
+    # Of two columns the second has the values, unless it is called after another tag.
+    is_plain = len(sheet.columns) == 2 and not re.search(r"\d\d", sheet.columns[1].name)
+    return named or ([1] if is_plain else [])
 
 
 def _where(sheet: Sheet, table: LogTable) -> tuple[tuple[int, str], ...]:
@@ -166,7 +129,8 @@ def long_columns(
         return tags[0], find_column(sheet, table.value_column, "value_column")
     values = [i for i, key in enumerate(keys) if re.fullmatch(VALUE_NAME, key) and cells[i]]
     values = values or [i for i, key in enumerate(keys) if re.fullmatch(MEAN_NAME, key)]
-    if not values:
+    # A list of the tags, with their ranges or addresses, has each of them once.
+    if not values and len(set(cells[tags[0]])) < len(cells[tags[0]]):
         taken = {*time_forms(sheet, table), tags[0]}
         values = [
             i
@@ -202,7 +166,7 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
         return []
     tag_index, value_index = found
     keys = enumerate(map(last_key, sheet.columns))
-    unit_index = next((i for i, key in keys if re.fullmatch(_UNIT_NAME, key)), None)
+    unit_index = next((i for i, key in keys if re.fullmatch(f"{UNIT_NAME}|u", key)), None)
     tags = _tags(sheet, tag_index, set(names.values()))
     channels = []
     for signal, name in names.items():
@@ -213,7 +177,9 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
                 f"{sheet.name}: {name!r} fits {rivals}. Give the whole `name` in "
                 f"[log.signals.{signal}]."
             )
-        channels += [Channel(signal, value_index, tag.name, tag.unit) for tag in fitting]
+        for tag in fitting:
+            unit = tag.unit or unit_in_name(signal, tag.name)
+            channels.append(Channel(signal, value_index, tag.name, unit, (), unit_index))
     if not channels:
         return []
     forms = {i: form for i, form in time_forms(sheet, table).items() if i != tag_index}
@@ -221,4 +187,4 @@ def _long_layouts(sheet: Sheet, signals: Mapping[str, LogSignal], table: LogTabl
     flags = flags_in(sheet, [i for i in others if flags_a_long_row(sheet, i)], table)
     channels = [replace(channel, flags=flags) for channel in channels]
     times = find_time_columns(sheet, table, forms, value_index)
-    return [Layout(sheet, times, tuple(channels), _where(sheet, table), tag_index, unit_index)]
+    return [Layout(sheet, times, tuple(channels), _where(sheet, table), tag_index)]

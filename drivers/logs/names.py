@@ -11,6 +11,7 @@ from drivers.logs.sheets import Sheet
 VALUE_NAME = (
     r"(var|tag|float|real|numeric|double)?val(ue)?|v|reading|wert|waarde|valor|valeur|数?值"
 )
+UNIT_NAME = r"(eng(ineering)?)?units?(abbreviation|label)?|uom|eenheid|einheit|单位"
 MEAN_NAME = r"avg|average|mean"
 
 

@@ -6,7 +6,8 @@ from drivers.logs.cells import Cell, UnclearError, kind_of, text_of
 from drivers.logs.flags import Flag
 from drivers.logs.layout import Channel, Layout
 from drivers.logs.stamps import StampReader
-from drivers.logs.times import Stamp
+from drivers.logs.time_columns import time_number
+from drivers.logs.times import YEAR_2000_S, Stamp
 from drivers.logs.whole_rows import WholeRows
 
 Observation = tuple[Channel, Cell, str, list[tuple[Flag, Cell]]]
@@ -21,7 +22,7 @@ def observations(
     layout: Layout, rows: WholeRows, read_stamp: StampReader
 ) -> Iterator[tuple[Stamp, list[Observation]]]:
     """Each time with what was observed then: a wide row has many, and a long row one."""
-    tag_index, unit_index, channels = layout.tag_index, layout.unit_index, layout.channels
+    tag_index, channels = layout.tag_index, layout.channels
     by_tag = {each.name: [x for x in channels if x.name == each.name] for each in channels}
     unread: set[str] = set()
     for row in rows:
@@ -47,17 +48,18 @@ def observations(
         if layout.where and any(text_of(row[i]) != wanted for i, wanted in layout.where):
             rows.count("filtered")
             continue
-        unit = "" if unit_index is None else text_of(row[unit_index])
         observed = []
         for each in present:
+            unit = "" if each.unit_index is None else text_of(row[each.unit_index])
             quality = [(flag, row[flag.index]) for flag in each.flags] if each.flags else []
             observed.append((each, row[each.index], unit or rows.units[each.name], quality))
         yield stamp, observed
 
 
 def _unread_time(layout: Layout, row: list[Cell]) -> set[str]:
-    """The time of a row that has values. Totals and remarks have words in its place."""
+    """The time of a row that has values. Not a total's label, nor the count of an unset clock."""
     cells = [row[index] for index in layout.times.indexes]
     timed = all(kind_of(cell) in ("time", "number") for cell in cells)
     valued = any(kind_of(row[each.index]) == "number" for each in layout.channels)
-    return {" ".join(map(text_of, cells))} if timed and valued else set()
+    is_unset = len(cells) == 1 and 0 <= (time_number(cells[0]) or -1) < YEAR_2000_S
+    return {" ".join(map(text_of, cells))} if timed and valued and not is_unset else set()

@@ -1,6 +1,7 @@
 """A log, in any number of files, as named raw readings in the order of time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from pathlib import Path
 from typing import Self
 
@@ -9,7 +10,7 @@ from drivers.logs.align import Aligner, SignalRule
 from drivers.logs.cells import kind_of, text_of
 from drivers.logs.channels import UnmappedError, list_channels
 from drivers.logs.day_order import day_first_of
-from drivers.logs.entries import EMPTY, FLAGGED, Entry, entries
+from drivers.logs.entries import FLAGGED, entries
 from drivers.logs.files import sheets_in
 from drivers.logs.flags import check_understood
 from drivers.logs.formats.pairs import as_long_sheet
@@ -37,12 +38,9 @@ CANONICAL = {
     "downstream_pressure": LogSignal(name="downstream_pressure_pa", unit="Pa"),
 }
 
-Entries = Iterator[tuple[float, Entry]]
-
 _SLOW_SIGNALS_S = {"route": float("inf"), "tide": 3600.0}
 _MISSING = Reading(None, "missing")
 _LOST: dict[str | None, Reading] = {FLAGGED: Reading(None, "flagged")}
-_PROGRESS_ROWS = 20_000
 _WHY_EMPTY: dict[Kind, str] = {
     "unsure_hour": "every row lies in the hour that the clock repeats. In [log], give the offset, "
     'as in timezone = "+01:00".',
@@ -66,7 +64,6 @@ class Log:
         self.sources: list[str] = []
         self._mapped, self._table = signals, table
         self._spool = Spool(list(signals), tally)
-        self._rows_read = 0
 
     def __enter__(self) -> Self:
         return self
@@ -82,11 +79,10 @@ class Log:
         units = {name: StatedUnits(name, x, self.tally) for name, x in self._mapped.items()}
         for layout, day_first in zip(layouts, orders, strict=True):
             _check_one_series(layout)
-            before, read = (
-                self._spool.count,
-                entries(layout, units, self._table, day_first, self.tally),
-            )
-            self._spool.add(layout.sheet.name, self._with_values(layout, read, progress))
+            before = self._spool.count
+            # An empty row of canonical CSV is a sample whose values were all lost.
+            read = entries(layout, units, self._table, day_first, self.tally, self.canonical)
+            self._spool.add(layout.sheet.name, read, progress)
             self.tally.note(layout.times.note)
             if self._spool.count == before:
                 self.tally.note(f"{layout.sheet.name} has no usable rows.")
@@ -99,19 +95,6 @@ class Log:
             each.check_site_agrees(self.sources[0])
         self._spool.settle()
 
-    def _with_values(
-        self, layout: Layout, read: Entries, progress: Callable[[int], None]
-    ) -> Entries:
-        """Without the wide rows that only note an event, or only hold other channels."""
-        keeps_all = self.canonical or layout.tag_index is not None
-        for count, entry in enumerate(read, self._spool.count + 1):
-            if count % _PROGRESS_ROWS == 0:
-                progress(count)
-            if keeps_all or entry[1][2].count(EMPTY) < len(layout.channels):
-                yield entry
-            else:
-                self.tally.count("no_values", f"{layout.sheet.name}, line {entry[1][0]}")
-
     def raw_spread(self) -> dict[str, list[float]]:
         """Some raw values of each signal, from all over the log."""
         rows = self._spool.spread(2000)
@@ -122,26 +105,17 @@ class Log:
 
     def share_read(self) -> float:
         """How far `readings` has come, from 0 to 1."""
-        return self._rows_read / self._spool.count
+        return self._spool.rows_given / self._spool.count
 
     def readings(self, *, exact_times: bool = False) -> Iterator[tuple[float, dict[str, Reading]]]:
         """Seconds since 1970, and a Reading for every signal. What it leaves out, it counts."""
         rules = [self._rule(position, name) for position, name in enumerate(self._mapped)]
-        aligner = Aligner(
-            rules,
-            self.tally,
-            self._spool.shortest_step_s(),
-            keep_shared=not self._spool.times_often_shared,
-        )
-        scans = aligner.scans(self._counted_rows())
+        step_s, keep_shared = self._spool.shortest_step_s(), not self._spool.times_often_shared
+        aligner = Aligner(rules, self.tally, step_s, keep_shared=keep_shared)
+        scans = aligner.scans(self._spool.rows())
         for time_s, values in scans if exact_times else aligner.on_whole_seconds(scans):
             found = (Reading(x) if isinstance(x, float) else _LOST.get(x, _MISSING) for x in values)
             yield time_s, dict(zip(self._mapped, found, strict=True))
-
-    def _counted_rows(self) -> Iterator[tuple[float, ...]]:
-        for count, row in enumerate(self._spool.rows(), 1):
-            self._rows_read = count
-            yield row
 
     def _rule(self, position: int, name: str) -> SignalRule:
         if (stated_s := self._mapped[name].max_age_s) is not None:
@@ -191,9 +165,7 @@ def open_log(
     if canonical:
         signals = {name: place for name, place in CANONICAL.items() if name in found_signals}
         for name in sorted({"density", "pressure_drop"} - found_signals):
-            tally.note(
-                f"There is no column {CANONICAL[name].name}; [log.signals] maps other names."
-            )
+            tally.note(f"There is no column {CANONICAL[name].name}; [log.signals] maps others.")
     elif not layouts or signals.keys() - found_signals:
         lacking = {name: place for name, place in signals.items() if name not in found_signals}
         sheets = list({each.sheet.name: each.sheet for each in layouts}.values()) + unread
@@ -217,11 +189,8 @@ def _is_canonical(sheet: Sheet, signals: Mapping[str, LogSignal]) -> bool:
     if not literal and not {"density", "pressure_drop"} <= own.keys():
         return False
     speed = {name: signals[name] for name in ("velocity", "flow") if name in signals}
-    mapped = wide_channels(sheet, speed)
-    if not mapped:
-        return True
-    by_number = speed[mapped[0].signal].name is None
-    return by_number and len(own) == len(sheet.columns) - 1
+    by_number = all(place.name is None for place in speed.values())
+    return not wide_channels(sheet, speed) or (by_number and len(own) == len(sheet.columns) - 1)
 
 
 def _unmapped(
@@ -246,13 +215,13 @@ def _check_one_series(layout: Layout) -> None:
     sheet, keys = layout.sheet, sorted(layout.times.used)
     keys += [] if layout.tag_index is None else [layout.tag_index]
     rows = [row for _, row in sheet.head if len(row) == len(sheet.columns)]
-    first = {tuple(row[index] for index in keys): row for row in reversed(rows)}
+    rows = [row for row in rows if row[layout.channels[0].index] != ""]
+    key = itemgetter(*keys)
+    first = {key(row): row for row in reversed(rows)}
     if len(first) > 0.6 * len(rows):
         return
     for index, column in enumerate(sheet.columns):
-        differing = [
-            row[index] for row in rows if row[index] != first[tuple(row[i] for i in keys)][index]
-        ]
+        differing = [row[index] for row in rows if row[index] != first[key(row)][index]]
         if len(differing) > len(rows) / 3 and kind_of(differing[0]) == "text":
             raise InputError(
                 f"{sheet.name}: rows share their times and differ in {column.name!r}. In [log], "

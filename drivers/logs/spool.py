@@ -1,7 +1,7 @@
 """Puts entries in the order of time, on disk, so that memory does not grow with the log."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
 from statistics import median
@@ -11,6 +11,8 @@ from drivers.errors import InputError
 from drivers.logs.entries import EMPTY, Entry
 from drivers.logs.tally import Tally
 from drivers.logs.times import utc_label
+
+Entries = Iterator[tuple[float, Entry]]
 
 _EARLIEST_SET_CLOCK_S = 631_152_000  # 1990
 _STEPS_SAMPLED = 200
@@ -58,17 +60,17 @@ class Spool:
             f"CREATE TABLE entries (t, place, run, {self._values}, lap_s, lap DEFAULT 0)"
         )
         self._series: list[_Series] = []
-        self._runs = self._laps = self.count = 0
+        self._laps: list[float] = []
+        self._runs = self.count = self.rows_given = 0
         self.times_often_shared = False
         """As when a logger writes several rows a second, and only whole seconds."""
 
     def close(self) -> None:
         self._database.close()
 
-    def add(self, name: str, entries: Iterable[tuple[float, Entry]]) -> None:
-        entries = iter(entries)
+    def add(self, name: str, entries: Entries, progress: Callable[[int], None]) -> None:
         head = list(islice(entries, 2000))
-        rows = self._numbered(name, chain(head, entries), _direction(head))
+        rows = self._numbered(name, chain(head, entries), _direction(head), progress)
         insert = f"INSERT INTO entries (t, place, run, {self._values}) VALUES ({self._marks})"
         try:
             self._database.executemany(insert, rows)
@@ -76,7 +78,7 @@ class Spool:
             raise OSError(f"cannot sort {name} in the temporary folder (TMPDIR): {error}") from None
 
     def _numbered(
-        self, name: str, entries: Iterable[tuple[float, Entry]], direction: int
+        self, name: str, entries: Entries, direction: int, progress: Callable[[int], None]
     ) -> Iterator[tuple[Any, ...]]:
         found: dict[int, _Series] = {}
         base = self.count if direction > 0 else self.count + 10**10
@@ -99,6 +101,8 @@ class Spool:
             run.count += 1
             series.count += 1
             self.count += 1
+            if self.count % 20_000 == 0:
+                progress(self.count)
             yield (time_s, base + direction * self.count, run.number, *values)
         for series in found.values():
             if direction < 0:
@@ -119,21 +123,19 @@ class Spool:
     def settle(self) -> None:
         """Tells rows that are only out of order from a clock set back, and from rival logs."""
         self._database.execute("CREATE INDEX by_time ON entries (t, place)")
-        unset, first_s = self._one(
-            "SELECT count(*), min(t) FROM entries WHERE t < ?", _EARLIEST_SET_CLOCK_S
-        )
+        early = f"FROM entries WHERE t < {_EARLIEST_SET_CLOCK_S}"
+        unset, first_s = self._one(f"SELECT count(*), min(t) {early}")
         if 0 < unset < self.count / 2:
-            self._database.execute("DELETE FROM entries WHERE t < ?", (_EARLIEST_SET_CLOCK_S,))
+            self._database.execute(f"DELETE {early}")
             self._tally.count("unset_clock", utc_label(first_s), times=unset)
             self.count -= unset
-        laps: list[float] = []
         for series in self._series:
             self._check_shared_times(series)
-            self._settle_within(series, laps)
+            self._settle_within(series)
         by_start = sorted(self._series, key=lambda each: (each.position, each.runs[0].first_s))
         for earlier, later in pairwise(by_start):
             if earlier.position == later.position and earlier.name != later.name:
-                self._settle_between(earlier, later, laps)
+                self._settle_between(earlier, later)
 
     def _check_shared_times(self, series: _Series) -> None:
         if series.standing < max(10, series.count / 4):
@@ -151,7 +153,7 @@ class Spool:
                 "the seconds. Use the logger's own file, or save the times as hh:mm:ss."
             )
 
-    def _settle_within(self, series: _Series, laps: list[float]) -> None:
+    def _settle_within(self, series: _Series) -> None:
         if series.steps_back > min(_MAX_RUNS, max(3, series.count / 50)):
             self._tally.count("out_of_order", series.name, times=series.steps_back)
             return
@@ -167,9 +169,9 @@ class Spool:
                     'one by another column, as in where = { vessel = "csd-1" }.'
                 )
             else:
-                self._keep_in_file_order(later, reached_s, laps, place)
+                self._keep_in_file_order(later, reached_s, place)
 
-    def _settle_between(self, earlier: _Series, later: _Series, laps: list[float]) -> None:
+    def _settle_between(self, earlier: _Series, later: _Series) -> None:
         one, other = (max(each.runs, key=lambda run: run.count) for each in (earlier, later))
         if not self._crowded(earlier, one, other, min(later.steps_s, default=None)):
             return
@@ -179,7 +181,7 @@ class Spool:
                 f"{utc_label(max(one.first_s, other.first_s))}. Leave one out; or, if they are "
                 "separate voyages, name each and replay them with --jobs."
             )
-        self._keep_in_file_order(other, one.last_s, laps, f"{later.name}, line {other.line}")
+        self._keep_in_file_order(other, one.last_s, f"{later.name}, line {other.line}")
 
     def _crowded(
         self, series: _Series, one: _Run, other: _Run, other_step_s: float | None = None
@@ -202,12 +204,12 @@ class Spool:
         room = max((end_s - start_s) / step_s + 1, rows(one), rows(other))
         return rows(one, other) > 1.4 * room
 
-    def _keep_in_file_order(self, run: _Run, after_s: float, laps: list[float], place: str) -> None:
+    def _keep_in_file_order(self, run: _Run, after_s: float, place: str) -> None:
         """The tags of one long log see the same change of the clock, moments apart."""
-        lap = next((n for n, at_s in enumerate(laps, 1) if abs(at_s - after_s) < 1), None)
-        if lap is None:
+        laps = self._laps
+        lap = next((n for n, at_s in enumerate(laps, 1) if abs(at_s - after_s) < 1), len(laps) + 1)
+        if lap > len(laps):
             laps.append(after_s)
-            lap = self._laps = len(laps)
             self._tally.count("clock_set_back", place)
         # Just after the end of the first pass, so that its last scan stays whole.
         lap_s = laps[lap - 1] + 0.1
@@ -240,7 +242,9 @@ class Spool:
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """The time, then a value for each signal."""
         order = "coalesce(lap_s, t), lap, t, place" if self._laps else "t, place"
-        return self._database.execute(f"SELECT t, {self._values} FROM entries ORDER BY {order}")
+        query = f"SELECT t, {self._values} FROM entries ORDER BY {order}"
+        for self.rows_given, row in enumerate(self._database.execute(query), 1):  # noqa: B020
+            yield row
 
 
 def _shared_part(one: _Run, other: _Run) -> float:

@@ -16,7 +16,9 @@ from drivers.units import DURATION, unit_named, words_of
 
 StampReader = Callable[[Sequence[Cell]], Stamp | None]
 
-_ABOUT_A_ZONE = re.compile(r"(?i)time.?zone|tijdzone|zeitzone|时区|(utc|gmt).?(offset|[-+]\d)")
+_ABOUT_A_ZONE = re.compile(r"(?i)time.?zone|^tz$|tijdzone|zeitzone|时区|(utc|gmt).?(offset|[-+]\d)")
+_STATE_UNIT = 'In [log], set time_format = "s", "ms", "us", "min" or "h".'
+_LONGEST_STEP_S = 900
 
 
 def zone_of(sheet: Sheet, table: LogTable, times: TimeColumns, tally: Tally) -> tzinfo:
@@ -26,15 +28,17 @@ def zone_of(sheet: Sheet, table: LogTable, times: TimeColumns, tally: Tally) -> 
     )
     if stated := zone_named_in(header):
         return stated
-    # These words are too loose to act on: CET may or may not keep summer time.
-    hints = [header.strip()] if re.search(r"\b[A-Z]{1,3}[ESD]T\b|(?i:local)", header) else []
-    texts = [*sheet.titles, *(column.name for column in sheet.columns)]
-    hints += [x for x in texts if _ABOUT_A_ZONE.search(x) and zone_named_in(x) is not UTC]
+    # CET may or may not keep summer time, and a title may be about the PC that exported the log.
+    hints = [header.strip()] if re.search(r"\b[A-Z]{1,3}[ESD]T\b", header) else []
+    hints += filter(_ABOUT_A_ZONE.search, sheet.titles)
+    for index, column in enumerate(sheet.columns):
+        if _ABOUT_A_ZONE.search(column.name):
+            hints += [f"{column.name} {cell}" for cell in sheet.head_cells(index)[:1]]
+    hints = [x for x in hints if zone_named_in(x) is not UTC and not re.search(r"\s\W?0[0:.]*$", x)]
     if hints and not table.stated_zone:
-        tally.note(
-            f"The log says {hints[0][:80]!r}, but times without an offset were read as UTC. "
-            "If that is wrong, set `timezone` in [log]."
-        )
+        raise UnclearError(f"the log says {hints[0][:80]!r}. In [log], set `timezone` to match.")
+    if "local" in header.casefold() and not table.stated_zone:
+        tally.note(f"{header.strip()!r} was read as UTC. `timezone` in [log] gives another zone.")
     return zone(table.timezone)
 
 
@@ -140,20 +144,26 @@ def _start_s(table: LogTable) -> float:
 def _elapsed_reader(sheet: Sheet, table: LogTable, index: int) -> StampReader:
     column, start_s = sheet.columns[index], _start_s(table)
     numbers = sheet.number_reader(index, table.decimal)
-    stated = column.unit or "".join(re.findall(r"[(\[](.+)[)\]]", column.name))
+    bracketed = re.findall(r"[(\[](.+?)[)\]]", column.name)
+    stated = table.time_format or column.unit or "".join(bracketed[:1])
+    first, second = (numbers.read(x) or 0.0 for x in [*sheet.head_cells(index), 0.0, 0.0][:2])
     last_word = re.sub(r".*([\W_]|(?<=[a-z])(?=[A-Z]))", "", column.name)
+    if table.start and first == stamp_of(table.start.replace(tzinfo=None))[0] % DAY_S:
+        start_s -= first  # seconds since midnight
 
     @lru_cache(maxsize=16)
     def seconds_in(unit: str) -> float:
         known = unit_named(words_of(unit or last_word), DURATION)
         if unit and not known:
-            raise UnclearError(f"the times are in {unit!r}. Export them in s, ms, min or h.")
+            raise UnclearError(f"the times are in {unit!r}. {_STATE_UNIT}")
+        if not known and abs(second - first) > _LONGEST_STEP_S:
+            raise UnclearError(f"the times {first:g} and {second:g} have no unit. {_STATE_UNIT}")
         return DURATION[known or "s"]
 
     def read(row: Sequence[Cell]) -> Stamp | None:
         value, typed = numbers.with_unit(row[index])
         elapsed_s = None if value is None else value * seconds_in(typed or stated)
-        return None if elapsed_s is None or abs(elapsed_s) > 3e8 else (start_s + elapsed_s, True)
+        return None if elapsed_s is None or abs(elapsed_s) > 2e9 else (start_s + elapsed_s, True)
 
     return read
 
@@ -169,14 +179,21 @@ def _clock_reader(table: LogTable, times: TimeColumns) -> StampReader:
 
     def read(row: Sequence[Cell]) -> Stamp | None:
         nonlocal origin, last_s
-        if (shown_s := _shown_s(clock_text(row[times.indexes[0]]), spelling)) is None:
+        cell = row[times.indexes[0]]
+        text = text_of(cell) if spelling and ":" not in spelling else clock_text(cell)
+        if (shown_s := _shown_s(text, spelling)) is None:
             return None
         if origin is None:
             apart_s, last_s = abs(shown_s - start_s), shown_s
             is_stopwatch = shown_s < 60 <= apart_s
+            if not spelling and text.count(":") == 1 and start_s and apart_s >= 60:
+                raise UnclearError(
+                    f"{text} may be hours and minutes, or minutes and seconds. In [log], set "
+                    'time_format = "%H:%M" or "%M:%S".'
+                )
             if round_s < DAY_S and start_s and apart_s >= 60 and not is_stopwatch:
                 raise UnclearError(
-                    f"the first time, {row[times.indexes[0]]}, is neither zero nor the minute of "
+                    f"the first time, {text}, is neither zero nor the minute of "
                     "`start`. In [log], set `start` to the moment of the first row."
                 )
             origin = (_start_s(table), True) if is_stopwatch else (turns_s * round_s, False)

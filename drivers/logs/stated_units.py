@@ -1,12 +1,38 @@
 """The rule for units: one that a log states is converted, or else refused by its name."""
 
+import re
+
 from drivers.errors import InputError
-from drivers.logs.cells import UnclearError, unit_key
+from drivers.logs.cells import UnclearError, name_key, unit_key
+from drivers.logs.names import UNIT_NAME
+from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogSignal
 from drivers.logs.tally import Tally
-from drivers.units import SI_FACTORS, si_factor, signal_unit
+from drivers.units import SI_FACTORS, is_unit, si_factor, signal_unit
 
 _NO_UNIT = ("", "-", "--", "1", "none", "null", "n/a", "eu")
+_BRACKETED = re.compile(r"(?:\[(?!av|mean|min|max|raw|val)([a-z]\w{1,4})|[(\[]([a-z]+/\w+))[)\]]$")
+_MULTIPLES = {"K": 1e3, "k": 1e3, "Mil": 1e6}
+"""Grafana shortens a number that has no unit."""
+
+
+def unit_in_name(signal: str, name: str) -> str | None:
+    """As in `PT101_psi`; or, known or not, in `PT101 [ksi]` and `DT101 (oz/gal)`."""
+    if typed := _BRACKETED.search(name):
+        return typed[1] or typed[2]
+    words = re.split("[_ ]", name)[1:]
+    endings = (" ".join(words[-count:]) for count in (3, 2, 1))
+    return next(filter(None, (signal_unit(signal, x) for x in endings if x != "in")), None)
+
+
+def unit_above(sheet: Sheet, index: int) -> str | None:
+    """From a row of settings that is labelled as the units, or a title such as `Unit: psi`."""
+    for label, *cells in sheet.header:
+        label, _, typed = label.replace("=", ":").partition(":")
+        unit = typed.strip() or "".join(cells[index - 1 : index] or cells[:1] * (len(cells) == 1))
+        if re.search(f"({UNIT_NAME})$", name_key(label)) and is_unit(unit):
+            return unit
+    return None
 
 
 class StatedUnits:
@@ -19,6 +45,8 @@ class StatedUnits:
 
     def in_site_unit(self, value: float, unit: str, *, typed: bool) -> float:
         """A `typed` unit stands in the number's own cell, and not in a header or a column."""
+        if unit in _MULTIPLES and typed:
+            return value * _MULTIPLES[unit]
         if (factor := self._factors.get((unit, typed))) is None:
             factor = self._factors[unit, typed] = self._factor(unit)
         return value if factor == 1 or value in self._signal.invalid else value * factor

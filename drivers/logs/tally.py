@@ -1,33 +1,9 @@
 """What a reader left out, mended or assumed, so that the user can be told."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
-Kind = Literal[
-    "no_time",
-    "no_values",
-    "cut_off",
-    "damaged",
-    "nul_bytes",
-    "repeated_header",
-    "marker",
-    "flagged",
-    "duplicate",
-    "same_time",
-    "conflict",
-    "unsure_hour",
-    "unset_clock",
-    "filtered",
-    "out_of_order",
-    "clock_set_back",
-    "time_stands_still",
-    "empty_value",
-    "not_a_number",
-    "invalid_value",
-    "out_of_range",
-    "too_old",
-    "held",
-]
+Kind = str
+"""A key of `_TEXTS`."""
 
 _MAX_NOTES = 200
 _TEXTS: dict[Kind, str] = {
@@ -64,10 +40,7 @@ class Finding:
     count: int
     first: str
     """The place of the first one: a file and line, or a time."""
-
-    @property
-    def text(self) -> str:
-        return f"{self.signal}: {_TEXTS[self.kind]}" if self.signal else _TEXTS[self.kind]
+    text: str
 
 
 @dataclass(slots=True)
@@ -79,7 +52,8 @@ class Tally:
         if finding := self.findings.get((kind, signal)):
             finding.count += times
         elif times:
-            self.findings[kind, signal] = Finding(kind, signal, times, place)
+            text = f"{signal}: {_TEXTS[kind]}" if signal else _TEXTS[kind]
+            self.findings[kind, signal] = Finding(kind, signal, times, place, text)
 
     def note(self, text: str) -> None:
         if text and len(self.notes) < _MAX_NOTES and text not in self.notes:
@@ -90,7 +64,5 @@ class Tally:
 
     def lines(self) -> list[str]:
         """Everything, a line each."""
-        counted = self.findings.values()
-        return [f"{each.text}: {each.count:,} (first: {each.first})" for each in counted] + [
-            *self.notes
-        ]
+        counted = (f"{x.text}: {x.count:,} (first: {x.first})" for x in self.findings.values())
+        return [*counted, *self.notes]

@@ -1,6 +1,5 @@
 """A file as lines of text."""
 
-import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -26,7 +25,7 @@ class OpenLine(str):
 
 
 def detect_encoding(member: Member, names: Sequence[str]) -> str:
-    with member.open() as file:
+    with member.path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     # The head must end between two characters, as it does at a separator on a fourth byte.
     ends = (end for end in range(len(head) // 4 * 4, 2000, -4) if head[end - 1] < ord("0"))
@@ -41,9 +40,11 @@ def detect_encoding(member: Member, names: Sequence[str]) -> str:
 @contextmanager
 def open_text(member: Member, encoding: str) -> Iterator[TextIO]:
     """Every kind of line end reads as a newline."""
-    with member.open() as file:
+    with member.path.open(
+        encoding=encoding.replace("utf_8", "utf-8-sig"), errors="replace"
+    ) as file:
         try:
-            yield io.TextIOWrapper(file, encoding.replace("utf_8", "utf-8-sig"), "replace")
+            yield file
         except UnicodeError as error:
             raise InputError(f"{member.name}: {error}. Correct `encoding` in [log].") from None
 

@@ -14,7 +14,14 @@ from drivers.logs.names import bare_key, find_column, last_key, matches
 from drivers.logs.numbers import typed_units
 from drivers.logs.sheets import Sheet
 from drivers.logs.table import LogTable
-from drivers.logs.times import MomentReader, date_parts, read_date, read_number, split_moment
+from drivers.logs.times import (
+    YEAR_2000_S,
+    MomentReader,
+    date_parts,
+    read_date,
+    read_number,
+    split_moment,
+)
 from drivers.logs.zones import zone_named_in
 from drivers.units import DURATION
 
@@ -86,7 +93,7 @@ def _numeric_form(numbers: list[float], *, named: bool, first: bool) -> Form | N
     typical = median(numbers)
     steps = [abs(b - a) for a, b in pairwise(numbers) if a != b]
     # A count from an epoch hardly grows, unlike microseconds from the start of the log.
-    if typical > 3e8 and sorted(numbers)[len(numbers) // 4] > 0.9 * typical:
+    if typical >= YEAR_2000_S and sorted(numbers)[len(numbers) // 4] > 0.9 * typical:
         return "moment" if (named or first) and read_number(typical) else None
     if not named:
         return None
@@ -173,7 +180,13 @@ def find_time_columns(
             f"{sheet.name}: the column {sheet.columns[index].name!r} has no date. "
             "In [log], say when the log began, as in start = 2026-03-17T06:30:00."
         )
-    return TimeColumns("clock" if forms[index] == "clock" else "elapsed", (index,), fraction)
+    first = text_of(next(iter(sheet.head_cells(index)), ""))
+    is_clock = forms[index] == "clock" or (
+        first != "0" and first.zfill(6) == f"{table.start:%H%M%S}"
+    )
+    is_late = not is_clock and (time_number(first) or 0) > 1000
+    note = f"The first time, {first}, was counted on from `start`; check it." * is_late
+    return TimeColumns("clock" if is_clock else "elapsed", (index,), fraction, note)
 
 
 def _stated_day(sheet: Sheet) -> datetime | None:

@@ -15,6 +15,7 @@ _EPOCH = datetime(1970, 1, 1)
 _EXCEL_1970_DAYS = 25_569
 _JULIAN_1970_DAYS = 2_440_587.5
 _LATEST_S = 7_258_118_400  # the year 2200
+YEAR_2000_S = 946_684_800
 _YEAR_2005_S, _YEAR_2060_S = 1_104_537_600, 2_840_140_800
 _OTHER_EPOCHS = (
     (1, 2_082_844_800, True),  # LabVIEW, from 1904
@@ -133,7 +134,7 @@ def read_number(value: float) -> Stamp | None:
         if _YEAR_2005_S < (seconds := value / per_second - before_1970_s) < _YEAR_2060_S:
             return round(seconds, 3), absolute
     for per_second in (1, 1e3, 1e6, 1e9):
-        if 3e8 < value / per_second < _LATEST_S:
+        if YEAR_2000_S <= value / per_second < _LATEST_S:
             return value / per_second, True
     return None
 

@@ -17,6 +17,7 @@ from drivers.logs.header import columns_of, unit_share
 from drivers.logs.layout import Layout
 from drivers.logs.names import bare_key
 from drivers.logs.tally import Kind, Tally
+from drivers.logs.time_columns import time_number
 
 _ROWS_COMPARED = 30
 
@@ -42,7 +43,7 @@ class WholeRows:
         texts, layout = list(map(text_of, self._as_written)), self._layout
         if "time" in map(kind_of, row):
             return False
-        if unit_share(texts) >= 0.5:
+        if unit_share(texts) >= 0.5 and all(time_number(text) is None for text in texts):
             units: Sequence[Cell | None] = self._moved(list(texts))
         elif (moves := self._moves_under(texts)) is not None:
             self.count("repeated_header")

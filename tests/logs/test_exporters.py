@@ -119,9 +119,9 @@ def test_a_zone_in_the_header_outranks_the_sites(tmp_path, name, ahead_h):
 
 
 @pytest.mark.parametrize("above", ["Time (CET)", "Time zone,UTC+01:00\nTime"])
-def test_loose_words_about_a_zone_are_told(tmp_path, above):
+def test_loose_words_about_a_zone_are_asked_about(tmp_path, above):
     log = wide(header=f"{above},FT101,DT101,PT101")
-    assert "`timezone`" in read(tmp_path, log).told
+    assert "`timezone`" in refused(tmp_path, log)
     assert not read(tmp_path, log, AMSTERDAM).told
 
 

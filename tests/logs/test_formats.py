@@ -46,6 +46,20 @@ EXPORTS = {
     "pairs with units and flags": each_row(
         "{s};FT101;{v};m/s;OK;DT101;{d};kg/m3;OK;PT101;{p};Pa;OK"
     ),
+    "line protocol from OPC UA": each_value('opcua,id={tag} {tag}={x},Quality="OK (0x0)" {s}'),
+    "pairs under a header": each_row(
+        "{s};FT101;{v};DT101;{d};PT101;{p}", above="Time;Name;Value;Name;Value;Name;Value\n"
+    ),
+    "pairs with colons": each_row("{s},FT101:{v},DT101: {d},PT101:{p}"),
+    "json by time, after a remark": json.dumps(
+        {"ship": "a", **{s: dict(zip(TAGS, xs, strict=True)) for s, *xs in UNIX}}
+    ),
+    "files with a prefix": per_tag("export_{}.csv", "Zeit,Messwert"),
+    "files with the tag in a title": per_tag("trend{}a.csv", "Tag: {}\nTime,Value"),
+    "a log beside its tag list": {
+        "log.csv": wide(),
+        "tags.csv": "Tag,Low,Unit\nFT101,0,m/s\nDT101,1000,kg/m3\nPT101,0,Pa\n",
+    },
     "pairs over two rows": each_row("{s};FT101;{v};DT101;{d}\n{s};PT101;{p}"),
     "json by milliseconds": json.dumps(
         {"data": {f"{s}000": dict(zip(TAGS, xs, strict=True)) for s, *xs in UNIX}}
@@ -128,10 +142,11 @@ def test_a_database_that_is_still_being_written_is_left_as_it_was(tmp_path):
         assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-def test_a_packed_database_whose_tags_have_their_own_table(tmp_path):
+@pytest.mark.parametrize("key", ["channel REFERENCES tags", "tagid"])
+def test_a_packed_database_whose_tags_have_their_own_table(tmp_path, key):
     script = "CREATE TABLE tags (id INTEGER PRIMARY KEY, name); "
     script += "INSERT INTO tags VALUES (0, 'FT101'), (1, 'DT101'), (2, 'PT101'); "
-    script += "CREATE TABLE history (tag_id REFERENCES tags, t_stamp, value)"
+    script += f"CREATE TABLE history ({key}, t_stamp, value)"
     rows = [(n, s * 1000, x) for s, *xs in UNIX for n, x in enumerate(xs)]
     database(tmp_path / "db", script, rows, "INSERT INTO history VALUES (?, ?, ?)").close()
     content = (tmp_path / "db").read_bytes()

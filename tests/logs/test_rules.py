@@ -1,5 +1,6 @@
 """A unit, a flag or a time that a log states is understood, or else refused by its name."""
 
+import json
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -43,6 +44,16 @@ UNIT_CHANGES = {
         (t, v, d, f"{p / 1e6} MPa" if n % 2 else f"{p / 100}mbar")
         for n, (t, v, d, p) in enumerate(ROWS)
     ),
+    "in a column beside the value": wide(
+        [(*row, "Pa") for row in ROWS[:60]] + [(*row, "psi") for row in IN_PSI[60:]],
+        header="Time,FT101,DT101,PT101,Unit",
+    ),
+    "in JSON": "\n".join(
+        json.dumps({"t": str(t), "FT101": v, "DT101": d, "PT101": {"unit": unit, "value": p}})
+        for unit, rows in (("Pa", ROWS[:60]), ("psi", IN_PSI[60:]))
+        for t, v, d, p in rows
+    ),
+    "shortened by Grafana": wide((t, v, f"{d / 1e3} K", f"{p / 1e6} Mil") for t, v, d, p in ROWS),
     "in a column": "Time,Tag,Value,Unit\n"
     + "".join(
         f"{t},FT101,{v},\n{t},DT101,{d},kg/m³\n{t},PT101,{p},{'psi' if n > 50 else 'Pa'}\n"
@@ -62,8 +73,9 @@ def test_a_unit_that_changes_is_converted(tmp_path, name):
         (wide(header="Time,FT101 [mA],DT101,PT101"), "FT101 is in 'mA'"),
         (wide(header="Time,FT101 (m³/h),DT101,PT101"), "FT101 is in 'm3/h'"),
         (wide(header="Time,FT101,DT101,PT101\n,m/s,kg/m3,ksi"), "PT101 is in 'ksi'"),
-        (wide().replace("1052248.0", "1.05 Mil"), "line 3: PT101 is in 'Mil'"),
-        (wide().replace("1200.5", "1.2K"), "line 3: DT101 is in 'K'"),
+        (wide(header="Time,FT101,DT101,PT101\n,m/s,kg/m3,0.1 bar"), "PT101 is in '0.1 bar'"),
+        (wide(header="Unit,m/s,kg/m3,psi\nGain,1,1,1\nSpan,1,2,3\nt,FT101,DT101,PT101"), "in psi"),
+        (wide().replace("1052248.0", "1.05 ksi"), "line 3: PT101 is in 'ksi'"),
         (in_two_parts("Time,FT101,DT101,PT101", ",m/s,kg/m3,ksi"), "line 63: PT101 is in 'ksi'"),
         (in_two_parts("Time,FT101,DT101,PT101", "Zeit,Druck,Dichte,Fluss"), "line 62: a new head"),
     ],
@@ -71,6 +83,12 @@ def test_a_unit_that_changes_is_converted(tmp_path, name):
 )
 def test_a_unit_that_is_not_understood_is_named(tmp_path, content, named):
     assert named in refused(tmp_path, content)
+
+
+@pytest.mark.parametrize(("name", "named"), [("PT101 [ksi]", "'ksi'"), ("PT101_psi", "in psi")])
+def test_a_unit_in_a_mapped_name_counts(tmp_path, name, named):
+    content, signals = wide(header=f"Time,FT101,DT101,{name}"), mapping(("FT101", "DT101", name))
+    assert named in refused(tmp_path, content, signals=signals)
 
 
 def test_a_scale_fits_only_one_unit(tmp_path):
@@ -104,6 +122,11 @@ def flagged(header, good, bad, spoilt=(30,)):
         ("{tag}.PV", "{tag}.STS", 0, 2),
         ("Value{n}", "Quality{n}", 192, 24),
         ("{tag}", "{tag}_Q{n}", 192, 0),
+        ("{tag}", "{tag} Substituted", False, True),
+        ("{tag}", "Q{n}", 192, 0),
+        ("{tag}", "Estado", 0, 1),
+        ("{tag}", "{tag}状态", "正常", "故障"),
+        ("{tag}", "", "Good", "Bad"),
     ],
 )
 def test_a_flag_is_found_by_its_name_or_its_place(tmp_path, value, flag, good, bad):
@@ -123,6 +146,11 @@ def test_codes_that_are_not_understood_are_named(tmp_path, flag, good, bad):
     assert f"{flag!r} holds '{str(good).lower()}'" in refused(tmp_path, content)
     rows = read(tmp_path, content, f'good = ["{good}"]').rows
     assert rows[30][2] == (ROWS[30][2] if good == bad else None)
+
+
+def test_an_alarm_is_no_flag(tmp_path):
+    content = flagged("Time,FT101,Alarm 1,DT101,Alarm 2,PT101,Alarm 3", 0, 1)
+    assert read(tmp_path, content).rows == ROWS
 
 
 def test_a_log_may_begin_with_hours_of_bad_quality(tmp_path):
@@ -154,6 +182,11 @@ def stopwatch(spelling):
         ("ElapsedMinutes", elapsed("{:.6f}", 1 / 60), ""),
         ("Time (days)", elapsed("{:.9f}", 1 / 86_400), ""),
         ("Time", elapsed("{} ms", 1000), ""),
+        ("Time", elapsed("{}", 1000), 'time_format = "ms"'),
+        ("X_Value", elapsed("{}"), ""),
+        ("Time", "{:%H%M%S}", ""),
+        ("Time", "{:%H%M%S}", 'time_format = "%H%M%S"'),
+        ("Time", lambda t: int(t.timestamp()) % 86_400, ""),
         ("Time", stopwatch("%H:%M:%S"), ""),
         ("Time", stopwatch("%M:%S"), 'time_format = "%M:%S"'),
         ("Time", "{:%M:%S.0}", 'time_format = "%M:%S.%f"'),
@@ -181,6 +214,10 @@ def test_elapsed_time_runs_on_when_summer_time_begins(tmp_path):
     ("content", "keys", "named"),
     [
         (wide(stamp="{:%M:%S.6}"), START, "'30:00.6' is not understood"),
+        (wide(stamp=stopwatch("%M:%S")), START, "00:00 may be hours and minutes"),
+        (wide(stamp=elapsed("{}", 1000)), START, "0 and 10000 have no unit"),
+        (wide(stamp=lambda t: int(t.timestamp()) - 946_684_800), "", "'Time' has no date"),
+        (wide([(*x, "CET") for x in ROWS], header="Time,FT101,DT101,PT101,TZ"), "", "'TZ CET'"),
         (wide(stamp="{:%M:%S}"), 'time_format = "%M:%S"', "start = "),
         (wide(ROWS[60:], "{:%M:%S}"), f'{START}\ntime_format = "%M:%S"', "40:00, is neither"),
         (wide(stamp="{:%d/%m %T}"), 'time_format = "%d/%m %H:%M:%S"', "without their year"),
@@ -192,6 +229,11 @@ def test_elapsed_time_runs_on_when_summer_time_begins(tmp_path):
 )
 def test_a_time_that_is_not_understood_is_named(tmp_path, content, keys, named):
     assert named in refused(tmp_path, content, keys)
+
+
+def test_an_unset_clock_in_unix_time_is_left_out(tmp_path):
+    rows = [(n, 5, 1200, 1e6) for n in range(1, 6)] + [(t.timestamp(), *xs) for t, *xs in ROWS]
+    assert read(tmp_path, wide(rows, "{}")).rows == ROWS
 
 
 def test_one_garbled_time_is_damage(tmp_path):

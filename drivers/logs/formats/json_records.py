@@ -188,7 +188,10 @@ def _has_times(series: dict[str, list[Any]]) -> bool:
 
 def _is_by_time(item: dict[str, Any]) -> bool:
     """Whether its keys are dates with times, or Unix times."""
-    key = next(iter(item), "")
+    return any(map(_is_time, islice(item, 10)))
+
+
+def _is_time(key: str) -> bool:
     return key[:1].isdigit() and bool(re.fullmatch(r"1\d{9}[\d.]*", key) or kind_of(key) == "time")
 
 
@@ -219,7 +222,9 @@ def _by_column(item: dict[str, Any]) -> dict[str, Any]:
 def _collect(item: dict[str, Any], path: str, own: Record, lists: dict[str, list[Any]]) -> None:
     if _is_by_time(item):
         lists[path[:-1]] = [
-            {"time": key, **(x if isinstance(x, dict) else {"value": x})} for key, x in item.items()
+            {"time": key, **(x if isinstance(x, dict) else {"value": x})}
+            for key, x in item.items()
+            if key[:1].isdigit()
         ]
         return
     names = _names_of_rows(item)

@@ -1,17 +1,23 @@
-"""Rows without a header that name each of their values: `time;FT101;6.7;DT101;1272`."""
+"""Rows that name each of their values: `time;FT101;6.7;DT101;1272`."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 from drivers.logs.cells import Cell, Row, kind_of, text_of
+from drivers.logs.names import last_key
 from drivers.logs.sheets import Sheet, sheet_under
 from drivers.logs.tally import Tally
 from drivers.units import is_unit
 
+_NAMES = ("name", "tag", "tagname", "variable", "channel")
+_JOINED = re.compile(r"([^\W\d].*?) *[=:] *([^=:]*)")
+
 
 def as_long_sheet(sheet: Sheet) -> Sheet | None:
     """A row for each value, with any unit or quality that follows it. None for other sheets."""
-    if sheet.columns[-1].name != f"column {len(sheet.columns)}":
+    keys = [re.sub(r"\d+$", "", last_key(column)) for column in sheet.columns]
+    if set(keys) != {"column"} and sum(key in _NAMES for key in keys) < 2:
         return None
     row = _cells(max((cells for _, cells in sheet.head), key=_numbers_in), 0)
     kinds = list(map(kind_of, row))
@@ -34,7 +40,9 @@ def as_long_sheet(sheet: Sheet) -> Sheet | None:
 
 
 def _cells(row: list[Cell], first: int) -> list[Cell]:
-    return row[:first] + [part for cell in row[first:] for part in text_of(cell).split("=", 1)]
+    """With `FT101=6.7` and `FT101: 6.7` as two."""
+    joined = ((_JOINED.fullmatch(text_of(cell)[:200]), cell) for cell in row[first:])
+    return row[:first] + [x for pair, cell in joined for x in (pair.groups() if pair else [cell])]
 
 
 def _numbers_in(row: list[Cell]) -> int:

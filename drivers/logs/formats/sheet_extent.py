@@ -9,6 +9,7 @@ import struct
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import IO
 from xml.etree.ElementTree import ParseError, XMLParser
 
@@ -24,9 +25,9 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _HAS_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 
-def reaches_beyond(file: IO[bytes], cells: int) -> bool:
+def reaches_beyond(path: Path, cells: int) -> bool:
     """Whether any sheet of a zipped workbook spans more cells than this."""
-    with zipfile.ZipFile(file) as archive:
+    with zipfile.ZipFile(path) as archive:
         for entry in archive.namelist():
             for pattern, extents in _READERS.items():
                 if re.fullmatch(pattern, entry):

@@ -12,7 +12,7 @@ from drivers.errors import InputError
 from drivers.logs.cells import Cell, Row
 from drivers.logs.formats.delimited import split_within_cells
 from drivers.logs.formats.sheet_extent import reaches_beyond
-from drivers.logs.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
+from drivers.logs.limits import MAX_SHEET_CELLS
 from drivers.logs.sheets import Sheet, sheet_of_grid
 from drivers.logs.tally import Tally
 from drivers.logs.text import NotATableError
@@ -21,14 +21,8 @@ from drivers.logs.unpack import DAMAGE, Member
 
 def sheets(member: Member) -> list[Sheet]:
     """Those that a user sees."""
-    if member.size > MAX_WORKBOOK_BYTES:
-        raise InputError(
-            f"{member.name}: a workbook of over {MAX_WORKBOOK_BYTES // 10**6:,} MB, unpacked. "
-            "Save it as CSV."
-        )
     try:
-        with member.open() as file:
-            too_far = zipfile.is_zipfile(file) and reaches_beyond(file, MAX_SHEET_CELLS)
+        too_far = zipfile.is_zipfile(member.path) and reaches_beyond(member.path, MAX_SHEET_CELLS)
     except DAMAGE as error:
         raise InputError(f"{member.name}: damaged ({error}). Copy or save it again.") from None
     if too_far:
@@ -71,7 +65,7 @@ def _cell(value: object) -> Cell:
 @contextmanager
 def _workbook(member: Member) -> Iterator[CalamineWorkbook]:
     try:
-        with member.open() as file, CalamineWorkbook.from_filelike(file) as workbook:
+        with member.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
             yield workbook
     except CalamineError as error:
         raise NotATableError(
