@@ -71,5 +71,6 @@ def test_the_operators_sheet_has_every_word_and_alarm_as_the_screen_shows_it():
     alarms = {alarm: facts.text for alarm, facts in ALARMS.items()}
     for texts in ({**EN, "alarm": alarms}, ZH):
         names = [re.split("[:：]", text)[0] for text in texts["alarm"].values()]
+        assert set(names) == set(texts["alarm_name"].values())
         words = [*texts["action"].values(), *texts["status"].values(), *names]
         assert [word for word in words if word not in sheet] == []

@@ -89,5 +89,5 @@ def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
 
     ship.overrides = {"pump_speed": Reading(None, "refused")}
     ship.sail(60)
-    expect(speed).to_have_text("– – rpm")
+    expect(speed).to_have_text(re.compile(r"– – rpm\s*read refused"))
     expect(page.get_by_test_id("setpoint")).to_have_text(re.compile(r"\d"))

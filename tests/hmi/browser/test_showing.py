@@ -114,6 +114,7 @@ def test_the_pump_speed_never_contradicts_the_word_above_it(page, bridge):
         ("raise", 250, "250 rpm"),
         ("raise", 226, "226 ≈ 225 rpm"),
         ("pump_water", 225, "225 rpm"),
+        ("reduce_density", 200, "200 rpm"),
         ("raise", 200, "200 → 225 rpm"),
         ("raise", None, "– – rpm"),
     ]:

@@ -3,7 +3,7 @@
 import { ChangeButton, change, mayChange } from "../changes.js";
 import { askChoice } from "../dialogs.js";
 import { readingOf } from "../instruments.js";
-import { Icon, html } from "../parts.js";
+import { Caution, Icon, html } from "../parts.js";
 import { named, names, t } from "../text.js";
 import { countdown, digits, symbol } from "../units.js";
 import { Figures } from "./figures.js";
@@ -68,19 +68,21 @@ function Action({ frame, silence }) {
 }
 
 // The advised speed is the setpoint's. It is shown only where it says the same as the word above
-// it: not beside FLUSH or a trial dig, and not where the line has yet to answer the lever.
+// it: not beside FLUSH or a trial dig, not where the line has yet to answer the lever, and not
+// beside DILUTE, where more speed could burst the line.
 function PumpSpeed({ frame }) {
   const { action, trial, pump_speed_at_setpoint_rpm: advised } = frame.advice;
-  const { value: now } = readingOf("pump_speed", frame);
-  const agrees = { raise: advised > now, lower: advised < now, hold: true, reduce_density: true };
+  const { value: now, fault } = readingOf("pump_speed", frame);
+  const agrees = { raise: advised > now, lower: advised < now, hold: true };
   const reached = action !== "pump_water" && Math.abs(now / advised - 1) < RPM_REACHED;
   const shown =
     advised != null && now != null && trial !== "running" && (reached || agrees[action]);
   return html`
-    <p class="pump-speed" data-testid="pump-speed">
+    <p class="pump-speed ${fault ? "unknown" : ""}" data-testid="pump-speed">
       ${digits("pump_speed", now)}
       ${shown && html` ${reached ? "≈" : "→"} <b>${digits("pump_speed", advised)}</b>`}${" "}
       <span class="unit">${symbol("pump_speed")}</span>
+      ${fault && html`<${Caution} fault=${fault} />`}
     </p>
   `;
 }
