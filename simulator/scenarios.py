@@ -45,7 +45,7 @@ _SOILS = (
     Scenario("cold-start", "The line starts full of water", starts_on_water=True),
     Scenario(
         "water-run",
-        "Clear water at three speeds, for check --water-run",
+        "Clear water at three speeds in the site's line, for check --water-run",
         starts_on_water=True,
         crew=Crew(habit_m_s=3.5, follows=False),
         events=(PumpWater(0.0, DAY_S), HabitChange(90.0, 1.3), HabitChange(210.0, 1.6)),

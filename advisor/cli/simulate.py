@@ -75,12 +75,17 @@ def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
     from simulator.scenarios import scenario
     from simulator.site_tables import scenario_of_site
 
-    if name is None:
+    if name is None or name == "water-run":
         tables = site.model_dump(include={"pipeline", "soil", "water", "pump"}, exclude_none=True)
         tables["soil"]["d50_mm"] = site.soil.survey_d50_mm
         plant = scenario_of_site(tables, seed)
         if site.source and site.source.signals.tide:
             plant = replace(plant, tide_amplitude_m=1.0)
+        if name:
+            water = scenario(name)
+            plant = replace(
+                plant, name=name, starts_on_water=True, crew=water.crew, events=water.events
+            )
     else:
         plant = scenario(name, seed)
         line = Pipeline.model_validate(plant.site_tables()["pipeline"])

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pytest
 
+from advisor.cli.simulate import _plant
 from advisor.commissioning.plateaus import PlateauFinder
 from advisor.commissioning.water_verdict import judge
 from advisor.core.layout import Layout
@@ -106,13 +107,30 @@ def test_a_simulated_ship_fits_its_own_site_file(ship):
     water = scenario("water-run")
     plant = replace(scenario(ship), starts_on_water=True, crew=water.crew, events=water.events)
     loaded = site(**plant.site_tables(), modbus=modbus({"host": "127.0.0.1"}))
-    dredger, finder = Dredger(plant), PlateauFinder(loaded.settings(), 20)
+    assert_three_speeds_fit(Dredger(plant), loaded)
+
+
+def assert_three_speeds_fit(dredger, loaded):
+    finder = PlateauFinder(loaded.settings(), 20)
     for second in range(300):
         read = {key: value for key, value in dredger.step(1.0).items() if key != "heartbeat"}
         finder.take(Sample(second, **read))
     assert len(finder.plateaus) == 3
     findings = judge(finder.plateaus, loaded.settings(), loaded.source.signals)
     assert [finding.verdict for finding in findings] == ["ok", "ok"]
+
+
+@pytest.mark.parametrize(
+    "pipeline",
+    [
+        {"diameter_m": 0.3, "length_m": 400, "lift_m": 6},
+        {"diameter_m": 0.9, "length_m": 9000, "boosters": [{"at_m": 2400}, {"at_m": 6000}]},
+    ],
+)
+def test_the_rehearsal_serves_the_users_own_line(pipeline):
+    loaded = site(pipeline=pipeline, modbus=modbus({"host": "127.0.0.1"}))
+    dredger = Dredger(_plant(loaded, "water-run", 0))
+    assert_three_speeds_fit(dredger, loaded)
 
 
 def test_solids_must_leave_the_line_first_and_one_speed_counts_once():
