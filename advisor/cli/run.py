@@ -1,5 +1,7 @@
 """The `run` command."""
 
+import logging
+
 import typer
 
 from advisor.cli.options import ModelOption, SiteOption
@@ -18,9 +20,12 @@ def run(site: SiteOption, model: ModelOption = None) -> None:
 
     from advisor.cli.wiring import check_credentials, parts_for
     from advisor.model_file import advisor_from
+    from advisor.service.log_limit import RepeatLimit
     from advisor.service.service import Service
     from advisor.service.signals import run_until_stopped
 
+    for handler in logging.getLogger().handlers:
+        handler.addFilter(RepeatLimit())
     check_credentials(tables)
     service = Service(tables, model=advisor_from(model, tables.settings()) if model else None)
 

@@ -23,7 +23,16 @@ from tests.support.live_service import (
     simulated_plc,
     subscriber,
 )
-from tests.support.processes import PROGRAM, cli, free_port, mosquitto, need, running, wait_until
+from tests.support.processes import (
+    PROGRAM,
+    ROOT,
+    cli,
+    free_port,
+    mosquitto,
+    need,
+    running,
+    wait_until,
+)
 from tests.support.service_rig import SIGNALS, assert_replays, recorded_steps, write_site
 
 
@@ -169,6 +178,36 @@ def test_the_cycle_feeds_the_watchdog_and_an_early_sighup_does_no_harm(tmp_path_
             assert process.wait(20) == 0
     assert [b"READY=1" in each for each in messages].index(True) == 0
     assert sum(b"WATCHDOG=1" in each for each in messages) == len(recorded_steps(folder / "state"))
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+def test_signals_are_heeded_before_any_library_is_imported(tmp_path, stop):
+    """The stand-in for the first library signals its own process, and never finishes."""
+    kills = "".join(f"os.kill(os.getpid(), {int(each)})\n" for each in (signal.SIGHUP, stop))
+    (tmp_path / "typer.py").write_text(f"import os, time\n{kills}time.sleep(30)\nos._exit(9)")
+    path = os.pathsep.join(map(str, (tmp_path, ROOT)))
+    done = cli("run", "--site", tmp_path / "site.toml", env=os.environ | {"PYTHONPATH": path})
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_1100_idle_clients_and_a_flood_of_rubbish_starve_nothing(tmp_path, modbus):
+    page, panel = free_port(), free_port()
+    site = write_site(tmp_path, modbus=modbus, hmi={"port": page}, modbus_server={"port": panel})
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(4096, most_files), most_files))
+    with service(site) as process, ExitStack() as clients:
+        resource.prlimit(process.pid, resource.RLIMIT_NOFILE, (1024, 1024))
+        wait_until(lambda: advice_with_setpoint(page))
+        for port in (page, panel) * 1100:
+            clients.enter_context(socket.create_connection(("127.0.0.1", port)))
+        for port in (page, panel) * 200:
+            with socket.create_connection(("127.0.0.1", port)) as client:
+                client.sendall(b"GET / HTTP/1.1\r\nno colon\r\n\r\n")
+        seq = wait_until(lambda: advice_with_setpoint(page))["seq"]
+        wait_until(lambda: (advice_with_setpoint(page) or {"seq": 0})["seq"] > seq + 3)
+        assert healthz(page)["faults"] == []
+    log = (tmp_path / "service.log").read_text()
+    assert len(log) < 20_000 and "open files" not in log and "left out" in log
 
 
 def test_an_abstract_socket_is_notified_and_a_full_one_blocks_nothing(monkeypatch):
