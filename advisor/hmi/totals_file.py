@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+import math
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -36,11 +37,16 @@ class TotalsFile:
         self._path = directory / "shift-totals.json"
         self._one_writer = threading.Lock()
         self._failing = False
+        self._merged: set[float | None] = set()
+        self._own_since_s = math.inf
 
     async def run(self) -> None:
         """Load, then save now and then until cancelled, and once more on the way out."""
         if not self.loaded.is_set():
-            self._totals.merge(*await in_daemon_thread(self._read))
+            try:
+                await self._take_in()
+            except OSError as error:
+                log.warning("the shift's totals start from zero: %s", error)
             self.loaded.set()
         try:
             while True:
@@ -49,6 +55,13 @@ class TotalsFile:
         finally:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._save(), LAST_SAVE_S)
+
+    async def _take_in(self) -> None:
+        """Add the file's totals, unless they are in ours. Its disk may have come only now."""
+        shifts, until_s = await in_daemon_thread(self._read)
+        if shifts and until_s not in self._merged and (until_s or 0.0) < self._own_since_s:
+            self._merged.add(until_s)
+            self._totals.merge(shifts, until_s)
 
     def _read(self) -> tuple[list[Shift], float | None]:
         try:
@@ -59,19 +72,19 @@ class TotalsFile:
                 log.warning("the shift's totals start from zero; their file is now %s", aside)
         except FileNotFoundError:
             pass
-        except OSError as error:
-            log.warning("the shift's totals start from zero: %s", error)
         return [], None
 
     async def _save(self) -> None:
-        shifts = SHIFTS.dump_python(self._totals.shifts, mode="json")
-        content = json.dumps({"format": FORMAT, "until_s": self._totals.until_s, "shifts": shifts})
-
         def write() -> None:
             with self._one_writer:
                 write_sealed(self._path, content)
 
         try:
+            await self._take_in()
+            shifts = SHIFTS.dump_python(self._totals.shifts, mode="json")
+            until_s = self._totals.until_s
+            self._own_since_s = min(self._own_since_s, until_s or math.inf)
+            content = json.dumps({"format": FORMAT, "until_s": until_s, "shifts": shifts})
             await in_daemon_thread(write)
         except OSError as error:
             if not self._failing:

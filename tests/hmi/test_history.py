@@ -155,6 +155,21 @@ async def test_an_unknown_or_damaged_file_is_set_aside_whole(tmp_path, old, new)
     assert [path.read_bytes() for path in tmp_path.glob("shift-totals.json.*")] == [content]
 
 
+async def test_totals_on_a_disk_that_comes_late_are_added_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("advisor.hmi.totals_file.SAVE_EVERY_S", 0.01)
+    (disk := tmp_path / "disk").mkdir()
+    await kept_in(disk, board_with((0, 100, {})))
+    board, link = board_with((200, 220, {})), tmp_path / "state"
+    file = TotalsFile(board.totals, link)
+    task = asyncio.create_task(file.run())
+    await file.loaded.wait()
+    link.symlink_to(disk)
+    await asyncio.sleep(0.1)
+    task.cancel()
+    await asyncio.wait([task])
+    assert (await kept_in(disk, board_with())).digging_s == 120
+
+
 async def test_a_disk_that_fails_is_logged_and_the_totals_go_on(tmp_path, caplog):
     assert (await kept_in(tmp_path / "gone", board_with((0, 10, {})))).solids_t == 5
     assert "cannot be saved" in caplog.text

@@ -12,7 +12,7 @@ from advisor.service import keeper, scribe
 from advisor.service.clock import Clock
 from advisor.service.directory import DirectoryInUseError
 from advisor.site import load_site
-from advisor.types.events import ChangeSoil, ForgetModel
+from advisor.types.events import ChangeLength, ChangeSoil, ForgetModel
 from drivers.reading import Reading
 from drivers.sealed import KEPT_DAMAGED, read_sealed, write_sealed
 from tests.support.processes import cli
@@ -233,3 +233,36 @@ async def test_a_directory_that_is_not_there_is_tried_again(tmp_path, monkeypatc
         state.rename(tmp_path / "elsewhere")
         await until(lambda: state.is_dir() and recorded_steps(state) and rig.part("storage").ok)
     assert (state / "model.json").exists()
+
+
+@pytest.mark.parametrize("meanwhile", ["a dangling link", "an empty mount point"])
+async def test_storage_that_comes_late_is_read_before_it_is_written(site, meanwhile, monkeypatch):
+    monkeypatch.setattr(scribe, "LOOK_S", 0.0)
+    monkeypatch.setattr(scribe, "RETRY_S", 0.0)
+    state, mount = site.parent / "state", site.parent / "mount"
+    disk = state.rename(site.parent / "disk")
+    state.symlink_to(mount)
+    if meanwhile == "an empty mount point":
+        mount.mkdir()
+    async with rigged(site) as rig:
+        assert (await rig.advance(30))["setpoint_m_s"]
+        await rig.service.submit(ChangeLength(length_m=1520))
+        assert rig.ear.frame.insight.learnt_s < 300
+        if mount.exists():
+            mount.rename(site.parent / "under the mount")
+        else:
+            assert rig.part("storage").code == "disk_missing"
+        disk.rename(mount)
+        for _ in range(2000):
+            assert (await rig.advance())["setpoint_m_s"]
+            if rig.ear.frame.insight.learnt_s > 300 and rig.part("storage").ok:
+                break
+        assert rig.ear.frame.insight.learnt_s > 300
+        assert rig.ear.frame.settings.pipeline.length_m == 1520
+        await rig.advance(5)
+    numbers = [step.number for step in recorded_steps(state)]
+    assert numbers == sorted(set(numbers)) and len(numbers) > 901
+    assert_replays(state, load_site(site).settings())
+    shutil.rmtree(state / "record")
+    (state / "model.json").unlink()
+    assert (await after_restart(site))[0] == (True, True)
