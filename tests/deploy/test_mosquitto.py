@@ -2,7 +2,9 @@
 
 import os
 import queue
+import re
 import shutil
+import socket
 import subprocess
 from contextlib import contextmanager
 
@@ -17,9 +19,15 @@ SHIPPED = ROOT / "deploy/mosquitto"
 
 @pytest.fixture(scope="module")
 def port(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("mosquitto"), free_port()
-    (folder / "conf.d").mkdir()
     text = (SHIPPED / "dredge-advisor.conf").read_text()
+    with shipped_broker(tmp_path_factory.mktemp("mosquitto"), text) as port:
+        yield port
+
+
+@contextmanager
+def shipped_broker(folder, text):
+    port = free_port()
+    (folder / "conf.d").mkdir()
     text = text.replace("/etc/mosquitto", str(folder)).replace("listener 1883", f"listener {port}")
     (folder / "conf.d/dredge-advisor.conf").write_text(text)
     shutil.copy(SHIPPED / "dredge-advisor.acl", folder)
@@ -118,3 +126,12 @@ def test_the_service_may_publish_all_that_it_has(port, tmp_path):
             if not awaited:
                 break
     assert not awaited
+
+
+def test_opened_to_the_ship_as_its_comment_says_it_still_answers_on_loopback(tmp_path):
+    text = (SHIPPED / "dredge-advisor.conf").read_text()
+    old, new = re.search(r"change (\S+) to (\S+)\.", text).groups()
+    with shipped_broker(tmp_path, text.replace(old, new)) as port:
+        assert publish(port, "csd-1", "dredge/csd-1/advice").returncode == 0
+        # It stands for an address that the ship's network gives this machine later.
+        socket.create_connection(("127.0.0.2", port)).close()

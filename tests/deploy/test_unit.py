@@ -1,9 +1,10 @@
+import os
+import socket
 import subprocess
 
-import pytest
-
 from advisor.site import load_site
-from tests.support.processes import ROOT, need
+from tests.support.processes import PROGRAM, ROOT, need, running
+from tests.support.service_rig import write_site
 
 UNIT = ROOT / "deploy/dredge-advisor.service"
 
@@ -26,11 +27,32 @@ def test_the_unit_is_hardened():
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.parametrize(
-    "line", ["Type=notify", "WatchdogSec=20", "Restart=always", "StartLimitIntervalSec=0"]
-)
-def test_the_unit_comes_back_without_a_person(line):
-    assert line in UNIT.read_text().splitlines()
+def test_with_every_peer_mute_the_units_command_keeps_within_the_units_timeouts(tmp_path):
+    """Otherwise systemd would kill a sound service whenever the ship's network is down."""
+    unit = dict(line.split("=", 1) for line in UNIT.read_text().splitlines() if "=" in line)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as mute,
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
+    ):
+        port = mute.getsockname()[1]
+        site = write_site(
+            tmp_path,
+            modbus={"port": port, "period_s": 2, "timeout_s": 1.8},
+            mqtt={"host": "127.0.0.1", "port": port},
+            influx={"url": f"http://127.0.0.1:{port}", "org": "fleet", "bucket": "dredge"},
+        )
+        words = unit["ExecStart"].replace("/etc/dredge-advisor/site.toml", str(site)).split()
+        systemd.bind("")
+        address = "@" + systemd.getsockname()[1:].decode()
+        command = [*PROGRAM, *words[words.index("dredge-advisor") + 1 :]]
+        with running(command, env=os.environ | {"NOTIFY_SOCKET": address}) as process:
+            systemd.settimeout(float(unit["TimeoutStartSec"]))
+            assert b"READY=1" in systemd.recv(999)
+            systemd.settimeout(float(unit["WatchdogSec"]) / 2)
+            for _ in range(3):
+                assert b"WATCHDOG=1" in systemd.recv(999)
+            process.terminate()
+            assert process.wait(float(unit["TimeoutStopSec"])) == 0
 
 
 def test_the_containers_site_file_is_valid_and_its_secrets_are_provided():
