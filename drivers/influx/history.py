@@ -112,7 +112,9 @@ class InfluxHistory:
                 if not (self._send() or behind):
                     stop.wait(PAUSE_S)
             self._take_in()
-            self._send()
+            last_s = time.monotonic() + GOODBYE_S / 2
+            while self._send() and time.monotonic() < last_s:
+                pass
 
     def _take_in(self) -> bool:
         """True while more of what was missed may follow."""

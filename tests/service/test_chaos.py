@@ -1,15 +1,20 @@
-"""Kills, freezes and restarts the PLC, the broker, the database and the service."""
+"""Kills, freezes and upsets the PLC, the broker, the database, the disk and the service."""
 
 import os
 import random
+import resource
 import signal
+import socket
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import ExitStack
+from datetime import datetime
 
 import pytest
 
+from advisor.record.segments import segments
 from advisor.site import load_site
 from tests.support import stamping_plc
 from tests.support.influx import FakeInflux, RealInflux, http_peer, refusal
@@ -17,14 +22,25 @@ from tests.support.live_service import healthz, service, subscriber
 from tests.support.processes import ROOT, free_port, mosquitto, running, wait_until
 from tests.support.service_rig import assert_replays, recorded_steps, write_site
 
-PARTS = ("plc", "broker", "database", "service")
 STOPS = {"kill": signal.SIGKILL, "freeze": signal.SIGSTOP, "restart": signal.SIGTERM}
-VERSION_2_REFUSALS = (
-    refusal(429, "over quota", Retry_After="2"),
-    refusal(503, "service unavailable", Retry_After="1"),
-    refusal(401, "unauthorized access"),
-    refusal(500, "internal error"),
-)
+HABITS = ("closes", "swapped-id", "other-unit", "rtu-over-tcp", "echo")
+BROKER_SETTINGS = {"no retain": "retain_available false", "rejects id": "clientid_prefixes ship-"}
+REFUSALS = {
+    "over quota": refusal(429, "over quota", Retry_After="2"),
+    "unavailable": refusal(503, "service unavailable", Retry_After="1"),
+    "bad token": refusal(401, "unauthorized access"),
+    "internal error": refusal(500, "internal error"),
+    "web page": (200, "<!doctype html><title>InfluxDB</title>", {}),
+    "too many tables": refusal(422, "Update to schema would exceed number of tables limit of 2000"),
+    "unknown words": refusal(403, "not today"),
+}
+FAULTS = {
+    "plc": [*STOPS, *HABITS],
+    "broker": [*STOPS, *BROKER_SETTINGS],
+    "database": [*STOPS, *REFUSALS],
+    "disk": ["unplug"],
+    "service": [*STOPS, *STOPS, "reload", "idle clients"],
+}
 
 
 class Ship:
@@ -46,43 +62,75 @@ class Ship:
             influx={"url": url, "org": "fleet", "bucket": "dredge"},
             hmi={"port": self.page_port},
         )
+        (folder / "disk").mkdir()
+        (folder / "state").symlink_to("disk")
+        self._habit, self._idle = folder / "habit", stack.enter_context(ExitStack())
+        self._habit.touch()
         self.processes = {"database": self.database.process}
         self.start("plc")
         self.start("broker")
         self.heard = stack.enter_context(subscriber(self._ports["broker"]))
         self.start("service")
 
-    def start(self, part):
+    def start(self, part, settings=""):
         port, enter = self._ports.get(part), self._stack.enter_context
         if part == "plc":
-            command = [sys.executable, "-m", stamping_plc.__name__, port]
+            command = [sys.executable, "-m", stamping_plc.__name__, port, self._habit]
             self.processes[part] = enter(running(command, port, cwd=ROOT))
         elif part == "broker":
-            self.processes[part] = enter(mosquitto(self._folder, port))[0]
+            settings = f"allow_anonymous true\n{settings}"
+            self.processes[part] = enter(mosquitto(self._folder, port, settings))[0]
         elif part == "database":
             self.database.start()
             self.processes[part] = self.database.process
         else:
             self.processes[part] = enter(service(self.site, stdout=subprocess.DEVNULL))
 
-    def hurt(self, part, how, chance):
-        if how == "refuse":
-            self.refusal = chance.choice(VERSION_2_REFUSALS)
-            return
-        process = self.processes[part]
-        assert process.poll() is None, f"the {part} ended by itself"
-        process.send_signal(STOPS[how])
-        if how != "freeze":
-            status = process.wait(40)
-            assert (part, how) != ("service", "restart") or status == 0
+    def hurt(self, part, how):
+        if how in REFUSALS:
+            self.refusal = REFUSALS[how]
+        elif how in HABITS:
+            self._habit.write_text(how)
+        elif how in BROKER_SETTINGS:
+            self.hurt(part, "restart")
+            self.start(part, BROKER_SETTINGS[how])
+        elif how == "unplug":
+            (self._folder / "disk").rename(self._folder / "unplugged")
+        elif how == "reload":
+            self.processes[part].send_signal(signal.SIGHUP)
+        elif how == "idle clients":
+            resource.prlimit(self.processes[part].pid, resource.RLIMIT_NOFILE, (1024, 1024))
+            for _ in range(1100):
+                self._idle.enter_context(socket.create_connection(("127.0.0.1", self.page_port)))
+        else:
+            process = self.processes[part]
+            assert process.poll() is None, f"the {part} ended by itself"
+            process.send_signal(STOPS[how])
+            if how != "freeze":
+                status = process.wait(40)
+                assert (part, how) != ("service", "restart") or status == 0
 
     def repair(self, part, how):
-        if how == "refuse":
+        if how in REFUSALS:
             self.refusal = None
+        elif how in HABITS:
+            self._habit.write_text("")
+        elif how in BROKER_SETTINGS:
+            self.hurt(part, "restart")
+            self.start(part)
+        elif how == "idle clients":
+            self._idle.close()
         elif how == "freeze":
             self.processes[part].send_signal(signal.SIGCONT)
-        else:
+        elif how in STOPS:
             self.start(part)
+
+    def plug_disk_in(self):
+        (self._folder / "unplugged").rename(self._folder / "disk")
+        wait_until(lambda: self.is_well("storage"), 60, "the disk")
+
+    def is_well(self, part):
+        return part not in healthz(self.page_port).get("faults", [part])
 
     def wait_for_advice(self):
         """The seconds until a setpoint arrives that rests on a reading taken from now on."""
@@ -97,30 +145,43 @@ class Ship:
         return wait_until(arrival_s, 60, "a setpoint") - since_s
 
 
+def point_of(step):
+    time_ms = round(datetime.fromisoformat(step.advice["time"]).timestamp() * 1000)
+    return time_ms * 10**6 + step.number, step.advice["seq"], step.advice["velocity_m_s"]
+
+
 def weather(folder, rounds, chance):
-    """Each round is a list of faults that come together, and how long they last."""
-    waits_s, broker_frozen, faults = [], [], 0
+    """Each round is a list of faults that come together, and how long they last.
+
+    A disk comes back last, so that a service which is started meanwhile finds it late.
+    """
+    waits_s, broker_frozen, disk_away, faults = [], [], [], 0
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(4096, most_files), most_files))
     with ExitStack() as stack:
         ship = Ship(folder, stack)
         ship.wait_for_advice()
         for together, lasts_s in rounds:
-            began_s = time.monotonic()
+            began_s, began_wall_s = time.monotonic(), time.time()
             for fault in together:
                 time.sleep(chance.uniform(0, 0.5))
-                ship.hurt(*fault, chance)
+                ship.hurt(*fault)
             time.sleep(lasts_s)
             for fault in together:
                 ship.repair(*fault)
             if ("broker", "freeze") in together:
                 broker_frozen.append((began_s, time.monotonic()))
             waits_s.append((round(ship.wait_for_advice(), 1), together))
+            if ("disk", "unplug") in together:
+                ship.plug_disk_in()
+                disk_away.append((began_wall_s - 1, time.time() + 1))
             faults += len(together)
             print(
                 f"{faults} faults: {together} for {lasts_s:.1f} s, advice after {waits_s[-1][0]} s"
             )
         ship.wait_for_advice()
-        wait_until(lambda: "influx" not in healthz(ship.page_port)["faults"], 60, "the database")
-        ship.hurt("service", "restart", chance)
+        wait_until(lambda: ship.is_well("influx"), 60, "the database")
+        ship.hurt("service", "restart")
         stored = ship.database.query("SELECT * FROM advice")
 
     # What a frozen broker holds, it passes on late; that was fresh when we published it.
@@ -139,12 +200,19 @@ def weather(folder, rounds, chance):
         f"{max(waits_s)[0]} s; {len(steps)} samples recorded, {len(stored)} in the database"
     )
     assert max(ages_s) <= 5
-    recorded = [(s.number, s.advice["seq"], s.advice["velocity_m_s"]) for s in steps]
-    in_database = [(row["time"] % 10**6, row["seq"], row["velocity_m_s"]) for row in stored]
+    recorded = Counter(point_of(s) for s in steps)
+    in_database = Counter((row["time"], row["seq"], row["velocity_m_s"]) for row in stored)
+    assert list(recorded - in_database) == []
     # A kill can fall between the spool's write and the record's, which is no loss.
-    numbers = {step.number for step in steps}
-    assert sorted(row for row in in_database if row[0] in numbers) == recorded
-    assert len(stored) - len(steps) <= sum(("service", "kill") in each for each, _ in rounds)
+    unrecorded = [
+        point
+        for point in in_database - recorded
+        if not any(start_s < point[0] / 1e9 < end_s for start_s, end_s in disk_away)
+    ]
+    assert len(unrecorded) <= sum(("service", "kill") in each for each, _ in rounds)
+    assert not list((folder / "state").glob("spool/rejected*"))
+    causes = [segment.name for segment in segments(folder / "state" / "record")]
+    assert sum("cold" in name for name in causes) == 1, "the saved model was lost"
     assert_replays(folder / "state", load_site(ship.site).settings())
     assert "Traceback" not in (folder / "service.log").read_text()
     assert [each for each in waits_s if each[0] > 10] == []
@@ -153,9 +221,10 @@ def weather(folder, rounds, chance):
 def test_a_few_faults_of_each_part(tmp_path):
     rounds = [
         ([("plc", "freeze"), ("database", "kill")], 5.5),
-        ([("database", "refuse"), ("service", "kill"), ("broker", "restart")], 0.5),
+        ([("database", "web page"), ("service", "kill"), ("disk", "unplug")], 0.5),
         ([("service", "freeze"), ("database", "freeze")], 5.5),
         ([("broker", "freeze"), ("plc", "kill")], 1.0),
+        ([("broker", "no retain"), ("plc", "swapped-id")], 1.0),
     ]
     random.Random(1).shuffle(rounds)
     weather(tmp_path, rounds, random.Random(1))
@@ -166,9 +235,10 @@ def test_200_faults(tmp_path):
     chance, left = random.Random(2), int(os.environ.get("SOAK_FAULTS", 200))
     rounds = []
     while left:
-        parts = chance.sample(PARTS, min(left, chance.choice((1, 1, 2, 3))))
-        hows = [chance.choice([*STOPS, "refuse"] if p == "database" else [*STOPS]) for p in parts]
+        parts = chance.sample(list(FAULTS), min(left, chance.choice((1, 1, 2, 3))))
+        hows = [chance.choice(FAULTS[part]) for part in parts]
         lasts_s = chance.choice((0.2, 2, 6, 12)) * chance.uniform(1, 1.5)
         rounds.append((list(zip(parts, hows, strict=True)), lasts_s))
         left -= len(parts)
+    print(Counter(fault for together, _ in rounds for fault in together))
     weather(tmp_path, rounds, chance)
