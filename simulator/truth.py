@@ -136,6 +136,20 @@ class Truth:
         """From 0 to 1, where the lever is at its stop."""
         return self._plant.pump.speed
 
+    @property
+    def discharge_pressure_pa(self) -> float:
+        return self._plant.discharge_pressure_pa
+
+    @property
+    def spare_suction_pa(self) -> float:
+        """How far the pump, or the first booster, is from being starved."""
+        plant, scenario = self._plant, self._plant.scenario
+        spares_pa = [plant.suction_pressure_pa + (scenario.drive.decisive_vacuum_pa or math.inf)]
+        first = min(scenario.boosters, key=lambda booster: booster.at_m, default=None)
+        if first and first.min_inlet_pressure_pa is not None:
+            spares_pa.append(plant.downstream_pressure_pa - first.min_inlet_pressure_pa)
+        return min(spares_pa)
+
     def rpm_for(self, velocity_m_s: float) -> float:
         """What holds this velocity with what the line has in it, and the like in the pump."""
         plant, line = self._plant, self._line

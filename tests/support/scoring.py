@@ -18,6 +18,8 @@ SOIL_MEMORY_S = 5400
 DEPOSIT_MARGIN = 1.1
 MOSTLY_MUD = 0.6
 CAUSE_LINGERS_S = 600
+NEAR_RATING = 0.88
+NEARLY_STARVED_PA = 20_000
 
 
 def ideal_m_s(kv, critical_m_s, deposit_m_s):
@@ -51,6 +53,8 @@ class Judge:
             "true_deposit": deposit,
             "ideal": ideal,
             "true_rpm": truth.rpm_for(setpoint_m_s) if setpoint_m_s else None,
+            "true_highest_pa": truth.discharge_pressure_pa,
+            "dug_m3": truth.in_situ_m3,
             "friction": truth.friction_pa(max(velocity, 0.5)),
             "friction_at_ideal": truth.friction_pa(ideal),
             "in_mud": soil.fines > MOSTLY_MUD or soil.d50_mm < SILT_BELOW_MM,
@@ -75,6 +79,11 @@ class Judge:
                     for event in begun
                     if isinstance(event, MeterFault | PlcFault)
                 )
+            case "pressure_high":
+                rating_pa = dict(scenario.stated_limits).get("max_pressure_pa", math.inf)
+                return truth.discharge_pressure_pa > NEAR_RATING * rating_pa
+            case "suction_low":
+                return truth.spare_suction_pa < NEARLY_STARVED_PA
             case "limit_below_deposit":
                 return "max_velocity_m_s" in dict(scenario.stated_limits)
         return False

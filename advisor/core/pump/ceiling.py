@@ -11,10 +11,11 @@ from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.pump_curve import PumpCurve
 from advisor.types.settings import Settings
 
-# The ceiling stays short of where each limit counts as reached, by about a crew's unsteadiness.
+# The ceiling stays short of the pressure alarm by about a crew's unsteadiness. A drive that
+# touches its limit only lets the velocity sag for a moment, so it needs less room.
 _OF_RATING = 0.91
-_OF_POWER = 0.92
-_OF_SPEED = 0.97
+_OF_POWER = 0.99
+_OF_SPEED = 0.99
 _SPARE_SUCTION_PA = 4000.0
 _HALVINGS = 9
 # The suction's mixture column in metres, and its losses in velocity heads: (usual, deviation).

@@ -1,11 +1,13 @@
 """Averages the pump's work over half a minute. These points are all that is learnt from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 POINT_S = 30.0
 LATEST = 4
 """So many points stand for the present."""
+_LASTING = 3
 
 
 class Moment(NamedTuple):
@@ -38,6 +40,15 @@ class Point:
     power_kw: float | None
     suction_pa: float | None
     highest_pa: float
+
+
+def lasting_in_pump(latest: Sequence[Point]) -> float:
+    """The concentration in the pump, without the cutter's swings and spud steps.
+
+    That is the line's mean, unless the pump has held a lighter or a denser mixture throughout.
+    """
+    in_pump = [point.concentration for point in latest[-_LASTING:]]
+    return min(max(latest[-1].line_concentration, min(in_pump)), max(in_pump))
 
 
 @dataclass

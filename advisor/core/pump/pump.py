@@ -12,7 +12,7 @@ from advisor.core.pump.demand import demand_of, point_of
 from advisor.core.pump.gauges import Gauges
 from advisor.core.pump.limits import Limits, Reached
 from advisor.core.pump.output import Output
-from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point
+from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point, lasting_in_pump
 from advisor.core.stored import Schema
 from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend, followed
@@ -24,6 +24,8 @@ _DENSEST = 0.42
 # A crew cannot follow a figure that never rests.
 _SPEED_DEADBAND = 0.006
 _CEILING_DEADBAND = 0.006
+# This far under the setpoint a bed may be forming, which no curve knows of: never slow the pump.
+_SAGGING = 0.9
 
 
 class Levers(NamedTuple):
@@ -122,7 +124,7 @@ class Pump:
             return Levers(faults=() if readings.unusable else faults)
         same_output = state.output.concentration_at(setpoint_m_s)
         return Levers(
-            self._speed_rpm(setpoint_m_s),
+            self._speed_rpm(line, setpoint_m_s),
             None if state.ceiling is None else round(settings.density_kg_m3(state.ceiling), 0),
             round(settings.density_kg_m3(same_output), 0)
             if same_output and same_output <= self._densest
@@ -182,9 +184,10 @@ class Pump:
         state.rpm_per_m_s = None
         curve = self.curve if state.gauges.speed.value else None
         if curve:
-            held = latest[-1].line_concentration
-            duty = demand(setpoint_m_s, held), setpoint_m_s, settings.density_kg_m3(held)
-            state.rpm_per_m_s = curve.speed_rpm(*duty) / setpoint_m_s
+            needed_pa = demand(setpoint_m_s, latest[-1].line_concentration)
+            in_pump_kg_m3 = settings.density_kg_m3(lasting_in_pump(latest))
+            rpm = curve.speed_rpm(needed_pa, setpoint_m_s, in_pump_kg_m3)
+            state.rpm_per_m_s = rpm / setpoint_m_s
 
         def setpoint_at(concentration: float) -> float:
             denser = max(concentration / belief.concentration, 1.0)
@@ -196,11 +199,13 @@ class Pump:
         if found is None or state.ceiling is None or abs(found - state.ceiling) > _CEILING_DEADBAND:
             state.ceiling = found
 
-    def _speed_rpm(self, setpoint_m_s: float) -> float | None:
-        state = self.state
-        if not (state.rpm_per_m_s and state.gauges.speed.value):
+    def _speed_rpm(self, line: Line, setpoint_m_s: float) -> float | None:
+        state, present_rpm = self.state, self.state.gauges.speed.value
+        if not (state.rpm_per_m_s and present_rpm and line.velocity):
             return None
         rpm = state.rpm_per_m_s * setpoint_m_s
+        if line.velocity.quick < _SAGGING * setpoint_m_s:
+            rpm = max(rpm, present_rpm)
         if not state.speed_rpm or abs(rpm / state.speed_rpm - 1) > _SPEED_DEADBAND:
             state.speed_rpm = round(rpm, 0)
         return min(state.speed_rpm, self._settings.pump.max_speed_rpm or math.inf)
