@@ -15,7 +15,12 @@ from drivers.sealed import UnreadableFileError, read_sealed, write_sealed
 
 _LARGEST_BYTES = 50_000_000
 
-_OF_THE_MOMENT = {"meters": ("clock",), "transport": (), "guidance": ("targets",)}
+_OF_THE_MOMENT = {
+    "meters": ("clock",),
+    "transport": (),
+    "guidance": ("targets",),
+    "pump": ("points",),
+}
 """The stages that describe the old job's last moment, each with the parts that still hold."""
 
 

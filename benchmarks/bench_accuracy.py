@@ -72,7 +72,7 @@ def hardest_first(rows: dict[str, Scores]) -> dict[str, Scores]:
 
 
 def show(title: str, rows: dict[str, Scores]) -> None:
-    widths = {name: max(len(name), 5) + 1 for name in next(iter(rows.values()))}
+    widths = {name: max(len(name), 6) + 1 for name in next(iter(rows.values()))}
     print(f"\n{title:<24}" + "".join(f"{name:>{width}}" for name, width in widths.items()))
     for label, row in rows.items():
         digits = {"voyages": 0, "beds": 0, "unsafe": 2, "below": 2, "travel": 2}

@@ -14,6 +14,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.bench_accuracy import Scores, show, summed_up
 from simulator.dredger import Dredger
+from simulator.events import DensityChange
 from simulator.parts import PUMP_METERS
 from simulator.pump_ships import PUMP_SHIPS
 from simulator.rough import ROUGH
@@ -29,13 +30,14 @@ STEP_S = 4.0
 
 
 def wired(ship: Scenario) -> Scenario:
-    """The rating is the pressure of the first soil at the crew's own, fast habit."""
-    rating_pa = Dredger(replace(ship, starts_on_water=False)).discharge_pressure_pa
+    """After an hour the face gives more soil, and the rating is not far off."""
+    rating_pa = 1.15 * Dredger(replace(ship, starts_on_water=False)).discharge_pressure_pa
     return replace(
         ship,
         meters=replace(ship.meters, **PUMP_METERS),
         drive=replace(ship.drive, efficiency_falloff=0.5, limits_stated=True),
         stated_limits=(("max_pressure_pa", rating_pa),),
+        events=(*ship.events, DensityChange(HOUR_S, 0.32)),
     )
 
 

@@ -66,6 +66,7 @@ _REASONS = (
     "booster_starved",
     "meters_disagree",
     "samples_too_sparse",
+    "over_ceiling",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

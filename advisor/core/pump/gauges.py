@@ -7,10 +7,11 @@ from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend, followed
 from advisor.types.settings import Settings
 
-# Every swing of the cutter moves the power and the suction. A governed speed may stand for hours.
+# A coarse or clamped reading may stand still for long, but not while the pump's work changes much.
 _STUCK_AFTER_S = 600.0
+_WORK_CHANGE = 1.3
 # A drive can be overloaded a little. Far beyond its limit, the tag or its unit is wrong.
-_BEYOND_TOP_SPEED = 1.2
+_BEYOND_TOP_SPEED = 1.25
 _BEYOND_FULL_POWER = 1.5
 _FULL_VACUUM_PA = -110_000.0
 _HIGHEST_PA = 2e7
@@ -21,6 +22,8 @@ _HIGHEST_RPM, _HIGHEST_KW = 5000.0, 50_000.0
 class Gauge:
     trend: Trend | None = None
     unchanged_s: float = 0.0
+    work_range: tuple[float, float] | None = None
+    """The least and the most pressure × velocity since the reading last moved."""
     fault: str | None = None
     ever_read: bool = False
 
@@ -41,6 +44,16 @@ class Gauge:
         same = self.trend is not None and value == self.trend.latest
         self.unchanged_s = self.unchanged_s + step_s if same else 0.0
         self.trend = followed(self.trend if step_s else None, value, step_s)
+        if not same:
+            self.work_range = None
+
+    def must_follow(self, work: float | None) -> None:
+        if work is not None:
+            least, most = self.work_range or (work, work)
+            self.work_range = min(least, work), max(most, work)
+        least, most = self.work_range or (0.0, 0.0)
+        if self.trend and self.unchanged_s > _STUCK_AFTER_S and most > _WORK_CHANGE * least:
+            self.fault = "stuck"
 
 
 @dataclass
@@ -60,14 +73,16 @@ class Gauges:
         self.speed.read(readings.pump_speed_rpm, step_s, -0.01 * top_rpm, top_rpm)
         self.power.read(readings.pump_power_kw, step_s, -0.01 * full_kw, full_kw)
         self.suction.read(readings.suction_pressure_pa, step_s, _FULL_VACUUM_PA, _HIGHEST_PA)
-        for gauge in (self.power, self.suction):
-            if gauge.trend and gauge.unchanged_s > _STUCK_AFTER_S:
-                gauge.fault = "stuck"
-            elif line.flow != "flowing" or not line.digging:
-                gauge.unchanged_s = 0.0
+        work = None
+        if line.flow == "flowing" and line.pressure and line.velocity:
+            work = max(line.pressure.slow * line.velocity.slow, 0.0)
+        self.power.must_follow(work)
+        self.suction.must_follow(work)
 
         highest_pa, downstream_pa = readings.upstream_pressure_pa, readings.downstream_pressure_pa
-        if highest_pa is None:
+        if "pressure:out_of_service" in readings.signal_faults:
+            highest_pa = downstream_pa = None
+        elif highest_pa is None:
             highest_pa = readings.pressure_drop_pa
         elif downstream_pa is not None:
             highest_pa = max(highest_pa, downstream_pa)

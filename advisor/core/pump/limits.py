@@ -14,6 +14,9 @@ _RATING = (0.95, 0.9)
 _SPEED = (0.985, 0.97)
 _POWER = (0.96, 0.92)
 _RECOVERED_PA = 5000.0
+# A drive that reads further above its limit than this has another limit, or a wrong tag.
+_OVERRUN = 1.05
+_NEAR_FULL_TORQUE = 0.05
 # How near to its tap a booster must stand for the downstream gauge to be that of its inlet.
 _AT_THE_INLET_M = 50.0
 
@@ -41,9 +44,13 @@ class Reached:
     suction: bool = False
     booster_inlet: bool = False
 
-    def judge(self, gauges: Gauges, line: Line, settings: Settings, *, trust_speed: bool) -> Limits:
+    def judge(
+        self, gauges: Gauges, line: Line, settings: Settings, *, trust_speed: bool, overfed: bool
+    ) -> Limits:
         pump, pumping = settings.pump, line.flow != "stopped"
         speed = _share(gauges.speed.value if trust_speed else None, pump.max_speed_rpm)
+        if speed > _OVERRUN:
+            speed = math.nan
         power = _share(gauges.power.value, pump.max_power_kw)
         pressure = _share(gauges.highest.value, settings.pipeline.max_pressure_pa)
         self.rating = pressure > _RATING[self.rating]
@@ -71,12 +78,18 @@ class Reached:
             if limit
         ]
         # A diesel's power falls with its speed, so it may be at its limit well under the rating.
-        full_torque = power > _POWER[1] * speed
+        full_torque = abs(power - speed) < _NEAR_FULL_TORQUE * speed
         seen = bool(stated) and not any(map(math.isnan, stated))
+        overloads = {
+            "pressure_limit": self.rating,
+            "pump_limit_suction": self.suction,
+            "pump_limit_speed": overfed and self.speed,
+            "over_ceiling": overfed and not math.isnan(speed),
+        }
         return Limits(
             alarms,
             tuple(dict.fromkeys(unread)),
-            "pressure_limit" if self.rating else "pump_limit_suction" if self.suction else None,
+            next((reason for reason, reached in overloads.items() if reached), None),
             "pump_limit_speed" if self.speed else "pump_limit_power" if self.power else None,
             self.booster_inlet,
             in_hand=seen and not (self.speed or self.power or full_torque),

@@ -45,10 +45,11 @@ class Point:
 def lasting_in_pump(latest: Sequence[Point]) -> float:
     """The concentration in the pump, without the cutter's swings and spud steps.
 
-    That is the line's mean, unless the pump has held a lighter or a denser mixture throughout.
+    That is the line's mean, unless the pump has held a lighter mixture throughout. A denser one
+    gives more head, but is not counted on.
     """
     in_pump = [point.concentration for point in latest[-_LASTING:]]
-    return min(max(latest[-1].line_concentration, min(in_pump)), max(in_pump))
+    return min(latest[-1].line_concentration, max(in_pump))
 
 
 @dataclass

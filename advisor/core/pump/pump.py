@@ -12,6 +12,7 @@ from advisor.core.pump.demand import demand_of, point_of
 from advisor.core.pump.gauges import Gauges
 from advisor.core.pump.limits import Limits, Reached
 from advisor.core.pump.output import Output
+from advisor.core.pump.overfeeding import speed_needed_soon_rpm
 from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point, lasting_in_pump
 from advisor.core.stored import Schema
 from advisor.core.transport import Line
@@ -52,6 +53,8 @@ class PumpState:
     """The advised speed over the setpoint, so that it follows the setpoint between two points."""
     speed_rpm: float | None = None
     ceiling: float | None = None
+    overfed: bool = False
+    """The line will soon hold more than the top speed can carry."""
 
 
 SCHEMA = Schema(
@@ -99,7 +102,11 @@ class Pump:
             state.speed_fault = "implausible"
         self._learn(readings, line, belief.resistance)
         return state.reached.judge(
-            state.gauges, line, self._settings, trust_speed=not state.speed_fault
+            state.gauges,
+            line,
+            self._settings,
+            trust_speed=not state.speed_fault,
+            overfed=state.overfed,
         )
 
     def levers(
@@ -110,6 +117,7 @@ class Pump:
         latest = [p for p in state.points[-LATEST:] if readings.now_s - p.at_s < lasts_s]
         if not latest:
             state.rpm_per_m_s = state.speed_rpm = state.ceiling = None
+            state.overfed = False
         elif state.has_new_point and setpoint_m_s and belief.resistance:
             self._advise(latest, line, belief, belief.resistance, setpoint_m_s)
         state.has_new_point = False
@@ -184,7 +192,7 @@ class Pump:
         state.rpm_per_m_s = None
         curve = self.curve if state.gauges.speed.value else None
         if curve:
-            needed_pa = demand(setpoint_m_s, latest[-1].line_concentration)
+            needed_pa = demand(setpoint_m_s, line.concentration or 0.0)
             in_pump_kg_m3 = settings.density_kg_m3(lasting_in_pump(latest))
             rpm = curve.speed_rpm(needed_pa, setpoint_m_s, in_pump_kg_m3)
             state.rpm_per_m_s = rpm / setpoint_m_s
@@ -198,6 +206,13 @@ class Pump:
         found = ceiling(checks, demand, setpoint_at, self._densest) if checks else None
         if found is None or state.ceiling is None or abs(found - state.ceiling) > _CEILING_DEADBAND:
             state.ceiling = found
+
+        state.overfed = False
+        top_rpm, last = settings.pump.max_speed_rpm, latest[-1]
+        if curve and top_rpm and last.concentration > (state.ceiling or 0.0) + _CEILING_DEADBAND:
+            transit_m = line.layout.whole.end_m
+            soon_rpm = speed_needed_soon_rpm(last, transit_m, demand, setpoint_at, curve, settings)
+            state.overfed = soon_rpm > top_rpm
 
     def _speed_rpm(self, line: Line, setpoint_m_s: float) -> float | None:
         state, present_rpm = self.state, self.state.gauges.speed.value
