@@ -53,7 +53,7 @@ class Operator:
         in_trial_m_s = advice.get("trial_velocity_m_s") if trial == "running" else None
         self.aim_m_s = in_trial_m_s or advice.get("setpoint_m_s") or self.aim_m_s
         if crew.sets_rpm:
-            self.aim_rpm = advice.get("pump_speed_at_setpoint_rpm")
+            self.aim_rpm = None if in_trial_m_s else advice.get("pump_speed_at_setpoint_rpm")
         if crew.keeps_under_ceiling:
             ceiling_kg_m3 = advice.get("max_density_kg_m3") or math.inf
             excess = ceiling_kg_m3 / self._scenario.water_density_kg_m3 - 1

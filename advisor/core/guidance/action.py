@@ -44,8 +44,8 @@ def action_for(
         return "reduce_density", urgent or "meters_disagree"
     if digging and word == "raise" and limits.flat_out_reason:
         return "reduce_density", urgent or limits.flat_out_reason
-    if digging and stalled and not limits.in_hand:
-        return "reduce_density", urgent or "pump_limit"
+    if digging and stalled and limits.stalled_reason:
+        return "reduce_density", urgent or limits.stalled_reason
     if urgent == "bed_building":
         return "raise" if word == "raise" else "reduce_density", urgent
     if "below_deposit" in alarms and word == "raise":

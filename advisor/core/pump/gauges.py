@@ -16,6 +16,9 @@ _BEYOND_FULL_POWER = 1.5
 _FULL_VACUUM_PA = -110_000.0
 _HIGHEST_PA = 2e7
 _HIGHEST_RPM, _HIGHEST_KW = 5000.0, 50_000.0
+# No pump keeps a line going at less, as a share of its top speed or else in rpm.
+_SLOWEST_SHARE, _SLOWEST_RPM = 0.15, 10.0
+_RUNNING_DOWN = 0.9
 
 
 @dataclass
@@ -70,7 +73,10 @@ class Gauges:
         pump, step_s = settings.pump, readings.step_s
         top_rpm = _BEYOND_TOP_SPEED * (pump.max_speed_rpm or _HIGHEST_RPM)
         full_kw = _BEYOND_FULL_POWER * (pump.max_power_kw or _HIGHEST_KW)
-        self.speed.read(readings.pump_speed_rpm, step_s, -0.01 * top_rpm, top_rpm)
+        least_rpm, velocity = -0.01 * top_rpm, line.velocity
+        if line.flow == "flowing" and velocity and velocity.latest > _RUNNING_DOWN * velocity.slow:
+            least_rpm = _SLOWEST_SHARE * (pump.max_speed_rpm or 0.0) or _SLOWEST_RPM
+        self.speed.read(readings.pump_speed_rpm, step_s, least_rpm, top_rpm)
         self.power.read(readings.pump_power_kw, step_s, -0.01 * full_kw, full_kw)
         self.suction.read(readings.suction_pressure_pa, step_s, _FULL_VACUUM_PA, _HIGHEST_PA)
         work = None
@@ -80,7 +86,7 @@ class Gauges:
         self.suction.must_follow(work)
 
         highest_pa, downstream_pa = readings.upstream_pressure_pa, readings.downstream_pressure_pa
-        if "pressure:out_of_service" in readings.signal_faults:
+        if "pressure" in readings.out_of_service:
             highest_pa = downstream_pa = None
         elif highest_pa is None:
             highest_pa = readings.pressure_drop_pa

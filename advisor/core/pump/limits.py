@@ -7,14 +7,14 @@ from typing import NamedTuple
 from advisor.core.pump.gauges import Gauge, Gauges
 from advisor.core.transport import Line
 from advisor.types.advice import Alarm
-from advisor.types.settings import Settings
+from advisor.types.settings import Pump, Settings
 
 # Shares of each limit at which it is reached, and at which it is left again.
 _RATING = (0.95, 0.9)
 _SPEED = (0.985, 0.97)
 _POWER = (0.96, 0.92)
 _RECOVERED_PA = 5000.0
-# A drive that reads further above its limit than this has another limit, or a wrong tag.
+# A drive that reads further above its top speed than this has another limit, or a wrong tag.
 _OVERRUN = 1.05
 _NEAR_FULL_TORQUE = 0.05
 # How near to its tap a booster must stand for the downstream gauge to be that of its inlet.
@@ -22,22 +22,24 @@ _AT_THE_INLET_M = 50.0
 
 
 class Limits(NamedTuple):
-    """What guidance needs to know of the pumps. The two `reason`s are reason codes."""
+    """What guidance needs to know of the pumps. Each `reason` is a reason code."""
 
     alarms: tuple[Alarm, ...] = ()
     unread: tuple[Alarm, ...] = ()
-    """The alarms that cannot be judged, for want of a gauge that has a limit."""
+    """The alarms that cannot be judged, because their gauge was lost while at its limit."""
     overloaded_reason: str | None = None
     """The mixture is too dense, whatever the velocity."""
     flat_out_reason: str | None = None
     """The drive has no more to give."""
+    stalled_reason: str | None = "pump_limit"
+    """What a velocity that stays too low is put down to. None if the drive has more to give."""
     booster_starved: bool = False
-    in_hand: bool = False
-    """The drive is seen to be able to go faster."""
 
 
 @dataclass
 class Reached:
+    """Each limit that a pressure has reached stays so while its gauge is lost."""
+
     rating: bool = False
     speed: bool = False
     power: bool = False
@@ -47,53 +49,44 @@ class Reached:
     def judge(
         self, gauges: Gauges, line: Line, settings: Settings, *, trust_speed: bool, overfed: bool
     ) -> Limits:
-        pump, pumping = settings.pump, line.flow != "stopped"
+        pump = settings.pump
         speed = _share(gauges.speed.value if trust_speed else None, pump.max_speed_rpm)
         if speed > _OVERRUN:
             speed = math.nan
         power = _share(gauges.power.value, pump.max_power_kw)
-        pressure = _share(gauges.highest.value, settings.pipeline.max_pressure_pa)
-        self.rating = pressure > _RATING[self.rating]
         self.speed = speed > _SPEED[self.speed]
         self.power = power > _POWER[self.power]
-        self.suction = pumping and _starved(
-            gauges.suction.value, pump.min_suction_pressure_pa, self.suction
-        )
-        self.booster_inlet = pumping and _starved(
-            gauges.inlet.value, _least_inlet_pa(settings), self.booster_inlet
-        )
-        alarms: tuple[Alarm, ...] = ("pressure_high",) if self.rating else ()
-        if self.suction or self.booster_inlet:
-            alarms += ("suction_low",)
+        self._judge_pressures(gauges, settings, pumping=line.flow != "stopped")
 
-        watched: tuple[tuple[Alarm, Gauge, float | None], ...] = (
-            ("pressure_high", gauges.highest, settings.pipeline.max_pressure_pa),
-            ("suction_low", gauges.suction, pump.min_suction_pressure_pa),
-            ("suction_low", gauges.inlet, _least_inlet_pa(settings)),
+        watched: tuple[tuple[Alarm, bool, Gauge], ...] = (
+            ("pressure_high", self.rating, gauges.highest),
+            ("suction_low", self.suction, gauges.suction),
+            ("suction_low", self.booster_inlet, gauges.inlet),
         )
-        unread = (name for name, gauge, limit in watched if gauge.lost and limit is not None)
-        stated = [
-            share
-            for share, limit in ((speed, pump.max_speed_rpm), (power, pump.max_power_kw))
-            if limit
-        ]
-        # A diesel's power falls with its speed, so it may be at its limit well under the rating.
-        full_torque = abs(power - speed) < _NEAR_FULL_TORQUE * speed
-        seen = bool(stated) and not any(map(math.isnan, stated))
         overloads = {
-            "pressure_limit": self.rating,
-            "pump_limit_suction": self.suction,
+            "pressure_limit": self.rating and not gauges.highest.lost,
+            "pump_limit_suction": self.suction and not gauges.suction.lost,
             "pump_limit_speed": overfed and self.speed,
             "over_ceiling": overfed and not math.isnan(speed),
         }
+        flat_out = "pump_limit_speed" if self.speed else "pump_limit_power" if self.power else None
         return Limits(
-            alarms,
-            tuple(dict.fromkeys(unread)),
-            next((reason for reason, reached in overloads.items() if reached), None),
-            "pump_limit_speed" if self.speed else "pump_limit_power" if self.power else None,
-            self.booster_inlet,
-            in_hand=seen and not (self.speed or self.power or full_torque),
+            alarms=tuple(name for name, reached, gauge in watched if reached and not gauge.lost),
+            unread=tuple(name for name, reached, gauge in watched if reached and gauge.lost),
+            overloaded_reason=next((reason for reason, holds in overloads.items() if holds), None),
+            flat_out_reason=flat_out,
+            stalled_reason=flat_out or _stalled_reason(speed, power, pump),
+            booster_starved=self.booster_inlet and not gauges.inlet.lost,
         )
+
+    def _judge_pressures(self, gauges: Gauges, settings: Settings, *, pumping: bool) -> None:
+        rating_pa = settings.pipeline.max_pressure_pa
+        if not (gauges.highest.lost and rating_pa):
+            self.rating = _share(gauges.highest.value, rating_pa) > _RATING[self.rating]
+        least_pa = settings.pump.min_suction_pressure_pa
+        self.suction = pumping and _starved(gauges.suction, least_pa, self.suction)
+        least_pa = _least_inlet_pa(settings)
+        self.booster_inlet = pumping and _starved(gauges.inlet, least_pa, self.booster_inlet)
 
 
 def _share(value: float | None, limit: float | None) -> float:
@@ -101,10 +94,22 @@ def _share(value: float | None, limit: float | None) -> float:
     return math.nan if value is None or limit is None else value / limit
 
 
-def _starved(pressure_pa: float | None, least_pa: float | None, was_starved: bool) -> bool:
-    if pressure_pa is None or least_pa is None:
+def _stalled_reason(speed: float, power: float, pump: Pump) -> str | None:
+    """For a drive that shows no limit. `speed` and `power` are shares of theirs."""
+    shares = ((speed, pump.max_speed_rpm), (power, pump.max_power_kw))
+    stated = [share for share, limit in shares if limit]
+    if not stated or any(map(math.isnan, stated)):
+        return "pump_limit"
+    # At full torque a diesel's power falls with its speed, so it is flat out under its rating.
+    return "pump_limit_power" if abs(power - speed) < _NEAR_FULL_TORQUE * speed else None
+
+
+def _starved(gauge: Gauge, least_pa: float | None, was_starved: bool) -> bool:
+    if least_pa is None:
         return False
-    return pressure_pa < least_pa + _RECOVERED_PA * was_starved
+    if gauge.value is None:
+        return was_starved
+    return gauge.value < least_pa + _RECOVERED_PA * was_starved
 
 
 def _least_inlet_pa(settings: Settings) -> float | None:

@@ -151,7 +151,8 @@ class Pump:
             return
         state.concentration = followed(state.concentration, inlet.concentration, line.step_s)
         # A cavitating pump is off its curve.
-        on_curve = state.speed_fault != "stuck" and not state.reached.suction
+        cavitating = state.reached.suction and not gauges.suction.lost
+        on_curve = state.speed_fault != "stuck" and not cavitating
         moment = Moment(
             velocity.quick,
             state.concentration.quick,
