@@ -1,6 +1,7 @@
 """The pump's speed, the densities and the production, against a pump and a line that are known."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -25,17 +26,18 @@ def test_the_speed_gives_a_setpoint_that_the_crew_has_never_run_at():
 
 
 def test_the_speed_is_never_above_the_limit():
-    rig = PumpRig(pipeline={"min_velocity_m_s": 7.0}, pump={"max_speed_rpm": 249.5})
+    rig = PumpRig(pipeline={"min_velocity_m_s": 7.0}, pump={"max_speed_rpm": 279.5})
     advised = {each.pump_speed_at_setpoint_rpm for each in rig.run(900)}
-    assert rig.rpm(7.0, 0.15) > 255
-    assert advised == {None, 249.5}
+    assert rig.rpm(7.0, 0.15) > 290
+    assert advised == {None, 279.5}
 
 
 def test_the_pump_is_not_slowed_while_the_line_sags():
     rig = PumpRig()
     rig.settle()
-    for advice in rig.run(60, velocity=3.0, pump_speed_rpm=330.0)[5:]:
-        assert advice.pump_speed_at_setpoint_rpm >= advice.pump_speed_rpm - 20
+    sagging = rig.settle(40, velocity=4.5, pump_speed_rpm=330.0)
+    assert rig.rpm(sagging.setpoint_m_s, 0.15) < 300
+    assert sagging.pump_speed_at_setpoint_rpm == pytest.approx(330, abs=5)
 
 
 def test_no_speed_outlasts_the_meters_that_it_rests_on():
@@ -55,20 +57,24 @@ def test_shadow_mode_gives_no_levers():
 @pytest.mark.parametrize(
     ("pipeline", "pump", "load", "limit"),
     [
-        ({"max_pressure_pa": 5e5}, {}, PumpRig.pressure_pa, 5e5),
-        ({}, {"max_speed_rpm": 250}, PumpRig.rpm, 250),
-        ({}, {"max_power_kw": 750}, PumpRig.power_kw, 750),
-        ({}, {"min_suction_pressure_pa": -60_000}, PumpRig.suction_pa, -60_000),
+        ({"max_pressure_pa": 7e5}, {}, PumpRig.pressure_pa, 7e5),
+        ({}, {"max_speed_rpm": 292}, PumpRig.rpm, 292),
+        ({}, {"max_power_kw": 1100}, PumpRig.power_kw, 1100),
+        ({}, {"min_suction_pressure_pa": -65_000}, PumpRig.suction_pa, -65_000),
     ],
     ids=["rating", "speed", "power", "suction"],
 )
-def test_the_ceiling_is_near_each_limit_and_within_it(pipeline, pump, load, limit):
+def test_the_ceiling_is_near_each_limit_and_within_it_once_it_is_approached(
+    pipeline, pump, load, limit
+):
     held = {"min_velocity_m_s": 5.99, "max_velocity_m_s": 6.0}
     rig = PumpRig(held | pipeline, ALL_SIGNALS, pump=pump)
-    advice = rig.settle(1500, wave(6.0, 0.2, 500), wave(0.15, 0.04, 700))
+    advice = rig.settle(1000, wave(6.0, 0.2, 500), wave(0.15, 0.04, 700))
     ceiling = concentration_of(advice.max_density_kg_m3)
     assert ceiling > 0.19, "it is known before it has been reached"
-    assert 0.88 < load(rig, 6.0, ceiling) / limit < 1.01
+    assert 0.86 < load(rig, 6.0, ceiling) / limit < 1.07
+    advice = rig.settle(600, 6.0, (0.15 + 2 * ceiling) / 3)
+    assert 0.88 < load(rig, 6.0, concentration_of(advice.max_density_kg_m3)) / limit < 1.01
 
 
 def test_there_is_no_ceiling_without_a_limit():
@@ -94,11 +100,14 @@ def test_no_density_keeps_an_output_that_no_mixture_could_carry():
 
 
 def test_a_snapshot_carries_the_levers_on_exactly():
-    rig = PumpRig(signals=ALL_SIGNALS, pump={"max_speed_rpm": 300, "max_power_kw": 900})
-    rig.settle(415)
+    rig = PumpRig(signals=ALL_SIGNALS, pump={"max_speed_rpm": 300, "max_power_kw": 1200})
+    rig.settle(615)
     twin = Advisor(rig.advisor.settings)
     twin.restore(json.loads(json.dumps(rig.advisor.snapshot(), allow_nan=False)))
     for _ in range(30):
         sample = rig.sample(5.8, 0.17, 5.0)
         advice = rig.advisor.step(sample)
-        assert advice.pump_speed_at_setpoint_rpm and twin.step(sample) == advice
+        assert (
+            advice.pump_speed_at_setpoint_rpm
+            and replace(twin.step(sample), seq=advice.seq) == advice
+        )

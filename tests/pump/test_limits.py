@@ -8,9 +8,8 @@ DRIVE = {"max_speed_rpm": 300, "max_power_kw": 1000}
 TOO_SLOW = {"min_velocity_m_s": 7.0}
 BOOSTED = {
     "max_pressure_pa": 1.4e6,
-    "length_m": 1500,
-    "boosters": [{"at_m": 1200, "min_inlet_pressure_pa": 50_000}],
-    "pressure_span_m": None,
+    "length_m": 900,
+    "boosters": [{"at_m": 600, "min_inlet_pressure_pa": 50_000}],
 }
 
 
@@ -49,18 +48,19 @@ def test_flat_out_and_fast_enough_is_no_reason_to_dilute():
     ids=["no signals", "power unknown", "speed signal dead", "full torque", "both in hand"],
 )
 def test_a_line_that_stays_too_slow_is_the_pump_s_fault_unless_it_has_more(signals, reason):
-    advice = PumpRig(signals=(), pump=DRIVE).run(900, 3.3, 0.08, **signals)
+    rig = PumpRig(TOO_SLOW, (), pump=DRIVE)
+    advice = rig.run(120, 6.0, **signals) + rig.run(600, 6.4, **signals)
     reasons = {each.reason_code for each in advice if (each.reason_code or "").startswith("pump_")}
     assert reasons == ({reason} if reason else set())
 
 
 def test_a_drive_that_reads_well_above_its_limit_is_not_taken_to_be_flat_out():
-    rig = PumpRig(TOO_SLOW, pump={"max_speed_rpm": 205})
+    rig = PumpRig(TOO_SLOW, pump={"max_speed_rpm": 240})
     assert {each.action for each in rig.run(600)} == {"raise"}
 
 
 def test_a_mixture_beyond_the_top_speed_is_diluted_before_the_velocity_sags():
-    rig = PumpRig({"min_velocity_m_s": 5.99, "max_velocity_m_s": 6.0}, pump={"max_speed_rpm": 246})
+    rig = PumpRig({"min_velocity_m_s": 5.99, "max_velocity_m_s": 6.0}, pump={"max_speed_rpm": 285})
     assert rig.settle(900).action == "hold"
     first = next(each for each in rig.run(90, 6.0, 0.3) if each.action != "hold")
     assert first.action == "reduce_density"
@@ -73,15 +73,15 @@ def test_the_rating_is_held_against_the_highest_gauge_and_not_the_difference():
         BOOSTED,
         (),
     )
-    assert not rig.settle(120, **gauges(1.2e6, 8e5)).alarms
-    advice = rig.settle(60, **gauges(1.43e6, 1.03e6))
-    assert advice.pressure_drop_pa < 5e5 and "pressure_high" in advice.alarms
-    assert said(advice)[0] == "reduce_density"
-    assert "pressure_high" not in rig.settle(150, **gauges(1.2e6, 8e5)).alarms
+    assert not rig.settle(120, **gauges(1.2e6, 7e5)).alarms
+    advice = rig.settle(60, **gauges(1.43e6, 9.3e5))
+    assert advice.pressure_drop_pa < 6e5 and "pressure_high" in advice.alarms
+    assert said(advice) == ("reduce_density", "pressure_limit")
+    assert "pressure_high" not in rig.settle(150, **gauges(1.2e6, 7e5)).alarms
 
 
 def test_without_gauges_the_rating_is_held_against_the_drop_and_a_spike_is_forgiven():
-    rig = PumpRig({"max_pressure_pa": 4.6e5}, ())
+    rig = PumpRig({"max_pressure_pa": 6e5}, ())
     advice = [*rig.run(120), rig.step(step_s=5.0, pressure_drop_pa=9e5), *rig.run(60)]
     assert not any(each.alarms for each in advice)
     advice = rig.settle(90, concentration=0.24)
@@ -107,7 +107,7 @@ def test_a_starved_pump_raises_the_alarm_and_a_lost_gauge_does_not_clear_it():
 
 def test_a_booster_s_alarm_comes_and_goes_although_the_suction_gauge_is_lost():
     rig = PumpRig(
-        BOOSTED | {"length_m": 900, "boosters": [{"at_m": 600, "min_inlet_pressure_pa": 5e4}]},
+        BOOSTED,
         (),
         pump={"min_suction_pressure_pa": -75_000},
     )

@@ -11,13 +11,12 @@ from advisor.core.pump import Levers, Limits, Pump
 from advisor.types.settings import Pump as PumpTable
 from simulator.dredger import Dredger
 from simulator.events import HabitChange
+from simulator.parts import Crew
 from simulator.scenarios import scenario
 from tests.support.sailing import sample_of, settings_of
 
-STEP_S, SPOILT_S, END_S = 5.0, 600.0, 1800.0
-SHIP = replace(
-    scenario("pump-signals"), events=(HabitChange(900.0, 0.85), HabitChange(1400.0, 1.05))
-)
+STEP_S, SPOILT_S, END_S = 5.0, 800.0, 1500.0
+SHIP = replace(scenario("pump-signals"), crew=Crew(1.45), events=(HabitChange(1000.0, 1.13),))
 PUMP_READINGS = (
     *("pump_speed_rpm", "pump_power_kw", "suction_pressure_pa"),
     *("upstream_pressure_pa", "downstream_pressure_pa"),

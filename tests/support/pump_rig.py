@@ -15,7 +15,7 @@ def true_rpm(velocity_m_s, concentration, pressure_pa):
 
 
 class PumpRig(Rig):
-    """The pressure is that of the whole line. `signals` are those that the ship passes on."""
+    """The pressure is that of the first 600 m. `signals` are those that the ship passes on."""
 
     def __init__(self, pipeline=(), signals=("pump_speed_rpm",), **tables):
         super().__init__(settings({"pressure_span_m": None} | dict(pipeline), **tables))
@@ -42,7 +42,11 @@ class PumpRig(Rig):
             "suction_pressure_pa": self.suction_pa,
         }
         read = {key: true[key](max(velocity_m_s, 1.0), concentration) for key in self.signals}
-        return replace(super().sample(velocity_m_s, concentration, step_s), **read | overrides)
+        sample = super().sample(velocity_m_s, concentration, step_s)
+        if self.advisor.settings.pipeline.boosters:
+            drop_pa = self.pressure_pa(velocity_m_s, concentration)
+            read["pressure_drop_pa"] = drop_pa * self.random.gauss(1, self.noise)
+        return replace(sample, **read | overrides)
 
     def run(self, seconds, velocity=6.0, concentration=0.15, step_s=5.0, **overrides):
         return super().run(seconds, velocity, concentration, step_s, **overrides)

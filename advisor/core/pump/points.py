@@ -8,6 +8,8 @@ POINT_S = 30.0
 LATEST = 4
 """So many points stand for the present."""
 _LASTING = 3
+# Means say nothing of a pump that is being started or stopped.
+_MOST_VELOCITY_CHANGE = 0.12
 
 
 class Moment(NamedTuple):
@@ -61,7 +63,7 @@ class Averager:
     began_m_s: float | None = None
 
     def add(self, moment: Moment, step_s: float) -> tuple[Moment, float] | None:
-        """The means and the acceleration in m/s², when this moment completes a point."""
+        """The means and the acceleration in m/s², when this moment completes a calm point."""
         if self.began_m_s is None:
             self.began_m_s = moment.velocity_m_s
             return None
@@ -73,6 +75,8 @@ class Averager:
         if self.duration_s < POINT_S:
             return None
         means = Moment._make(total and total / self.duration_s for total in self.sums)
-        acceleration_m_s2 = (moment.velocity_m_s - self.began_m_s) / self.duration_s
+        change_m_s = moment.velocity_m_s - self.began_m_s
+        acceleration_m_s2 = change_m_s / self.duration_s
         self.sums, self.duration_s, self.began_m_s = [], 0.0, moment.velocity_m_s
-        return means, acceleration_m_s2
+        is_calm = abs(change_m_s) < _MOST_VELOCITY_CHANGE * means.velocity_m_s
+        return (means, acceleration_m_s2) if is_calm else None
