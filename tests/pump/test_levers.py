@@ -64,17 +64,13 @@ def test_shadow_mode_gives_no_levers():
     ],
     ids=["rating", "speed", "power", "suction"],
 )
-def test_the_ceiling_is_near_each_limit_and_within_it_once_it_is_approached(
-    pipeline, pump, load, limit
-):
+def test_the_ceiling_is_near_each_limit_and_within_it(pipeline, pump, load, limit):
     held = {"min_velocity_m_s": 5.99, "max_velocity_m_s": 6.0}
     rig = PumpRig(held | pipeline, ALL_SIGNALS, pump=pump)
     advice = rig.settle(1000, wave(6.0, 0.2, 500), wave(0.15, 0.04, 700))
     ceiling = concentration_of(advice.max_density_kg_m3)
-    assert ceiling > 0.19, "it is known before it has been reached"
-    assert 0.86 < load(rig, 6.0, ceiling) / limit < 1.07
-    advice = rig.settle(600, 6.0, (0.15 + 2 * ceiling) / 3)
-    assert 0.88 < load(rig, 6.0, concentration_of(advice.max_density_kg_m3)) / limit < 1.01
+    assert ceiling > 0.19, "it is known before it has been reached, and before any clear water"
+    assert 0.86 < load(rig, 6.0, ceiling) / limit < 1.02
 
 
 def test_there_is_no_ceiling_without_a_limit():

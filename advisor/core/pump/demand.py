@@ -9,6 +9,8 @@ from advisor.core.transport import Line
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
+_THINNEST_KNOWN = 0.1
+
 Demand = Callable[[float, float], float]
 """In Pa, of the whole line in steady flow, at a velocity and a concentration."""
 
@@ -59,16 +61,31 @@ def _unmeasured_pa(
 
 
 def demand_of(
-    latest: Sequence[Point], line: Line, learnt: Resistance, settings: Settings
+    latest: Sequence[Point], densest: float, line: Line, learnt: Resistance, settings: Settings
 ) -> Demand:
-    """The learnt curve, with its friction scaled to pass through the latest points."""
+    """The learnt curve, with its friction scaled to pass through the latest points.
+
+    `densest` is the highest concentration that the line has lately held. One mixture cannot tell a
+    rough pipe from a heavy soil, so beyond it all that clean pipe does not explain counts as soil.
+    """
+    whole, water_pa_per_m = line.layout.whole, settings.water.density_kg_m3 * GRAVITY_M_S2
+    known = max(densest, _THINNEST_KNOWN)
 
     def lift_pa(concentration: float) -> float:
-        return settings.density_kg_m3(concentration) * GRAVITY_M_S2 * line.layout.whole.rise_m
+        return settings.density_kg_m3(concentration) * GRAVITY_M_S2 * whole.rise_m
 
     read_pa = fmean(point.steady_pa - lift_pa(point.line_concentration) for point in latest)
     believed_m = fmean(learnt.line_m(p.velocity_m_s, p.line_concentration) for p in latest)
     pa_per_m = max(read_pa, 0.0) / max(believed_m, 1e-6)
-    return lambda velocity_m_s, concentration: (
-        pa_per_m * learnt.line_m(velocity_m_s, concentration) + lift_pa(concentration)
-    )
+
+    def demand(velocity_m_s: float, concentration: float) -> float:
+        friction_pa = pa_per_m * learnt.line_m(velocity_m_s, concentration)
+        if concentration > known:
+            clean_pa = water_pa_per_m * whole.water_friction_m(
+                velocity_m_s, settings.pipeline.roughness_m
+            )
+            solids_pa = pa_per_m * learnt.line_m(velocity_m_s, known) - clean_pa
+            friction_pa = max(friction_pa, clean_pa + solids_pa * concentration / known)
+        return float(friction_pa + lift_pa(concentration))
+
+    return demand

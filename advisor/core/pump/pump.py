@@ -189,7 +189,8 @@ class Pump:
         setpoint_m_s: float,
     ) -> None:
         state, settings = self.state, self._settings
-        demand = demand_of(latest, line, learnt, settings)
+        densest = max(point.line_concentration for point in state.points)
+        demand = demand_of(latest, densest, line, learnt, settings)
         state.rpm_per_m_s = None
         curve = self.curve if state.gauges.speed.value else None
         if curve:
