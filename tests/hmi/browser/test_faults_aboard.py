@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from drivers.reading import Reading
+from simulator.scenarios import scenario
 from tests.support.bridge import press, show_view
 
 DEAD = Reading(None, "refused")
@@ -12,6 +13,55 @@ DEAD = Reading(None, "refused")
 
 def alarm_row(page, text):
     return page.get_by_test_id("alarm-list").locator("li", has_text=text)
+
+
+def test_each_meters_fault_is_shelved_and_acknowledged_by_itself(aboard):
+    ship, page = aboard()
+    show_view(page, "alarms")
+    bar = page.get_by_test_id("alarm")
+    density, velocity = alarm_row(page, "Density meter"), alarm_row(page, "Velocity meter")
+    ship.overrides = {"density": DEAD}
+    ship.sail(60)
+    press(page, "Acknowledge", "Shelve", "1 h")
+    expect(bar).to_contain_text("No alarms but those shelved")
+    expect(density).to_contain_text(re.compile("Shelved for (1 h|59 min)"))
+
+    ship.overrides = {"density": DEAD, "velocity": DEAD}
+    ship.sail(60)
+    expect(bar).to_contain_text("Velocity meter faulty")
+    expect(bar).to_contain_text("1 shelved")
+    press(page, "Acknowledge")
+    expect(velocity).to_contain_text("Low · Acknowledged")
+
+    press(page, "Lift the shelf")
+    expect(density).to_contain_text("Not acknowledged")
+    expect(bar).to_contain_text("Density meter faulty")
+    expect(velocity).to_contain_text("Low · Acknowledged")
+
+    density.get_by_role("button", name="Shelve").tap()
+    press(page, "15 min")
+    expect(density).to_contain_text("Shelved")
+    ship.overrides = {}
+    ship.sail(180)
+    expect(density).to_contain_text("not active now")
+    expect(bar).to_contain_text("1 shelved")
+
+
+def test_an_alarm_that_cannot_be_judged_stays_and_says_so(aboard):
+    ship, page = aboard(scenario("plug-pump"))
+    ship.follows = False
+    show_view(page, "alarms")
+    bar, row = page.get_by_test_id("alarm"), alarm_row(page, "Plug risk")
+    ship.sail_until(lambda advice: "plug_risk" in advice["alarms"], longest_s=7200)
+    expect(row).to_contain_text("Not acknowledged")
+    expect(row).not_to_contain_text("Cannot be checked")
+
+    ship.silent = True
+    ship.sail(120)
+    expect(alarm_row(page, "PLC lost")).to_be_visible()
+    expect(bar).to_contain_text(re.compile("Plug risk.*Cannot be checked"))
+    expect(row).to_contain_text("treat it as true")
+    expect(row).not_to_contain_text("Cleared")
 
 
 def test_a_meter_out_of_service_still_shows_its_reading(aboard):
