@@ -41,7 +41,7 @@ def encode(raw: float | None, signal: ModbusSignal) -> list[int] | None:
     size = struct.calcsize(code)
     if raw is None or (math.isnan(raw) and not floating):
         if not (signal.invalid or floating):
-            return None
+            return _overflow(signal)
         raw = signal.invalid[0] if signal.invalid else math.nan
         # A "no data" code may be given as a bit pattern, such as 0x8000 for an int16.
         data = struct.pack(">" + code, raw) if floating else (int(raw) % 256**size).to_bytes(size)
@@ -54,6 +54,13 @@ def encode(raw: float | None, signal: ModbusSignal) -> list[int] | None:
     byte_order = "<" if signal.order in ("BADC", "DCBA") else ">"
     words = list(struct.unpack(f"{byte_order}{len(data) // 2}H", data))
     return words[::-1] if signal.order in ("CDAB", "DCBA") else words
+
+
+def _overflow(signal: ModbusSignal) -> list[int] | None:
+    """An analogue card reports a broken loop as the highest count that its type can hold."""
+    code = _FORMATS[signal.type]
+    highest = 256 ** struct.calcsize(code) // (2 if code.islower() else 1) - 1
+    return encode(highest, signal) if signal.is_off_scale(highest) else None
 
 
 def _device(device_id: int, signals: dict[str, ModbusSignal], tags: Tags) -> SimDevice:

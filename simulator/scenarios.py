@@ -40,6 +40,7 @@ _SOILS = (
         sections=(Section(900.0, rise_m=3.0),),
         digging=_NO_ANCHOR_MOVES,
         crew=Crew(habit_ratio=1.6),
+        stated_limits=(("max_pressure_pa", 9e5),),
     ),
     Scenario("healthy-day", "24 hours without a fault", duration_s=DAY_S),
     Scenario("cold-start", "The line starts full of water", starts_on_water=True),

@@ -1,10 +1,14 @@
 """From the tables of a site file to a scenario."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from simulator.parts import Booster, Drive, Route, Section, Span
+from simulator.pump import stated_limits
 from simulator.scenario import Scenario
+
+_REACHES_PERCENT = range(135, 300)
 
 
 def scenario_of_site(tables: Mapping[str, Any], seed: int = 0) -> Scenario:
@@ -21,7 +25,8 @@ def scenario_of_site(tables: Mapping[str, Any], seed: int = 0) -> Scenario:
     span = None
     if span_m := pipeline.get("pressure_span_m"):
         span = Span(span_m, pipeline.get("span_start_m", 0.0), pipeline.get("span_lift_m", 0.0))
-    return Scenario(
+    pump = tables.get("pump", {})
+    plant = Scenario(
         name="site",
         seed=seed,
         diameter_m=pipeline["diameter_m"],
@@ -34,12 +39,21 @@ def scenario_of_site(tables: Mapping[str, Any], seed: int = 0) -> Scenario:
             for each in pipeline.get("boosters", ())
         ),
         span=span,
-        drive=Drive(tables.get("pump", {}).get("max_speed_rpm", Drive.max_speed_rpm)),
+        drive=Drive(
+            pump.get("max_speed_rpm", Drive.max_speed_rpm), pump.get("efficiency", Drive.efficiency)
+        ),
         roughness_m=pipeline.get("roughness_m", Scenario.roughness_m),
         d50_mm=soil["d50_mm"],
         solids_density_kg_m3=soil.get("solids_density_kg_m3", Scenario.solids_density_kg_m3),
         water_density_kg_m3=tables["water"]["density_kg_m3"],
     )
+    return _powered(plant, pump["max_power_kw"]) if "max_power_kw" in pump else plant
+
+
+def _powered(plant: Scenario, power_kw: float) -> Scenario:
+    """With a drive of about this power, but one that can still keep the line going."""
+    plants = (replace(plant, pump_reach=percent / 100) for percent in _REACHES_PERCENT)
+    return min(plants, key=lambda each: abs(stated_limits(each)["max_power_kw"] - power_kw))
 
 
 def _sections(rows: Iterable[Mapping[str, Any]]) -> tuple[Section, ...]:

@@ -22,6 +22,7 @@ from advisor.site import Site
 from drivers.errors import InputError
 from simulator.crew_link import MqttAdvice
 from simulator.dredger import Dredger
+from simulator.pump import stated_limits
 from simulator.scenarios import scenario
 from simulator.serving import serve
 
@@ -34,7 +35,10 @@ LINE_EVERY_S = 2.0
 _SIGNALS = {
     "velocity": {"address": 0, "type": "float32", "unit": "m/s"},
     "density": {"address": 2, "type": "float32", "unit": "kg/m3"},
-    "pressure_drop": {"address": 4, "type": "float32", "unit": "kPa"},
+    "discharge_pressure": {"address": 4, "type": "float32", "unit": "kPa"},
+    "suction_pressure": {"address": 6, "type": "float32", "unit": "kPa"},
+    "pump_speed": {"address": 8, "type": "float32", "unit": "rpm"},
+    "pump_power": {"address": 10, "type": "float32", "unit": "kW"},
 }
 
 
@@ -82,6 +86,7 @@ def _site(dredger: Dredger, folder: Path, port: int | None) -> Site:
         {
             "name": NAME,
             **dredger.scenario.site_tables(),
+            "pump": stated_limits(dredger.scenario),
             "modbus": {"host": HOST, "port": plc_port, "period_s": 2, "signals": _SIGNALS},
             "mqtt": {"host": HOST, "port": broker_port},
             "hmi": {"port": page_port, "pin_file": folder / "pin"},
@@ -141,11 +146,13 @@ async def _narrate(
 
 def _line(advice: Mapping[str, Any], voyage_s: float) -> str:
     def shown(key: str, digits: int = 2) -> str:
-        return "   -" if advice[key] is None else f"{advice[key]:.{digits}f}"
+        return "-".rjust(4) if advice[key] is None else f"{advice[key]:.{digits}f}"
 
     return (
         f"{voyage_s / 60:3.0f} min  {advice['status']:9}{advice['action'] or '-':5}"
         f"  setpoint {shown('setpoint_m_s')}  velocity {shown('velocity_m_s')}"
         f"  critical {shown('critical_velocity_m_s')} m/s"
-        f"  {shown('specific_energy_kwh_t_km')} kWh/t/km  {', '.join(advice['alarms'])}"
+        f"  {shown('pump_speed_rpm', 0)} -> {shown('pump_speed_at_setpoint_rpm', 0)} rpm"
+        f"  density {shown('density_kg_m3', 0)} of {shown('max_density_kg_m3', 0)} kg/m3"
+        f"  {', '.join(advice['alarms'])}"
     ).rstrip()

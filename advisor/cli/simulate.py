@@ -81,6 +81,7 @@ def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
         plant = scenario_of_site(tables, seed)
         if site.source and site.source.signals.tide:
             plant = replace(plant, tide_amplitude_m=1.0)
+        _warn_of_another_drive(plant, site.pump.max_power_kw)
         if name:
             water = scenario(name)
             plant = replace(
@@ -97,6 +98,18 @@ def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
                 *(name, *true, *stated),
             )
     return replace(plant, in_situ_density_kg_m3=site.soil.in_situ_in_force_kg_m3)
+
+
+def _warn_of_another_drive(plant: "Scenario", stated_kw: float | None) -> None:
+    from simulator.pump import stated_limits
+
+    true_kw = stated_limits(plant)["max_power_kw"]
+    if stated_kw and not math.isclose(true_kw, stated_kw, rel_tol=0.05):
+        logger.warning(
+            "the simulated drive has %g kW for this line, but pump.max_power_kw says %g: "
+            "the advisor will be misled",
+            *(true_kw, stated_kw),
+        )
 
 
 async def _serve(

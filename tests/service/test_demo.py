@@ -3,6 +3,7 @@ import re
 import signal
 import socket
 import subprocess
+from itertools import islice
 
 import pytest
 
@@ -24,10 +25,12 @@ def test_the_demo_prints_advice_and_ends_by_itself(tmp_path):
 def test_the_demo_serves_its_page_until_ctrl_c(tmp_path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     env = os.environ | {"TMPDIR": str(tmp_path)}
-    with running([*PROGRAM, "demo", "--port", 0], env=env, **pipes) as process:
+    with running([*PROGRAM, "demo", "--port", 0, "--speed", 120], env=env, **pipes) as process:
         port = int(re.search(r":(\d+)/", process.stdout.readline())[1])
         assert get(port, "/")[0] == 200
         assert wait_until(lambda: advice_with_setpoint(port))["valid_for_s"] == 5
+        levers = re.compile(r"\d+ -> \d+ rpm  density \d+ of \d+ kg/m3")
+        assert any(levers.search(line) for line in islice(process.stdout, 40))
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=20)[1] == "" and process.returncode == 0
     assert not list(tmp_path.iterdir())

@@ -88,6 +88,15 @@ def test_a_plant_built_from_a_site_has_that_site_s_line(name):
     assert (rebuilt.boosters, rebuilt.span) == (plant.boosters, plant.span)
 
 
+def test_a_plant_built_from_a_site_has_that_site_s_drive():
+    pump = {"max_speed_rpm": 260, "max_power_kw": 2200, "efficiency": 0.8}
+    plant = scenario_of_site(scenario("steady").site_tables() | {"pump": pump})
+    dredger = Dredger(replace(plant, crew=Crew(habit_m_s=12)))
+    run(dredger, 300, 2)
+    assert dredger.pump_power_kw == pytest.approx(2200, rel=0.02)
+    assert dredger.truth.pump_speed > 0.99 and dredger.pump_speed_rpm <= 260
+
+
 @st.composite
 def pipelines(draw):
     """Anything that a site file may say, however odd."""

@@ -85,6 +85,18 @@ def test_words(raw, kind, order, words):
     assert encode(raw, ModbusSignal(address=0, type=kind, order=order)) == words
 
 
+@pytest.mark.parametrize(
+    ("kind", "raw", "words"),
+    [
+        ("int16", (0, 27648), [32767]),
+        ("uint16", (4000, 20000), [65535]),
+        ("uint16", (0, 65535), None),
+    ],
+)
+def test_a_failed_meter_gives_a_count_beyond_its_card_s_range(kind, raw, words):
+    assert encode(None, ModbusSignal(address=0, type=kind, raw=raw, range=(0, 10))) == words
+
+
 async def test_mbpoll_reads_every_kind_of_signal_and_cannot_write():
     port, other_port = free_port(), free_port()
     table = modbus(
@@ -233,6 +245,24 @@ def test_simulate_serves_an_example_site_whose_crew_follows_the_advice(tmp_path)
             process.send_signal(signal.SIGTERM)
             assert process.wait(30) == 0
             assert b"velocity" in process.stdout.read()
+
+
+def test_simulate_serves_raw_counts_and_a_booster_that_check_accepts(tmp_path):
+    port, booster_port = free_port(), free_port()
+    swaps = ("5522", port), ("5523", booster_port), ("8080", free_port())
+    site = example("booster-500", tmp_path, *swaps)
+    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with running([*PROGRAM, "simulate", "--site", site], booster_port, **pipes) as process:
+        velocity, density, discharge, suction, speed, power = mbpoll(port, "-r 0 -c 6")
+        (inlet,) = mbpoll(booster_port, "-t 3 -r 0")
+        checked = cli("check", "--site", site)
+        process.send_signal(signal.SIGTERM)
+        assert b"misled" not in process.communicate(timeout=30)[1]
+    assert 5 < velocity / 2764.8 < 6 and 1.2 < 0.9 + density / 27648 < 1.5
+    assert 0.5 < (inlet - 4000) / 1600 - 1 < 25 * discharge / 27648 / 3
+    assert -0.8 < 2.5 * suction / 27648 - 1 < 0.5
+    assert 150 < 400 * speed / 27648 < 320 and 1000 < 4000 * power / 27648 < 3500
+    assert checked.returncode == 0, checked.stdout
 
 
 def test_simulate_ends_after_its_duration_and_warns_of_another_line(tmp_path):
