@@ -12,6 +12,8 @@ from basics.errors import InputError
 from basics.table import Table
 
 MeterName = Literal["velocity", "density", "pressure"]
+FaultySignal = Literal[MeterName, "route"]
+"""What a `meter_fault` can be about."""
 Duration = Annotated[float, Field(gt=0, le=86_400)]
 
 StopCause = Literal[
@@ -81,7 +83,7 @@ class AcknowledgeAlarm(Table):
 
     kind: Literal["acknowledge"] = "acknowledge"
     alarm: Alarm
-    meter: MeterName | None = None
+    meter: FaultySignal | None = None
 
 
 class ShelveAlarm(Table):
@@ -90,7 +92,7 @@ class ShelveAlarm(Table):
     kind: Literal["shelve"] = "shelve"
     alarm: Alarm
     duration_s: Duration
-    meter: MeterName | None = None
+    meter: FaultySignal | None = None
 
 
 class UnshelveAlarm(Table):
@@ -98,7 +100,7 @@ class UnshelveAlarm(Table):
 
     kind: Literal["unshelve"] = "unshelve"
     alarm: Alarm
-    meter: MeterName | None = None
+    meter: FaultySignal | None = None
 
 
 class BedSeen(Table):

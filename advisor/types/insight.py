@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from advisor.types.advice import Alarm, TrialState
-from advisor.types.events import MeterName
+from advisor.types.events import FaultySignal, MeterName
 
 MeterState = Literal["ok", "failure", "function_check", "out_of_specification", "maintenance"]
 Rule = Literal[
@@ -47,7 +47,7 @@ class AlarmEntry:
     acknowledged: bool
     age_s: float
     shelved_for_s: float | None = None
-    meter: MeterName | None = None
+    meter: FaultySignal | None = None
 
 
 @dataclass(frozen=True, slots=True)

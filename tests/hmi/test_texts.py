@@ -11,7 +11,7 @@ from advisor.hmi.assets import STATIC
 from advisor.hmi.changes import OPERATOR_EVENTS, Access
 from advisor.physics.regime import REGIMES
 from advisor.types.advice import Action, Alarm, Status
-from advisor.types.events import MeterName, StopCause
+from advisor.types.events import FaultySignal, StopCause
 from advisor.types.insight import MeterState, Rule, TrialHindrance, TrialOutcome
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.soils import SOILS
@@ -49,7 +49,7 @@ def test_every_name_that_the_service_sends_has_a_text():
         "stop_reason": StopCause,
         "link_fault": LinkFault,
         "alarm_name": Alarm,
-        "meter": MeterName,
+        "meter": FaultySignal,
         "meter_state": MeterState,
         "fault": ReadFault,
         "access": Access,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import get_args
 
 from advisor.types.advice import Alarm
-from advisor.types.events import MeterName
+from advisor.types.events import FaultySignal
 from advisor.types.insight import AlarmEntry
 from advisor.types.reasons import ALARMS
 from basics.errors import InputError
@@ -29,15 +29,15 @@ DELAYS_S: dict[Alarm, tuple[float, float]] = {
 """How long a condition must hold before its alarm is raised, and be gone before it clears."""
 
 
-def key_of(alarm: Alarm, meter: MeterName | None = None) -> str:
+def key_of(alarm: Alarm, meter: FaultySignal | None = None) -> str:
     """Each meter's fault has a state of its own. Plain `meter_fault` is the route signal's."""
-    return f"{alarm}:{meter}" if meter else alarm
+    return f"{alarm}:{meter}" if meter and meter != "route" else alarm
 
 
-_KEYS: dict[str, tuple[Alarm, MeterName | None]] = {
+_KEYS: dict[str, tuple[Alarm, FaultySignal | None]] = {
     key_of(alarm, meter): (alarm, meter)
     for alarm in ALARMS
-    for meter in (*(get_args(MeterName) if alarm == "meter_fault" else ()), None)
+    for meter in (get_args(FaultySignal) if alarm == "meter_fault" else (None,))
 }
 
 Conditions = Mapping[str, bool | None]
@@ -134,11 +134,11 @@ class Alarms:
         if (state := self.states[alarm]).active:
             state.differs_since_s = state.raised_s - DELAYS_S[alarm][1]
 
-    def acknowledge(self, alarm: Alarm, meter: MeterName | None) -> None:
+    def acknowledge(self, alarm: Alarm, meter: FaultySignal | None) -> None:
         for state in self._named(alarm, meter):
             state.acknowledged = True
 
-    def shelve(self, alarm: Alarm, meter: MeterName | None, until_s: float) -> None:
+    def shelve(self, alarm: Alarm, meter: FaultySignal | None, until_s: float) -> None:
         """Without `meter`, a meter that is still sound is left off the shelf if another is not."""
         if ALARMS[alarm].priority == "high":
             raise InputError(f"{alarm} has high priority and cannot be shelved")
@@ -146,7 +146,7 @@ class Alarms:
         for state in [each for each in named if each.active or not each.acknowledged] or named:
             state.shelved_until_s = until_s
 
-    def unshelve(self, alarm: Alarm, meter: MeterName | None) -> None:
+    def unshelve(self, alarm: Alarm, meter: FaultySignal | None) -> None:
         for state in self._named(alarm, meter):
             state.lift_shelf()
 
@@ -164,7 +164,7 @@ class Alarms:
             if state.active or not state.acknowledged or state.shelved_until_s > now_s
         )
 
-    def _named(self, alarm: Alarm, meter: MeterName | None) -> list[AlarmState]:
+    def _named(self, alarm: Alarm, meter: FaultySignal | None) -> list[AlarmState]:
         if meter and alarm != "meter_fault":
             raise InputError(f"only meter_fault belongs to a meter, and {alarm} does not")
         return [

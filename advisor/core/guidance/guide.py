@@ -22,7 +22,7 @@ from advisor.core.stored import Schema
 from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend
 from advisor.types.advice import Alarm, Status
-from advisor.types.events import MeterName
+from advisor.types.events import FaultySignal
 from advisor.types.insight import Standing, TrialHindrance
 from advisor.types.settings import Settings
 
@@ -122,7 +122,7 @@ class Guide:
             self.state.hazards.clear()
         self.state.trial.hinder("flow", now_s)
 
-    def acknowledge(self, alarm: Alarm, meter: MeterName | None, line: Line) -> None:
+    def acknowledge(self, alarm: Alarm, meter: FaultySignal | None, line: Line) -> None:
         self.state.alarms.acknowledge(alarm, meter)
         if alarm == "stopped_with_solids" and line.velocity is not None:
             self.state.stopped_at_m = None

@@ -90,6 +90,15 @@ def test_the_route_is_not_offered_while_the_plcs_signal_decides(aboard):
     expect(page.get_by_role("status")).to_contain_text("until the PLC’s signal names one again")
     expect(route).to_contain_text("south")
 
+    # The route signal's fault is shelved by itself, like a meter's.
+    ship.overrides |= {"density": Reading(None, "refused")}
+    ship.sail(40)
+    show_view(page, "alarms")
+    rows = page.get_by_test_id("alarm-list").locator("li")
+    rows.filter(has_text="Route signal").get_by_role("button", name="Shelve").tap()
+    press(page, "1 h")
+    expect(rows).to_contain_text([re.compile("Density.*Not ack"), re.compile("Route.*Shelved")])
+
 
 def test_without_storage_nothing_is_called_recorded(aboard):
     ship, page = aboard(STOPS, storage=None)
