@@ -44,6 +44,7 @@ def test_a_trial_dig_survives_a_second_tap_and_ends_with_its_result(aboard):
     assert after == pytest.approx(ship.advice["setpoint_m_s"], abs=0.2)
     low, high, low_after, high_after = numbers(page.get_by_test_id("trial-band"))
     assert low < high and low_after < high_after and (low, high) != (low_after, high_after)
+    assert numbers(page.get_by_test_id("trial-width"))[0] == pytest.approx(high - low)
     show_view(page, "overview")
     expect(page.get_by_role("link", name="Trial dig: result")).to_be_visible()
 

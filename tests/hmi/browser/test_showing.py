@@ -126,6 +126,12 @@ def test_the_pump_speed_never_contradicts_the_word_above_it(page, bridge):
         expect(page.get_by_test_id("pump-speed")).to_have_text(text)
 
 
+def test_no_density_to_dig_at_stands_beside_the_order_to_dig_less(page, bridge):
+    for action, marks in (("hold", 1), ("pump_water", 0), ("lower", 1), ("reduce_density", 0)):
+        bridge.shown = {"action": action, "density_for_same_output_kg_m3": 1340.0}
+        expect(page.get_by_test_id("mark-same-output")).to_have_count(marks)
+
+
 def test_in_chinese_only_a_flush_is_called_one(page, bridge):
     choose(page, "中文")
     line_clear = page.get_by_test_id("line-clear")

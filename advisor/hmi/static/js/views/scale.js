@@ -109,7 +109,10 @@ function DensityRemark({ frame, fault }) {
 }
 
 export function DensityScale({ frame }) {
-  const { max_density_kg_m3: ceiling, density_for_same_output_kg_m3: same } = frame?.advice ?? {};
+  const { action, max_density_kg_m3: ceiling, ...advice } = frame?.advice ?? {};
+  // A density to dig at must not stand beside the order to dig less.
+  const digLess = ["reduce_density", "pump_water"].includes(action);
+  const same = digLess ? null : advice.density_for_same_output_kg_m3;
   const { value, fault, unused } = readingOf("density", frame);
   const [lightest, usual] = DENSITY_RANGE_KG_M3;
   const believed = unused ? null : value;

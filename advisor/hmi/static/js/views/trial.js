@@ -75,7 +75,7 @@ function Plan({ frame }) {
 const exact = (velocity) => digits("velocity", velocity, 1);
 const ROWS = {
   band: ({ low_m_s: low, high_m_s: high }) => `${exact(low)}–${exact(high)}`,
-  width: ({ low_m_s: low, high_m_s: high }) => exact(high - low),
+  width: ({ low_m_s: low, high_m_s: high }) => (exact(high) - exact(low)).toFixed(2),
   setpoint: ({ setpoint_m_s: setpoint }) => exact(setpoint),
 };
 
