@@ -17,7 +17,7 @@ _DATA_TYPES: dict[str, "DataType"] = {
     "array": "String",
 }
 
-_ON_NODE = ("status", "reason_code", "reason", "alarms")
+_ON_NODE = ("status", "reason_code", "reason", "alarms", "alarms_not_judged")
 """These tell a host why the device is dead."""
 
 

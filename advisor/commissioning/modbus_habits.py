@@ -64,7 +64,10 @@ class _Trials:
 
     async def _keys_for_one_reply(self) -> Keys | None:
         station = _station(self._table, self._names)
+        deaf = True
         for keys in self._ways_to_connect(station):
+            if "settle_s" in keys and not deaf:
+                break
             block = self._blocks[0]
             if keys.get("framing") == "rtu":
                 block = harmless_as_tcp(station.device_id, block)
@@ -75,6 +78,7 @@ class _Trials:
                     return await self._with_id(keys, error.device_id)
                 if not self._connected:
                     return None
+                deaf = deaf and not isinstance(error, MisfitError)
             else:
                 return keys
         return None

@@ -14,7 +14,10 @@ from advisor.types.advice import Status
 from advisor.types.reasons import ALARMS
 
 _PREFIX = "dredge_advisor"
-_ADVICE_GAUGES = ("setpoint_m_s", "velocity_m_s", "critical_velocity_m_s", "deposit_velocity_m_s")
+_ADVICE_GAUGES = (
+    *("setpoint_m_s", "velocity_m_s", "critical_velocity_m_s", "deposit_velocity_m_s"),
+    *("pump_speed_rpm", "pump_speed_at_setpoint_rpm", "max_density_kg_m3", "production_m3_h"),
+)
 _NO_CACHE = {"Cache-Control": "no-store"}
 
 
@@ -72,10 +75,11 @@ class _HealthCollector(Collector):
         for each in get_args(Status):
             status.add_metric([each], each == advice.status)
         alarm = _gauge("alarm", "1 while an alarm is active.", "alarm")
+        not_judged = _gauge("alarm_not_judged", "1 while it stays for want of readings.", "alarm")
         for each in ALARMS:
             alarm.add_metric([each], each in advice.alarms)
-        yield status
-        yield alarm
+            not_judged.add_metric([each], each in advice.alarms_not_judged)
+        yield from (status, alarm, not_judged)
         for key in _ADVICE_GAUGES:
             if (value := getattr(advice, key)) is not None:
                 yield GaugeMetricFamily(f"{_PREFIX}_{key}", "Absent while not known.", value)

@@ -95,10 +95,7 @@ async def test_a_second_device_gets_its_key_on_its_own_signal(tmp_path):
 @pytest.mark.parametrize(
     ("habit", "told"), [("swapped-id", "swaps its bytes"), ("other-unit", "from device 255")]
 )
-async def test_a_reply_that_does_not_fit_is_never_called_no_reply(
-    habit, told, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(modbus_habits, "_SETTLES_S", ())
+async def test_a_reply_that_does_not_fit_is_never_called_no_reply(habit, told, tmp_path):
     with awkward(habit) as link:
         heard, health = await run(tmp_path, table(link), lambda heard: len(heard) > 1)
         faulty, printed = await check(table(link))
