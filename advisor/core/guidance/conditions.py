@@ -26,7 +26,9 @@ def of_equipment(readings: Readings, line: Line, limits: Limits) -> dict[str, bo
     conditions: dict[str, bool | None] = {
         key: meter in readings.broken for meter, key in _METER_KEYS.items()
     }
-    if readings.reads_backward and line.flow == "stopped":
+    if line.velocity_drops_out and "velocity" not in readings.out_of_service:
+        conditions[_METER_KEYS["velocity"]] = True
+    elif readings.reads_backward and line.flow == "stopped":
         conditions[_METER_KEYS["velocity"]] = None
     for alarm in _GAUGE_ALARMS:
         conditions[alarm] = alarm in limits.alarms or (None if alarm in limits.unread else False)
@@ -46,20 +48,11 @@ def _meters_disagree(readings: Readings, line: Line) -> bool | None:
     return line.stop_doubted_s >= _LASTING_ZERO_S or None
 
 
-def of_flow(
-    hazards: Hazards, readings: Readings, line: Line, active: tuple[Alarm, ...]
-) -> dict[str, bool | None]:
-    """Of a line that flows too slowly. A meter that is in doubt may raise them, but clears none."""
-    no_pressure = "pressure" in readings.broken and line.pressure is None
-    conditions: dict[str, bool | None] = {
-        "below_deposit": hazards.below_deposit,
-        "bed_building": hazards.bed_building,
-        "plug_risk": hazards.plug_risk,
+def of_flow(hazards: Hazards, line: Line, active: tuple[Alarm, ...]) -> dict[str, bool | None]:
+    """Of a line that flows too slowly. A velocity in doubt may raise them, but clears none."""
+    clear = None if line.meters_disagree else False
+    return {
+        "below_deposit": hazards.below_deposit or clear,
+        "bed_building": hazards.bed_building or clear,
+        "plug_risk": hazards.plug_risk or ("plug_risk" in active and hazards.well_below) or clear,
     }
-    for alarm in active:
-        needs_pressure = alarm != "below_deposit" and hazards.could_hide_plug
-        if conditions.get(alarm) is False and (
-            line.meters_disagree or (no_pressure and needs_pressure)
-        ):
-            conditions[alarm] = None
-    return conditions

@@ -190,7 +190,7 @@ class Guide:
             status = "degraded" if degraded else "flushing"
 
         deposit_m_s = self.targets.floor.deposit_m_s(line, route_known=readings.route_known)
-        conditions |= self._dangers(readings, line, velocity, deposit_m_s)
+        conditions |= self._dangers(line, velocity, deposit_m_s)
         hold_up = hazards.bed_building or hazards.plug_risk or trial.running
         setpoint_m_s = self.targets.move(
             line, velocity, residual, status, deposit_m_s, hold_up=hold_up
@@ -248,9 +248,7 @@ class Guide:
             )
         return decision
 
-    def _dangers(
-        self, readings: Readings, line: Line, velocity: Trend, deposit_m_s: float
-    ) -> dict[str, bool | None]:
+    def _dangers(self, line: Line, velocity: Trend, deposit_m_s: float) -> dict[str, bool | None]:
         """The alarm conditions of a flowing line."""
         state, hazards = self.state, self.state.hazards
         stopped_at_m = state.stopped_at_m
@@ -262,7 +260,7 @@ class Guide:
             hazards.clear()
         deadband = _LIMIT_DEADBAND if "limit_below_deposit" in state.alarms.active else 1.0
         floor_m_s = self.targets.floor.least_m_s(deposit_m_s)
-        return of_flow(hazards, readings, line, state.alarms.active) | {
+        return of_flow(hazards, line, state.alarms.active) | {
             "stopped_with_solids": state.stopped_at_m is not None,
             "limit_below_deposit": self._allowed_m_s < floor_m_s * deadband,
         }

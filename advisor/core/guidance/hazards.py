@@ -36,8 +36,8 @@ class Hazards:
     rose_ago_s: float = _RISING_LASTS_S
     recovering: bool = False
     """The line is being brought back up, or is up already, although its trend still lags."""
-    could_hide_plug: bool = False
-    """The velocity is so low that only the pressure can rule a plug out."""
+    well_below: bool = False
+    """At such a velocity, a line that was plugging is not out of danger."""
 
     def note(self, departure: Departure) -> None:
         self.excesses = [*self.excesses[-1:], departure.share] if departure.shows_bed else []
@@ -46,7 +46,7 @@ class Hazards:
     def clear(self) -> None:
         self.excesses = []
         self.below_deposit = self.bed_building = self.plug_risk = self.solids_stay = False
-        self.recovering = self.could_hide_plug = False
+        self.recovering = self.well_below = False
 
     def judge(
         self,
@@ -72,12 +72,12 @@ class Hazards:
         lead_m_s = min(velocity.latest, velocity.before) - velocity.quick
         self.rose_ago_s = 0.0 if lead_m_s > _RISING * deposit_m_s else self.rose_ago_s + step_s
         self.recovering = self.rose_ago_s < _RISING_LASTS_S or velocity.latest >= deposit_m_s
-        self.could_hide_plug = share < _WELL_BELOW and not gaining
+        self.well_below = share < _WELL_BELOW
         self.below_deposit = (
             share < _CLEAR_OF_DEPOSIT if self.below_deposit else share < 1 and not gaining
         )
         self.bed_building = not gaining and share < (_BED_LIKELY if excess else _BED_CERTAIN)
         self.plug_risk = (self.solids_stay and not gaining) or (
-            share < _WELL_BELOW
+            self.well_below
             and (choking or (excess > _PLUG_EXCESS and not gaining) or (excess > 0 and sagging))
         )

@@ -57,6 +57,8 @@ class Line(NamedTuple):
     """The line has stopped, and holds solids or may hold them."""
     stop_doubted_s: float | None = None
     """For how long the velocity has read as stopped, while that is not yet believed."""
+    velocity_drops_out: bool = False
+    """It keeps reading zero for a moment, in a line that flows on."""
     meters_disagree: bool | None = None
     """The pressure has collapsed, and the velocity has not stirred. None if it cannot be told."""
     seems_clear: bool = False

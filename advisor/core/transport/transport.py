@@ -182,6 +182,7 @@ class Transport:
             density.zero_is_off(self._settings),
             flow,
             step_s,
+            velocity_drops_out=state.stop.meter_drops_out,
             **happened,
         )
 

@@ -1,0 +1,61 @@
+"""Damped, coarse, clamped and slow meters are healthy."""
+
+from dataclasses import replace
+
+import pytest
+
+from simulator.scenarios import scenario
+from tests.support.sailing import HOUR_S, sail
+from tests.support.situations import D, P, V, after, at, play, water
+
+
+def test_damped_and_coarse_meters_are_used_and_learnt_from():
+    voyage = sail(scenario("coarse-meters"), until_s=2 * HOUR_S)
+    assert not {"bad_data", "degraded"} & set(voyage.values("status"))
+    assert "meter_fault" not in {name for _, name in voyage.raised}
+    assert voyage.advisor.insight().learnt_s > HOUR_S
+
+
+@pytest.mark.parametrize(("key", "low", "high"), [(V, 5.8, 5.9), (P, 8e5, 9e5)])
+def test_a_coarse_meter_may_rest_for_long_but_not_for_ever(key, low, high):
+    played = play(4400, lambda s: {key: high if s < 600 and s // 50 % 2 else low}, 10)
+    ((raised_s, _),) = played.spans("meter_fault")
+    assert raised_s > 600 + 1800
+    assert played.last.signal_faults[0].endswith(":stuck")
+
+
+@pytest.mark.parametrize("zero_kg_m3", [1000.0, 1025.0, 1040.0])
+def test_a_density_meter_that_clamps_on_water_is_not_stuck(zero_kg_m3):
+    played = play(1400, after(200, lambda s: water(s) | {D: zero_kg_m3}))
+    assert (played.last.status, played.raised) == ("flushing", set())
+
+
+def test_a_density_meter_that_is_dead_at_its_zero_does_not_disarm_the_alarms():
+    played = play(700, lambda s: {D: 1025.0} | (at(s, 1.9) if s >= 600 else {}))
+    assert "plug_risk" in played.last.alarms
+
+
+@pytest.mark.parametrize("period_s", [20, 60])
+def test_samples_up_to_a_minute_apart_give_advice(period_s):
+    plain = scenario("sparse-samples")
+    sparse = replace(plain, meters=replace(plain.meters, period_s=period_s))
+    voyage = sail(sparse, until_s=2 * HOUR_S)
+    last = voyage.rows[-1]
+    assert (last["status"], last["valid_for_s"]) == ("advising", 3 * period_s)
+    assert last["line_concentration"] == pytest.approx(last["true_concentration"], abs=0.04)
+    assert voyage.false_alarms == []
+
+
+@pytest.mark.parametrize("step_s", [60, 120])
+def test_slow_samples_still_raise_and_clear_the_alarms(step_s):
+    played = play(3000, lambda s: at(s, 1.9) if 1200 <= s < 1800 else {}, step_s)
+    ((raised_s, last_s),) = played.spans("plug_risk")
+    assert (raised_s, last_s) == (1200 + step_s, 1800)
+
+
+@pytest.mark.parametrize("step_s", [90, 600])
+def test_samples_too_far_apart_say_so(step_s):
+    last = play(20 * step_s, lambda s: {}, step_s).last
+    assert (last.status, last.reason_code) == ("degraded", "samples_too_sparse")
+    assert last.setpoint_m_s > last.deposit_velocity_m_s
+    assert last.valid_for_s == 180
