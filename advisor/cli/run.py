@@ -1,6 +1,7 @@
 """The `run` command."""
 
 import logging
+from functools import partial
 
 import typer
 
@@ -27,7 +28,8 @@ def run(site: SiteOption, model: ModelOption = None) -> None:
     for handler in logging.getLogger().handlers:
         handler.addFilter(RepeatLimit())
     check_credentials(tables)
-    service = Service(tables, model=advisor_from(model, tables.settings()) if model else None)
+    learnt = partial(advisor_from, model, tables.settings()) if model else None
+    service = Service(tables, model=learnt)
 
     async def serve() -> None:
         await service.run(parts_for(tables, service))

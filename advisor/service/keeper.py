@@ -67,13 +67,14 @@ class Keeper:
         self._fault = ""
         self._fault_s = self._recovered_s = self._acquitted_s = -math.inf
 
-    def start(self, model: Advisor | None = None) -> None:
+    def start(self, model: Callable[[], Advisor] | None = None) -> None:
         """Go on from the saved state, else from `model`, else anew."""
         directory = self._found()
         restored = directory is not None and self._read(directory)
         if model and restored:
             log.info("There is a saved model, so the one from --model is not used")
-        self._core = self._core or model
+        elif model:
+            self._core = model()
         self._resume("restart" if restored else "cold")
 
     def step(self, sample: Sample) -> Advice | None:

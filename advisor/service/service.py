@@ -39,7 +39,7 @@ log = logging.getLogger(__name__)
 class Service:
     """The site needs a name and a source. `period_s` replaces the source's, for a sped-up run.
 
-    `model` is the core to start from where there is no saved state.
+    `model()` gives the core to start from, and is called only where there is no saved state.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Service:
         clock: Clock | None = None,
         period_s: float | None = None,
         make_core: Callable[[Settings], Advisor] = Advisor,
-        model: Advisor | None = None,
+        model: Callable[[], Advisor] | None = None,
     ) -> None:
         assert site.name and site.source
         self._site = site

@@ -78,9 +78,9 @@ def test_stream_and_run_take_it_and_a_released_saved_state_serves(tmp_path):
 async def test_the_service_takes_it_only_where_nothing_is_saved(tmp_path):
     site = write_site(tmp_path)
     in_file = load_site(site).settings()
-    async with rigged(site, model=advisor_from(RELEASED, in_file)) as rig:
+    async with rigged(site, model=lambda: advisor_from(RELEASED, in_file)) as rig:
         await rig.advance(5)
         assert rig.ear.frame.insight.learnt_s > 300
     assert assert_replays(tmp_path / "state", in_file) == 6
-    async with rigged(site, model=Advisor(in_file)) as rig:
+    async with rigged(site, model=lambda: advisor_from(tmp_path / "removed", in_file)) as rig:
         assert rig.ear.frame.insight.learnt_s > 300
