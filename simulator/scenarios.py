@@ -49,7 +49,11 @@ _SOILS = (
         "Clear water at three speeds in the site's line, for check --water-run",
         starts_on_water=True,
         crew=Crew(habit_m_s=3.5, follows=False),
-        events=(PumpWater(0.0, DAY_S), HabitChange(90.0, 1.3), HabitChange(210.0, 1.6)),
+        # The speeds come round again, so that the check can be started at any time.
+        events=(
+            PumpWater(0.0, DAY_S),
+            *(HabitChange(90.0 + 120 * n, (1.3, 1.6, 1.0)[n % 3]) for n in range(90)),
+        ),
     ),
     Scenario("stubborn-crew", "The crew ignores the advice", crew=Crew(1.5, follows=False)),
     Scenario(

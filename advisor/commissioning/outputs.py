@@ -66,7 +66,9 @@ def _check_disk(site: Site) -> Finding:
     directory = site.storage.directory.absolute()
     try:
         # It is not made here: made by root, it would be closed to the service.
-        folder = next(each for each in (directory, *directory.parents) if each.exists())
+        folder = next(each for each in (directory, *directory.parents) if os.path.lexists(each))
+        if not folder.exists():
+            return Finding("FAULT", "disk", f"the link {folder} leads nowhere: mount its disk")
         with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
             file.write(bytes(4096))
             os.fsync(file.fileno())

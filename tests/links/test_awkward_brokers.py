@@ -5,16 +5,18 @@ from contextlib import asynccontextmanager, suppress
 
 import pytest
 
+from advisor.cli.panels import panel_outputs
 from advisor.commissioning.outputs import check_outputs
 from drivers.mqtt import publisher
 from drivers.mqtt.probe import probe
 from drivers.mqtt.table import MqttTable
+from drivers.recovery import cancel_all
 from tests.links.helpers import publishing, site, until, warnings
 from tests.support.mqtt_watch import watching
 from tests.support.processes import free_port, listening, mosquitto
 
 OPEN = "allow_anonymous true\n"
-CONNECT, PUBLISH, PING = 1, 3, 12
+CONNECT, PUBLISH, SUBSCRIBE, PING = 1, 3, 8, 12
 
 
 @asynccontextmanager
@@ -30,6 +32,8 @@ async def strict_broker(return_code=0, forbidden=b"no such topic"):
                 body = await reader.readexactly(size)
                 if head >> 4 == CONNECT:
                     writer.write(bytes([0x20, 2, 0, return_code]))
+                elif head >> 4 == SUBSCRIBE:
+                    writer.write(b"\x90\3" + body[:2] + b"\1")
                 elif head >> 4 == PING:
                     writer.write(b"\xd0\0")
                 elif head >> 4 == PUBLISH:
@@ -96,3 +100,15 @@ async def test_a_hang_up_on_a_forbidden_topic_is_no_second_advisor(leaf, monkeyp
         await until(lambda: output.offer({"seq": 0}) or topic in output.health().detail)
         assert output.health().code == "denied"
     assert not any("second advisor" in each for each in warnings(caplog))
+
+
+async def test_sparkplug_names_its_forbidden_topic_too():
+    topic = "spBv1.0/dredging/NBIRTH/csd-1"
+    async with strict_broker(forbidden=topic.encode()) as port:
+        tables = site(mqtt={"host": "127.0.0.1", "port": port}, sparkplug={"group": "dredging"})
+        node = panel_outputs(tables)["sparkplug"]
+        task = asyncio.create_task(node.run())
+        try:
+            await until(lambda: topic in node.health().detail)
+        finally:
+            await cancel_all([task])

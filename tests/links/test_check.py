@@ -292,5 +292,11 @@ async def test_the_site_itself(tmp_path, monkeypatch):
     assert any_fault(findings)
 
 
+async def test_storage_behind_a_dangling_link_is_a_fault(tmp_path):
+    (tmp_path / "state").symlink_to(tmp_path / "unmounted")
+    (disk,) = await outputs.check_outputs(site(storage={"directory": tmp_path / "state"}))
+    assert disk.verdict == "FAULT" and "leads nowhere" in disk.text
+
+
 def test_a_peers_text_stays_text():
     assert "\x1b" not in str(Finding("ok", "tag", "\x1b[2J", ("\x1b[H",)))
