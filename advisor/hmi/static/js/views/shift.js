@@ -7,7 +7,7 @@ import { duration, quantity } from "../units.js";
 const COLUMNS = ["current", "previous", "before"];
 
 // A total that lacks what was dug without meters is a lower bound.
-const incomplete = (shift) => shift.unmetered_s + shift.no_data_s >= 60;
+const incomplete = (shift) => Math.round((shift.unmetered_s + shift.no_data_s) / 60) > 0;
 const marked = (kind, key) => (shift) =>
   [incomplete(shift) && "≥", shift.indicative && "≈", quantity(kind, shift[key])]
     .filter(Boolean)
