@@ -61,8 +61,8 @@ def test_a_booster_that_keeps_its_speed_is_starved_once_the_line_runs_light():
 
 @pytest.mark.parametrize("flush", [True, False])
 def test_a_stop_casts_no_doubt_on_the_pump_s_signals(flush):
-    ship = replace(scenario("pump-signals"), events=(Stop(900.0, 200.0, flush),))
-    sailed = sail(ship, step_s=STEP_S, until_s=2400, row_s=STEP_S)
+    ship = replace(scenario("pump-signals"), events=(Stop(900.0, 700.0, flush),))
+    sailed = sail(ship, step_s=STEP_S, until_s=2700, row_s=STEP_S)
     assert "stopped" in sailed.values("status")
     assert not [row["t"] for row in sailed.rows if any("pump" in f for f in row["signal_faults"])]
     assert sailed.rows[-1]["pump_speed_at_setpoint_rpm"] == pytest.approx(

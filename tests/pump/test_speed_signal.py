@@ -1,5 +1,6 @@
 """One recorded voyage, played again with its pump's signals spoilt or left out."""
 
+import json
 from dataclasses import replace
 from functools import cache
 from random import Random
@@ -16,7 +17,7 @@ from simulator.scenarios import scenario
 from tests.support.sailing import sample_of, settings_of
 
 STEP_S, SPOILT_S, END_S = 5.0, 800.0, 1500.0
-SHIP = replace(scenario("pump-signals"), crew=Crew(1.45), events=(HabitChange(1000.0, 1.13),))
+SHIP = replace(scenario("pump-signals"), crew=Crew(1.4), events=(HabitChange(1000.0, 1.2),))
 PUMP_READINGS = (
     *("pump_speed_rpm", "pump_power_kw", "suction_pressure_pa"),
     *("upstream_pressure_pa", "downstream_pressure_pa"),
@@ -92,3 +93,16 @@ def test_three_signals_get_the_advice_that_they_would_without_the_pump_stage(mon
     assert without(densities, with_stage) == without(densities, bare)
     assert without(densities, with_limits) == without(densities, bare)
     assert {each["max_density_kg_m3"] for each in with_stage} == {None}
+
+
+def test_any_readings_of_the_pump_leave_the_setpoint_alone_and_the_state_plain():
+    random = Random(1)
+    odd = (None, 0.0, -1.0, 1e-300, 1e300, -1e300, float("inf"), float("nan"), 260.0, 1500.0, -5e4)
+    advisor, spoilt = Advisor(settings_of(SHIP)), {}
+    for sample, expected in zip(samples(), healthy(), strict=True):
+        if random.random() < 0.1:
+            spoilt = {key: random.choice(odd) for key in random.sample(PUMP_READINGS, 2)}
+        advice = advisor.step(replace(sample, **spoilt)).payload()
+        assert advice["setpoint_m_s"] == expected["setpoint_m_s"]
+        json.dumps(advice, allow_nan=False)
+    json.dumps(advisor.snapshot(), allow_nan=False)

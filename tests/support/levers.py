@@ -22,7 +22,7 @@ def crewed(ship, crew):
 def lever_scores(voyage, from_s):
     """The errors and the travel are in per cent, and a missing figure counts as 100% wrong."""
     rows = voyage.between(from_s)
-    digging = [row for row in rows if row["true_concentration"] > MIXTURE]
+    digging = [row for row in rows if row["true_concentration"] > MIXTURE] or rows
     hours = (rows[-1]["t"] - rows[0]["t"]) / 3600
 
     def column(key):

@@ -12,8 +12,10 @@ from advisor.types.settings import Settings
 
 FEWEST_POINTS = 8
 _JUDGED = 20
-# Of the speed. Healthy points scatter by about a quarter of this.
-_CONTRADICTION = 0.05
+# Of the speed. Healthy points scatter by about 1%, but drift further where part of the line's
+# pressure is only believed. A reading that also stands still is doubted sooner.
+_CONTRADICTION = 0.08
+_CONTRADICTION_AT_REST = 0.05
 # Far above one point's noise, because its errors last for many points.
 _NOISE = 0.03
 # A dredge pump's curve is flat: at its duty it gives about a fifth less than at a closed valve.
@@ -63,11 +65,14 @@ def fit_curve(points: Sequence[Point], settings: Settings) -> PumpCurve | None:
     return replace(shape, per_rpm2_pa=shape.per_rpm2_pa * too_fast**2)
 
 
-def contradicts(curve: PumpCurve, points: Sequence[Point], settings: Settings) -> bool:
+def contradicts(
+    curve: PumpCurve, points: Sequence[Point], settings: Settings, *, at_rest: bool
+) -> bool:
     """The line has done what this pump cannot at the speeds read. One odd point is forgiven."""
     points = [point for point in points if point.speed_rpm][-_JUDGED:]
     ratios = sorted(_speed_ratios(curve, points, settings))
-    return ratios[-2] > (1 + _CONTRADICTION) * ratios[1] or not ratios[1]
+    allowed = _CONTRADICTION_AT_REST if at_rest else _CONTRADICTION
+    return ratios[-2] > (1 + allowed) * ratios[1] or not ratios[1]
 
 
 def _speed_ratios(curve: PumpCurve, points: Sequence[Point], settings: Settings) -> list[float]:

@@ -10,6 +10,7 @@ from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
 _THINNEST_KNOWN = 0.1
+_POINT_SCATTER = 1.03
 
 Demand = Callable[[float, float], float]
 """In Pa, of the whole line in steady flow, at a velocity and a concentration."""
@@ -74,9 +75,13 @@ def demand_of(
     def lift_pa(concentration: float) -> float:
         return settings.density_kg_m3(concentration) * GRAVITY_M_S2 * whole.rise_m
 
-    read_pa = fmean(point.steady_pa - lift_pa(point.line_concentration) for point in latest)
-    believed_m = fmean(learnt.line_m(p.velocity_m_s, p.line_concentration) for p in latest)
-    pa_per_m = max(read_pa, 0.0) / max(believed_m, 1e-6)
+    scales = [
+        max(point.steady_pa - lift_pa(point.line_concentration), 0.0)
+        / max(learnt.line_m(point.velocity_m_s, point.line_concentration), 1e-6)
+        for point in latest
+    ]
+    # A valve or a bed must raise the speed at once, so the newest point alone can do that.
+    pa_per_m = max(fmean(scales), scales[-1] / _POINT_SCATTER)
 
     def demand(velocity_m_s: float, concentration: float) -> float:
         friction_pa = pa_per_m * learnt.line_m(velocity_m_s, concentration)

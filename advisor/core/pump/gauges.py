@@ -51,10 +51,12 @@ class Gauge:
             self.work_range = None
 
     def must_follow(self, work: float | None) -> None:
-        if work is not None:
-            least, most = self.work_range or (work, work)
-            self.work_range = min(least, work), max(most, work)
-        least, most = self.work_range or (0.0, 0.0)
+        """`work` is None while the pump stands, or while the line cannot be read."""
+        if work is None:
+            self.unchanged_s, self.work_range = 0.0, None
+            return
+        least, most = self.work_range or (work, work)
+        least, most = self.work_range = min(least, work), max(most, work)
         if self.trend and self.unchanged_s > _STUCK_AFTER_S and most > _WORK_CHANGE * least:
             self.fault = "stuck"
 

@@ -8,8 +8,9 @@ POINT_S = 30.0
 LATEST = 4
 """So many points stand for the present."""
 _LASTING = 3
-# Means say nothing of a pump that is being started or stopped.
-_MOST_VELOCITY_CHANGE = 0.12
+# Means say nothing of a pump's curve if the velocity changed by the first share, and nothing of the
+# line either if it changed by the second, as in a start or a stop.
+_UNSTEADY, _UPSET = 0.12, 0.35
 
 
 class Moment(NamedTuple):
@@ -63,7 +64,7 @@ class Averager:
     began_m_s: float | None = None
 
     def add(self, moment: Moment, step_s: float) -> tuple[Moment, float] | None:
-        """The means and the acceleration in m/s², when this moment completes a calm point."""
+        """The means and the acceleration in m/s², when this moment completes a usable point."""
         if self.began_m_s is None:
             self.began_m_s = moment.velocity_m_s
             return None
@@ -78,5 +79,6 @@ class Averager:
         change_m_s = moment.velocity_m_s - self.began_m_s
         acceleration_m_s2 = change_m_s / self.duration_s
         self.sums, self.duration_s, self.began_m_s = [], 0.0, moment.velocity_m_s
-        is_calm = abs(change_m_s) < _MOST_VELOCITY_CHANGE * means.velocity_m_s
-        return (means, acceleration_m_s2) if is_calm else None
+        if abs(change_m_s) > _UNSTEADY * means.velocity_m_s:
+            means = means._replace(speed_rpm=None)
+        return None if abs(change_m_s) > _UPSET * means.velocity_m_s else (means, acceleration_m_s2)

@@ -174,9 +174,9 @@ class Pump:
         if not (self.curve and point.speed_rpm):
             return
         state.speed_fault = None
-        if contradicts(self.curve, state.points, settings):
-            stood_still = state.gauges.speed.unchanged_s > 2 * POINT_S
-            state.speed_fault = "stuck" if stood_still else "implausible"
+        at_rest = state.gauges.speed.unchanged_s > 2 * POINT_S
+        if contradicts(self.curve, state.points, settings, at_rest=at_rest):
+            state.speed_fault = "stuck" if at_rest else "implausible"
             state.points = [replace(each, speed_rpm=None) for each in state.points]
             self.curve = None
 
