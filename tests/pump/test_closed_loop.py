@@ -5,7 +5,8 @@ from functools import cache
 
 import pytest
 
-from simulator.events import DensityChange, Stop
+from simulator.events import DensityChange, PumpWater, Stop
+from simulator.parts import WIRED
 from simulator.scenarios import scenario
 from tests.support.levers import crewed, lever_scores
 from tests.support.sailing import HOUR_S, sail
@@ -68,3 +69,10 @@ def test_a_stop_casts_no_doubt_on_the_pump_s_signals(flush):
     assert sailed.rows[-1]["pump_speed_at_setpoint_rpm"] == pytest.approx(
         sailed.rows[-1]["true_rpm"], rel=0.03
     )
+
+
+def test_the_speed_makes_up_for_water_in_the_pump_while_the_line_is_still_full():
+    ship = replace(scenario("booster"), meters=WIRED, events=(PumpWater(1500.0, 600.0),))
+    sailed = sail(crewed(ship, "sets the rpm"), step_s=STEP_S, until_s=1850)
+    assert sailed.median("true_concentration", 1700) > 0.1
+    assert sailed.median("true_velocity", 1700) > 0.98 * sailed.median("setpoint_m_s", 1700)
