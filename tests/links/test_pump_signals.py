@@ -1,6 +1,7 @@
 """The example ship with raw counts and a booster, from each kind of PLC to every output."""
 
 import asyncio
+import re
 import struct
 import tomllib
 
@@ -9,6 +10,7 @@ from pymodbus.client import AsyncModbusTcpClient
 
 from advisor.cli.simulate import _plant
 from advisor.cli.wiring import parts_for
+from advisor.commissioning.signals import check_signals
 from advisor.commissioning.survey import survey
 from advisor.service.service import Service
 from advisor.site import Site
@@ -44,6 +46,23 @@ def example_ship(protocol, **outputs):
         source = {"url": f"opc.tcp://127.0.0.1:{free_port()}"}
     tables |= {protocol: source | {"signals": signals}, "name": "csd-1", "hmi": None, **outputs}
     return Site.model_validate({key: table for key, table in tables.items() if table})
+
+
+async def test_the_manuals_site_file_reads_the_example_ship():
+    ship = example_ship("modbus")
+    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/commissioning.md").read_text(), re.S)[1]
+    tables = tomllib.loads(text)
+    tables["modbus"]["port"] = ship.modbus.port
+    tables["modbus"]["signals"]["downstream_pressure"]["port"] = (
+        ship.modbus.signals.downstream_pressure.port
+    )
+    readers = Site.model_validate(tables)
+    async with serve(Dredger(_plant(ship, None, 0)), ship.source):
+        findings = await check_signals(readers.source, readers.settings())
+    assert [each.verdict for each in findings] == ["ok"] * 5
+    assert readers.pipeline.total_length_m() == ship.pipeline.total_length_m()
+    for name, signal in readers.modbus.signals.mapped():
+        assert signal == getattr(ship.modbus.signals, name)
 
 
 async def float_registers(port):
