@@ -20,7 +20,10 @@ def densimetric_velocity_m_s(diameter_m: float, relative_density: float) -> floa
 def durand_deposit_m_s(
     diameter_m: float, grain_m: float, concentration: float, relative_density: float
 ) -> float:
-    """Durand's limit with the F_L of Schiller and Herbich (1991). For sand and gravel, not mud."""
+    """Durand's limit with the F_L of Schiller and Herbich (1991). For sand and gravel, not mud.
+
+    Checked against a public implementation of example 4-2 in Abulnaga's Slurry Systems Handbook.
+    """
     froude = 1.3 * math.pow(concentration, 0.125) * (1 - math.exp(-6900 * grain_m))
     return froude * densimetric_velocity_m_s(diameter_m, relative_density)
 
@@ -32,7 +35,11 @@ def wilson_deposit_m_s(
     roughness_m: float = STEEL_ROUGHNESS_M,
     viscosity_m2_s: float = VISCOSITY_M2_S,
 ) -> float:
-    """Wilson's V_sm, the highest limit over all concentrations. Doubtful below 0.15 mm."""
+    """Wilson's V_sm, the highest limit over all concentrations. Doubtful below 0.15 mm.
+
+    The fit to his nomograph and its cap are known at second hand, from Miedema's Slurry Transport
+    and from Wilson et al. Of Thomas's (1979) floor, only the coefficient could be checked.
+    """
     grain_mm, bore_term = grain_m * 1000, math.pow(diameter_m, 0.7)
     fit_m_s = (
         8.8
@@ -59,7 +66,7 @@ def fitted_deposit_m_s(
     relative_density: float,
     gravity_m_s2: float = GRAVITY_M_S2,
 ) -> float:
-    """The Wasp-type form of Yang et al., a·C^b·(d/D)^c·(2gDΔ)^z. It holds in SI only."""
+    """The Wasp-type form of Yang et al. (c. 2016), a·C^b·(d/D)^c·(2gDΔ)^z. It holds in SI only."""
     a, b, c, z = constants
     return (
         a

@@ -1,4 +1,10 @@
-"""Durand's law for the resistance of a settling mixture."""
+"""Durand's law for the resistance of a settling mixture.
+
+This is the form that Ni et al. (2024, Port & Waterway Engineering) print, with K = 180 and the
+settling velocity. They define both Froude numbers upside down; here they are as their own table of
+exponents needs them. The simulator has the other published form, with K = 81 and the drag
+coefficient. For quartz sand this one gives about twice the excess of that one.
+"""
 
 import math
 from typing import cast

@@ -19,7 +19,10 @@ def darcy_factor(
     roughness_m: float = STEEL_ROUGHNESS_M,
     viscosity_m2_s: float = VISCOSITY_M2_S,
 ) -> Speed:
-    """Swamee and Jain (1976), for Reynolds numbers of 5e3 to 1e8."""
+    """Swamee and Jain (1976), for Reynolds numbers of 5e3 to 1e8.
+
+    Checked against the worked example in the documentation of the `fluids` library.
+    """
     reynolds = velocity_m_s * diameter_m / viscosity_m2_s
     term = roughness_m / (3.7 * diameter_m) + 5.74 / reynolds**0.9
     return cast(Speed, 0.25 / np.log10(term) ** 2)
@@ -31,7 +34,7 @@ def water_gradient(
     roughness_m: float = STEEL_ROUGHNESS_M,
     viscosity_m2_s: float = VISCOSITY_M2_S,
 ) -> Speed:
-    """Head lost to friction, in metres of water per metre."""
+    """Darcy and Weisbach: the head lost to friction, in metres of water per metre."""
     factor = darcy_factor(velocity_m_s, diameter_m, roughness_m, viscosity_m2_s)
     gradient: Speed = factor * velocity_m_s**2 / (2 * GRAVITY_M_S2 * diameter_m)
     return gradient

@@ -1,4 +1,4 @@
-"""The flow regimes of Turian and Yuan (1977) in a horizontal pipe.
+"""The flow regimes of Turian and Yuan (1977) in a horizontal pipe, as Lahiri and Ghanta quote them.
 
 `relative_density` is Δ = ρ_s/ρ_w − 1. A regime is information, never a setpoint: the rule names
 the observed regime in only 4 of the 10 rows that Lahiri and Ghanta (2010) print.

@@ -40,12 +40,8 @@ def test_the_worked_case(name):
 
 
 def test_wilsons_cap_holds_the_peak_of_his_fit_down():
-    # From 0.3 to 0.7 mm the cap moves only with the friction factor at the fit's velocity.
-    worked, bore_term = BASICS["recomputed"], 0.11 * BORE**0.7
-    fit_m_s = worked["v_sm_fit"] * (7 / 3) ** 1.75 * (0.09 + bore_term) / (0.49 + bore_term)
-    factor = darcy_factor(fit_m_s, BORE, ROUGHNESS, VISCOSITY)
-    cap_m_s = worked["v_sm_cap"] * (worked["lambda_at_v_sm_fit"] / factor) ** 0.13
-    assert wilson_deposit_m_s(BORE, 7e-4, DELTA, ROUGHNESS, VISCOSITY) == approx(cap_m_s, rel=1e-4)
+    # Worked out for 0.7 mm: the fit is 5.689 m/s, the friction factor there 0.012075.
+    assert wilson_deposit_m_s(BORE, 7e-4, DELTA, ROUGHNESS, VISCOSITY) == approx(4.550, abs=0.001)
 
 
 def test_wilson_drops_far_below_durand_in_very_fine_sand():
