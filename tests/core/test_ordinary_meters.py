@@ -16,6 +16,17 @@ def test_damped_and_coarse_meters_are_used_and_learnt_from():
     assert voyage.advisor.insight().learnt_s > HOUR_S
 
 
+@pytest.mark.parametrize("like", ["coarse-meters", "rough-day"])
+def test_damped_meters_are_quiet_through_a_clean_stop_and_start(like):
+    plain = scenario("clean-stop")
+    voyage = sail(
+        replace(plain, meters=replace(scenario(like).meters, spikes_per_hour=0)),
+        until_s=1.5 * HOUR_S,
+    )
+    assert ("stopped" in voyage.values("status"), voyage.raised) == (True, [])
+    assert "degraded" not in voyage.values("status")
+
+
 @pytest.mark.parametrize(("key", "low", "high"), [(V, 5.8, 5.9), (P, 8e5, 9e5)])
 def test_a_coarse_meter_may_rest_for_long_but_not_for_ever(key, low, high):
     played = play(4400, lambda s: {key: high if s < 600 and s // 50 % 2 else low}, 10)

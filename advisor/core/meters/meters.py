@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from advisor.core.meters.clock import LONGEST_INTERVAL_S, Clock
+from advisor.core.meters.dropout import ZeroCheck
 from advisor.core.meters.readings import Readings, Unusable
-from advisor.core.meters.screening import FINE_STEPS, STOPPED_M_S, MeterWatch
+from advisor.core.meters.screening import STOPPED_M_S, MeterWatch
 from advisor.core.stored import Schema
 from advisor.types.events import MeterName
 from advisor.types.insight import MeterHealth
@@ -16,9 +17,6 @@ from advisor.types.settings import Settings
 _HIGHEST_TIDE_M = 20.0
 # Many density meters clamp at their zero, which may be set for other water than the site's.
 _CLAMPED_CONCENTRATION = 0.02
-# A pressure that falls to exactly nothing on a flowing line is a lost reading, unless it stays so.
-_DROPOUT_S = 30.0
-_DROPOUT_STEPS = 2.5
 _NAMES: tuple[MeterName, ...] = ("velocity", "density", "pressure")
 _PUMP_KEYS: dict[Quantity, str] = {
     "pump_speed": "pump_speed_rpm",
@@ -42,8 +40,7 @@ class MetersState:
     pressure: MeterWatch = field(default_factory=MeterWatch)
     signalled_route: str | None = None
     tide_m: float | None = None
-    pressure_seen_s: float = 0.0
-    """When the pressure last read anything but zero."""
+    pressure_zero: ZeroCheck = field(default_factory=ZeroCheck)
 
 
 SCHEMA = Schema(
@@ -92,7 +89,7 @@ class Meters:
             unusable = _PROBLEMS[sample.problem] if sample.problem else "time_unusable"
             return Readings(*timing, self.route, state.tide_m, unusable)
 
-        values, flat = self._screen_meters(sample, step_s)
+        values, flat = self._screen_meters(sample, now_s, step_s)
         velocity, density, pressure = state.velocity, state.density, state.pressure
         pump, pump_faults = _pump_values(sample)
         faults = {
@@ -103,8 +100,15 @@ class Meters:
             "tide": self._take_tide(sample),
             **pump_faults,
         }
-        watches = self._watches.items()
-        read_m_s = sample.velocity_m_s or 0.0
+        signal_faults: tuple[str, ...] = ()
+        broken: tuple[MeterName, ...] = ()
+        out_of_service: tuple[MeterName, ...] = ()
+        flickers = velocity.flicker.present or density.flicker.present or pressure.flicker.present
+        if flickers or any(faults.values()):
+            signal_faults = tuple(f"{name}:{fault}" for name, fault in faults.items() if fault)
+            broken = tuple(name for name, watch in self._watches.items() if watch.broken)
+            out_of_service = tuple(name for name in _NAMES if faults[name] == "out_of_service")
+        fastest_m_s = self._settings.meters.velocity.high
         return Readings(
             *timing,
             self.route,
@@ -112,53 +116,58 @@ class Meters:
             None,
             *values,
             route_known=faults["route"] is None,
-            signal_faults=tuple([f"{name}:{fault}" for name, fault in faults.items() if fault]),
-            broken=tuple([name for name, watch in watches if watch.broken]),
-            out_of_service=tuple([name for name, watch in watches if watch.out_until_s]),
+            signal_faults=signal_faults,
+            broken=broken,
+            out_of_service=out_of_service,
             too_sparse=clock.too_sparse,
             reads_backward=velocity.fault == "out_of_range"
-            and -self._settings.meters.velocity.high < read_m_s < 0,
+            and -fastest_m_s < (sample.velocity_m_s or 0.0) < 0,
             density_is_flat=flat,
             stuck="stuck" in faults.values(),
-            suspect=any(watch.stillness.is_suspect(FINE_STEPS[name]) for name, watch in watches),
+            suspect=velocity.suspect or density.suspect or pressure.suspect,
             **pump,
         )
 
     def _screen_meters(
-        self, sample: Sample, step_s: float
+        self, sample: Sample, now_s: float, step_s: float
     ) -> tuple[tuple[float | None, float | None, float | None], bool]:
         """The three usable values, and whether the density rests at its zero."""
-        state, settings, flags = self.state, self._settings, dict(sample.faults)
-        flowing = (sample.velocity_m_s or 0.0) >= STOPPED_M_S
-        density_kg_m3 = sample.density_kg_m3
+        state, meters, flags = self.state, self._settings.meters, sample.faults
+        velocity_m_s, density_kg_m3 = sample.velocity_m_s, sample.density_kg_m3
+        flowing = velocity_m_s is not None and velocity_m_s >= STOPPED_M_S
         flat = (
             density_kg_m3 is not None
             and density_kg_m3 == state.density.stillness.last_value
-            and settings.concentration(density_kg_m3) < _CLAMPED_CONCENTRATION
+            and self._settings.concentration(density_kg_m3) < _CLAMPED_CONCENTRATION
         )
-        if sample.pressure_drop_pa:
-            state.pressure_seen_s = self.now_s
-        elif sample.pressure_drop_pa == 0 and flowing and self._pressure_dropped_out():
-            flags.setdefault("pressure", "dropout")
-
-        def screen(name: MeterName, value: float | None, *, may_rest: bool = False) -> float | None:
-            moves = flowing and not (may_rest or self._may_stand_still)
-            meter, watch = getattr(settings.meters, name), self._watches[name]
-            return watch.screen(
-                name, value, flags.get(name), meter, self.now_s, step_s, should_move=moves
-            )
-
-        return (
-            screen("velocity", sample.velocity_m_s),
-            screen("density", density_kg_m3, may_rest=flat),
-            screen("pressure", sample.pressure_drop_pa),
-        ), bool(flat)
-
-    def _pressure_dropped_out(self) -> bool:
-        """A gauge with few digits may also step down to zero."""
-        before = self.state.pressure.stillness
-        jumped = abs(before.last_value or 0.0) > _DROPOUT_STEPS * (before.step or 0.0)
-        return jumped and self.now_s - self.state.pressure_seen_s <= _DROPOUT_S
+        moving_s = step_s if flowing and not self._may_stand_still else 0.0
+        velocity_m_s = state.velocity.screen(
+            "velocity",
+            velocity_m_s,
+            flags.get("velocity"),
+            meters.velocity,
+            now_s,
+            step_s,
+            moving_s,
+        )
+        density_kg_m3 = state.density.screen(
+            "density",
+            density_kg_m3,
+            flags.get("density"),
+            meters.density,
+            now_s,
+            step_s,
+            0.0 if flat else moving_s,
+        )
+        pressure_pa, flag = sample.pressure_drop_pa, flags.get("pressure")
+        if flowing and velocity_m_s and pressure_pa is not None and math.isfinite(pressure_pa):
+            step_pa = state.pressure.stillness.step or 0.0
+            if state.pressure_zero.is_dropout(now_s, float(pressure_pa), velocity_m_s, step_pa):
+                flag = flag or "dropout"
+        pressure_pa = state.pressure.screen(
+            "pressure", pressure_pa, flag, meters.pressure, now_s, step_s, moving_s
+        )
+        return (velocity_m_s, density_kg_m3, pressure_pa), bool(flat)
 
     def _take_route(self, sample: Sample) -> str | None:
         """Returns the signal's fault, if it has one."""

@@ -9,8 +9,8 @@ from advisor.types.insight import MeterHealth, MeterState
 from advisor.types.settings import Meter
 
 STOPPED_M_S = 0.5
-FINE_STEPS: dict[MeterName, float] = {"velocity": 0.02, "density": 5.0, "pressure": 2500.0}
-"""In SI. A flowing line moves each reading by more than this within seconds."""
+# In SI. A flowing line moves each reading by more than this within seconds.
+_FINE_STEPS: dict[MeterName, float] = {"velocity": 0.02, "density": 5.0, "pressure": 2500.0}
 # Shares of the readings that are lost, at which a meter begins and ends to count as flickering.
 _FLICKERING = (0.2, 0.07)
 _FLICKER_MEMORY_S = 40.0
@@ -46,6 +46,8 @@ class MeterWatch:
     fault: str | None = "missing"
     out_until_s: float | None = None
     ever_read: bool = False
+    suspect: bool = False
+    """It may yet turn out to be stuck."""
     stillness: Stillness = field(default_factory=Stillness)
     flicker: Flicker = field(default_factory=Flicker)
 
@@ -57,11 +59,10 @@ class MeterWatch:
         meter: Meter,
         now_s: float,
         step_s: float,
-        *,
-        should_move: bool,
+        moving_s: float,
     ) -> float | None:
-        """The value, if usable."""
-        was_lost = self._lost
+        """The value, if usable. `moving_s` is the step, or 0 while a healthy meter may rest."""
+        was_lost, self.suspect = self.fault is not None and self._lost, False
         if self.out_until_s is not None and now_s >= self.out_until_s:
             self.out_until_s = None
         if value is not None:
@@ -74,8 +75,11 @@ class MeterWatch:
         elif not meter.low <= value <= meter.high:
             self.fault = "out_of_range" if math.isfinite(value) else "not_finite"
         else:
-            self.stillness.follow(value, step_s if should_move else 0.0)
-            self.fault = "stuck" if self.stillness.is_stuck(FINE_STEPS[name]) else None
+            self.fault = None
+            self.stillness.follow(value, moving_s)
+            if self.stillness.repeats:
+                self.fault = "stuck" if self.stillness.is_stuck(_FINE_STEPS[name]) else None
+                self.suspect = self.stillness.is_suspect(_FINE_STEPS[name])
         if self.fault or self.flicker.lost_share:
             self.flicker.follow(step_s, lost=self._lost, was_lost=was_lost)
         return None if self.fault else value

@@ -30,6 +30,12 @@ _FAR_ABOVE = 1.8
 # A valve or a failing pump that takes this much off the pressure moves the velocity far more.
 _COLLAPSED = 0.7
 _STIRRED = 0.025
+_UNSTEADY = 0.15
+
+
+def is_steady(velocity: Trend) -> bool:
+    """Meters are damped unequally, so they cannot be held against each other in a large change."""
+    return abs(velocity.quick / velocity.slow - 1) <= _UNSTEADY
 
 
 class SmoothPipe:
@@ -55,6 +61,7 @@ class Plausibility:
     """The velocity when the pressure last fitted it, for as long as it has not stirred since."""
     agreed_pa: float = 0.0
     """Where the pressure had been then."""
+    too_low: bool = False
 
     def disagree(self, velocity: Trend, pressure: Trend | None) -> bool | None:
         """Whether the pressure has collapsed under a velocity that stays as it was."""
@@ -64,7 +71,7 @@ class Plausibility:
             return False
         if pressure is None:
             return None
-        return self.wrong_s > 0 and pressure.quick < _COLLAPSED * self.agreed_pa
+        return self.too_low and pressure.quick < _COLLAPSED * self.agreed_pa
 
     def check(
         self,
@@ -100,6 +107,9 @@ class Plausibility:
         elif on_water and friction_m - slack_m > most_m:
             seen = "pressure_too_high"
 
+        self.too_low = seen == "pressure_too_low"
+        if seen and not is_steady(velocity):
+            return friction_m
         if seen:
             self.wrong_s, self.right_s = self.wrong_s + step_s, 0.0
             if self.wrong_s >= _RAISE_S:

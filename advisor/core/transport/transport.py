@@ -9,10 +9,11 @@ from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.meters.screening import STOPPED_M_S
 from advisor.core.stored import Schema
+from advisor.core.transport.clear_water import TRACE
 from advisor.core.transport.contents import Contents
 from advisor.core.transport.density import DensityMeter
 from advisor.core.transport.line import Flow, Inlet, Line
-from advisor.core.transport.plausibility import Plausibility, SmoothPipe
+from advisor.core.transport.plausibility import Plausibility, SmoothPipe, is_steady
 from advisor.core.transport.stops import StopCheck
 from advisor.core.transport.trend import Trend, followed
 from advisor.physics.friction import GRAVITY_M_S2
@@ -326,6 +327,7 @@ class Transport:
         if not readings.route_known or self.layout.booster_unmeasured:
             return None
         water_m = self._smooth_pipe.head_m(velocity.quick)
+        filled = state.contents.known_m >= run.end_m
         learnt = belief.resistance if belief.has_learnt and state.density.reads_water else None
         friction_m = state.plausibility.check(
             velocity,
@@ -337,10 +339,13 @@ class Transport:
             readings.tide_m,
             step_s,
             self._settings,
-            filled=state.contents.known_m >= run.end_m,
+            filled=filled,
         )
         # A density meter that is dead at its zero looks like one that is clamped on water.
-        unlike_water = readings.density_is_flat and (friction_m or 0.0) > _LIKE_WATER[1] * water_m
+        all_water = readings.density_is_flat and filled and (state.concentration or 0.0) < TRACE
+        unlike_water = (
+            all_water and is_steady(velocity) and (friction_m or 0.0) > _LIKE_WATER[1] * water_m
+        )
         if unlike_water or state.plausibility.misfit == "pressure_too_high":
             self._doubt()
         return friction_m
