@@ -4,7 +4,7 @@ import json
 from collections.abc import Awaitable, Callable, Iterator
 from typing import Any, get_args
 
-from advisor.commissioning.plausible import Plausibility
+from advisor.commissioning.plausible import Plausibility, rounded
 from drivers.modbus.codec import WORD_COUNTS, RegisterType, WordOrder
 from drivers.modbus.table import LAST_ADDRESS, ModbusSignal, from_tag_list
 from drivers.reading import Reading
@@ -14,7 +14,7 @@ from drivers.units import SI_FACTORS, si_factor
 Change = dict[str, Any]
 Fetch = Callable[[ModbusSignal], Awaitable[Reading]]
 
-_MOST_GUESSES = 5
+_MOST_GUESSES = 8
 
 _USUAL_SPANS = ((0, 27648), (0, 32767), (4000, 20000))
 """Siemens' counts, those of a full 15 bits, and a 4-20 mA loop in microamperes."""
@@ -44,7 +44,8 @@ async def guesses(
             if fetch and isinstance(guess, ModbusSignal):
                 if guess.address < 0 or guess.end > LAST_ADDRESS + 1:
                     continue
-                seen = await fetch(guess)
+                same_words = reading.words and not {"address", "table", "type"} & change.keys()
+                seen = guess.reading(reading.words) if same_words else await fetch(guess)
             if sense.is_typical(name, guess, seen):
                 keys = " and ".join(f"{key} = {json.dumps(new)}" for key, new in change.items())
                 value = f"{guess.scaled(seen):.6g} {guess.unit or ''}".strip()
@@ -97,7 +98,7 @@ def _spans(name: str, signal: Signal) -> list[Change]:
     if (signal.scale, signal.offset) != (1, 0):
         return []
     ends = (end / si_factor(name, signal.unit) for end in _EXAMPLE_RANGES.get(name, _EXAMPLE_GAUGE))
-    example = [json.loads(f"{float(f'{end:.2g}'):.10g}") for end in ends]
+    example = [rounded(end, digits=2) for end in ends]
     return [{"raw": span, "range": example} for span in _USUAL_SPANS]
 
 

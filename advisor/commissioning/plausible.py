@@ -24,6 +24,12 @@ _OVER_THE_PLATE = 1.25
 """How far a pump's speed or power may read above its stated limit."""
 
 
+def rounded(value: float, *, digits: int) -> float:
+    """To so many significant digits, and printed without a needless point or exponent."""
+    near = float(f"{value:.{digits}g}")
+    return int(near) if near.is_integer() else near
+
+
 def is_fault_code(signal: Signal, reading: Reading) -> bool:
     """Whether a count is a card's word for "no reading", and no measurement."""
     if reading.raw is None or signal.unit is None:
@@ -85,8 +91,8 @@ class Plausibility:
         usable = self._usable(name)
         if not usable.holds(self.si(name, signal, value)):
             factor, offset = conversion(name, self._signals, self._settings)
-            low, high = ((end - offset) / factor for end in usable)
-            return f"outside {low:.4g} to {high:.4g} {signal.unit}"
+            low, high = (rounded((end - offset) / factor, digits=4) for end in usable)
+            return f"outside {low} to {high} {signal.unit}"
         if QUANTITY_OF.get(name) == "pressure" and name not in GAUGES:
             return self.pressure_complaint(self.si(name, signal, value))
         return None

@@ -152,6 +152,13 @@ async def test_unscaled_counts_get_the_usual_spans_before_an_odd_float(plc):
     assert not faulty(found) and "6.00007 m/s, good" in found["velocity"]
 
 
+async def test_many_believable_scales_do_not_crowd_out_the_spans(plc):
+    plc.set(6, 14_366)
+    found = (await check(modbus=gauges(plc)))["downstream_pressure"]
+    assert "outside -200 to 10000 kPa" in found and "scale = 0.001" in found
+    assert all(f"raw = {span}" in found for span in ([0, 27648], [0, 32767], [4000, 20000]))
+
+
 @pytest.mark.parametrize(
     ("count", "keys", "told"),
     [
