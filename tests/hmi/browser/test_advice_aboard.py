@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from drivers.reading import Reading
 from simulator.scenarios import scenario
-from tests.support.bridge import show_view
+from tests.support.bridge import press, show_view
 from tests.support.ship import WIRED_SIGNALS
 
 
@@ -49,12 +49,16 @@ def test_a_trial_dig_survives_a_second_tap_and_ends_with_its_result(aboard):
     expect(page.get_by_role("link", name="Trial dig: result")).to_be_visible()
 
 
-def test_a_trial_that_is_not_followed_or_is_called_off_says_so(aboard):
+def test_a_trial_that_is_stopped_not_followed_or_called_off_says_so(aboard):
     ship, page = aboard(scenario("trial-dig"))
     ship.follows_trials = False
+    result = page.get_by_test_id("trial-result")
+    start_trial(ship, page)
+    press(page, "Stop the trial")
+    expect(result).to_contain_text("was stopped")
+
     start_trial(ship, page)
     ship.sail_until(lambda advice: advice["trial"] is None)
-    result = page.get_by_test_id("trial-result")
     expect(result).to_contain_text("was not followed")
     expect(result.locator("table")).to_have_count(0)
 

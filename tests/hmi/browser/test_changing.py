@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from advisor.types import events
-from advisor.types.insight import AlarmEntry, MeterHealth, TrialPlan
+from advisor.types.insight import AlarmEntry
 from drivers.errors import InputError
 from tests.support.bridge import Bridge, press, show_view, unlock
 from tests.support.frames import INSIGHT
@@ -68,33 +68,20 @@ def test_length_and_route(unlocked, bridge):
     assert sent(bridge) == events.ChangeLength(length_m=2286, route="south")
 
 
-def test_alarms_meters_and_the_trial(unlocked, bridge):
-    page = unlocked
-    alarms = (AlarmEntry("soil_changed", True, False, 60), AlarmEntry("plug_risk", True, False, 5))
-    meters = (MeterHealth("density", "ok"), MeterHealth("pressure", "function_check", None, 600))
-    trial = TrialPlan("proposed", 4.9, 600, 600, 0.8, 0.4)
-    bridge.shown = {"insight": replace(INSIGHT, alarms=alarms, meters=meters, trial=trial)}
-
-    expect(page.get_by_test_id("alarm")).to_contain_text("Plug risk")
-    press(page, "Acknowledge")
-    assert sent(bridge) == events.AcknowledgeAlarm(alarm="plug_risk")
-    show_view(page, "alarms")
-    expect(page.get_by_role("button", name="Shelve")).to_have_count(1)
-    press(page, "Shelve", "1 h")
-    assert sent(bridge) == events.ShelveAlarm(alarm="soil_changed", duration_s=3600)
-
-    show_view(page, "health")
-    press(page, "Take out of service", "15 min")
-    assert sent(bridge) == events.TakeOutOfService(meter="density", duration_s=900)
-    press(page, "Return to service")
-    assert sent(bridge) == events.ReturnToService(meter="pressure")
-
-    show_view(page, "trial")
-    press(page, "Start the trial")
-    assert sent(bridge) == events.StartTrial()
-    bridge.shown = {"insight": replace(INSIGHT, trial=replace(trial, state="running"))}
-    press(page, "Stop the trial")
-    assert sent(bridge) == events.StopTrial()
+def test_an_answer_that_the_pin_overtakes_does_not_lock_the_panel_again(page):
+    show_view(page, "setup")
+    press(page, "Enter the PIN")
+    held = []
+    page.route("**/page/state", lambda route: held.append((route, route.fetch())))
+    while not held:
+        page.wait_for_timeout(20)
+    page.keyboard.type("4711\n")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    held[0][0].fulfill(response=held[0][1])
+    while len(held) < 2:
+        page.wait_for_timeout(20)
+    assert page.evaluate("import('./static/js/store.js').then((m) => m.store.access)") == "unlocked"
+    page.unroute_all(behavior="ignoreErrors")
 
 
 def test_without_a_pin_the_page_says_how_to_set_one(open_page):

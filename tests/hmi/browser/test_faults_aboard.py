@@ -55,6 +55,7 @@ def test_an_alarm_that_cannot_be_judged_stays_and_says_so(aboard):
     ship.sail_until(lambda advice: "plug_risk" in advice["alarms"], longest_s=7200)
     expect(row).to_contain_text("Not acknowledged")
     expect(row).not_to_contain_text("Cannot be checked")
+    expect(row.get_by_role("button")).to_have_text(["Acknowledge"])
 
     ship.silent = True
     ship.sail(120)
@@ -75,6 +76,9 @@ def test_a_meter_out_of_service_still_shows_its_reading(aboard):
     show_view(page, "overview")
     expect(page.get_by_test_id("density")).to_contain_text(re.compile(r"1\.41.*out of service"))
     expect(page.get_by_test_id("mark-density")).to_have_count(0)
+    show_view(page, "health")
+    press(page, "Return to service")
+    expect(meter).to_contain_text("OK")
 
 
 def test_a_links_fault_is_told_in_the_operators_language(aboard):

@@ -5,7 +5,7 @@
 // idea of the date does not matter.
 
 import { request } from "./request.js";
-import { display, store, update } from "./store.js";
+import { display, recall, store, update } from "./store.js";
 
 const POLL_MS = 500;
 const LONGEST_SILENCE_MS = 4000;
@@ -87,9 +87,10 @@ export async function fetchForView() {
 
 async function poll() {
   try {
-    const ageMs = stopwatch();
+    const [ageMs, token] = [stopwatch(), recall("token")];
     const { ok, data } = await request("page/state");
-    if (ok) accept(data, ageMs);
+    // An answer to a request from before the PIN was given must not lock the panel again.
+    if (ok) accept(token === recall("token") ? data : { ...data, access: store.access }, ageMs);
     else if (!lease) update({ silence: "no_link" });
     expireIfDue();
     fetchForView();
