@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from advisor.cli.convert import LogsArgument
+from advisor.cli.options import ModelOption
 from drivers.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,6 +49,10 @@ def replay(
     brought_forward: Annotated[
         float, typer.Option(metavar="M3", help="What the running total starts from.")
     ] = 0.0,
+    model: ModelOption = None,
+    model_out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write what was learnt, for --model.")
+    ] = None,
     jobs: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Take each LOG as a voyage of its own, N at a time."),
@@ -71,8 +76,11 @@ def replay(
     if not 0 <= brought_forward < math.inf:
         raise InputError("--brought-forward must be a volume from 0 up, in m3.")
     voyages = [[log] for log in logs] if jobs else [logs]
-    if len(voyages) > 1 and brought_forward:
-        raise InputError("--brought-forward is for one voyage: leave out --jobs.")
+    for flag, given in (("--brought-forward", brought_forward), ("--model-out", model_out)):
+        if given and len(voyages) > 1:
+            raise InputError(f"{flag} is for one voyage: leave out --jobs.")
+    if model_out and model_out.resolve() in {path.resolve() for path in site}:
+        raise InputError(f"{model_out} would be overwritten. Choose another --model-out.")
     from advisor.site import load_site
 
     sites = _for_each("--site", [load_site(path) for path in site], len(voyages))
@@ -91,6 +99,8 @@ def replay(
             None if table == _NO_EVENTS else table,
             read_timespan(first, last, shifts_of(its_site).zone),
             brought_forward,
+            model,
+            model_out,
         )
         for paths, its_site, folder, table in zip(voyages, sites, folders, tables, strict=True)
     ]
@@ -139,10 +149,12 @@ def _replay_separately(jobs: Sequence["Job"], workers: int) -> None:
 
 
 def _tell(done: "Replay", out: Path) -> None:
-    from advisor.voyage.report.words import answer, data_warnings
+    from advisor.voyage.report.words import answer, data_warnings, doubts
 
     for line in (*done.told, *data_warnings(done.summary)):
         print(line, file=sys.stderr)
+    for doubt in doubts(done.summary):
+        print(f"Warning: {doubt}", file=sys.stderr, flush=True)
     for paragraph in answer(done.summary):
         print(textwrap.fill(paragraph, 100))
     print(f"The report is {out / 'report.html'}, and the days are in daily.html", flush=True)

@@ -16,6 +16,7 @@ from advisor.voyage.changes import Applied, Changes
 from advisor.voyage.episodes import Episodes
 from advisor.voyage.events_file import StopReason
 from advisor.voyage.gauge import LineGauge
+from advisor.voyage.line_fit import LineFit
 from advisor.voyage.periods import Periods
 from advisor.voyage.prediction import Prediction
 from advisor.voyage.savings import BLOCK_S, SavingsMeter
@@ -36,7 +37,13 @@ class Findings:
     """Give it every tick. Of those outside `span`, only stops and surveys take note."""
 
     def __init__(
-        self, advisor: Advisor, shifts: ShiftsTable, span: Timespan, surveys: Surveys
+        self,
+        advisor: Advisor,
+        shifts: ShiftsTable,
+        span: Timespan,
+        surveys: Surveys,
+        *,
+        priced: bool,
     ) -> None:
         self._advisor, self.span, self.surveys = advisor, span, surveys
         self.first_settings: Settings = advisor.settings
@@ -50,8 +57,9 @@ class Findings:
         self.unadvised_s: defaultdict[str, float] = defaultdict(float)
         """Digging without a firm advice, by reason code or else by status."""
         self.indicative = self.shadow = False
-        self._timekeeper, self._gauge = Timekeeper(), LineGauge()
-        self._savings = SavingsMeter(advisor)
+        self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit()
+        self._timekeeper = Timekeeper()
+        self._savings = SavingsMeter(advisor, with_choices=priced)
         self._shadow_setpoint: tuple[float, float | None] = (-BLOCK_S, None)
 
     def add_event(self, applied: Applied) -> None:
@@ -74,7 +82,8 @@ class Findings:
             epoch_s,
             setpoint_m_s,
         )
-        power_kw = self._gauge.power_kw(entry)
+        self.gauge.follow(entry)
+        power_kw = self.gauge.power_kw(entry)
         from_s, to_s = self.span.cut(epoch_s - entry.step_s, epoch_s)
         self.surveys.add(entry)
         self.stops.add(entry, to_s - from_s)
@@ -85,6 +94,8 @@ class Findings:
         if epoch_s in self.span:
             if from_s == self.span.from_s:
                 entry = replace(entry, step_s=to_s - from_s)
+            self.gauge.weigh_pump(entry)
+            self.line_fit.add(entry, self.gauge.layout, tick.sample.tide_m)
             self._watch(entry, setpoint_m_s)
             self._judge(entry, setpoint_m_s, power_kw)
 
@@ -110,7 +121,7 @@ class Findings:
 
     def _book(self, entry: Entry, from_s: float, to_s: float, power_kw: float | None) -> None:
         for account, seconds in apportion(from_s, to_s, self.books.account_at):
-            account.add(entry, seconds, power_kw, self._gauge.length_m)
+            account.add(entry, seconds, power_kw, self.gauge.layout.whole.length_m)
         advice, seconds = entry.advice, to_s - from_s
         self.status_s[advice.status] += seconds
         self.sparse_s += seconds * entry.sparse

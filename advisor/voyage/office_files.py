@@ -21,6 +21,7 @@ _SHIFT_DETAILS = (
     "mean_length_m",
     "hydraulic_kwh",
     "stop_count",
+    "cost_per_m3",
 )
 _WORDS = {True: "yes", False: "no", None: "unknown"}
 

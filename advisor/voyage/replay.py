@@ -10,10 +10,12 @@ from typing import TextIO
 
 from advisor.core import Advisor
 from advisor.ledger.timekeeper import LONGEST_INTERVAL_S
+from advisor.model_file import advisor_from, write_model
 from advisor.site import Site
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.sample import time_label
 from advisor.voyage.convert import no_samples
+from advisor.voyage.costs import has_costs
 from advisor.voyage.csv_files import AdviceWriter
 from advisor.voyage.events_file import Events, read_events
 from advisor.voyage.findings import Findings
@@ -44,6 +46,8 @@ class Job:
     events: Path | None = None
     span: Timespan = field(default_factory=Timespan)
     brought_forward_m3: float = 0.0
+    model: Path | None = None
+    model_out: Path | None = None
 
 
 def shifts_of(site: Site) -> ShiftsTable:
@@ -69,9 +73,11 @@ class Replay:
         """Each sample's advice as it is made. Earlier outputs are replaced only at the end."""
         job, progress = self._job, self._progress
         _check_out(job)
-        # A mistake in the events should not wait until a month of logs has been read.
+        # A mistake in the events or the model should not wait until a month of logs has been read.
         site = job.site
         events = read_events(job.events, site.log, site.settings()) if job.events else Events()
+        if job.model:
+            advisor_from(job.model, site.settings())
         surveys = Surveys(events.surveys, job.span)
         with (
             closing(progress),
@@ -79,7 +85,9 @@ class Replay:
             _drafted(job.out / "advice.csv") as file,
         ):
             writer = AdviceWriter(file)
-            findings = Findings(voyage.advisor, shifts_of(site), job.span, surveys)
+            findings = Findings(
+                voyage.advisor, shifts_of(site), job.span, surveys, priced=has_costs(site.prices)
+            )
             for count, item in enumerate(voyage.play(), 1):
                 if not isinstance(item, Tick):
                     findings.add_event(item)
@@ -92,9 +100,19 @@ class Replay:
                     yield item, voyage.advisor
             _check_samples(job, voyage, findings)
             outputs = self._conclude(voyage, findings, events)
+            if job.model_out:
+                self._write_model(job.model_out, voyage.advisor)
         for name, content in outputs.items():
             # A file's name need not be valid Unicode.
             write_atomically(job.out / name, content.encode(errors="replace"), durable=False)
+
+    def _write_model(self, path: Path, advisor: Advisor) -> None:
+        """An empty model must not replace one that holds something."""
+        if not advisor.insight().learnt_s:
+            self.told.append(f"Nothing was learnt from this log, so {path} is not written.")
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_model(path, advisor)
 
     def _conclude(self, voyage: Voyage, findings: Findings, events: Events) -> dict[str, str]:
         job, tally = self._job, voyage.tally
@@ -123,9 +141,16 @@ class Replay:
 def _opened(job: Job, events: Events, needed_from_s: float, progress: Progress) -> Iterator[Voyage]:
     if not are_records(job.paths):
         ignored = [job.events] if job.events else []
+        ignored += filter(None, (job.model, job.model_out))
         log, settings = open_checked(job.paths, job.site, ignored, progress.reading)
         with log:
-            yield LoggedVoyage(log, Advisor(settings), events.changes, job.span)
+            advisor = advisor_from(job.model, settings) if job.model else Advisor(settings)
+            yield LoggedVoyage(log, advisor, events.changes, job.span)
+    elif job.model:
+        raise InputError(
+            f"{job.paths[0]} is a voyage record, which holds its own model. Leave out --model, or "
+            "convert the record and replay the result."
+        )
     elif events.changes:
         raise InputError(
             f"{job.paths[0]} is a voyage record, which holds its own events of line and soil. Keep "
@@ -150,13 +175,18 @@ def _check_samples(job: Job, voyage: Voyage, findings: Findings) -> None:
 
 
 def _check_out(job: Job) -> None:
-    inputs = {path.resolve() for path in (*job.paths, job.events) if path}
-    for name in OUTPUTS:
-        if (job.out / name).resolve() in inputs:
-            raise InputError(f"{job.out / name} would be overwritten. Choose another --out.")
-    nearest = next(path for path in (job.out, *job.out.absolute().parents) if path.exists())
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(f"{nearest} is no folder that can be written to. Choose another --out.")
+    taken = {path.resolve() for path in (*job.paths, job.events) if path}
+    written = [(job.out / name, "--out") for name in OUTPUTS]
+    written += [(job.model_out, "--model-out")] if job.model_out else []
+    for path, flag in written:
+        if path.resolve() in taken or path.is_dir():
+            raise InputError(f"{path} would be overwritten. Choose another {flag}.")
+        taken.add(path.resolve())
+        nearest = next(folder for folder in path.absolute().parents if folder.exists())
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(
+                f"{nearest} is no folder that can be written to. Choose another {flag}."
+            )
 
 
 @contextmanager

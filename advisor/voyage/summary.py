@@ -1,20 +1,24 @@
 """summary.json. docs/replay.md explains its keys; the reports print the same figures."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
 from advisor.site import Site
+from advisor.site.prices_table import PricesTable
 from advisor.types.advice import Advice
 from advisor.types.changes import differences
 from advisor.types.sample import time_label
+from advisor.voyage.block import Alternative
 from advisor.voyage.books import Account, Hour, grouped, total
 from advisor.voyage.changes import Applied, TrialDig
+from advisor.voyage.costs import Tariff
 from advisor.voyage.episodes import Episodes, History
 from advisor.voyage.findings import Findings
+from advisor.voyage.line_fit import LineFit
 from advisor.voyage.recorded_voyage import Departures
-from advisor.voyage.savings import Alternative, Comparison, saving_range_kwh
+from advisor.voyage.savings import Comparison, saving_range_kwh
 from advisor.voyage.stops import Spell
 from advisor.voyage.surveys import Surveyed
 from advisor.voyage.timespan import Timespan
@@ -23,6 +27,7 @@ from drivers.logs.tally import Tally
 FORMAT = 1
 
 Summary = dict[str, Any]
+Figures = Callable[[Sequence[Hour]], Summary]
 
 
 def summarise(
@@ -36,6 +41,11 @@ def summarise(
     prediction, changes, span = findings.prediction, findings.changes, findings.span
     hours, stops = findings.books.hours(), findings.stops.listed()
     stops_s = sorted(max(x.start_s, span.from_s) for x in stops if x.state == "stopped")
+    tariff = Tariff(site.prices or PricesTable(), site.pump, findings.gauge.measured_efficiency)
+
+    def figures(part: Sequence[Hour]) -> Summary:
+        return _figures(part, stops_s, tariff)
+
     return {
         "format": FORMAT,
         "program": f"dredge-advisor {version('dredge-advisor')}",
@@ -47,7 +57,9 @@ def summarise(
         "samples": findings.samples,
         "shadow": findings.shadow,
         "tonnes_indicative": findings.indicative,
-        **_figures(hours, stops_s),
+        **figures(hours),
+        "cost": tariff.summary(total(hours)),
+        "line_fit": _line_fit(findings.line_fit),
         "sparse_h": _hours(findings.sparse_s),
         "status_h": _longest_first(findings.status_s),
         "regime_h": _longest_first(findings.regime_s),
@@ -75,9 +87,9 @@ def summarise(
             for x in findings.periods.soil_changes
         ],
         "alarms": _histories(findings.alarms),
-        "shifts": _shifts(hours, stops_s),
+        "shifts": _shifts(hours, figures),
         "brought_forward_m3": brought_forward_m3,
-        "days": _days(hours, stops_s, brought_forward_m3),
+        "days": _days(hours, figures, brought_forward_m3),
         "stops": [_stop(each, span) for each in stops],
         "surveys": [_survey(each) for each in findings.surveys.listed()],
         "data_quality": {
@@ -107,7 +119,7 @@ def _longest_first(seconds: Mapping[str, float]) -> dict[str, float]:
     return {key: _hours(s) for key, s in sorted(seconds.items(), key=lambda x: -x[1]) if s}
 
 
-def _figures(hours: Sequence[Hour], stops_s: Sequence[float]) -> Summary:
+def _figures(hours: Sequence[Hour], stops_s: Sequence[float], tariff: Tariff) -> Summary:
     """Of consecutive hours. `stops_s` are the starts of the voyage's stops, in order."""
     account = total(hours)
     ledger, hydraulic_kwh = account.ledger, account.hydraulic_kwh
@@ -125,21 +137,21 @@ def _figures(hours: Sequence[Hour], stops_s: Sequence[float]) -> Summary:
         ),
         "mean_length_m": _ratio(account.haul_m3_m, ledger.in_situ_m3, 1),
         "hydraulic_kwh": None if hydraulic_kwh is None else round(hydraulic_kwh, 1),
+        "cost_per_m3": tariff.per_m3(account),
         "stop_count": bisect_left(stops_s, hours[-1].end_s)
         - bisect_left(stops_s, hours[0].start_s),
         "energy": _energy(account.comparison),
     }
 
 
-def _shifts(hours: Sequence[Hour], stops_s: Sequence[float]) -> list[Summary]:
+def _shifts(hours: Sequence[Hour], figures: Figures) -> list[Summary]:
     labelled = grouped(hours, lambda hour: (hour.shift[0].isoformat(), hour.shift[1].isoformat()))
     return [
-        {"start": start, "end": end, **_figures(part, stops_s)}
-        for (start, end), part in labelled.items()
+        {"start": start, "end": end, **figures(part)} for (start, end), part in labelled.items()
     ]
 
 
-def _days(hours: Sequence[Hour], stops_s: Sequence[float], running_m3: float) -> list[Summary]:
+def _days(hours: Sequence[Hour], figures: Figures, running_m3: float) -> list[Summary]:
     days = []
     for day, part in grouped(hours, lambda hour: hour.day).items():
         account = total(part)
@@ -147,12 +159,12 @@ def _days(hours: Sequence[Hour], stops_s: Sequence[float], running_m3: float) ->
         days.append(
             {
                 "date": day.isoformat(),
-                **_figures(part, stops_s),
+                **figures(part),
                 "running_total_m3": round(running_m3, 1),
                 "shortest_m": round(account.shortest_m, 1) if account.longest_m else None,
                 "longest_m": round(account.longest_m, 1) if account.longest_m else None,
                 "alarms": _alarms_in(account),
-                "shifts": _shifts(part, stops_s),
+                "shifts": _shifts(part, figures),
             }
         )
     return days
@@ -167,6 +179,28 @@ def _alarms_in(account: Account) -> Summary:
 
 def _ratio(part: float, whole: float, decimals: int) -> float | None:
     return round(part / whole, decimals) if whole > 0 else None
+
+
+def _line_fit(fit: LineFit) -> Summary:
+    classes, lengths_m = fit.other_class(), fit.other_length_m()
+    sides = ("stated", "implied")
+    return {
+        "checked_h": {activity: _hours(s) for activity, s in fit.checked_s.items()},
+        "misfits": [
+            {
+                "activity": each.activity,
+                "side": each.side,
+                "duration_h": _hours(each.seconds),
+                "first": time_label(each.first_s),
+                "pressure_pa": round(each.example.pressure_pa),
+                "least_pa": round(each.example.least_pa),
+                "most_pa": round(each.example.most_pa),
+            }
+            for each in fit.misfits()
+        ],
+        "soil_class": dict(zip(sides, classes, strict=True)) if classes else None,
+        "length_m": dict(zip(sides, lengths_m, strict=True)) if lengths_m else None,
+    }
 
 
 def _stop(spell: Spell, span: Timespan) -> Summary:
@@ -245,7 +279,7 @@ def _departures(departures: Departures) -> Summary:
 
 def _energy(comparison: Comparison) -> Summary | None:
     run, judged_s = comparison.as_run, comparison.judged_s
-    if not judged_s or run.kwh <= 0 or run.solids_t <= 0:
+    if not judged_s or run.kwh <= 0 or min(run.solids_t, comparison.same_density.solids_t) <= 0:
         return None
 
     def state(each: Alternative) -> Summary:
@@ -260,6 +294,7 @@ def _energy(comparison: Comparison) -> Summary | None:
     def against_run(each: Alternative) -> Summary:
         low_kwh, high_kwh = saving_range_kwh(run, each)
         return state(each) | {
+            "at_ceiling_h": _hours(each.ceiling_s),
             "saved_kwh": round(run.kwh - each.kwh, 1),
             "saved_low_kwh": round(low_kwh, 1),
             "saved_high_kwh": round(high_kwh, 1),

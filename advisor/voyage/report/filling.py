@@ -9,9 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from advisor.site.shifts_table import ShiftsTable
 from advisor.types.reasons import ALARMS
 from advisor.types.sample import time_label
-from advisor.voyage.report import words
+from advisor.voyage.report import cost_words, words
 
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|t|h|min|s|kWh|kg)\b)")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|t|h|min|s|kWh|kg|m/s|bar)\b)")
 
 
 def fill(template: str, shifts: ShiftsTable, **values: object) -> str:
@@ -25,6 +25,7 @@ def fill(template: str, shifts: ShiftsTable, **values: object) -> str:
     )
     environment.filters |= {
         "amount": words.amount,
+        "money": cost_words.figure,
         "whole": words.whole,
         "span": words.span,
         "local": lambda label, spelling="%-d %b %H:%M": _local(label, zone).strftime(spelling),

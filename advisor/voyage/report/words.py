@@ -3,6 +3,7 @@
 import math
 
 from advisor.ledger.timekeeper import LONGEST_ADVISED_INTERVAL_S
+from advisor.voyage.report import cost_words
 from advisor.voyage.summary import Summary
 
 PACES = {
@@ -88,7 +89,45 @@ def left_out(figures: Summary, indicative: bool) -> str:
 
 def doubts(summary: Summary) -> list[str]:
     """What a reader must know before trusting any figure."""
+    fit = summary["line_fit"]
+    if fit["misfits"]:
+        return [_misfit(max(fit["misfits"], key=lambda misfit: misfit["duration_h"]), fit)]
+    if length_m := fit["length_m"]:
+        return [
+            f"The pressure implies a line of about {amount(length_m['implied'], 2)} m, and "
+            f"{whole(length_m['stated'])} m is stated. Was pipe added or taken off?"
+        ]
+    if classes := fit["soil_class"]:
+        stated, implied = (name.replace("_", " ") for name in classes.values())
+        return [
+            f"For most of the digging the line behaved like {implied}, and {stated} is stated. "
+            "Check the soil, the length and the bore in the site file."
+        ]
     return []
+
+
+def _misfit(misfit: Summary, fit: Summary) -> str:
+    pressure, least, most = (misfit[f"{key}_pa"] / 1e5 for key in ("pressure", "least", "most"))
+    on_water, too_low = misfit["activity"] == "water", misfit["side"] == "low"
+    share = percent(misfit["duration_h"], fit["checked_h"][misfit["activity"]])
+    causes = (
+        "shorter or wider than stated, or have a booster"
+        if too_low
+        else f"longer, narrower or rougher than stated{'' if on_water else ', or the soil coarser'}"
+    )
+    return (
+        f"The log does not fit the stated line. The pressure is too {misfit['side']} for {share} "
+        f"of the {'time on water' if on_water else 'digging'}, first at {misfit['first']}: "
+        f"{pressure:.3g} bar, where that line would take {least:.3g} to {most:.3g}. The line may "
+        f"be {causes}; or a meter is wrong. Is this the site file of this job? Until that is "
+        "settled, trust neither the advice nor the volumes, which rest on the bore."
+    )
+
+
+def _mostly_misfits(summary: Summary) -> bool:
+    fit = summary["line_fit"]
+    misfit_h = sum(misfit["duration_h"] for misfit in fit["misfits"])
+    return bool(misfit_h > sum(fit["checked_h"].values()) / 2)
 
 
 def _departures(record: Summary, samples: int) -> str:
@@ -111,6 +150,24 @@ def _departures(record: Summary, samples: int) -> str:
     )
 
 
+def headline(summary: Summary) -> str:
+    """With prices it is the cost, but no cost outweighs the risk of running too slow."""
+    if _mostly_misfits(summary):
+        return "The log does not fit the stated line, so the speed cannot be judged."
+    cost, speed = summary["cost"], verdict(summary)
+    if not (cost and cost["cheapest"] and _was_judged(summary)):
+        return speed
+    if "too slow" in speed:
+        per_m3 = cost_words.money(cost["as_run"]["per_m3"], cost)
+        return f"{speed} That risks a plug. A m³ cost {per_m3}."
+    return cost_words.headline(cost)
+
+
+def _was_judged(summary: Summary) -> bool:
+    digging_h = summary["time_h"]["digging"]
+    return bool(digging_h - summary["digging_h"]["no_advice"] >= min(0.25, digging_h / 2))
+
+
 def verdict(summary: Summary) -> str:
     """Running too slow risks the line, so it is said even when it is the smaller share."""
     pace, digging_h = summary["digging_h"], summary["time_h"]["digging"]
@@ -119,7 +176,7 @@ def verdict(summary: Summary) -> str:
         return "The samples are too far apart to judge the speed."
     if not digging_h:
         return "There was no digging in this log."
-    if judged_h < min(0.25, digging_h / 2):
+    if not _was_judged(summary):
         return "There was too little firm advice to judge the speed."
     whole_h, of_what = digging_h, "the digging"
     if judged_h < 0.8 * digging_h:
@@ -142,7 +199,7 @@ def _spent(subject: str, keys: dict[str, str], hours: dict[str, float]) -> str:
 
 
 def answer(summary: Summary) -> list[str]:
-    """The verdict, then a few short paragraphs."""
+    """The headline, then a few short paragraphs."""
     time_h, pace = summary["time_h"], summary["digging_h"]
     moved = (
         f"{amount(summary['in_situ_m3'])} m³ in situ ({amount(summary['solids_t'])} t of solids)"
@@ -150,10 +207,11 @@ def answer(summary: Summary) -> list[str]:
     spent = {"dug": "digging", "pumped water": "water", "stood still": "stopped"}
     work = f"The dredger moved {moved}.{_spent('It', spent, time_h)}"
     work = f"{work} {left_out(summary, summary['tonnes_indicative'])}".strip()
-    paragraphs = [verdict(summary), work]
+    paragraphs = [headline(summary), work]
+    trusted = not _mostly_misfits(summary)
     if is_sparse(summary):
         paragraphs.append(TOO_SPARSE)
-    elif time_h["digging"]:
+    elif time_h["digging"] and trusted:
         paces = {"too fast": "too_fast", "in band": "in_band", "too slow": "too_slow"}
         speed = _spent("While digging it ran", paces, pace)
         if pace["no_advice"]:
@@ -168,6 +226,8 @@ def answer(summary: Summary) -> list[str]:
         if deeds:
             speed += f" The line {', and '.join(deeds)}."
         paragraphs += [speed.strip(), _energy(summary["energy"])]
+    if summary["cost"] and trusted:
+        paragraphs += cost_words.paragraphs(summary["cost"])
     if summary["record"] and summary["record"]["differing_samples"]:
         paragraphs.append(_departures(summary["record"], summary["samples"]))
     return paragraphs
@@ -201,9 +261,15 @@ def _energy(energy: Summary | None) -> str:
         if abs(change) >= 0.5
         else "as much"
     )
+    same_output = "At the same output"
+    if output["output_change_percent"] <= -1:
+        same_output = "As near the same output as the limits allow,"
+    same_density = "At the same density"
+    if run["mean_density_kg_m3"] - dense["mean_density_kg_m3"] >= 5:
+        same_density += " or the ceiling"
     return (
-        f"At the same density, following the advice would have {_effect(dense)} and moved {moved} "
-        f"soil. At the same output it would have {_effect(output)}, with a mixture of "
+        f"{same_density}, following the advice would have {_effect(dense)} and moved {moved} "
+        f"soil. {same_output} it would have {_effect(output)}, with a mixture of "
         f"{output['mean_density_kg_m3']:,} kg/m³ instead of {run['mean_density_kg_m3']:,}. "
         "This is hydraulic energy, not fuel, and a model's estimate."
     )
