@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
+from simulator.events import DensityChange
 from simulator.pump_ships import PUMP_SHIPS
 from simulator.resistance import LawName
 from simulator.scenario import Crew, Scenario
@@ -24,7 +25,11 @@ TOLERANCE = 0.05
 
 def ships(seed: int) -> Iterator[Scenario]:
     for ship in (*PUMP_SHIPS, *map(scenario, ("booster", "layered-cut", "drifting-grain"))):
-        yield replace(ship, seed=seed, duration_s=10_800)
+        if ship.name in ("speed-limited", "power-limited"):
+            # Any denser, and a crew that sees no advice plugs these lines.
+            yield replace(ship, seed=seed, events=(DensityChange(3600, 0.22),))
+        else:
+            yield replace(ship, seed=seed, duration_s=10_800)
     for law in get_args(LawName):
         fast = Scenario(name=f"fast-{law}", law=law, pump_reach=2.1, crew=Crew(1.5))
         yield replace(fast, seed=seed, duration_s=10_800)
@@ -47,6 +52,10 @@ def main() -> None:
             first = sail_by_habit(ship, PRICES, Path(folder))
         cost, energy = first.summary["cost"], first.summary["energy"]
         for case in ("as_run", *CASES):
+            if not cost[case]:
+                print(f"{ship.name:16} {case:13} no estimate")
+                errors.append(1.0)
+                continue
             truth, bed = (first.truth, 0.0) if case == "as_run" else sail_again(first, case)
             told, true = cost[case]["per_m3"], truth.cost_per_m3(**PRICES)
             errors.append(abs(told / true - 1))
@@ -57,7 +66,9 @@ def main() -> None:
                 line += f" {saved_kwh / whole_kwh:8.1%} {1 - truth.energy_kwh / whole_kwh:9.1%}"
             print(f"{line}  a bed of {bed:.0%}" if bed > 0.005 else line, flush=True)
     within = sum(error <= TOLERANCE for error in errors)
-    print(f"\n{within} of {len(errors)} within {TOLERANCE:.0%}; the worst is {max(errors):.1%} off.")
+    print(
+        f"\n{within} of {len(errors)} within {TOLERANCE:.0%}; the worst is {max(errors):.1%} off."
+    )
     sys.exit(0 if within == len(errors) else 1)
 
 

@@ -5,6 +5,7 @@ the model too, so that the model's offset from the gauge cancels in a comparison
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ MAX_SHARE_OF_IN_SITU = 0.65
 class WorkingPoint(NamedTuple):
     velocity_m_s: float
     scale: float
-    """The concentration, as a multiple of the one that was dug."""
+    """What the cutter would feed, as a multiple of the concentration that was dug."""
 
 
 @dataclass(slots=True)
@@ -67,19 +68,28 @@ class Block:
         packed = settings.concentration(settings.soil.in_situ_in_force_kg_m3)
         self.densest_scale = max(1.0, min(MAX_DENSER, MAX_SHARE_OF_IN_SITU * packed / in_line))
         """As far as the model and the cutter can be supposed to go."""
-        ceiling_kg_m3 = last.max_density_kg_m3
-        self._ceiling = settings.concentration(ceiling_kg_m3) if ceiling_kg_m3 else math.inf
-        self.ceiling_scale = max(self._ceiling, 1e-3) / in_line
+        self.ceiling_scale = math.inf
         """As far as the pumps and the line's rating go. Infinite where no limit is stated."""
+        if last.max_density_kg_m3:
+            shown_scale = max(settings.concentration(last.max_density_kg_m3), 1e-3) / in_line
+            self.ceiling_scale = self._lasting_ceiling(shown_scale)
+        self._ceiling = self.ceiling_scale * in_line
+
+    def _lasting_ceiling(self, shown_scale: float) -> float:
+        """While the crew digs above the ceiling, it is shown for the setpoint of their mixture.
+
+        Once they kept under it, the setpoint would fall, and leave room for a little more.
+        """
+        if shown_scale >= 1:
+            return shown_scale
+        return self.densest_within([WorkingPoint(self._advised_m_s, shown_scale)], shown_scale, 1.0)
 
     def on_setpoint(self, scale: float) -> WorkingPoint:
         """A denser mixture has a higher setpoint of its own."""
-        scaled_m_s = self._advisor.setpoint_for(scale) if scale != 1 else None
+        carried = min(scale, self.ceiling_scale)
+        scaled_m_s = self._advisor.setpoint_for(carried) if carried != 1 else None
         higher = scaled_m_s / self._present_m_s if scaled_m_s and self._present_m_s else 1.0
         return WorkingPoint(self._advised_m_s * higher, scale)
-
-    def same_density(self) -> WorkingPoint:
-        return self.on_setpoint(min(1.0, self.ceiling_scale))
 
     def same_output(self) -> WorkingPoint:
         """Velocity × concentration stays, unless the ceiling forbids it.
@@ -91,20 +101,38 @@ class Block:
             scale = min(run_m_s / needed_m_s, self.densest_scale)
             needed_m_s = self.on_setpoint(scale).velocity_m_s
         scale = min(run_m_s / needed_m_s, self.densest_scale)
-        if scale > self.ceiling_scale:
-            return self.on_setpoint(self.ceiling_scale)
-        return WorkingPoint(run_m_s / scale, scale)
+        return WorkingPoint(needed_m_s if scale > self.ceiling_scale else run_m_s / scale, scale)
+
+    def densest_within(self, known: Sequence[WorkingPoint], thinnest: float, most: float) -> float:
+        """The scale that, at its setpoint, asks as much pressure or power as the known points."""
+
+        def pressure_pa(point: WorkingPoint) -> float:
+            duty = self._advisor.duty(*point)
+            return max(duty.pressure_pa, 1.0) if duty else 1.0
+
+        known_pa = [pressure_pa(point) for point in known]
+        most_w_m2 = max(pa * point.velocity_m_s for pa, point in zip(known_pa, known, strict=True))
+
+        def load(scale: float) -> float:
+            point = self.on_setpoint(scale)
+            return pressure_pa(point) * max(1 / max(known_pa), point.velocity_m_s / most_w_m2)
+
+        # The load rises nearly in a straight line with the concentration.
+        lightest, heaviest = load(thinnest), load(most)
+        if lightest >= 1 or heaviest <= 1:
+            return thinnest if lightest >= 1 else most
+        return thinnest + (most - thinnest) * (1 - lightest) / (heaviest - lightest)
 
     def priced(self, point: WorkingPoint, *, heeds_ceiling: bool = True) -> Alternative | None:
-        duty, settings, dug = self._advisor.duty(*point), self._advisor.settings, self._dug
-        if duty is None:
+        """The ceiling caps what the line holds, and also the peaks of what the cutter feeds."""
+        settings, dug = self._advisor.settings, self._dug
+        carried, entering = point.scale, point.scale * self._entering
+        if heeds_ceiling:
+            carried, entering = min(carried, self.ceiling_scale), min(entering, self._ceiling)
+        if (duty := self._advisor.duty(point.velocity_m_s, carried)) is None:
             return None
         distance_m = point.velocity_m_s * self.seconds
         kwh_per_pa = distance_m * settings.pipeline.area_m2 / J_PER_KWH
-        # A crew that heeds the ceiling loses the peaks of its swings as well.
-        entering = self._entering * point.scale
-        if heeds_ceiling:
-            entering = min(entering, max(self._ceiling, 0.0))
         richer = entering / self._entering if self._entering else 1.0
         output = richer * distance_m / dug.digging_distance_m
         return Alternative(

@@ -10,6 +10,8 @@ from advisor.voyage.books import Account
 from advisor.voyage.savings import ALLOWANCE, saving_range_kwh
 
 NEARLY_AS_CHEAP = 0.03
+_MOST_SANDED_SHARE = 0.03
+"""Of the time. The model knows neither a bed's friction nor the hours that a plug takes."""
 
 
 def has_costs(prices: PricesTable | None) -> bool:
@@ -52,6 +54,7 @@ class Tariff:
             "efficiency_basis": self._basis,
             "measured_efficiency": self._measured and round(self._measured, 3),
             "paid_h": round(_paid_s(account) / 3600, 4),
+            "sanded_up": _sanded_up(account),
             "as_run": self._figures(as_run) | _means(account, comparison.as_run),
             "same_density": self._case(account, comparison.same_density),
             "same_output": self._case(account, comparison.same_output),
@@ -74,6 +77,8 @@ class Tariff:
 
     def _case(self, account: Account, other: Alternative) -> dict[str, Any] | None:
         """The whole period, with its judged digging done in the other way."""
+        if _sanded_up(account):
+            return None
         run = account.comparison.as_run
         more_m3 = other.in_situ_m3 - run.in_situ_m3
         unsure_m3 = ALLOWANCE * abs(more_m3)
@@ -122,6 +127,14 @@ def _paid_s(account: Account) -> float:
     """Time whose soil was not counted is left out, or it would make the counted soil dearer."""
     ledger = account.ledger
     return ledger.watched_s - ledger.no_data_s - ledger.unmetered_s
+
+
+def _sanded_up(account: Account) -> bool:
+    alarm_s = account.alarm_s
+    sanded_s = max(alarm_s.get("plug_risk", 0.0), alarm_s.get("bed_building", 0.0))
+    if account.alarms_raised["plug_risk"]:
+        sanded_s += alarm_s.get("stopped_with_solids", 0.0)
+    return sanded_s > _MOST_SANDED_SHARE * _paid_s(account)
 
 
 def _means(account: Account, digging: Alternative) -> dict[str, float | None]:

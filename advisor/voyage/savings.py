@@ -79,11 +79,10 @@ class SavingsMeter:
     def _compare(self, block: Block) -> Comparison | None:
         denser = block.same_output()
         as_run = block.priced(block.as_run, heeds_ceiling=False)
-        same_density, same_output = block.priced(block.same_density()), block.priced(denser)
+        same_density, same_output = block.priced(block.on_setpoint(1.0)), block.priced(denser)
         if not (as_run and same_density and same_output):
             return None
-        cases = [as_run, same_density, same_output]
-        points = safe_choices(block, cases) if self._with_choices else []
+        points = safe_choices(block) if self._with_choices else []
         return Comparison(
             block.seconds,
             block.seconds * (denser.scale == block.densest_scale),

@@ -18,6 +18,7 @@ STEP_S = 5
 
 def site_of(scenario, prices):
     tables = scenario.site_tables() | {"prices": prices}
+    tables["soil"]["in_situ_density_kg_m3"] = scenario.in_situ_density_kg_m3
     if scenario.drive.limits_stated:
         tables["pump"] = stated_limits(scenario)
     return Site.model_validate(tables)

@@ -8,6 +8,7 @@ from advisor.voyage.summary import Summary
 # In percent of a m³'s cost. The model cannot tell less than these from nothing.
 _A_DIFFERENCE = 0.5
 _WORTH_A_CHANGE = 2.0
+_THINNER_KG_M3 = 25
 
 
 def figure(value: float | None) -> str:
@@ -34,6 +35,12 @@ def _is_slower(cost: Summary) -> bool:
     )
 
 
+def _held_back(cost: Summary) -> bool:
+    """Whether the density ceiling, rather than the velocity, is what the advice would change."""
+    run, advised = cost["as_run"], cost["same_density"]
+    return bool(run["mean_density_kg_m3"] - advised["mean_density_kg_m3"] >= _THINNER_KG_M3)
+
+
 def _lost_margin(cost: Summary) -> float:
     run, advised = cost["as_run"]["margin"], cost["same_density"]["margin"]
     lost = 0.0 if run is None else run - advised
@@ -42,7 +49,7 @@ def _lost_margin(cost: Summary) -> float:
 
 def _slowing_loses(cost: Summary) -> bool:
     dearer = cost["same_density"]["change_percent"] >= _A_DIFFERENCE
-    return _is_slower(cost) and bool(dearer or _lost_margin(cost))
+    return _is_slower(cost) and not _held_back(cost) and bool(dearer or _lost_margin(cost))
 
 
 def headline(cost: Summary) -> str:
@@ -59,6 +66,11 @@ def headline(cost: Summary) -> str:
 
 
 def paragraphs(cost: Summary) -> list[str]:
+    if cost["sanded_up"]:
+        return [
+            f"{_as_run(cost)} The line sanded up, and a replay cannot tell how much of that the "
+            "advice would have prevented. For an estimate, choose a period before it with --to."
+        ]
     if not cost["cheapest"]:
         return [_as_run(cost)]
     return [f"{_as_run(cost)} {_same_density(cost)} {_same_output(cost)}", _cheapest(cost)]
@@ -86,6 +98,11 @@ def _would_cost(case: Summary) -> str:
 
 def _same_density(cost: Summary) -> str:
     case = cost["same_density"]
+    if _held_back(cost):
+        return (
+            "The crew dug denser than the limits of the pump or the line allow. At the advice and "
+            f"under the density ceiling, a m³ would cost {_would_cost(case)}."
+        )
     if not _slowing_loses(cost):
         return f"At the advice with the same density it would cost {_would_cost(case)}."
     told = (

@@ -159,7 +159,7 @@ def headline(summary: Summary) -> str:
         return speed
     if "too slow" in speed:
         per_m3 = cost_words.money(cost["as_run"]["per_m3"], cost)
-        return f"{speed} That risks a plug. A m³ cost {per_m3}."
+        return f"{speed} A m³ cost {per_m3}."
     return cost_words.headline(cost)
 
 
