@@ -23,6 +23,7 @@ COMMANDS = (
     "forget",
     "convert",
     "replay",
+    "compare",
     "fit",
     "deposit",
     "regime",

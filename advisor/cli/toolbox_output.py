@@ -36,7 +36,9 @@ def _plain(result: Any) -> dict[str, Any]:
     return {name: getattr(result, name) for name in names if not name.startswith("_")}
 
 
-def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def print_table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], width: int | None = None
+) -> None:
     """A header that starts with `<` stands over text; the others stand over numbers."""
     from rich import box
     from rich.console import Console
@@ -49,7 +51,7 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
         table.add_column(_printable(header.removeprefix("<")), justify=side, overflow="fold")
     for row in rows:
         table.add_row(*map(_printable, row))
-    width = None if sys.stdout.isatty() else WIDTH
+    width = width or (None if sys.stdout.isatty() else WIDTH)
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     with console.capture() as captured:
         console.print(table)

@@ -1,4 +1,4 @@
-"""What the line holds, from samples that are too far apart for the core to follow it."""
+"""What the line holds, from samples that are further apart than a few seconds."""
 
 import math
 from collections import deque

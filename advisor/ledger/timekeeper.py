@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import median_low
 from typing import Literal
 
+from advisor.core.meters import clock
 from advisor.ledger.sparse_line import SOLIDS, SparseLine
 from advisor.types.advice import Advice
 from advisor.types.settings import Settings
@@ -13,14 +14,17 @@ from advisor.types.settings import Settings
 Activity = Literal["digging", "water", "stopped", "no_data"]
 Pace = Literal["too_fast", "in_band", "too_slow", "no_advice"]
 
-LONGEST_ADVISED_INTERVAL_S = 15.0
-"""The core cannot follow the mixture down the line from samples further apart."""
+LONGEST_ADVISED_INTERVAL_S = clock.LONGEST_INTERVAL_S
 LONGEST_INTERVAL_S = 300.0
 """From samples further apart, not even volumes and hours can be told."""
 BAND = 0.03
 """Around the setpoint, where the advice's own action does not say raise, hold or lower."""
 
-_LONGEST_WITH_JITTER_S = 1.1 * LONGEST_INTERVAL_S
+_JITTER = 1.1
+_LONGEST_WITH_JITTER_S = _JITTER * LONGEST_INTERVAL_S
+# Up to this, the core's own account of the line is the better one. Beyond, it errs on the side of
+# danger, and seldom sees enough clear water to learn the density meter's zero.
+_DENSE_S = 15.0
 # One lost sample is no gap.
 _BRIDGED_INTERVALS = 2.2
 _PACE_OF: dict[str | None, Pace] = {"lower": "too_fast", "hold": "in_band", "raise": "too_slow"}
@@ -49,7 +53,7 @@ class Timekeeper:
     def __init__(self) -> None:
         self._elapsed_s: float | None = None
         self._epoch_s: float | None = None
-        self._steps_s: deque[float] = deque(maxlen=5)
+        self._steps_s: deque[float] = deque(maxlen=11)
         self._interval_s = 0.0
         self._line = SparseLine()
 
@@ -67,16 +71,19 @@ class Timekeeper:
     ) -> Entry:
         """Steps are measured on `elapsed_s`, which nobody sets. `epoch_s` dates them."""
         step_s, gap_s = self._advance(elapsed_s, epoch_s)
-        sparse = self._interval_s > LONGEST_ADVISED_INTERVAL_S
+        sparse = self._interval_s > _JITTER * LONGEST_ADVISED_INTERVAL_S
         entry = Entry(advice, settings, epoch_s, step_s, gap_s, sparse, "no_data")
-        if gap_s or not sparse:
+        dense = self._interval_s <= _DENSE_S
+        if gap_s or dense:
             self._line.lose()
         if advice.status in ("no_data", "bad_data"):
             return entry
-        if sparse:
-            self._judge_by_readings(entry)
+        if dense:
+            _judge_by_advice(entry)
         else:
-            _judge_by_advice(entry, setpoint_m_s)
+            self._judge_by_readings(entry)
+        if entry.activity == "digging":
+            entry.pace = "no_advice" if sparse else _pace(advice, setpoint_m_s)
         return entry
 
     def _advance(self, elapsed_s: float, epoch_s: float) -> tuple[float, float]:
@@ -92,8 +99,8 @@ class Timekeeper:
         if usual_s > _LONGEST_WITH_JITTER_S:
             return 0.0, since_s
         # A logger that writes on change keeps no beat at all.
-        irregular = usual_s > LONGEST_ADVISED_INTERVAL_S
-        least_s = _LONGEST_WITH_JITTER_S if irregular else LONGEST_ADVISED_INTERVAL_S
+        irregular = usual_s > _DENSE_S
+        least_s = _LONGEST_WITH_JITTER_S if irregular else _DENSE_S
         bridged = step_s <= max(least_s, _BRIDGED_INTERVALS * usual_s)
         return (step_s, 0.0) if bridged else (0.0, since_s)
 
@@ -112,12 +119,12 @@ class Timekeeper:
         in_line = line.concentration(line_m3)
         line.carry(flow_m3_s * entry.step_s / 2, entering)
         on_water = in_line is not None and in_line < SOLIDS
-        entry.activity, entry.pace = ("water", None) if on_water else ("digging", "no_advice")
+        entry.activity = "water" if on_water else "digging"
         if entering is not None and not (on_water and entering < SOLIDS):
             entry.production_t_h = flow_m3_s * entering * settings.soil.solids_density_kg_m3 * 3.6
 
 
-def _judge_by_advice(entry: Entry, setpoint_m_s: float | None) -> None:
+def _judge_by_advice(entry: Entry) -> None:
     """A line that flows with an unknown density counts as digging: it may hold sand."""
     advice = entry.advice
     if advice.status == "stopped":
@@ -130,7 +137,6 @@ def _judge_by_advice(entry: Entry, setpoint_m_s: float | None) -> None:
         entry.activity, entry.production_t_h = "water", advice.production_t_h
     else:
         entry.activity, entry.production_t_h = "digging", advice.production_t_h
-        entry.pace = _pace(advice, setpoint_m_s)
 
 
 def _pace(advice: Advice, setpoint_m_s: float | None) -> Pace:

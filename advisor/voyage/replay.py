@@ -170,7 +170,7 @@ def _check_samples(job: Job, voyage: Voyage, findings: Findings) -> None:
     if findings.is_too_coarse:
         raise InputError(
             f"{job.paths[0]}: most samples are over {LONGEST_INTERVAL_S / 60:g} minutes apart, too "
-            "far to tell volumes or hours. Export a row a minute, or for advice, one in 10 s."
+            "far to tell volumes or hours. Export a row a minute or more often."
         )
 
 

@@ -13,31 +13,9 @@ from simulator.scenario import Crew, Scenario
 from tests.support.bridge import chromium
 from tests.support.toolbox import refusal
 from tests.support.voyages import DATA, ROWS, SITE, canonical, sail
+from tests.voyage.plain_logs import M3_AN_HOUR, plain_log
 
 SHANGHAI = f'{SITE}[log]\ntimezone = "Asia/Shanghai"\n'
-EVENING = datetime(2026, 3, 17, 13, tzinfo=UTC)  # 21:00 in Shanghai
-# 5 m/s in 0.5 m of bore, with 20% grains, which are 60% of the soil in place.
-M3_AN_HOUR = 5 * math.pi / 16 * 0.2 / 0.6 * 3600
-READINGS = {
-    "dig": (5, 1350, 9e5),
-    "water": (5, 1025, 5e5),
-    "stop": (0, 1025, 0),
-    "blind": (5, None, 9e5),
-}
-
-
-def plain_log(*spells, start=EVENING, step_s=60):
-    """Each spell is a state and its minutes. The readings waver, as a live meter's do."""
-    rows, moment = [(start, *READINGS[spells[0][0]])], start
-    for state, minutes in spells:
-        for _ in range(minutes * 60 // step_s):
-            moment += timedelta(seconds=step_s)
-            waver = 1 + 1e-4 * (-1) ** len(rows)
-            if state != "gap":
-                rows.append((moment, *(x and round(x * waver, 4) for x in READINGS[state])))
-    return canonical(rows)
-
-
 NIGHT = plain_log(
     ("dig", 120), ("water", 20), ("stop", 60), ("dig", 100), ("stop", 30), ("dig", 90),
     ("water", 20), ("dig", 60), ("gap", 59), ("dig", 61), ("blind", 30), ("dig", 10),
@@ -48,15 +26,16 @@ def test_a_sparse_log_gives_the_figures_of_the_dense_one(replay):
     stops = (Stop(4000, 900), Stop(9000, 600, flush=False))
     rows = sail(Dredger(Scenario(seed=3, crew=Crew(follows=False), events=stops)), 1440, step_s=10)
     dense = replay(canonical(rows)).summary
-    for every, within in ((2, 0.03), (6, 0.03), (30, 0.12)):
+    for every, within in ((6, 0.03), (12, 0.05), (30, 0.12)):
         result = replay(canonical(rows[::every]))
         sparse = result.summary
         assert sparse["in_situ_m3"] == pytest.approx(dense["in_situ_m3"], rel=within)
         assert sparse["time_h"] == pytest.approx(dense["time_h"], abs=within * 2)
         assert [stop["solids_in_line"] for stop in result.stops] == ["no", "yes"]
-        assert sparse["digging_h"]["no_advice"] == sparse["time_h"]["digging"]
-        assert "too far apart to judge the speed" in result.said and "10 s or less" in result.said
-        assert not sparse["alarms"] and not sparse["data_quality"]["gaps"]["count"]
+        assert not sparse["data_quality"]["gaps"]["count"]
+        unadvised = sparse["digging_h"]["no_advice"] == sparse["time_h"]["digging"]
+        assert unadvised == ("too far apart to judge the speed" in result.said) == (every > 6)
+        assert bool(sparse["alarms"]) != unadvised
 
 
 def test_a_log_too_sparse_for_volumes_is_refused(tmp_path):

@@ -16,7 +16,7 @@ ACTIVITIES = {"digging": "Digging", "water": "On water", "stopped": "Stopped", "
 
 TOO_SPARSE = (
     f"Samples over {LONGEST_ADVISED_INTERVAL_S:g} s apart give volumes, hours and stops, but no "
-    "advice and no alarms. For those, export the log at 10 s or less."
+    "advice and no alarms. For those, export a row a minute, or better one in 10 s."
 )
 
 _FAULTS = {

@@ -1,0 +1,86 @@
+"""The `compare` command."""
+
+import json
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from advisor.cli.options import JsonOption
+from advisor.cli.toolbox_output import print_table, say
+from drivers.errors import InputError
+
+if TYPE_CHECKING:
+    from advisor.voyage.compare import JobFigures
+
+_NARROWEST_JOB = 16
+_TITLES_WIDTH = 36
+
+
+def compare(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Folders that `replay --out` wrote.")
+    ],
+    as_json: JsonOption = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, a row for each job.")] = False,
+) -> None:
+    """Put several replays side by side, per cubic metre and per kilometre of line."""
+    if as_json and as_csv:
+        raise InputError("Give --json or --csv, and not both.")
+    from advisor.voyage import compare as comparing
+    from advisor.voyage.office_files import for_spreadsheet
+
+    jobs = comparing.compare(folders)
+    if as_json:
+        print(json.dumps({"jobs": [asdict(job) for job in jobs]}, indent=2))
+    elif as_csv:
+        table = for_spreadsheet([[each.name for each in fields(jobs[0])], *map(astuple, jobs)])
+        sys.stdout.buffer.write(table.encode(errors="replace"))
+    else:
+        _print(jobs)
+
+
+def _print(jobs: Sequence["JobFigures"]) -> None:
+    from advisor.voyage.report.cost_words import figure
+
+    whole, tenths = "{:,.0f}".format, "{:,.1f}".format
+    lines: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
+        ("From", "first_day", str),
+        ("To", "last_day", str),
+        ("Bore, mm", "diameter_m", lambda metres: whole(1000 * metres)),
+        ("Mean length of line, m", "mean_length_m", whole),
+        ("Soil", "soil", lambda soil: soil.replace("_", " ")),
+        ("Moved, m³ in situ", "in_situ_m3", whole),
+        ("Digging, h", "digging_h", tenths),
+        ("Digging, % of the time", "digging_percent", whole),
+        ("m³ per digging hour", "m3_per_digging_h", whole),
+        ("Mean velocity, m/s", "mean_velocity_m_s", tenths),
+        ("Mean density, kg/m³", "mean_density_kg_m3", whole),
+        ("Too fast, % of judged digging", "too_fast_percent", whole),
+        ("Too slow, % of judged digging", "too_slow_percent", whole),
+        ("Hydraulic kWh per m³", "hydraulic_kwh_per_m3", figure),
+        ("Hydraulic kWh per m³ and km", "hydraulic_kwh_per_m3_km", figure),
+        ("Currency", "currency", str),
+        ("Cost per m³", "cost_per_m3", figure),
+        ("Cost per m³ and km", "cost_per_m3_km", figure),
+        ("Cheapest safe m³ (estimate)", "cheapest_per_m3", figure),
+    )
+    rows = []
+    for title, key, spell in lines:
+        values = [getattr(job, key) for job in jobs]
+        if any(value not in (None, "") for value in values):
+            rows.append([title, *("-" if value is None else spell(value) for value in values)])
+    # A name that starts with < would be taken for the sign of a text column.
+    names = [f" {job.name}" for job in jobs]
+    width = _TITLES_WIDTH + sum(max(2 * len(name), _NARROWEST_JOB) + 3 for name in names)
+    print_table("Jobs side by side", ["<", *names], rows, width=width)
+    for job in jobs:
+        if job.fits_its_line is False:
+            say(f"Warning: the log of {job.name} does not fit its stated line. See its report.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(compare)
