@@ -42,9 +42,9 @@ class Advisor:
         readings = self._meters.screen(sample)
         if readings.route != self._transport.layout.route:
             self._reconfigure(self._settings)
-        belief, last = self._estimator.belief, self._guide.feedback
-        line = self._transport.advance(readings, belief, last)
-        residual = self._estimator.observe(readings, line, last)
+        belief = self._estimator.belief
+        line = self._transport.advance(readings, belief, self._guide.feedback)
+        residual = self._estimator.observe(readings, line)
         limits = self._pump.watch(readings, line, belief)
         decision = self._guide.decide(readings, line, residual, limits)
         levers = self._pump.levers(readings, line, belief, decision.setpoint_m_s)
@@ -98,7 +98,7 @@ class Advisor:
             case events.UnshelveAlarm():
                 guide.state.alarms.unshelve(event.alarm, event.meter)
             case events.BedSeen():
-                self._estimator.bed_seen(self._transport.line, now_s)
+                guide.adopt(self._estimator.bed_seen(self._transport.line, seen=event.seen), now_s)
             case events.StateStopReason():
                 pass
             case events.StartTrial():
@@ -169,6 +169,7 @@ class Advisor:
             guidance.trial.outcome,
             self._transport.density_zero_kg_m3,
             self._estimator.learnt_s,
+            self._guide.targets.basis,
             trial_result=guidance.trial.result(self._meters.now_s),
         )
 
@@ -186,4 +187,4 @@ class Advisor:
     def setpoint_for(self, concentration_scale: float) -> float | None:
         """The setpoint that would be in force if the mixture were so many times as dense."""
         self.refit()
-        return self._guide.targets.setpoint_for(concentration_scale, self._estimator.learnt_s)
+        return self._guide.targets.setpoint_for(concentration_scale)

@@ -51,19 +51,25 @@ class Belief:
     """What the last refit made of the line. It holds no model, so a test can write one by hand."""
 
     critical: Interval
-    """The velocity of least resistance for the mixture that the line usually holds."""
+    """The velocity of least resistance for the soil in the line, in its usual mixture."""
     concentration: float
     """Of that usual mixture."""
     d50_mm: float
     """The grain size that the resistance implies."""
+    hardest: Interval | None = None
     coarsest_d50_mm: float | None = None
-    """The grain size that a soil now entering the line may turn out to have, if coarser."""
+    """As `critical` and `d50_mm`, for the worst soil that is in the line or is expected back."""
     present: tuple[Interval, float] | None = None
     """The critical velocity and concentration of what the line held at the refit."""
     concentration_power: float = 0.0
     """The critical velocity goes as the concentration to this power."""
     leaning_m_s: float = 0.0
-    """A critical velocity to allow for although the fit does not show it, or 0."""
+    """The handbook's critical velocity while the data may not overrule it, or 0."""
+    bed_m_s: float = 0.0
+    """The deposit limit by the beds that have been seen, or 0."""
+    deposit_top_m_s: float = 0.0
+    """The highest that the deposit limit is likely to be, or 0."""
+    implied_length_m: float | None = None
     resistance: Resistance | None = None
     settles: bool = True
     """False for mud, whose resistance has no minimum. `critical` is then the handbook's floor."""
@@ -71,8 +77,6 @@ class Belief:
     """Enough has been dug for the figures to be the line's own and not the handbook's."""
     trusted: bool = False
     """The data may take the advice below the handbook's."""
-    settled: bool = False
-    """Enough has been dug since the last change for the advice to fall."""
     contradicts_class: bool = False
     plan_trial: Callable[[float, float], TrialPlan | None] | None = None
     """The trial dig worth making at a setpoint and a deposit limit, if any."""
@@ -102,10 +106,8 @@ class Residual(NamedTuple):
     forecast: Forecast | None = None
     soil_verdict: SoilVerdict | None = None
     """Set in the one sample at which a change of soil becomes certain."""
-    learnt_s: float = 0.0
-    """How much digging has been learnt from."""
-    new_soil_at_m: float | None = None
-    """The odometer when the last new soil entered."""
     soil_is_changing: bool = False
-    unchecked: bool = False
-    """The flow has resumed, and has not yet been held against the belief."""
+    doubted: bool = False
+    """The pressure does not fit the line that was last stated, so nothing is being learnt."""
+    contradicted: bool = False
+    """That has lasted for long enough to be told."""

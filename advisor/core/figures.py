@@ -87,6 +87,8 @@ def advice_of(
         signal_faults=readings.signal_faults + levers.faults,
         trial=trial.state if trial else None,
         trial_velocity_m_s=trial.velocity_m_s if trial else None,
+        deposit_basis=decision.deposit_basis,
+        implied_length_m=belief.implied_length_m,
         pump_speed_at_setpoint_rpm=levers.speed_rpm,
         production_m3_h=_per_hour(in_situ_m3_per_m, readings.velocity_m_s),
         production_at_setpoint_m3_h=_per_hour(in_situ_m3_per_m, decision.setpoint_m_s),

@@ -15,7 +15,8 @@ from advisor.physics.deposit import (
     wilson_deposit_m_s,
 )
 from advisor.physics.durand import durand_excess
-from advisor.types.settings import Settings
+from advisor.physics.friction import water_gradient
+from advisor.types.settings import Settings, Soil
 from advisor.types.soils import SOILS
 
 # Water's friction rises as v^1.93 and Durand's solids term falls as v^-1.07; they balance here.
@@ -28,13 +29,15 @@ _DEPOSIT_OVER_CRITICAL = 1.1
 _UPHILL_GAIN = 0.3
 _WORST_SLOPE_RAD = math.radians(30)
 # How the deposit limit rises with concentration, after Schiller and Herbich.
-_DEPOSIT_POWER = 0.125
+DEPOSIT_POWER = 0.125
 # Mud and silt carry some very fine sand, and that is what settles.
 FINEST_SETTLING_MM = 0.08
 
 # For one sand, the published laws put the minimum this far from Durand's.
 _LAWS_DIFFER = 1.1
 _GRAINS_DIFFER = 1.4
+# A wider spread than this is mostly silt on one side, which says nothing of the other.
+_WIDEST_GRADING = 3.0
 
 # The critical velocity goes as the solids term to the power 1/(m + 2); a low m leans furthest.
 _CRITICAL_POWER = 1 / 3.3
@@ -47,7 +50,8 @@ _GRAINS_MM = np.geomspace(0.02, 4.0, 60)
 class DepositLimit:
     """The highest of the formulas in the worst stretch, split by how each follows concentration."""
 
-    wilson_m_s: float
+    fixed_m_s: float
+    """Wilson's limit, or the one that the site file states."""
     durand_m_s: float
     near_minimum_m_s: float
     near_minimum_power: float
@@ -57,8 +61,8 @@ class DepositLimit:
     def at(self, concentration: float) -> float:
         density = concentration / TYPICAL
         return max(
-            self.wilson_m_s,
-            self.durand_m_s * math.pow(density, _DEPOSIT_POWER),
+            self.fixed_m_s,
+            self.durand_m_s * math.pow(density, DEPOSIT_POWER),
             # Above a typical concentration hindered settling stops the rise.
             self.near_minimum_m_s * math.pow(min(density, 1.0), self.near_minimum_power),
             self.fitted_m_s * math.pow(density, self.fitted_power),
@@ -68,9 +72,14 @@ class DepositLimit:
 class Handbook:
     def __init__(self, settings: Settings, layout: Layout) -> None:
         self._settings = settings
-        self._whole = whole = layout.whole
+        whole, self._measured = layout.whole, layout.measured
         self._meter_bore_m = settings.pipeline.diameter_m
         self._delta = settings.relative_density
+        self._worst_by_bore: dict[float, float] = {}
+        for stretch in whole.stretches:
+            factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
+            worst = max(factor, self._worst_by_bore.get(stretch.bore_m, 0.0))
+            self._worst_by_bore[stretch.bore_m] = worst
         widening = sum(
             length_m / whole.length_m * math.pow(bore_m / self._meter_bore_m, 2.5)
             for bore_m, length_m in whole.lengths_by_bore_m.items()
@@ -87,6 +96,24 @@ class Handbook:
     def critical_for(self, d50_mm: float) -> float:
         at = np.log(max(d50_mm, 1e-3))
         return float(np.exp(np.interp(at, np.log(_GRAINS_MM), self._log_criticals)))
+
+    def gradient(self, velocity_m_s: float, concentration: float) -> float:
+        """Durand's friction per metre of the measured stretch, for the survey's grain size."""
+        run, gradient = self._measured, 0.0
+        grain_m = self._settings.soil.survey_d50_mm / 1000
+        for bore_m, length_m in run.lengths_by_bore_m.items():
+            local_m_s = velocity_m_s * (run.meter_bore_m / bore_m) ** 2
+            excess = concentration * durand_excess(local_m_s, bore_m, grain_m, self._delta)
+            gradient += length_m * float(water_gradient(local_m_s, bore_m)) * (1 + excess)
+        return gradient / run.length_m
+
+    def in_worst_stretch_m_s(self, velocity_m_s: float) -> float:
+        """A limit for the line as a whole, moved to the stretch in which a bed would begin."""
+        froude = min(velocity_m_s / self.scale_m_s, _HIGHEST_FROUDE)
+        return froude * max(
+            factor * densimetric_velocity_m_s(bore_m, self._delta)
+            for bore_m, factor in self._worst_by_bore.items()
+        )
 
     def implied_d50_mm(self, typical_critical_m_s: float) -> float:
         """The grain size for which Durand's law has its minimum at this velocity."""
@@ -107,35 +134,35 @@ class Handbook:
 
     def deposit_limit(self, d50_mm: float, critical_power: float = 0.0) -> DepositLimit:
         """`critical_power` is how the minimum has been seen to follow concentration."""
-        worst_by_bore: dict[float, float] = {}
-        for stretch in self._whole.stretches:
-            factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
-            worst_by_bore[stretch.bore_m] = max(factor, worst_by_bore.get(stretch.bore_m, 0.0))
+        soil = self._settings.soil
+        if soil.deposit_velocity_m_s:
+            return DepositLimit(soil.deposit_velocity_m_s, 0.0, 0.0, 0.0, 0.0, 0.0)
         limits = [
-            [factor * limit for limit in self._level_limits_m_s(bore_m, d50_mm)]
-            for bore_m, factor in worst_by_bore.items()
+            [factor * limit for limit in self._level_limits_m_s(bore_m, d50_mm, grading)]
+            for bore_m, factor in self._worst_by_bore.items()
+            for grading in {1.0, _grading(soil)}
         ]
         wilson, durand, near_minimum, fitted = map(max, zip(*limits, strict=True))
-        fit = self._settings.soil.deposit_fit
+        fit = soil.deposit_fit
         return DepositLimit(
             wilson,
             durand,
             near_minimum,
-            max(critical_power, _DEPOSIT_POWER),
+            max(critical_power, DEPOSIT_POWER),
             fitted,
             fit.b if fit else 0.0,
         )
 
-    def _level_limits_m_s(self, bore_m: float, d50_mm: float) -> tuple[float, ...]:
+    def _level_limits_m_s(self, bore_m: float, d50_mm: float, grading: float) -> tuple[float, ...]:
         grain_m, delta, fit = d50_mm / 1000, self._delta, self._settings.soil.deposit_fit
         constants = (fit.a, fit.b, fit.c, fit.z) if fit else (0.0, 0.0, 0.0, 0.0)
         # These two need the real grain, so a survey that the implied one cannot rule out stands.
-        real_grain_m = max(d50_mm, min(self.survey_mm, _GRAINS_DIFFER * d50_mm)) / 1000
+        real_grain_m = grading * max(d50_mm, min(self.survey_mm, _GRAINS_DIFFER * d50_mm)) / 1000
         return (
             wilson_deposit_m_s(bore_m, real_grain_m, delta),
             durand_deposit_m_s(bore_m, real_grain_m, TYPICAL, delta),
             min(
-                _DEPOSIT_OVER_CRITICAL * self._durand_critical_m_s(bore_m, d50_mm),
+                _DEPOSIT_OVER_CRITICAL * self._durand_critical_m_s(bore_m, grading * d50_mm),
                 _HIGHEST_FROUDE * densimetric_velocity_m_s(bore_m, delta),
             ),
             fitted_deposit_m_s(constants, bore_m, grain_m, TYPICAL, delta),
@@ -149,6 +176,17 @@ class Handbook:
 def leaned_m_s(critical_m_s: float, solids_change: float) -> float:
     """The critical velocity after the solids' part of the friction has grown by this share."""
     return critical_m_s * min(math.pow(1 + solids_change, _CRITICAL_POWER), LARGEST_LEAN)
+
+
+def _grading(soil: Soil) -> float:
+    """The survey's mean grain size over its median. The coarse tail is what lays a bed.
+
+    Where it gives only one tail, the other is taken to be as wide. Fines get no credit.
+    """
+    d50_mm = soil.survey_d50_mm
+    coarse = soil.d85_mm / d50_mm if soil.d85_mm else d50_mm / (soil.d15_mm or d50_mm)
+    fine = soil.d15_mm / d50_mm if soil.d15_mm else 1 / coarse
+    return min(max((min(fine, 1.0) + 1 + coarse) / 3, 1.0), _WIDEST_GRADING)
 
 
 def _uphill_factor(stretch: Stretch) -> float:

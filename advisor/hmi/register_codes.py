@@ -67,6 +67,8 @@ _REASONS = (
     "meters_disagree",
     "samples_too_sparse",
     "over_ceiling",
+    "soil_expected",
+    "change_contradicted",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

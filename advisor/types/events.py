@@ -104,9 +104,10 @@ class UnshelveAlarm(Table):
 
 
 class BedSeen(Table):
-    """The crew's word that the line sanded up."""
+    """The crew's word that the line sanded up. With `seen` false, every bed so far is forgotten."""
 
     kind: Literal["bed_seen"] = "bed_seen"
+    seen: bool = True
 
 
 class StateStopReason(Table):

@@ -8,7 +8,14 @@ from advisor.types.events import FaultySignal, MeterName
 
 MeterState = Literal["ok", "failure", "function_check", "out_of_specification", "maintenance"]
 Rule = Literal[
-    "soil_factor", "soil_expected", "deposit", "uncertainty", "handbook", "habit", "site_limit"
+    "soil_factor",
+    "soil_expected",
+    "deposit",
+    "deposit_top",
+    "uncertainty",
+    "handbook",
+    "habit",
+    "site_limit",
 ]
 TrialOutcome = Literal["completed", "not_followed", "stopped", "called_off"]
 TrialHindrance = Literal[
@@ -106,8 +113,9 @@ class Aim:
     """The velocity that one rule asks for: `factor` × `base_m_s`, where it is such a product.
 
     The base is the critical velocity of what the line holds (soil_factor), of a soil that is
-    expected back (soil_expected) or of the handbook; the deposit limit (deposit); or the top of the
-    critical interval (uncertainty). `habit` is the crew's own speed, while the line is learnt.
+    expected back (soil_expected) or of the handbook; the deposit limit (deposit) or the highest
+    that it is likely to be (deposit_top); or the top of the critical interval (uncertainty).
+    `habit` is the crew's own speed, while the line is learnt.
     """
 
     rule: Rule

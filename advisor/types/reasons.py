@@ -34,6 +34,9 @@ REASONS: dict[str, str] = {
     "samples_too_sparse": (
         "The samples are over a minute apart, too far to learn from, so the advice stays cautious."
     ),
+    "change_contradicted": (
+        "The pressure does not fit the line that was last entered: check its length and lift."
+    ),
     # flushing
     "flushing": "The line carries water, and the setpoint is held for the next cut.",
     # learning
@@ -41,13 +44,14 @@ REASONS: dict[str, str] = {
     "learning": "Still learning this line: the advice is mostly the handbook's.",
     # advising
     "soil_factor": "The setpoint is the soil factor times the critical velocity.",
+    "soil_expected": "The setpoint is for a coarser soil that was dug lately and may come back.",
     "deposit": "The setpoint keeps a margin above the velocity at which sand settles.",
     "uncertainty": "The critical velocity is uncertain, so the setpoint leans high.",
     "rate": "The setpoint is moving gradually to its new value.",
     "site_limit": "The setpoint is at a limit from the site file.",
     "no_minimum": "Mud and silt have no critical velocity: the setpoint is a stated floor.",
     "soil_coarser": "The soil has turned coarser, so the setpoint is raised.",
-    "soil_finer": "The soil has turned finer, and the setpoint follows it down.",
+    "soil_finer": "The soil has turned finer: the setpoint follows once the old soil stays away.",
     "soil_contradicts_class": "The line behaves like another soil than the class set: check it.",
     "density_zero_off": "The density reads wrong on clear water: check the meter and the water.",
     "trial_running": "Trial dig: steer to the trial velocity until it ends.",

@@ -8,6 +8,8 @@ from advisor.types.pipeline import Pipeline, Velocity
 from advisor.types.soils import SOILS, SoilClass
 from basics.table import Table
 
+_SOIL_MEMORY_S = 5400.0
+
 
 class Water(Table):
     density_kg_m3: float = Field(1025.0, ge=950, le=1250)
@@ -64,7 +66,13 @@ class Model(Table):
 
     window_s: float = Field(14_400.0, ge=600, le=86_400)
     shadow: bool = False
-    soil_memory_s: float = Field(5400.0, ge=0, le=86_400)
+    soil_memory_s: float = Field(_SOIL_MEMORY_S, ge=0, le=86_400)
+
+    @property
+    def kept_s(self) -> float:
+        """The window, which is stretched for a longer memory of soils than the usual."""
+        lengthened = self.soil_memory_s > _SOIL_MEMORY_S
+        return max(self.window_s, self.soil_memory_s) if lengthened else self.window_s
 
 
 class Pump(Table):

@@ -6,56 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern
+from sklearn.gaussian_process.kernels import DotProduct, Matern
 
-from advisor.core.estimator import design, laws, matern, posterior, terms
+from advisor.core.estimator.process import fit, laws, matern, posterior
+from advisor.core.estimator.process.design import Design, Group
 from advisor.core.mixture import LEVELS
 from tests.support.rig import Rig, durand, minimum_of, settings, wave
-
-
-def test_the_modes_give_the_posterior_of_scikit_learns_matern_process():
-    random = np.random.default_rng(0)
-    froude, level = np.exp(random.uniform(-0.3, 0.6, 260)), random.integers(2, 9, 260)
-    points = np.column_stack((np.log(froude), LEVELS[level]))
-    modes = (matern.by_velocity(froude) * matern.BY_LEVEL[level])[:, ~matern.OF_CONCENTRATION_ALONE]
-    seen = np.sin(3 * points[:200, 0]) + 4 * points[:200, 1] + random.normal(0, 0.3, 200)
-
-    kernel = Matern([matern.VELOCITY_SCALE, 1e9], "fixed", nu=2.5) * Matern(
-        [1e9, matern.CONCENTRATION_SCALE], "fixed", nu=2.5
-    )
-    exact = GaussianProcessRegressor(kernel, alpha=0.3**2).fit(points[:200], seen)
-    precision = modes[:200].T @ modes[:200] / 0.3**2 + np.eye(modes.shape[1])
-    weights = np.linalg.solve(precision, modes[:200].T @ seen / 0.3**2)
-
-    assert np.abs(modes @ modes.T - kernel(points)).max() < 0.02
-    assert np.sqrt(np.mean((modes[200:] @ weights - exact.predict(points[200:])) ** 2)) < 0.03
-
-
-def test_under_one_law_the_fit_is_scikit_learns_regressor():
-    rig = Rig()
-    rig.learn()
-    rig.advisor.refit()
-    laid_out = rig.advisor._estimator.model.posterior.design
-    law, share, leeway = 2, 3, posterior.LEEWAYS[1]
-    only = np.full((len(laws.EXPONENTS), len(laws.HEAVY_SHARES)), -np.inf)
-    only[law, share] = 0
-    fitted = posterior.fit(laid_out, only, (leeway,))
-
-    spreads = posterior.column_spreads(laid_out, leeway)
-    columns = np.column_stack(
-        (laid_out.shared * spreads, laid_out.laws[:, law] * laid_out.law_sizes[law])
-    )
-    exact = GaussianProcessRegressor(
-        ConstantKernel(1, "fixed") * DotProduct(0, "fixed"), alpha=1.0, optimizer=None
-    ).fit(columns, laid_out.excess - laws.HEAVY_SHARES[share] * laid_out.heavy)
-    mean, deviation = exact.predict(np.eye(columns.shape[1]), return_std=True)
-
-    assert fitted.amplitude.mean() == pytest.approx(mean[-1] * laid_out.law_sizes[law], rel=1e-4)
-    assert fitted.amplitude.std() == pytest.approx(deviation[-1] * laid_out.law_sizes[law], rel=0.1)
-    modes = design.MODE_COLUMNS
-    drawn = fitted.shared[:, terms.MODES]
-    assert drawn.mean(axis=0) == pytest.approx((mean[:-1] * spreads)[modes], abs=1e-6)
-    assert drawn.std(axis=0) == pytest.approx((deviation[:-1] * spreads)[modes], rel=0.2)
 
 
 def dipped(velocity_m_s, concentration):
@@ -64,43 +20,89 @@ def dipped(velocity_m_s, concentration):
     return durand(velocity_m_s, concentration) * (1 - dip)
 
 
+def test_the_process_is_scikit_learns_regressor_with_its_matern_kernel_on_raw_points():
+    rig = Rig(law=dipped, noise=0.01)
+    for level in (4, 6, 8, 5):
+        rig.run(900, wave(5.8, 1.2, 700), float(LEVELS[level]))
+    learnt = rig.advisor._estimator._learnt
+    table, terms = learnt.fitted.table, learnt.model.terms
+    design = Design(table, learnt.fitted.next_guess, terms, settles=True)
+    law, leeway = 1, posterior.Leeway(0.1, 0.0, 0.0, 0.0, 0.0, chance=1.0)
+    ours = posterior.Posterior(design, np.eye(len(laws.EXPONENTS))[law], (leeway,))
+    in_process = design.groups == Group.PROCESS
+    our_process = design.shared[:, in_process] @ ours.means[0][in_process]
+
+    # The process multiplies what the solids add. All else in the model is a weight times a column.
+    size = terms.process_size(table.velocity_m_s, table.clear, design.settling_size)
+    size *= np.sqrt(table.concentration / 0.15) * leeway.process * design.weights
+    columns = np.column_stack(
+        (
+            design.shared[:, design.groups == Group.FIXED],
+            design.laws[:, law] * 1.5 * design.solids_size,
+            design.heavy * laws.HEAVY_SHARE_SPREADS[law],
+        )
+    )
+    # Scaled down so far, the raw points are seen by the Matern kernel alone.
+    points = 1e-6 * np.column_stack(
+        (np.log(table.velocity_m_s / terms.scale_m_s), table.concentration)
+    )
+    scales = [1e-6 * matern.VELOCITY_SCALE, 1e-6 * matern.CONCENTRATION_SCALE]
+    kernel = Matern(scales + [1e12] * columns.shape[1], "fixed", nu=2.5) + DotProduct(0, "fixed")
+    exact = GaussianProcessRegressor(kernel, alpha=size**-2, optimizer=None).fit(
+        np.column_stack((points, columns / size[:, None])),
+        (design.excess - laws.HEAVY_SHARES[law] * design.heavy) / size,
+    )
+    process = exact.predict(np.column_stack((points, 0 * columns))) * size
+
+    assert process.std() > 5, "in units of the noise, the process has much to carry"
+    assert (our_process - process).std() < 0.1 * process.std()
+
+
 @pytest.mark.parametrize("with_process", [True, False])
 def test_only_with_the_matern_term_is_an_odd_minimum_found(with_process, monkeypatch):
     if not with_process:
         without = [replace(e, process=0, concentration_process=0) for e in posterior.LEEWAYS]
-        monkeypatch.setattr(posterior.fit, "__defaults__", (tuple(without),))
+        monkeypatch.setattr(fit, "LEEWAYS", tuple(without))
     rig = Rig(law=dipped)
     rig.run(300, 5.6, 0.0)
-    advice = rig.run(7200, wave(5.6, 2.2, 1500), 0.15)[-1]
+    advice = rig.run(4500, wave(5.6, 2.2, 1500), 0.15, 3.0)[-1]
     error = abs(advice.critical_velocity_m_s / minimum_of(dipped, 0.15) - 1)
     assert (error < 0.03) == with_process
 
 
-def test_digging_that_has_left_the_window_no_longer_affects_the_fit():
-    def fitted_after(early_strength):
-        rig = Rig(settings(model={"window_s": 1200}), lambda v, c: durand(v, c, early_strength))
-        rig.run(900, wave(6.0, 0.3, 500))
-        rig.law = durand
-        advices = rig.run(4500, wave(6.0, 0.3, 500))
-        return [advices[i].critical_velocity_m_s for i in (440, -1)]
+@pytest.mark.parametrize("factor", [0.8, 1.25])
+def test_a_change_of_resistance_that_has_left_the_window_leaves_no_trace(factor):
+    def criticals(factor):
+        rig = Rig(settings({"pressure_span_m": None}, model={"window_s": 1200}))
+        found = []
+        for seconds, share in ((1200, 1.0), (900, factor), (3000, 1.0)):
+            rig.law = lambda v, c, share=share: share * durand(v, c)
+            found.append(rig.run(seconds, wave(6.0, 0.4, 500), 0.15, 3.0)[-1])
+        return found
 
-    (plain_early, plain), (other_early, other) = fitted_after(1200), fitted_after(1320)
-    assert abs(other_early / plain_early - 1) > 0.001
-    assert other == pytest.approx(plain, abs=0.001)
+    plain, disturbed = criticals(1.0), criticals(factor)
+    assert disturbed[1].implied_length_m == pytest.approx(600 * factor, rel=0.07)
+    assert disturbed[2].implied_length_m is None
+    assert disturbed[2].critical_velocity_m_s == pytest.approx(
+        plain[2].critical_velocity_m_s, rel=0.005
+    )
 
 
-def test_clear_water_and_rare_slow_blocks_are_kept_beyond_the_window():
-    rig = Rig(settings(model={"window_s": 1200}))
-    rig.run(400, 6.0, 0.0)
-    rig.run(600, wave(6.0, 0.2, 300))
-    rig.run(600, lambda t: 6 - 1.3 * math.sin(math.pi * (t - 1000) / 600))
-    rig.run(3000, wave(6.0, 0.2, 300))
-    blocks = rig.advisor.snapshot()["facts"]["estimator"]["memory"]["window"]["blocks"]
-    old = [block for block in blocks if block["dug_s"] < blocks[-1]["dug_s"] - 1260]
-    water = [block for block in old if block["concentration"] < 0.01]
-    slow = [block for block in old if block["velocity_m_s"] < 5.5]
-    assert len(water) > 5 and len(slow) > 5
-    assert len(water) + len(slow) == len(old)
+@pytest.mark.parametrize("step_s", [20, 60])
+def test_sparse_samples_give_advice_with_a_wider_interval(step_s):
+    def last(step_s):
+        rig = Rig()
+        rig.run(300, 6.0, 0.0, step_s)
+        return rig.run(3600, wave(6.0, 0.5, 900), wave(0.15, 0.03, 1300), step_s)[-1]
+
+    def band_m_s(advice):
+        return advice.critical_velocity_high_m_s - advice.critical_velocity_low_m_s
+
+    dense, sparse = last(2), last(step_s)
+    truth = minimum_of(durand, sparse.line_concentration)
+    assert sparse.status == "advising"
+    assert sparse.critical_velocity_low_m_s < truth < sparse.critical_velocity_high_m_s
+    assert band_m_s(sparse) > band_m_s(dense)
 
 
 @pytest.mark.parametrize("step_s", [0.2, 1, 2, 7, 10, 13, 15])

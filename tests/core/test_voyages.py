@@ -42,11 +42,14 @@ def test_a_coarser_soil_is_noticed_and_leaned_against_before_it_fills_the_line()
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
 
 
-def test_a_finer_soil_is_noticed_and_the_setpoint_and_the_floor_follow_it_down():
-    voyage = sail(scenario("finer"), until_s=3 * HOUR_S)
+def test_a_finer_soil_is_noticed_and_the_setpoint_and_the_floor_follow_it_down_in_time():
+    voyage = sail(replace(scenario("finer"), duration_s=4 * HOUR_S), step_s=3.0)
     assert len(voyage.onsets("soil_changed")) == 1
     for key in ("setpoint_m_s", "deposit_velocity_m_s"):
-        assert voyage.median(key, 2.5 * HOUR_S) < 0.78 * voyage.median(key, HOUR_S, 1.5 * HOUR_S)
+        before = voyage.median(key, HOUR_S, 1.5 * HOUR_S)
+        assert voyage.median(key, 2.5 * HOUR_S, 2.9 * HOUR_S) > 0.93 * before, "it may come back"
+        assert voyage.median(key, 3.8 * HOUR_S) < 0.8 * before
+    assert "soil_expected" in voyage.values("reason_code")
     assert voyage.rows[-1]["implied_soil_class"] == "fine_sand"
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
 

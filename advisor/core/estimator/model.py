@@ -1,48 +1,37 @@
-"""The fitted resistance of the line. All of it follows from the window and the settings."""
+"""The fitted resistance of the line. It follows from the settings, the blocks and a start."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from advisor.core.belief import Interval
-from advisor.core.estimator import critical, laws, posterior
 from advisor.core.estimator.blocks import Block
-from advisor.core.estimator.design import design_of
-from advisor.core.estimator.terms import Terms
-from advisor.core.estimator.window import Window
+from advisor.core.estimator.process import changes
+from advisor.core.estimator.process.fit import Fit, Priors, fit
+from advisor.core.estimator.process.guess import Guess
+from advisor.core.estimator.process.table import Table, row_of
+from advisor.core.estimator.process.terms import Terms
 from advisor.core.handbook import Handbook
 from advisor.core.layout import Layout, Run
-from advisor.core.mixture import LEVELS, TYPICAL, Floats, parts_of, scaled, shares_of
+from advisor.core.mixture import DIGGING, LEVELS, TYPICAL, Floats, parts_of, shares_of
 from advisor.types.settings import Settings
 
-# The fence round the data's answer: below, as a share of the handbook's; above, of √(2gDΔ).
-_LOWEST_SHARE = 0.45
-_HIGHEST_FROUDE = 2.2
-# A density meter's gain hardly moves the minimum, but its zero and its drift do.
-_UNCALIBRATED_WIDTH = 0.1
-_HANDBOOK_WIDTH = 0.35
-_DENSER = 1.25
-_SURE = 0.95
+_FEWEST_DIGGING_BLOCKS = 5
+# With no earlier fit to start from, so many steps converge, and more search the past for changes.
+_COLD_STEPS = 3
+_MOST_COLD_STEPS = 40
+_LEVELS: list[float] = LEVELS.tolist()
 
 
 @dataclass(frozen=True, slots=True)
-class Estimate:
-    """Critical velocities: for the line's usual contents, and for those at the time of the fit.
+class Start:
+    """What one fit hands to the next: its guess, and where it put the deposit limit."""
 
-    `power` says how the critical velocity follows concentration. Where `settles` is false the
-    resistance has no minimum, and the velocities are the handbook's floor.
-    """
-
-    usual: Interval
-    usual_concentration: float
-    present: Interval
-    present_concentration: float
-    power: float
-    d50_mm: float
-    typical: Interval
-    settles: bool
-    fitted: bool
+    guess: Guess
+    deposit_m_s: float
+    deposit_top_m_s: float
 
 
 class Model:
@@ -50,83 +39,75 @@ class Model:
         self.settings, self.layout = settings, layout
         self.terms = Terms(settings)
         self.handbook = Handbook(settings, layout)
-        self.posterior: posterior.Posterior | None = None
-        self._is_sand = self.handbook.settles
         self._rows: dict[int, Floats] = {}
-        self._typical_rows = self.rows_on_grid(layout.whole, shares_of(TYPICAL))
-
-    def row(self, block: Block) -> Floats:
-        if block.number not in self._rows:
-            self._rows[block.number] = self.terms.at(block.velocity_m_s, block.parts)
-        return self._rows[block.number]
 
     def rows_on_grid(self, run: Run, levels: Floats) -> Floats:
         return self.terms.on_grid(parts_of(run, levels))
 
-    def fit(self, window: Window, *, sand_seen: bool) -> None:
-        self._is_sand = self.handbook.settles or sand_seen
-        self._rows = {block.number: self.row(block) for block in window.blocks}
-        route = self.layout.friction_route
-        rows = np.array(list(self._rows.values()))
-        design = design_of(window, rows, self.terms, route) if window.blocks else None
-        self.posterior = posterior.fit(design, laws.log_chances(self._is_sand)) if design else None
+    @cached_property
+    def typical_rows(self) -> Floats:
+        return self.rows_on_grid(self.layout.whole, shares_of(TYPICAL))
 
-    def estimate(self, usual_levels: Floats, present_levels: Floats | None) -> Estimate:
-        """`present_levels` has a row for each stretch of the whole line, if it holds solids."""
-        fitted, handbook, whole = self.posterior, self.handbook, self.layout.whole
-        if fitted is None or critical.chance_of_minimum(fitted) < _SURE:
-            return self.handbook_estimate(fitted=fitted is not None)
-        usual_rows = self.rows_on_grid(whole, usual_levels)
-        usual = critical.critical_interval(fitted, self.terms, usual_rows, handbook.critical_m_s)
-        telling_m_s = usual.mid_m_s if self._is_sand else usual.low_m_s
-        if not handbook.settles and telling_m_s < handbook.critical_m_s:
-            return self.handbook_estimate(fitted=True)
+    def row(self, block: Block) -> Floats:
+        if block.number not in self._rows:
+            self._rows[block.number] = row_of(block, self.terms)
+        return self._rows[block.number]
 
-        denser_rows = self.rows_on_grid(whole, scaled(usual_levels, _DENSER))
-        curves = [
-            fitted.mean.gradient(self.terms, self.terms.grid_m_s, rows)
-            for rows in (usual_rows, denser_rows, self._typical_rows)
-        ]
-        at_usual, denser, typical = critical.log_minima(self.terms.grid_m_s, np.array(curves).T)
-        typical_interval = self._fenced(
-            usual.times(math.exp(min(max(typical - at_usual, -0.4), 0.4)))
-        )
+    def fit(self, blocks: list[Block], start: Start | None) -> Fit | None:
+        """None while too little has been dug, or if the blocks are such that no line gives them."""
+        self._rows = {block.number: self.row(block) for block in blocks}
+        if sum(block.concentration > DIGGING for block in blocks) < _FEWEST_DIGGING_BLOCKS:
+            return None
+        table = Table(list(self._rows.values()))
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                return self._step(table, start) if start else self._from_cold(table)
+        except (FloatingPointError, np.linalg.LinAlgError):
+            return self.fit(blocks, None) if start else None
 
-        usual_concentration = present_concentration = float(usual_levels @ LEVELS)
-        present = usual
-        if present_levels is not None:
-            rows = self.rows_on_grid(whole, present_levels)
-            present = critical.critical_interval(fitted, self.terms, rows, handbook.critical_m_s)
-            volumes = np.array([stretch.end_m - stretch.start_m for stretch in whole.stretches])
-            present_concentration = float(volumes @ present_levels @ LEVELS) / whole.end_m
-        return Estimate(
-            self._fenced(usual),
-            usual_concentration,
-            self._fenced(present),
-            max(present_concentration, 0.01),
-            power=min(max(float(denser - at_usual) / math.log(_DENSER), -0.5), 0.5),
-            d50_mm=handbook.implied_d50_mm(typical_interval.mid_m_s),
-            typical=typical_interval,
-            settles=True,
-            fitted=True,
-        )
+    def _step(self, table: Table, start: Start) -> Fit:
+        memory_s = self.settings.model.soil_memory_s
+        priors = Priors(self.handbook.settles, memory_s, start.deposit_m_s, start.deposit_top_m_s)
+        return fit(table, start.guess, self.terms, priors)
 
-    def handbook_estimate(self, *, fitted: bool = False) -> Estimate:
-        mid_m_s, handbook = self.handbook.critical_m_s, self.handbook
-        wide = Interval(mid_m_s, mid_m_s, mid_m_s).widened(_HANDBOOK_WIDTH)
-        return Estimate(
-            wide, TYPICAL, wide, TYPICAL, 0.0, handbook.survey_mm, wide, handbook.settles, fitted
-        )
+    def _from_cold(self, table: Table) -> Fit:
+        limit_m_s = self.handbook.deposit_limit(self.handbook.survey_mm).at(TYPICAL)
+        guess = Guess.first(table, self.terms.fittings)
+        for _ in range(min(_COLD_STEPS + changes.turns_to_sweep(table), _MOST_COLD_STEPS)):
+            fitted = self._step(table, Start(guess, limit_m_s, limit_m_s))
+            guess = fitted.next_guess
+        return fitted
 
-    def _fenced(self, interval: Interval) -> Interval:
-        lowest = _LOWEST_SHARE * self.handbook.critical_m_s
-        mid_m_s = min(max(interval.mid_m_s, lowest), _HIGHEST_FROUDE * self.handbook.scale_m_s)
-        if mid_m_s != interval.mid_m_s:
-            interval = Interval(
-                min(interval.low_m_s, mid_m_s),
-                mid_m_s,
-                max(min(interval.high_m_s, 1.3 * mid_m_s), mid_m_s),
-            ).widened(_UNCALIBRATED_WIDTH)
-        if not self.settings.meters.calibrated:
-            interval = interval.widened(_UNCALIBRATED_WIDTH)
-        return interval
+
+class Friction:
+    """The learnt friction of a run in metres of water, for the soil in the line. Quick to read."""
+
+    def __init__(self, model: Model, fitted: Fit, run: Run, log_scale: float) -> None:
+        self._model, self._curves, self._run = model, fitted.present, run
+        self._length_m = run.length_m * math.exp(log_scale)
+        self._grid_m_s: list[float] = model.terms.grid_m_s.tolist()
+        self._by_level: dict[int, list[float]] = {}
+
+    def on_grid(self, levels: Floats) -> list[float]:
+        rows = self._model.rows_on_grid(self._run, levels)
+        gradients = self._curves.mean_gradient(self._model.terms.grid_m_s, rows)
+        return list((gradients * self._length_m).tolist())
+
+    def read(self, on_grid: list[float], velocity_m_s: float) -> float:
+        return _read_off(self._grid_m_s, on_grid, velocity_m_s)
+
+    def __call__(self, velocity_m_s: float, concentration: float) -> float:
+        above = bisect_left(_LEVELS, concentration, 1, len(_LEVELS) - 1)
+        ends = [self._at_level(level, velocity_m_s) for level in (above - 1, above)]
+        return _read_off(_LEVELS[above - 1 : above + 1], ends, concentration)
+
+    def _at_level(self, level: int, velocity_m_s: float) -> float:
+        if level not in self._by_level:
+            self._by_level[level] = self.on_grid(shares_of(_LEVELS[level]))
+        return self.read(self._by_level[level], velocity_m_s)
+
+
+def _read_off(grid: list[float], curve: list[float], at: float) -> float:
+    i = bisect_left(grid, at, 1, len(grid) - 1)
+    share = (at - grid[i - 1]) / (grid[i] - grid[i - 1])
+    return curve[i - 1] + share * (curve[i] - curve[i - 1])

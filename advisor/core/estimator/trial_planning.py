@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from advisor.core.estimator import critical
-from advisor.core.estimator.blocks import BLOCK_S, Block
-from advisor.core.estimator.model import Estimate, Model
+from advisor.core.estimator.blocks import BLOCK_S
+from advisor.core.estimator.learnt import LearntLine
+from advisor.core.estimator.process import critical
 from advisor.core.mixture import Floats
 from advisor.types.insight import TrialPlan
 
@@ -23,24 +23,19 @@ _SMALLEST_CHANGE = 0.05
 _WANDER = 0.003
 
 
-def plan_trial(
-    model: Model,
-    estimate: Estimate,
-    usual_levels: Floats,
-    latest: Block,
-    setpoint_m_s: float,
-    deposit_m_s: float,
-) -> TrialPlan | None:
+def plan_trial(learnt: LearntLine, setpoint_m_s: float, deposit_m_s: float) -> TrialPlan | None:
     """The safe velocity that would narrow the interval most, if any is worth the trouble."""
-    usual, posterior, pipeline = estimate.usual, model.posterior, model.settings.pipeline
+    model, estimate, latest = learnt.model, learnt.estimate, learnt.latest
+    usual, hardest, pipeline = estimate.usual, estimate.hardest, model.settings.pipeline
     band_m_s = usual.high_m_s - usual.low_m_s
-    if posterior is None or not estimate.settles or band_m_s < _WIDE * usual.mid_m_s:
+    if not estimate.settles or band_m_s < _WIDE * usual.mid_m_s:
         return None
     # Slower is safe only above where the deposit limit would lie at the interval's top.
     slowest_m_s = max(
         _SLOWEST * setpoint_m_s,
-        deposit_m_s * usual.high_m_s / usual.mid_m_s,
-        usual.high_m_s,
+        deposit_m_s * hardest.high_m_s / hardest.mid_m_s,
+        hardest.high_m_s,
+        learnt.deposit_top_m_s,
         pipeline.min_velocity_m_s or 0.0,
     )
     fastest_m_s = min(
@@ -52,17 +47,16 @@ def plan_trial(
     candidates += [math.floor(fastest_m_s * 10) / 10] if fastest_m_s > setpoint_m_s else []
 
     grid_m_s = model.terms.grid_m_s
-    curves = posterior.gradients(
-        model.terms, grid_m_s, model.rows_on_grid(model.layout.whole, usual_levels)
-    )
+    rows = model.rows_on_grid(model.layout.whole, learnt.usual_levels)
+    curves = learnt.fitted.present.gradients(grid_m_s, rows) * np.exp(learnt.fitted.log_scale)
     minima = critical.log_minima(grid_m_s, curves)
     weights = critical.survey_weights(minima, model.handbook.critical_m_s)
     minima -= weights @ minima
     here = _at(grid_m_s, curves, setpoint_m_s)
     blocks = (DURATION_S - _APPROACH_S) / BLOCK_S
+    noise_scale = learnt.fitted.next_guess.noise_scale
     noise = (
-        latest.variance / max(latest.gradient, 1e-6) ** 2 * posterior.noise_scale * 2 / blocks
-        + _WANDER**2
+        latest.variance / max(latest.gradient, 1e-6) ** 2 * noise_scale * 2 / blocks + _WANDER**2
     )
     spread = (math.log(usual.high_m_s / usual.low_m_s) / 3.29) ** 2
 

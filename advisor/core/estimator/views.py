@@ -1,85 +1,47 @@
 """The model in pascals, for the page and the report."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
-from advisor.core.estimator import terms as t
-from advisor.core.estimator.blocks import Block
-from advisor.core.estimator.model import Model
-from advisor.core.estimator.posterior import Posterior
-from advisor.core.layout import Run
-from advisor.core.mixture import LEVELS, Floats, concentration_of, parts_of
-from advisor.physics.durand import durand_excess
-from advisor.physics.friction import GRAVITY_M_S2, water_gradient
-from advisor.types.insight import Curve, Duty, Forecast
+from advisor.core.estimator.learnt import LearntLine
+from advisor.core.estimator.process import terms as t
+from advisor.core.mixture import DIGGING, LEVELS, Floats, concentration_of, parts_of
+from advisor.physics.friction import GRAVITY_M_S2
+from advisor.types.insight import Curve, Duty
 
 _MOST_POINTS = 160
 _INTERVAL = (0.05, 0.5, 0.95)
 
 
-def _pascals_per_gradient(model: Model, run: Run, line_scale: float) -> float:
-    return model.settings.water.density_kg_m3 * GRAVITY_M_S2 * run.length_m * line_scale
+def _gradients(learnt: LearntLine, velocity_m_s: Floats, rows: Floats) -> Floats:
+    """Per stated metre: a row for each velocity, and a column for each draw."""
+    log_scale = learnt.fitted.log_scale - learnt.fitted.log_scale.mean() + learnt.log_scale
+    gradients: Floats = learnt.fitted.present.gradients(velocity_m_s, rows) * np.exp(log_scale)
+    return gradients
 
 
-def forecast_of(block: Block, model: Model, posterior: Posterior, line_scale: float) -> Forecast:
-    settings, run, velocity_m_s = model.settings, model.layout.measured, block.velocity_m_s
-    expected = posterior.mean.gradient(
-        model.terms, np.array([velocity_m_s]), model.row(block)[None]
+@lru_cache(maxsize=1)
+def curve_of(learnt: LearntLine) -> Curve:
+    """For the mixture of the newest block, or the usual one while the line carries water."""
+    terms, table, latest = learnt.model.terms, learnt.fitted.table, learnt.latest
+    run, pascals = learnt.model.layout.measured, learnt.pascals_per_gradient
+    parts = latest.parts if latest.concentration > DIGGING else parts_of(run, learnt.usual_levels)
+    shown = np.flatnonzero(table.digging)
+    shown = shown[:: -(1 + len(shown) // _MOST_POINTS)][::-1]
+    velocities, critical_m_s = table.velocity_m_s[shown], learnt.estimate.usual.mid_m_s
+    drawn = (terms.grid_m_s > min(0.65 * critical_m_s, 0.85 * velocities.min())) & (
+        terms.grid_m_s < max(1.6 * critical_m_s, 1.15 * velocities.max())
     )
-    durand = 0.0
-    for part in block.parts:
-        local_m_s = velocity_m_s * (run.meter_bore_m / part.bore_m) ** 2
-        grain_m = settings.soil.survey_d50_mm / 1000
-        excess = durand_excess(local_m_s, part.bore_m, grain_m, settings.relative_density)
-        solids = float(LEVELS @ part.levels) * excess
-        durand += part.share * float(water_gradient(local_m_s, part.bore_m)) * (1 + solids)
-    pascals = _pascals_per_gradient(model, run, line_scale)
-    return Forecast(
-        velocity_m_s,
-        block.concentration,
-        measured_pa=block.gradient * pascals,
-        predicted_pa=float(expected[0]) * posterior.design.line_scale * pascals,
-        durand_pa=durand * pascals / line_scale,
-    )
-
-
-def curve_of(
-    model: Model,
-    posterior: Posterior,
-    blocks: list[Block],
-    levels: Floats,
-    critical_m_s: float,
-    line_scale: float,
-) -> Curve:
-    """`blocks` are those to show as points, oldest first."""
-    terms, run = model.terms, model.layout.measured
-    pascals = _pascals_per_gradient(model, run, line_scale)
-    fitted_pascals = pascals * posterior.design.line_scale
-    parts = parts_of(run, levels)
-    rows = terms.on_grid(parts)
-    slowest_m_s, fastest_m_s = posterior.design.velocity_range_m_s
-    shown = (terms.grid_m_s > min(0.65 * critical_m_s, 0.85 * slowest_m_s)) & (
-        terms.grid_m_s < max(1.6 * critical_m_s, 1.15 * fastest_m_s)
-    )
-    grid_m_s, rows = terms.grid_m_s[shown], rows[shown]
-    low, mid, high = (
-        np.quantile(posterior.gradients(terms, grid_m_s, rows), _INTERVAL, axis=1) * fitted_pascals
-    )
-
-    points: tuple[tuple[float, float], ...] = ()
-    if blocks and len(grid_m_s):
-        blocks = blocks[:: -(1 + len(blocks) // _MOST_POINTS)][::-1]
-        velocities = np.array([block.velocity_m_s for block in blocks])
-        expected = posterior.mean.gradient(
-            terms, velocities, np.array([model.row(b) for b in blocks])
-        )
-        misses = (
-            np.array([block.gradient for block in blocks]) * pascals - expected * fitted_pascals
-        )
-        moved = np.interp(velocities, grid_m_s, mid) + misses
-        points = tuple(zip(velocities.round(3).tolist(), moved.round().tolist(), strict=True))
-    water = rows[:, t.WATER] * posterior.mean.weights[t.WATER] * fitted_pascals
+    grid_m_s, rows = terms.grid_m_s[drawn], terms.on_grid(parts)[drawn]
+    low, mid, high = np.quantile(_gradients(learnt, grid_m_s, rows), _INTERVAL, axis=1) * pascals
+    moved = np.interp(velocities, grid_m_s, mid) + learnt.fitted.misses[shown] * pascals
+    points = tuple(zip(velocities.round(3).tolist(), moved.round().tolist(), strict=True))
+    clear_factor = learnt.fitted.next_guess.clear_factor * math.exp(learnt.log_scale)
+    water = rows[:, t.CLEAR] * clear_factor * pascals
     friction_pa, low_pa, high_pa, water_pa = (
-        tuple(x.round().tolist()) for x in (mid, low, high, water)
+        tuple(curve.round().tolist()) for curve in (mid, low, high, water)
     )
     return Curve(
         concentration_of(parts),
@@ -89,28 +51,21 @@ def curve_of(
         high_pa,
         water_pa,
         points,
-        working_point=points[-1] if points else None,
+        working_point=points[-1],
     )
 
 
-def duty_of(
-    model: Model,
-    posterior: Posterior,
-    velocity_m_s: float,
-    levels: Floats,
-    tide_m: float,
-    line_scale: float,
-) -> Duty:
+def duty_of(learnt: LearntLine, velocity_m_s: float, levels: Floats, tide_m: float) -> Duty:
     """`levels` has a row for each stretch of the whole line."""
-    settings, whole = model.settings, model.layout.whole
-    row = model.terms.at(velocity_m_s, parts_of(whole, levels))
-    gradients = posterior.gradients(model.terms, np.array([velocity_m_s]), row[None])[0]
-    pascals = _pascals_per_gradient(model, whole, line_scale * posterior.design.line_scale)
+    settings, whole = learnt.model.settings, learnt.model.layout.whole
+    row = learnt.model.terms.at(velocity_m_s, parts_of(whole, levels))
+    friction_m = (
+        np.sort(_gradients(learnt, np.array([velocity_m_s]), row[None])[0]) * whole.length_m
+    )
     heaviness = 1 + settings.relative_density * (levels @ LEVELS)
     lift_m = float(
         heaviness @ [stretch.rise_m for stretch in whole.stretches] - heaviness.mean() * tide_m
     )
-    lift_pa = settings.water.density_kg_m3 * GRAVITY_M_S2 * lift_m
-    ordered = np.sort(gradients) * pascals + lift_pa
-    low_pa, mid_pa, high_pa = (float(ordered[int(share * len(ordered))]) for share in _INTERVAL)
+    ordered_pa = (friction_m + lift_m) * settings.water.density_kg_m3 * GRAVITY_M_S2
+    low_pa, mid_pa, high_pa = (float(ordered_pa[int(p * len(ordered_pa))]) for p in _INTERVAL)
     return Duty(mid_pa, low_pa, high_pa)

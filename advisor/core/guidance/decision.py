@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from advisor.types.advice import Action, Alarm, Limit, Status
+from advisor.types.advice import Action, Alarm, DepositBasis, Limit, Status
 from advisor.types.insight import TrialPlan
 
 
@@ -18,3 +18,4 @@ class Decision(NamedTuple):
     """How long water must be pumped to carry out what may be solids."""
     trial: TrialPlan | None = None
     alarms_not_judged: tuple[Alarm, ...] = ()
+    deposit_basis: DepositBasis | None = None

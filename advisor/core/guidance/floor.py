@@ -1,6 +1,7 @@
 """The safety floor: no setpoint lies below `deposit_margin` times the deposit limit.
 
-The limit is the handbook's, for a grain size and a mixture that both err on the coarse side.
+The limit is the handbook's, for a grain size and a mixture that both err on the coarse side, or the
+one that the site file states. A bed that has been seen at a higher velocity raises either.
 """
 
 import math
@@ -11,6 +12,7 @@ from advisor.core.belief import Belief
 from advisor.core.handbook import FINEST_SETTLING_MM, DepositLimit, Handbook
 from advisor.core.layout import Layout
 from advisor.core.transport import Line
+from advisor.types.advice import DepositBasis
 from advisor.types.settings import Settings
 
 BLIND_CONCENTRATION = 0.2
@@ -30,14 +32,11 @@ class Grain:
     d50_mm: float | None = None
     followed_s: float = 0.0
 
-    def follow(
-        self, belief: Belief, survey_mm: float, now_s: float, *, calibrated: bool, may_fall: bool
-    ) -> None:
+    def follow(self, belief: Belief, survey_mm: float, now_s: float, *, calibrated: bool) -> None:
         since_s, self.followed_s = min(now_s - self.followed_s, _LONGEST_FALL_S), now_s
         least_mm = FINEST_SETTLING_MM if belief.trusted and calibrated else survey_mm
         if belief.has_learnt and self.d50_mm:
-            fall = math.exp(-since_s / _GRAIN_FALL_S) if may_fall else 1.0
-            least_mm = max(least_mm, self.d50_mm * fall)
+            least_mm = max(least_mm, self.d50_mm * math.exp(-since_s / _GRAIN_FALL_S))
         self.d50_mm = max(belief.coarsest_d50_mm or belief.d50_mm, least_mm)
 
 
@@ -48,19 +47,28 @@ class Floor:
         self, settings: Settings, handbook: Handbook, belief: Belief, grain: Grain
     ) -> None:
         self._settings, self._usual_concentration = settings, belief.concentration
-        self._d50_mm = grain.d50_mm or handbook.survey_mm
-        may_lower = belief.trusted and settings.meters.calibrated and not belief.leaning_m_s
+        self._d50_mm, self._bed_m_s = grain.d50_mm or handbook.survey_mm, round(belief.bed_m_s, 3)
+        may_lower = belief.trusted and settings.meters.calibrated
         power = belief.concentration_power if may_lower else 0.0
-        self.limit = handbook.deposit_limit(self._d50_mm, power)
+        self._limit = handbook.deposit_limit(self._d50_mm, power)
+
+    def at(self, concentration: float) -> float:
+        """The deposit limit for a mixture."""
+        return max(self._limit.at(concentration), self._bed_m_s)
 
     def deposit_m_s(self, line: Line, *, route_known: bool) -> float:
         """For the densest mixture that the line holds, usually holds, or has lately been fed."""
         fed = _LASTING_SHARE_OF_PEAK * line.inlet.peak if line.inlet else BLIND_CONCENTRATION
         densest = min(max(fed, line.concentration or 0.0, self._usual_concentration), _DENSEST)
-        deposit_m_s = self.limit.at(densest)
+        deposit_m_s = self.at(densest)
         if not route_known:
             deposit_m_s = max([deposit_m_s, *(limit.at(densest) for limit in self._route_limits)])
         return round(deposit_m_s, 3)
+
+    def basis(self, deposit_m_s: float) -> DepositBasis:
+        if deposit_m_s <= self._bed_m_s:
+            return "bed_seen"
+        return "stated" if self._settings.soil.deposit_velocity_m_s else "formula"
 
     def least_m_s(self, deposit_m_s: float) -> float:
         return self._settings.pipeline.deposit_margin * deposit_m_s

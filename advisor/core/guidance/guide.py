@@ -71,7 +71,7 @@ class Guide:
     def feedback(self) -> Feedback:
         state = self.state
         return Feedback(
-            self.targets.floor.limit.at, state.targets.setpoint.value_m_s, state.hazards.solids_stay
+            self.targets.floor.at, state.targets.setpoint.value_m_s, state.hazards.solids_stay
         )
 
     @property
@@ -87,7 +87,7 @@ class Guide:
         trial.weigh(self.standing, now_s, at_rest=setpoint.limited_by != "rate")
         if belief.plan_trial and trial.is_up_for_review(now_s):
             at_rest = setpoint.limited_by != "rate" and not self._settings.model.shadow
-            deposit_m_s = self.targets.floor.limit.at(belief.concentration)
+            deposit_m_s = self.targets.floor.at(belief.concentration)
             plan = None
             if at_rest and setpoint.value_m_s:
                 plan = belief.plan_trial(setpoint.value_m_s, deposit_m_s)
@@ -185,6 +185,8 @@ class Guide:
         state, settings, now_s = self.state, self._settings, readings.now_s
         hazards, wording, trial = state.hazards, state.wording, state.trial
         degraded = degraded_by(readings, line)
+        if residual.contradicted:
+            degraded = "change_contradicted"
         status: Status = "advising" if self._belief.has_learnt else "learning"
         if degraded or line.is_flushing:
             status = "degraded" if degraded else "flushing"
@@ -241,6 +243,7 @@ class Guide:
             left_m / velocity.quick if told else None,
             trial.plan,
             not_judged,
+            self.targets.floor.basis(deposit_m_s),
         )
         if settings.model.shadow:
             return decision._replace(
@@ -283,6 +286,8 @@ class Guide:
             return "no_minimum"
         if status == "learning":
             return "learning"
+        if limited_by == "soil_factor" and self.state.targets.setpoint.rule == "soil_expected":
+            return "soil_expected"
         if belief.contradicts_class and limited_by != "site_limit":
             return "soil_contradicts_class"
         return limited_by

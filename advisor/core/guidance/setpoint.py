@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from advisor.types.advice import Limit
+from advisor.types.insight import Rule
 from advisor.types.settings import Settings
 
 _RISE_S = 45.0
@@ -17,8 +18,14 @@ _ARRIVED = 0.006
 _SHOWN_AS_RATE = (0.04, 0.012)
 _RIVALS_LEAD = 1.025
 
-Aims = dict[Limit, float]
-"""The velocity that each consideration asks for. The highest wins."""
+Aims = dict[Rule, float]
+"""The velocity that each rule asks for. The highest wins."""
+# The advice's `limited_by` has fewer words than there are rules. The others are "uncertainty".
+_LIMITS: dict[Rule, Limit] = {
+    "soil_factor": "soil_factor",
+    "soil_expected": "soil_factor",
+    "deposit": "deposit",
+}
 
 
 def within_site_limits(velocity_m_s: float, settings: Settings) -> float:
@@ -34,6 +41,12 @@ class Setpoint:
     value_m_s: float | None = None
     heading: int = 0
     limited_by: Limit = "rate"
+    rule: Rule = "soil_factor"
+
+    def retract(self, aim_m_s: float) -> None:
+        """Come down at once, because what held it up was a mistake."""
+        if self.rule == "habit" and self.value_m_s and aim_m_s < (1 - _FALL_BAND) * self.value_m_s:
+            self.value_m_s = None
 
     def move(
         self, aims: Aims, least_m_s: float, step_s: float, settings: Settings, *, may_fall: bool
@@ -56,11 +69,13 @@ class Setpoint:
             value_m_s -= min(fall_m_s, _FASTEST_FALL_M_S2 * step_s)
         self.value_m_s = within_site_limits(max(value_m_s, least_m_s), settings)
 
+        if wanted_m_s > _RIVALS_LEAD * aims.get(self.rule, 0.0):
+            self.rule = max(aims, key=aims.__getitem__)
         if abs(aim_m_s / self.value_m_s - 1) > _SHOWN_AS_RATE[self.limited_by == "rate"]:
             self.limited_by = "rate"
         elif aim_m_s != wanted_m_s:
             self.limited_by = "site_limit"
-        elif wanted_m_s > _RIVALS_LEAD * aims.get(self.limited_by, 0.0):
-            self.limited_by = max(aims, key=aims.__getitem__)
+        else:
+            self.limited_by = _LIMITS.get(self.rule, "uncertainty")
         # Rounding up keeps it above the floor.
         return within_site_limits(math.ceil(self.value_m_s * 100) / 100, settings)

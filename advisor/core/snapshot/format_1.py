@@ -78,8 +78,9 @@ def _transport(old: Json) -> Json:
 def _guidance(old: Json) -> Json:
     learning = old["learning"]
     grain = {"d50_mm": learning["floor_grain_mm"], "followed_s": learning["refit_s"]}
+    habit = _picked(old["habit"], "velocity_m_s") | {"dug_s": learning["memory"]["dug_s"]}
     return _picked(old, "hazards trial stopped_at_m soil_verdict soil_verdict_s") | {
-        "targets": _picked(old, "habit setpoint") | {"grain": grain},
+        "targets": {"setpoint": old["setpoint"], "habit": habit, "grain": grain},
         "wording": old["steering"],
         "stall": old["steering"],
         "alarms": _alarms(old),

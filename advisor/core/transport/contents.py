@@ -8,6 +8,8 @@ import numpy as np
 from advisor.core.layout import Run
 from advisor.core.mixture import LEVELS, Floats, shares_of
 
+LONGEST_REACH = 1.7
+"""The contents are kept for so many times the stated line, which may be longer than is said."""
 _SHORTEST_PARCEL_M = 2.0
 
 

@@ -10,7 +10,7 @@ from advisor.core.meters import Readings
 from advisor.core.meters.screening import STOPPED_M_S
 from advisor.core.stored import Schema
 from advisor.core.transport.clear_water import TRACE
-from advisor.core.transport.contents import Contents
+from advisor.core.transport.contents import LONGEST_REACH, Contents
 from advisor.core.transport.density import DensityMeter
 from advisor.core.transport.line import Flow, Inlet, Line
 from advisor.core.transport.plausibility import Plausibility, SmoothPipe, is_steady
@@ -313,8 +313,9 @@ class Transport:
         state.concentration = contents.mean(0.0, layout.whole.end_m)
         if state.concentration is None and density_kg_m3 is not None:
             state.concentration = density.latest
-        if contents.known_m > layout.whole.end_m + 2 * _LOOKING_BACK_M:
-            contents.trim(layout.whole.end_m + _LOOKING_BACK_M)
+        kept_m = LONGEST_REACH * layout.whole.end_m + _LOOKING_BACK_M
+        if contents.known_m > kept_m + _LOOKING_BACK_M:
+            contents.trim(kept_m)
         return state.velocity
 
     def _weigh_pressure(

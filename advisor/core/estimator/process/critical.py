@@ -3,13 +3,11 @@
 import numpy as np
 
 from advisor.core.belief import Interval
-from advisor.core.estimator import laws
-from advisor.core.estimator.posterior import NORMAL, Posterior
-from advisor.core.estimator.terms import Terms
+from advisor.core.estimator.process.curves import SPARE_NORMAL, Curves
 from advisor.core.mixture import Floats
 
 # In ln(velocity), with heavy tails: a survey is often off by a factor of two in grain size.
-SURVEY_SPREAD = 0.25
+_SURVEY_SPREAD = 0.25
 _SURVEY_TAILS = 4.0
 # No law is exact, and its error grows with the distance from the data to the minimum.
 _LAW_ERROR = 0.008
@@ -29,32 +27,21 @@ def log_minima(grid_m_s: Floats, curves: Floats) -> Floats:
     return minima
 
 
-def law_error(slowest_m_s: float, log_critical: Floats | float) -> Floats:
-    distance = np.maximum(np.log(slowest_m_s) - log_critical, 0.0)
-    error: Floats = _LAW_ERROR + _LAW_ERROR_PER_DISTANCE * np.minimum(distance, 1.0)
-    return error
-
-
 def survey_weights(log_critical: Floats, handbook_m_s: float) -> Floats:
-    misses = (log_critical - np.log(handbook_m_s)) / SURVEY_SPREAD
+    misses = (log_critical - np.log(handbook_m_s)) / _SURVEY_SPREAD
     weights: Floats = (1 + misses**2 / _SURVEY_TAILS) ** (-(_SURVEY_TAILS + 1) / 2)
     weights /= weights.sum()
     return weights
 
 
 def critical_interval(
-    posterior: Posterior, terms: Terms, rows: Floats, handbook_m_s: float
+    curves: Curves, rows: Floats, slowest_m_s: float, handbook_m_s: float
 ) -> Interval:
-    """For the contents whose terms on the grid are `rows`."""
-    minima = log_minima(terms.grid_m_s, posterior.gradients(terms, terms.grid_m_s, rows))
-    minima = np.sort(
-        minima + NORMAL[:, -1] * law_error(posterior.design.velocity_range_m_s[0], minima)
-    )
+    """For the contents whose terms on the grid are `rows`. The data go down to `slowest_m_s`."""
+    grid_m_s = curves.terms.grid_m_s
+    minima = log_minima(grid_m_s, curves.gradients(grid_m_s, rows))
+    distance = np.clip(np.log(slowest_m_s) - minima, 0.0, 1.0)
+    minima = np.sort(minima + SPARE_NORMAL * (_LAW_ERROR + _LAW_ERROR_PER_DISTANCE * distance))
     weights = survey_weights(minima, handbook_m_s)
     points = np.interp((0.05, 0.5, 0.95), np.cumsum(weights) - weights / 2, minima)
     return Interval(*np.exp(points).tolist())
-
-
-def chance_of_minimum(posterior: Posterior) -> float:
-    """That the soil settles, and is no mud with a yield stress."""
-    return float(laws.HAS_MINIMUM[posterior.law].mean())

@@ -1,0 +1,135 @@
+"""One fit, read out for the line as it is now stated."""
+
+import math
+from functools import cached_property, partial
+
+import numpy as np
+
+from advisor.core.belief import Departure, Resistance
+from advisor.core.estimator.blocks import Block
+from advisor.core.estimator.estimate import estimate_of
+from advisor.core.estimator.model import Friction, Model, Start
+from advisor.core.estimator.process.curves import Curves
+from advisor.core.estimator.process.fit import Fit
+from advisor.core.estimator.stated_line import StatedLine
+from advisor.core.estimator.window import Window
+from advisor.core.mixture import Floats
+from advisor.core.transport import Line
+from advisor.physics.friction import GRAVITY_M_S2
+from advisor.types.insight import Forecast
+
+_LENGTH_WORTH_TELLING = 0.05
+# Within minutes the soil and the timing move the gradient by about this share.
+_WANDER = 0.008
+
+
+class LearntLine:
+    """`held_levels` has a row for each stretch of the whole line, if that holds solids."""
+
+    def __init__(
+        self,
+        model: Model,
+        fitted: Fit,
+        window: Window,
+        held_levels: Floats | None,
+        *,
+        contradicted: bool,
+    ) -> None:
+        self.model, self.fitted, self.held_levels = model, fitted, held_levels
+        self.latest = window.blocks[-1]
+        self.dug_s = self.latest.dug_s
+        self.usual_levels = window.usual_levels()
+        self.estimate = estimate_of(model, fitted, self.usual_levels, held_levels)
+        route, blocks = model.layout.friction_route, window.blocks
+        row = next((i for i in reversed(range(len(blocks))) if blocks[i].route == route), None)
+        log_scale = 0.0 if row is None else float(fitted.next_guess.log_scale[row])
+        self._log_length = 0.0 if row is None else float(fitted.log_length[row])
+        # Another length, stated since that block, is new pipe or makes up for pipe unstated.
+        length_m = model.layout.measured.length_m
+        restated = 0.0 if row is None else math.log(blocks[row].length_m / length_m)
+        makes_up = contradicted or abs(log_scale + restated) < abs(log_scale)
+        self._log_length += restated * makes_up
+        self.log_scale = log_scale + restated * makes_up
+        """ln of the line's real resistance over that of its stated length."""
+
+    @property
+    def next_start(self) -> Start:
+        estimate = self.estimate
+        return Start(self.fitted.next_guess, estimate.deposit_m_s, estimate.deposit_top_m_s)
+
+    @property
+    def deposit_top_m_s(self) -> float:
+        """How high the deposit limit may be, given the velocities at which the line ran clean."""
+        return self.estimate.deposit_top_m_s * self.fitted.deposit_top_share
+
+    @property
+    def implied_length_m(self) -> float | None:
+        layout, fitted = self.model.layout, self.fitted
+        log_length = self._log_length
+        more_m = layout.measured.length_m * math.expm1(log_length)
+        worth_telling = abs(more_m) > _LENGTH_WORTH_TELLING * layout.whole.length_m
+        sure = abs(log_length) > 1.5 * float(fitted.log_scale.std())
+        if layout.fixed_span or not (worth_telling and sure):
+            return None
+        return float(round(layout.whole.length_m + more_m, -1))
+
+    @cached_property
+    def resistance(self) -> Resistance:
+        whole = Friction(self.model, self.fitted, self.model.layout.whole, self.log_scale)
+        measured = self._measured
+        usual_m = partial(measured.read, measured.on_grid(self.usual_levels))
+        # Sand that the density meter misses would pass for more pipe, if this followed it up.
+        before = min(math.exp(self._earlier_log_scale - self.log_scale), 1.0)
+        return Resistance(whole, usual_m, lambda velocity_m_s: before * measured(velocity_m_s, 0.0))
+
+    @cached_property
+    def _earlier_log_scale(self) -> float:
+        log_scales = self.fitted.next_guess.log_scale
+        return self.log_scale + float(log_scales[self.fitted.earlier_row] - log_scales[-1])
+
+    @cached_property
+    def _measured(self) -> Friction:
+        return Friction(self.model, self.fitted, self.model.layout.measured, self.log_scale)
+
+    @cached_property
+    def pascals_per_gradient(self) -> float:
+        """Over the measured run."""
+        settings, run = self.model.settings, self.model.layout.measured
+        return settings.water.density_kg_m3 * GRAVITY_M_S2 * run.length_m
+
+    def forecast(self, block: Block) -> tuple[Forecast, Departure]:
+        """What was expected of a block that the fit has not seen, and how far above that it is."""
+        expected, surprise = self._against(block, self.fitted.present, self.log_scale)
+        by_durand = self.model.handbook.gradient(block.velocity_m_s, block.concentration)
+        pascals = [self.pascals_per_gradient * g for g in (block.gradient, expected, by_durand)]
+        return Forecast(block.velocity_m_s, block.concentration, *pascals), surprise
+
+    def departure(self, block: Block) -> Departure:
+        """Against the soil and line of some minutes ago, which cannot have taken in a new bed."""
+        return self._against(block, self.fitted.earlier, self._earlier_log_scale)[1]
+
+    def _against(self, block: Block, curves: Curves, log_scale: float) -> tuple[float, Departure]:
+        velocity_m_s, row = np.array([block.likely_velocity_m_s]), self.model.row(block)
+        draws = curves.gradients(velocity_m_s, row[None])[0] * np.exp(self.fitted.log_scale)
+        draws *= math.exp(log_scale - float(self.fitted.log_scale.mean()))
+        expected = max(float(draws.mean()), 1e-6)
+        noise = block.variance * self.fitted.next_guess.noise_scale
+        spread = math.sqrt(noise + float(draws.var()) + (_WANDER * expected) ** 2)
+        miss = block.gradient - expected
+        return expected, Departure(miss / expected, miss / spread)
+
+    def hold_against(self, stated: StatedLine, line: Line) -> None:
+        """Let this sample's pressure judge a stated change, if it can."""
+        if line.friction_m is None or line.velocity is None or line.inlet is None:
+            return
+        run, velocity_m_s = line.layout.measured, line.velocity.quick
+        concentration = line.contents.mean(run.start_m, run.end_m) or line.inlet.concentration
+        heaviness = 1 + self.model.settings.relative_density * concentration
+        old_friction_m = line.friction_m + heaviness * (run.rise_m - stated.rise_m)
+        per_m = 1 / (run.length_m * math.exp(self.log_scale))
+        full, water = (self._measured(velocity_m_s, c) * per_m for c in (concentration, 0.0))
+        # Pipe that the known contents have not reached may hold only water.
+        least = water + (full - water) * min(line.known_m / run.end_m, 1.0)
+        handbook = self.model.handbook.gradient(velocity_m_s, concentration)
+        gradients = (line.friction_m / run.length_m, old_friction_m / stated.length_m)
+        stated.judge(*gradients, (least, full), handbook, line.step_s)

@@ -1,0 +1,1 @@
+"""The Gaussian process of the line's resistance. Start at `fit.py`."""

@@ -1,0 +1,48 @@
+"""Says when the cutter has met a soil unlike any that is expected back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from advisor.core.belief import SoilVerdict
+from advisor.core.estimator.blocks import BLOCK_S
+from advisor.core.estimator.process.fit import Fit
+
+# Less than this is the face's ordinary variation: of the settling term, and of the whole gradient.
+_WORTH_TELLING = (0.25, 0.035)
+_SURE = 0.9
+# A change is placed a few blocks earlier or later from one fit to the next.
+_SAME_CHANGE_BLOCKS = 12
+# Before this many blocks there is no soil to tell a new one from.
+_FEWEST_BLOCKS_BEFORE = 8
+
+
+@dataclass
+class SoilNews:
+    """`verdict` waits for the next sample to take it. `told_until` is a block's number."""
+
+    verdict: SoilVerdict | None = None
+    told_until: int = -1
+    is_changing: bool = False
+
+    def review(self, fitted: Fit, soil_memory_s: float) -> None:
+        table = fitted.table
+        transit_s = (table.newest_m[-1] - table.oldest_m[-1]) / table.velocity_m_s[-1]
+        newest = table.number[-1] - transit_s / BLOCK_S - _SAME_CHANGE_BLOCKS
+        changes = fitted.next_guess.changes
+        fronts = [change for change in changes if change.kind != "line" and change.number > newest]
+        self.is_changing = sum(change.share for change in fronts) > 0.5
+        fronts = [change for change in fronts if change.number > self.told_until]
+        if sum(change.share for change in fronts) < _SURE:
+            return
+        first = min(change.number for change in fronts)
+        since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)
+        before = table.digging & (table.number < first - 1) & (table.dug_s > since_s)
+        if before.sum() < _FEWEST_BLOCKS_BEFORE or not table.digging[-1]:
+            return
+        known, now = fitted.hardness[:-1][before], float(fitted.hardness[-2])
+        nearest = min(max(now, float(known.min())), float(known.max()))
+        least = max(_WORTH_TELLING[0] * min(now, nearest), _WORTH_TELLING[1] * table.gradient[-1])
+        if abs(now - nearest) > least:
+            self.verdict = "coarser" if now > nearest else "finer"
+            self.told_until = int(table.number[-1]) + _SAME_CHANGE_BLOCKS
