@@ -57,6 +57,18 @@ def test_samples_up_to_a_minute_apart_give_advice(period_s):
     assert voyage.false_alarms == []
 
 
+@pytest.mark.parametrize("period_s", [30, 60])
+@pytest.mark.parametrize("seed", [0, 2, 7])
+def test_a_flushed_stop_is_quiet_with_slow_samples(period_s, seed):
+    plain = scenario("clean-stop", seed)
+    stop, meters = (
+        replace(plain.events[0], at_s=1200 + 8 * seed),
+        replace(plain.meters, period_s=period_s),
+    )
+    voyage = sail(replace(plain, events=(stop,), meters=meters), until_s=2400)
+    assert ("stopped" in voyage.values("status"), voyage.raised) == (True, [])
+
+
 @pytest.mark.parametrize("step_s", [60, 120])
 def test_slow_samples_still_raise_and_clear_the_alarms(step_s):
     played = play(3000, lambda s: at(s, 1.9) if 1200 <= s < 1800 else {}, step_s)

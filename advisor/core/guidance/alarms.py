@@ -112,7 +112,7 @@ class Alarms:
         active: dict[Alarm, bool] = {}
         for key, state in self.states.items():
             present = conditions.get(key)
-            if 0 < state.shelved_until_s <= now_s:
+            if state.shelved_until_s and state.shelved_until_s <= now_s:
                 state.lift_shelf()
             if not (present or state.active or state.differs_since_s is not None):
                 continue
@@ -127,7 +127,7 @@ class Alarms:
             if state.active:
                 active[alarm] = active.get(alarm, False) or present is not None
         self.active = tuple(active)
-        return tuple(alarm for alarm, judged in active.items() if not judged)
+        return tuple(alarm for alarm, judged in active.items() if not judged) if active else ()
 
     def skip_delay(self, alarm: Alarm) -> None:
         """Its cause was removed by hand, so it need not wait to clear."""

@@ -14,7 +14,9 @@ TOO_SLOW: tuple[Alarm, ...] = ("below_deposit", "bed_building", "plug_risk")
 FLOW_ALARMS: tuple[Alarm, ...] = (*TOO_SLOW, "limit_below_deposit")
 
 _METER_KEYS = {meter: key_of("meter_fault", meter) for meter in get_args(MeterName)}
-_GAUGE_ALARMS: tuple[Alarm, ...] = ("pressure_high", "suction_low")
+_ALL_WELL: dict[str, bool | None] = dict.fromkeys(
+    (*_METER_KEYS.values(), "pressure_high", "suction_low", "plc_lost"), False
+)
 _LASTING_ZERO_S = 10.0
 
 
@@ -23,16 +25,15 @@ def of_equipment(readings: Readings, line: Line, limits: Limits) -> dict[str, bo
     if readings.unusable:
         plc_lost = readings.unusable in ("plc_silent", "heartbeat_stopped")
         return {"plc_lost": plc_lost or None}
-    conditions: dict[str, bool | None] = {
-        key: meter in readings.broken for meter, key in _METER_KEYS.items()
-    }
+    conditions = _ALL_WELL.copy()
+    for meter in readings.broken:
+        conditions[_METER_KEYS[meter]] = True
     if line.velocity_drops_out and "velocity" not in readings.out_of_service:
         conditions[_METER_KEYS["velocity"]] = True
     elif readings.reads_backward and line.flow == "stopped":
         conditions[_METER_KEYS["velocity"]] = None
-    for alarm in _GAUGE_ALARMS:
-        conditions[alarm] = alarm in limits.alarms or (None if alarm in limits.unread else False)
-    conditions["plc_lost"] = False
+    for alarm in (*limits.unread, *limits.alarms):
+        conditions[alarm] = alarm in limits.alarms or None
     conditions["meter_fault"] = not readings.route_known
     conditions["meters_disagree"] = _meters_disagree(readings, line)
     return conditions

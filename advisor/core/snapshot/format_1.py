@@ -68,10 +68,16 @@ def _meters(old: Json) -> Json:
 
 
 def _transport(old: Json) -> Json:
+    solids = {
+        "seen_at_m": old["line"]["solids_at_m"],
+        "doubted_at_m": old["line"]["blind_at_m"],
+        "may_flow": old["flowed_s"] is not None,
+        "density_read_s": old["velocity_read_s"],
+    }
     return (
         _picked(old, "plausibility velocity_read_s flowed_s paused_s unseen")
-        | _picked(old["line"], "contents density solids_at_m blind_at_m concentration")
-        | {"may_flow": old["flowed_s"] is not None, "density_read_s": old["velocity_read_s"]}
+        | _picked(old["line"], "contents density concentration")
+        | {"solids": solids}
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from advisor.core.transport.clear_water import TRACE, is_clear_water, zero_reach
+from advisor.core.transport.trend import SPIKE_S
 from advisor.types.settings import Settings
 
 _SMOOTHING_S = 8.0
@@ -41,9 +42,12 @@ class DensityMeter:
             *(self.recent[-2:] if self.recent and not first else [concentration] * 2),
             concentration,
         ]
-        entering += (sorted(self.recent)[1] - entering) * (1 - math.exp(-step_s / _SMOOTHING_S))
+        middle = sorted(self.recent)[1]
+        believed = concentration if step_s > SPIKE_S else middle
+        entering += (believed - entering) * (1 - math.exp(-step_s / _SMOOTHING_S))
         self.entering = entering
-        self.peak = max(entering, self.peak * math.exp(-step_s / _PEAK_DECAY_S))
+        lasting = middle if step_s > SPIKE_S else entering
+        self.peak = max(lasting, self.peak * math.exp(-step_s / _PEAK_DECAY_S))
         clear = entering < TRACE and concentration < 3 * TRACE
         before, self.latest = self.latest, 0.0 if clear else min(max(concentration, 0.0), _DENSEST)
         return self.latest if first else (before + self.latest) / 2

@@ -14,6 +14,7 @@ from advisor.core.transport.contents import LONGEST_REACH, Contents
 from advisor.core.transport.density import DensityMeter
 from advisor.core.transport.line import Flow, Inlet, Line
 from advisor.core.transport.plausibility import Plausibility, SmoothPipe, is_steady
+from advisor.core.transport.solids import Solids
 from advisor.core.transport.stops import StopCheck
 from advisor.core.transport.trend import Trend, followed
 from advisor.physics.friction import GRAVITY_M_S2
@@ -25,11 +26,6 @@ _BRIDGED_SHARE = 0.1
 _LOOKING_BACK_M = 1400.0
 # In a shorter pause nobody adds pipe or moves the dredger.
 _LONG_PAUSE_S = 120.0
-# In a shorter time unseen, a cutter that was up cannot have begun to dig.
-_UNSEEN_S = 45.0
-# Beyond any meter's zero error, for so many samples on end, a standing line's meter reads solids.
-_SURELY_SOLIDS = 0.045
-_SOLID_SAMPLES = 3
 # As multiples of clear water in a smooth pipe. A slow mixture takes several times as much.
 _LIKE_WATER = (0.5, 1.5)
 _COMING_UP_S = 120.0
@@ -40,15 +36,12 @@ _ZERO_JUMP = 0.005
 
 @dataclass
 class TransportState:
-    """Solids passed the meter last at odometer `solids_at_m`, or may have at `blind_at_m`."""
-
     contents: Contents = field(default_factory=Contents)
     density: DensityMeter = field(default_factory=DensityMeter)
     plausibility: Plausibility = field(default_factory=Plausibility)
     velocity: Trend | None = None
     pressure: Trend | None = None
-    solids_at_m: float | None = None
-    blind_at_m: float | None = None
+    solids: Solids = field(default_factory=Solids)
     density_age_s: float = 0.0
     concentration: float | None = None
     velocity_read_s: float | None = None
@@ -58,10 +51,6 @@ class TransportState:
     """When that stop or gap began; None if it cannot be told."""
     unseen: bool = False
     """The velocity was not read for part of that time."""
-    may_flow: bool = False
-    """It has not been seen to stand since it last flowed."""
-    density_read_s: float | None = None
-    solid_samples: int = 0
     resumed_s: float = 0.0
     pressure_read_s: float = 0.0
     before_gap: tuple[Trend | None, Trend | None] = (None, None)
@@ -73,10 +62,10 @@ SCHEMA = Schema(
     "transport",
     TransportState,
     facts=(
-        *("contents", "solids_at_m", "blind_at_m", "plausibility.misfit"),
+        *("contents", "solids", "plausibility.misfit"),
         *("plausibility.agreed_m_s", "plausibility.agreed_pa"),
         *("density.zero", "density.zeros", "density.peak"),
-        *("velocity_read_s", "flowed_s", "paused_s", "unseen", "may_flow", "density_read_s"),
+        *("velocity_read_s", "flowed_s", "paused_s", "unseen"),
     ),
 )
 
@@ -105,12 +94,15 @@ class Transport:
     def advance(self, readings: Readings, belief: Belief, last: Feedback) -> Line:
         state, now_s, velocity_m_s = self.state, readings.now_s, readings.velocity_m_s
         if last.solids_stay:
-            self._settle()
+            state.solids.settle(state.contents.odometer_m, self.layout.whole.end_m)
         read_s = state.velocity_read_s
         gap = read_s is not None and now_s - read_s > readings.bridge_s
         if gap:
             self._lose_sight(read_s)
-        self._watch_inlet(readings)
+        entering = None
+        if readings.density_kg_m3 is not None:
+            entering = self._settings.concentration(readings.density_kg_m3) - state.density.zero
+        state.solids.watch_inlet(readings, entering, state.contents.odometer_m)
         if velocity_m_s is None and not self._runs_back(readings):
             return self._line("unread", interrupted=gap)
         if velocity_m_s is None or velocity_m_s < STOPPED_M_S:
@@ -140,7 +132,7 @@ class Transport:
 
     def restart(self) -> None:
         self._lose_sight(None)
-        self.state.density_read_s = None
+        self.state.solids.density_read_s = None
         self.state.stop.forget()
 
     def reconfigure(self, settings: Settings, layout: Layout) -> None:
@@ -151,12 +143,12 @@ class Transport:
             self._lose_contents()
             state.density = DensityMeter()
         if other_bore:
-            state.solids_at_m = state.blind_at_m = None
+            state.solids.forget()
         if layout.whole != old_layout.whole or layout.route != old_layout.route:
             same_route = layout.route == old_layout.route
             state.contents.keep_only(old_layout.whole.end_m if same_route else layout.valve_m)
             if self._doubt_left_m() == 0:
-                state.solids_at_m = state.blind_at_m = None
+                state.solids.forget()
         if not layout.measures_as(old_layout):
             state.plausibility = Plausibility()
         self._use(settings, layout)
@@ -165,7 +157,6 @@ class Transport:
         self, flow: Flow, step_s: float = 0.0, friction_m: float | None = None, **happened: Any
     ) -> Line:
         state, layout, density = self.state, self.layout, self.state.density
-        solids_left_m = self._left_m(state.solids_at_m)
         blind = density.entering is None
         return Line(
             layout,
@@ -176,8 +167,7 @@ class Transport:
             state.pressure,
             None if blind else Inlet(density.latest, density.peak, density.reads_water),
             state.concentration,
-            solids_left_m,
-            max(solids_left_m, self._left_m(state.blind_at_m)),
+            *self._left_m(),
             friction_m,
             "booster_pressure_missing" if layout.booster_unmeasured else state.plausibility.misfit,
             density.zero_is_off(self._settings),
@@ -186,20 +176,6 @@ class Transport:
             velocity_drops_out=state.stop.meter_drops_out,
             **happened,
         )
-
-    def _watch_inlet(self, readings: Readings) -> None:
-        """Note solids that are seen, or may be missed, while the flow is not being followed."""
-        state, density_kg_m3 = self.state, readings.density_kg_m3
-        read_s, unseen_s = state.density_read_s, max(_UNSEEN_S, readings.bridge_s)
-        if state.may_flow and (read_s is None or readings.now_s - read_s > unseen_s):
-            self._doubt()
-        if density_kg_m3 is None:
-            return
-        state.density_read_s = readings.now_s
-        concentration = self._settings.concentration(density_kg_m3) - state.density.zero
-        state.solid_samples = state.solid_samples + 1 if concentration > _SURELY_SOLIDS else 0
-        if state.solid_samples >= _SOLID_SAMPLES:
-            state.solids_at_m = state.contents.odometer_m
 
     def _runs_back(self, readings: Readings) -> bool:
         """A broken wire also reads below the range, but then the pressure stays up."""
@@ -217,7 +193,7 @@ class Transport:
         if not state.stop.believes(readings):
             return self._line("stopped", interrupted=gap, stop_doubted_s=now_s - state.stop.read_s)
         with_solids = self._doubt_left_m() > 0
-        state.velocity_read_s, state.may_flow, state.before_gap = now_s, False, (None, None)
+        state.velocity_read_s, state.solids.may_flow, state.before_gap = now_s, False, (None, None)
         state.plausibility.agreed_m_s = None
         self._lose_contents()
         self._pause(now_s)
@@ -241,7 +217,7 @@ class Transport:
     def _resume(self, now_s: float) -> tuple[float, bool]:
         """The time of flow since the last usable sample, and whether a long pause ends here."""
         state = self.state
-        flowed_s, state.flowed_s, state.may_flow = state.flowed_s, now_s, True
+        flowed_s, state.flowed_s, state.solids.may_flow = state.flowed_s, now_s, True
         if flowed_s is not None:
             return now_s - flowed_s, False
         long_pause = state.paused_s is None or now_s - state.paused_s > _LONG_PAUSE_S
@@ -263,7 +239,7 @@ class Transport:
 
     def _seems_clear(self, now_s: float, velocity: Trend, friction_m: float | None) -> bool:
         state, layout = self.state, self.layout
-        if self._left_m(state.solids_at_m) or not state.density.reads_water:
+        if not state.density.reads_water or self._left_m()[0]:
             return False
         if now_s - state.resumed_s < _COMING_UP_S:
             return True
@@ -297,7 +273,7 @@ class Transport:
             if water_m := density.check_zero(density_kg_m3, step_s, step_m, settings):
                 contents.wash(water_m)
             if not density.reads_water:
-                state.solids_at_m = contents.odometer_m
+                state.solids.seen_at_m = contents.odometer_m
         elif density.entering is not None and state.density_age_s <= readings.bridge_s:
             contents.push(step_m, density.latest)
         elif (
@@ -354,29 +330,22 @@ class Transport:
     def _lose_contents(self) -> None:
         """After a stop or a gap. Solids that were anywhere in the line may now lie anywhere."""
         state = self.state
-        self._settle()
+        state.solids.settle(state.contents.odometer_m, self.layout.whole.end_m)
         if self._doubt_left_m() > 0:
             self._doubt()
         state.contents.lose()
         state.density.lose()
         state.velocity = state.pressure = state.concentration = None
 
-    def _settle(self) -> None:
-        """Solids that are in the line stay there, so it is no nearer to clear."""
-        if self._left_m(self.state.solids_at_m) > 0:
-            self.state.solids_at_m = self.state.contents.odometer_m
-
     def _doubt(self) -> None:
         """Solids may be entering unseen."""
-        self.state.blind_at_m = self.state.contents.odometer_m
+        self.state.solids.doubted_at_m = self.state.contents.odometer_m
 
     def _doubt_left_m(self) -> float:
-        return max(self._left_m(self.state.solids_at_m), self._left_m(self.state.blind_at_m))
+        return self._left_m()[1]
 
-    def _left_m(self, entered_at_m: float | None) -> float:
-        if entered_at_m is None:
-            return 0.0
-        return max(0.0, entered_at_m + self.layout.whole.end_m - self.state.contents.odometer_m)
+    def _left_m(self) -> tuple[float, float]:
+        return self.state.solids.left_m(self.state.contents.odometer_m, self.layout.whole.end_m)
 
 
 def _densities_of(settings: Settings) -> tuple[float, float]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 QUICK_S = 12.0
 _SLOW_S = 120.0
-# Between samples further apart than this, waiting for a second opinion would cost too long.
-_SPIKE_S = 20.0
+SPIKE_S = 20.0
+"""Between samples further apart than this, waiting for a second opinion would cost too long."""
 
 
 class Trend(NamedTuple):
@@ -28,7 +28,7 @@ def followed(trend: Trend | None, value: float, step_s: float) -> Trend:
         return Trend.steady(value)
     quick, slow, latest, before, _ = trend
     middle = max(min(before, latest), min(max(before, latest), value))
-    if step_s > _SPIKE_S:
+    if step_s > SPIKE_S:
         middle = value
     change = (middle - quick) * (1 - math.exp(-step_s / QUICK_S))
     slow += (middle - slow) * (1 - math.exp(-step_s / _SLOW_S))
