@@ -20,7 +20,12 @@ class Misfit(NamedTuple):
 
 
 class Exchange(ABC):
-    """`hear` gives the reply's frame, fit for pymodbus, once it has come whole."""
+    """`hear` gives the reply's frame, fit for pymodbus, once it has come whole.
+
+    A two-wire adapter hears its own request, which at some addresses is a well-formed reply.
+    A converter passes that on in either framing. pymodbus's `handle_local_echo` is no help: where
+    there is no echo, it swallows the start of a reply that comes byte by byte.
+    """
 
     def __init__(self, request: bytes) -> None:
         self._request = request
@@ -36,6 +41,9 @@ class Exchange(ABC):
             return self._misfit_of(frames[-1]) or Misfit("its content is malformed")
         return self._garbled()
 
+    def _after_echo(self) -> bytes:
+        return self._heard.rpartition(self._request)[2]
+
     @abstractmethod
     def _frames(self) -> Iterator[bytes]: ...
 
@@ -47,11 +55,7 @@ class Exchange(ABC):
 
 
 class RtuExchange(Exchange):
-    """A two-wire adapter hears its own request, which at some addresses is a well-formed reply.
-
-    pymodbus's `handle_local_echo` is no help: where there is no echo, it swallows the start of a
-    reply that comes byte by byte.
-    """
+    """A frame is device id, function, data and checksum. Anything may come before it."""
 
     def _frames(self) -> Iterator[bytes]:
         data = self._after_echo()
@@ -76,15 +80,12 @@ class RtuExchange(Exchange):
             return Misfit("it is cut short or its checksum is wrong: check baud, parity and wiring")
         return None
 
-    def _after_echo(self) -> bytes:
-        return self._heard.rpartition(self._request)[2]
-
 
 class TcpExchange(Exchange):
     """A frame is transaction id (2 bytes), protocol (2), length (2), device id, function, data."""
 
     def _frames(self) -> Iterator[bytes]:
-        data = self._heard
+        data = self._after_echo()
         while len(data) >= 9 and data[2:4] == b"\0\0":
             if data[7] & _EXCEPTION:
                 # An exception is always as long as this, whatever length its device states.
@@ -104,7 +105,7 @@ class TcpExchange(Exchange):
         return _misaddressed(self._request[6:], frame[6:])
 
     def _garbled(self) -> Misfit | None:
-        if self._heard:
+        if self._after_echo():
             return Misfit("it is no whole Modbus TCP frame: check the port and `framing`")
         return None
 

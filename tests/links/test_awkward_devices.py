@@ -59,8 +59,9 @@ async def test_these_are_read_rightly_with_no_key(habits, tmp_path):
         await assert_read_rightly(tmp_path, table(link))
 
 
-async def test_an_echo_with_no_device_behind_it_is_no_measurement(tmp_path):
-    with awkward("echo", "mute") as link:
+@pytest.mark.parametrize("echo", ["echo", "converter-echo"])
+async def test_an_echo_with_no_device_behind_it_is_no_measurement(echo, tmp_path):
+    with awkward(echo, "mute") as link:
         heard, health = await run(tmp_path, table(link), lambda heard: len(heard) > 2)
     assert {each["status"] for each in heard} == {"no_data"} and health.code == "no_answer"
 
@@ -72,6 +73,7 @@ async def test_an_echo_with_no_device_behind_it_is_no_measurement(tmp_path):
         ("needs-pause", {"pause_s": 0.1}),
         ("needs-warm-up", {"settle_s": 2}),
         ("other-unit", {"device_id": 255}),
+        ("rtu-over-tcp converter-echo", {"framing": "rtu"}),
         ("rtu-over-tcp needs-pause", {"framing": "rtu", "pause_s": 0.1}),
     ],
 )

@@ -55,6 +55,8 @@ def on_network(*habits, heard=None):
                 while request := self.request.recv(300):
                     if heard is not None:
                         heard.append(request)
+                    if "converter-echo" in habits:
+                        self.request.send(request)
                     understood = len(request) == (8 if rtu else 12) and "mute" not in habits
                     if understood and time.monotonic() >= listens_s:
                         listens_s = time.monotonic() + (0.05 if "needs-pause" in habits else 0)
