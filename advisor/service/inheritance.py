@@ -28,6 +28,7 @@ class Inheritance:
         self._began_s = began_s
         self._inherited = 0.0
         self._steps = 0
+        self._folders_seen: set[tuple[int, int]] = set()
         self._recent: deque[Sample] = deque(maxlen=RECENT_SAMPLES)
 
     def count(self, sample: Sample) -> None:
@@ -44,7 +45,10 @@ class Inheritance:
 
         Either way, the numbers go on above the folder's.
         """
-        young = now_s - self._began_s < YOUNG_S
+        folder = visit.identity.st_dev, visit.identity.st_ino
+        # A folder that was only away holds this run's own past, which is no news.
+        young = now_s - self._began_s < YOUNG_S and folder not in self._folders_seen
+        self._folders_seen.add(folder)
         ours = self._inherited if young else max(self._inherited, self.number)
         # Room is left for this run's steps, which may still wait for the database.
         self.number = max(self.number, visit.last_number + self._steps)

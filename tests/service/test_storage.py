@@ -12,7 +12,7 @@ from advisor.service import keeper, scribe
 from advisor.service.clock import Clock
 from advisor.service.directory import DirectoryInUseError
 from advisor.site import load_site
-from advisor.types.events import ChangeLength, ChangeSoil, ForgetModel
+from advisor.types.events import ChangeLength, ChangeSoil, ForgetModel, TakeOutOfService
 from drivers.reading import Reading
 from drivers.sealed import KEPT_DAMAGED, read_sealed, write_sealed
 from tests.support.processes import cli
@@ -266,3 +266,25 @@ async def test_storage_that_comes_late_is_read_before_it_is_written(site, meanwh
     shutil.rmtree(state / "record")
     (state / "model.json").unlink()
     assert (await after_restart(site))[0] == (True, True)
+
+
+async def test_a_disk_that_was_only_away_takes_nothing_back(site, monkeypatch):
+    monkeypatch.setattr(scribe, "LOOK_S", 0.0)
+    monkeypatch.setattr(scribe, "RETRY_S", 0.0)
+    state = site.parent / "state"
+    disk = state.rename(site.parent / "disk")
+    state.symlink_to(disk)
+    async with rigged(site) as rig:
+        await rig.advance(30)
+        assert await rig.service.submit(ChangeLength(length_m=1520))
+        state.unlink()
+        state.symlink_to("nowhere")
+        assert not await rig.service.submit(TakeOutOfService(meter="density", duration_s=3600))
+        await rig.advance(30)
+        state.unlink()
+        state.symlink_to(disk)
+        for _ in range(2000):
+            if (await rig.advance()) and rig.part("storage").ok:
+                break
+        assert rig.part("storage").ok
+        assert (await rig.advance())["signal_faults"] == ["density:out_of_service"]
