@@ -13,8 +13,8 @@ _WORTH_TELLING = (0.25, 0.035)
 _SURE = 0.9
 # A change is placed a few blocks earlier or later from one fit to the next.
 _SAME_CHANGE_BLOCKS = 12
-# Before this many blocks there is no soil to tell a new one from.
-_FEWEST_BLOCKS_BEFORE = 8
+# It takes so many blocks to know a soil, and how noisy the meters are.
+_FEWEST_BLOCKS_BEFORE = 24
 
 
 @dataclass
