@@ -20,6 +20,14 @@ def dipped(velocity_m_s, concentration):
     return durand(velocity_m_s, concentration) * (1 - dip)
 
 
+def test_the_stored_modes_are_those_of_scikit_learns_kernel():
+    stored, fresh = (
+        modes[::10].reshape(-1, matern.MODE_COUNT)
+        for modes in (matern.stored(), matern.worked_out())
+    )
+    assert np.abs(stored @ stored.T - fresh @ fresh.T).max() < 1e-4
+
+
 def test_the_process_is_scikit_learns_regressor_with_its_matern_kernel_on_raw_points():
     rig = Rig(law=dipped, noise=0.01)
     for level in (4, 6, 8, 5):

@@ -40,9 +40,17 @@ class Model:
         self.terms = Terms(settings)
         self.handbook = Handbook(settings, layout)
         self._rows: dict[int, Floats] = {}
+        self._rows_by_level: dict[Run, Floats] = {}
 
     def rows_on_grid(self, run: Run, levels: Floats) -> Floats:
-        return self.terms.on_grid(parts_of(run, levels))
+        """`levels` has a row for each stretch, or is one row for all."""
+        if levels.ndim > 1 and len(levels) > 1:
+            return self.terms.on_grid(parts_of(run, levels))
+        if run not in self._rows_by_level:
+            each = [self.terms.on_grid(parts_of(run, level)) for level in np.eye(len(LEVELS))]
+            self._rows_by_level[run] = np.array(each).reshape(len(LEVELS), -1)
+        rows: Floats = levels @ self._rows_by_level[run]
+        return rows.reshape(len(self.terms.grid_m_s), -1)
 
     @cached_property
     def typical_rows(self) -> Floats:

@@ -7,7 +7,7 @@ after which nothing of the kind shows are evidence that the limit lies lower.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.linalg.lapack import dtbtrs
 
 from advisor.core.estimator.blocks import BLOCK_S
 from advisor.core.estimator.process.design import Design
@@ -104,7 +104,10 @@ def _grown(table: Table, limits_m_s: Floats, growth_s: float) -> Floats:
     """The share of the bore that a bed would take in each block, a column for each limit."""
     short = np.maximum(1 - table.velocity_m_s[:, None] / limits_m_s, 0.0) * table.digging[:, None]
     kept = np.exp(-BLOCK_S / growth_s)
-    grown: Floats = lfilter([1 - kept], [1, -kept], short, axis=0, zi=kept * short[:1])[0]
+    # Each block keeps that share of the bed before it, and the first has its full bed.
+    short[1:] *= 1 - kept
+    lagging = np.tile([[1.0], [-kept]], len(table))
+    grown: Floats = dtbtrs(lagging, short, uplo="L")[0] if short.size else short
     return grown
 
 

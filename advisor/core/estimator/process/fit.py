@@ -21,6 +21,7 @@ _NOISE_TRUST = 12.0
 # One step of a linear model is good for about this change of ln(scale).
 _LONGEST_STEP = 0.5
 _LONGEST_REACH_STEP = 0.12
+_RULED_OUT = 0.002
 _MOST_STEPS = 4
 _EARLIER_S = 600.0
 _BED_RIVAL_BLOCKS = 90
@@ -73,7 +74,11 @@ def _step(table: Table, guess: Guess, terms: Terms, priors: Priors) -> Fit:
     design, explained, shown = _explained(table, guess, terms, priors)
     if shown.bed:
         bed.allow_for(design, shown.bed)
-    posterior = Posterior(design, laws.chances(priors.settles), LEEWAYS)
+    # A leeway that the blocks have ruled out is tried again in its turn.
+    tried = sorted({*(guess.leeways or range(len(LEEWAYS))), guess.turn % len(LEEWAYS)})
+    posterior = Posterior(design, laws.chances(priors.settles), tuple(LEEWAYS[i] for i in tried))
+    by_leeway = posterior.chances.sum(axis=1)
+    likely = tuple(tried[i] for i in np.argsort(-by_leeway) if by_leeway[i] > _RULED_OUT)
     shared, amplitudes, heavy_share = posterior.means
     soil = design.soil_of(shared)
     soil[:, SETTLING] = np.maximum(soil[:, SETTLING] + amplitudes.sum(), 0.0)
@@ -90,7 +95,7 @@ def _step(table: Table, guess: Guess, terms: Terms, priors: Priors) -> Fit:
     next_guess = _next_guess(posterior, guess, soil[:-1], tuple(explained))
     return Fit(
         table,
-        replace(next_guess, bed=shown.bed),
+        replace(next_guess, bed=shown.bed, leeways=likely),
         present,
         hardest,
         earlier,
@@ -164,7 +169,6 @@ def _next_guess(
         float(1 + design.fittings + d.FITTINGS_SPREAD * shared[0] + d.WALL_SPREAD * shared[1]),
         noise_scale=max(1.0, float(1.3 * squares + _NOISE_TRUST) / (len(clipped) + _NOISE_TRUST)),
         changes=found,
-        leeway=int(posterior.chances.sum(axis=1).argmax()),
         turn=last.turn + 1,
     )
 

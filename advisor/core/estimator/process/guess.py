@@ -61,7 +61,8 @@ class Guess:
     clear_factor: float
     noise_scale: float = 1.0
     changes: tuple[Change, ...] = ()
-    leeway: int = 0
+    leeways: tuple[int, ...] = ()
+    """Those that were worth their time, likeliest first."""
     turn: int = 0
     """Counts the fits, so that each searches another part of the past."""
     bed: Bed | None = None

@@ -2,12 +2,17 @@
 
 A sum of these modes with independent unit weights has the kernel's covariance (Nyström's method),
 so the process can be fitted as a linear model whose cost grows only in step with the window.
+
+The modes are those of scikit-learn's kernel. They are stored, because loading that library takes
+longer than hours of fits. After changing a constant here, call `store` to store them again.
 """
 
+from collections.abc import Callable
+from functools import cache
 from itertools import product
+from pathlib import Path
 
 import numpy as np
-from sklearn.gaussian_process.kernels import Matern
 
 from advisor.core.mixture import LEVELS, Floats
 
@@ -15,6 +20,7 @@ VELOCITY_SCALE = 0.6
 """In ln(velocity): a change of flow regime takes about a doubling of the velocity."""
 CONCENTRATION_SCALE = 0.15
 
+_STORED = Path(__file__).with_name("matern_modes.npy")
 _SURFACE_MODES = 32
 _LEVEL_MODES = 5
 MODE_COUNT = _SURFACE_MODES + _LEVEL_MODES
@@ -27,7 +33,7 @@ _WORKING_LOG_FROUDE = np.linspace(np.log(0.45), np.log(2.3), 14)
 _WORKING_LEVELS = np.linspace(0.02, 0.34, 9)
 
 
-def _modes(kernel: Matern, working: Floats, points: Floats, count: int) -> Floats:
+def _modes(kernel: Callable[..., Floats], working: Floats, points: Floats, count: int) -> Floats:
     variances, shapes = np.linalg.eigh(kernel(working))
     variances, shapes = variances[::-1][:count], shapes[:, ::-1][:, :count]
     # An eigenvector's sign is arbitrary, but the advice must be the same on every machine.
@@ -36,7 +42,9 @@ def _modes(kernel: Matern, working: Floats, points: Floats, count: int) -> Float
     return modes
 
 
-def _table() -> Floats:
+def worked_out() -> Floats:
+    from sklearn.gaussian_process.kernels import Matern
+
     surface = _modes(
         Matern([VELOCITY_SCALE, CONCENTRATION_SCALE], nu=2.5),
         np.array(list(product(_WORKING_LOG_FROUDE, _WORKING_LEVELS))),
@@ -48,7 +56,10 @@ def _table() -> Floats:
     return np.concatenate((surface, np.tile(alone, (len(_LOG_FROUDE), 1, 1))), axis=2)
 
 
-_TABLE = _table()
+@cache
+def stored() -> Floats:
+    modes: Floats = np.load(_STORED).astype(float)
+    return modes
 
 
 def modes_at(froude: Floats) -> Floats:
@@ -56,6 +67,10 @@ def modes_at(froude: Floats) -> Floats:
     position = (np.log(froude) - _LOG_FROUDE[0]) / (_LOG_FROUDE[1] - _LOG_FROUDE[0])
     position = np.minimum(np.maximum(position, 0), len(_LOG_FROUDE) - 1.000001)
     below = position.astype(int)
-    lower = _TABLE[below]
-    modes: Floats = lower + (position - below)[:, None, None] * (_TABLE[below + 1] - lower)
+    lower = stored()[below]
+    modes: Floats = lower + (position - below)[:, None, None] * (stored()[below + 1] - lower)
     return modes
+
+
+def store() -> None:
+    np.save(_STORED, worked_out().astype(np.float32))

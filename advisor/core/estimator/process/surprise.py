@@ -19,7 +19,10 @@ class Surprise:
         """`known` is a gradient that is likely to be there as well."""
         extra = design.weights * (0.0 if known is None else known)
         law = design.laws @ guess.law_weights * design.solids_size
-        shared = design.shared * LEEWAYS[guess.leeway].by_group[design.groups]
+        shared = (
+            design.shared
+            * LEEWAYS[guess.leeways[0] if guess.leeways else 0].by_group[design.groups]
+        )
         self._columns = np.column_stack(
             (shared, law, design.heavy * _HEAVY_SHARE_SPREAD, extra / 2)
         )
