@@ -8,7 +8,7 @@ from pathlib import Path
 from advisor.types.events import BedSeen, Event, SettingsEvent, parse_event, revised
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.logs.cells import UnclearError, name_key, split_unit
+from drivers.logs.cells import UnclearError, name_key, plain, split_unit
 from drivers.logs.day_order import check_year_last
 from drivers.logs.local_time import to_utc
 from drivers.logs.stamps import clock_text, day_text
@@ -33,9 +33,8 @@ _COLUMNS = {
 }
 _UNITS = {"length_m": "m", "boosters_m": "m", "d50_mm": "mm", "surveyed_m3": "m3"}
 _NUMBERS = ("length_m", "d50_mm", "surveyed_m3")
-_ANSWERS = dict.fromkeys(("yes", "y", "x", "true", "1", "是"), True)
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "否"), False)
-_THOUSANDS = re.compile(r"^([1-9]\d{0,2})[.,](\d{3})(?![\d.,eE])")
+_YES, _NO = ("yes", "y", "x", "true", "1", "是"), ("no", "n", "false", "0", "否")
+_THOUSANDS = re.compile(r"^([1-9]\d{0,2})[., '](\d{3})(?![\d.,eE])")
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +87,7 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
                 key: _amount(key, row[key], numbers[key][index]) for key in numbers.keys() & row
             }
             changes, settings = _in_a_possible_order(_changes(row, values, settings), settings)
-            seen = [BedSeen()] if _is_yes(row.get("bed_seen", "no")) else []
+            seen = _bed_seen(row.get("bed_seen", "no"))
         except InputError as error:
             raise InputError(f"{data.name}, line {data.line_numbers[index]}: {error}") from None
         for number, change in enumerate([*changes, *seen]):
@@ -114,7 +113,7 @@ def _columns(data: DataTable) -> dict[str, str]:
                 f"{data.name}: the columns {columns[key]!r} and {name!r} both mean `{key}`. "
                 "Keep one."
             )
-        given = data.units.get(name)
+        given = data.units.get(name, "").strip("-")
         if key in _UNITS and given and not unit_named(words_of(given), [_UNITS[key]]):
             raise InputError(f"{data.name}: {name} is in {given}. Give it in {_UNITS[key]}.")
         columns[key] = name
@@ -147,10 +146,11 @@ def _amount(key: str, text: str, value: float | None) -> float:
     return value
 
 
-def _is_yes(text: str) -> bool:
-    if (answer := _ANSWERS.get(text.casefold())) is None:
-        raise InputError(f"bed_seen is {text!r}. Write yes, or leave the cell empty.")
-    return answer
+def _bed_seen(text: str) -> list[BedSeen]:
+    """A column that is filled down with `no` must not take back a bed, so that has its own word."""
+    if (word := text.casefold()) not in (*_YES, *_NO, "withdrawn"):
+        raise InputError(f"bed_seen is {text!r}. Write yes or withdrawn, or leave the cell empty.")
+    return [] if word in _NO else [BedSeen(seen=word in _YES)]
 
 
 def _moments(data: DataTable, columns: dict[str, str], table: LogTable) -> list[float]:
@@ -216,7 +216,7 @@ def _changes(
 def _boosters(text: str, settings: Settings) -> list[dict[str, object]]:
     if text.casefold() == "none":
         return []
-    places = re.split(r"\s*[;+]\s*", text)
+    places = [_THOUSANDS.sub(r"\1\2", place) for place in re.split(r"\s*[;+]\s*", plain(text))]
     if not all(re.fullmatch(r"\d+(\.\d\d?)?", place) for place in places):
         raise InputError(
             f"boosters_m is {text!r}. Give every booster's place, as 1800+3200, or none."

@@ -22,7 +22,7 @@ def test_a_line_grows_gets_boosters_and_shrinks(tmp_path):
         tmp_path,
         "Date;Length (m);Boosters;Soil;d50 (mm)\n"
         "20-03-2026 14:30;1200;none;;\n"
-        "02-03-2026;4000;1800+3200;Fine sand;0,2\n",
+        "02-03-2026;4.000;1.800+3 200;Fine sand;0,2\n",
     )
     states = {}
     for each in events.changes:
@@ -103,3 +103,9 @@ def test_stops_and_surveys(tmp_path):
     ]
     assert [(x.surveyed_m3, x.note) for x in events.surveys] == [(112_500, "multibeam")]
     assert [x.event.d50_mm for x in events.changes] == [4]
+
+
+def test_only_its_own_word_takes_a_bed_back(tmp_path):
+    text = "time,bed seen\n2026-03-17 10:00,Yes\n2026-03-17 11:00,FALSE\n2026-03-18,withdrawn\n"
+    events, _ = events_of(tmp_path, text)
+    assert [each.event.seen for each in events.changes] == [True, False]

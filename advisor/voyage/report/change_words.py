@@ -35,6 +35,8 @@ def _stated(event: Summary) -> Change:
     what = "; ".join(map(_difference, event["changed"])) or _WITHOUT_A_DIFFERENCE.get(
         event["kind"], f"The {event['kind']} was stated again, as it was"
     )
+    if event.get("seen") is False:
+        what = "The beds that had been seen were withdrawn"
     return Change(event["time"], what, event["note"], "Stated")
 
 
