@@ -13,7 +13,7 @@ from advisor.core.transport import Transport
 from advisor.types import events
 from advisor.types.advice import Advice
 from advisor.types.events import Event
-from advisor.types.insight import Duty, Forecast, Insight
+from advisor.types.insight import Duty, Forecast, Insight, Outlook
 from advisor.types.pump_curve import PumpCurve
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
@@ -188,3 +188,8 @@ class Advisor:
         """The setpoint that would be in force if the mixture were so many times as dense."""
         self.refit()
         return self._guide.targets.setpoint_for(concentration_scale)
+
+    def outlook(self, concentration: float) -> Outlook:
+        """For planning: it rests on what has been learnt, and not on what the line now holds."""
+        self.refit()
+        return self._guide.targets.outlook(concentration)

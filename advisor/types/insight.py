@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from advisor.types.advice import Alarm, TrialState
+from advisor.types.advice import Alarm, DepositBasis, TrialState
 from advisor.types.events import FaultySignal, MeterName
 
 MeterState = Literal["ok", "failure", "function_check", "out_of_specification", "maintenance"]
@@ -165,3 +165,17 @@ class Duty:
     pressure_pa: float
     low_pa: float
     high_pa: float
+
+
+@dataclass(frozen=True, slots=True)
+class Outlook:
+    """What would hold if one mixture were dug for good. The velocity may exceed the site's top.
+
+    `friction_m` is the whole line's at that velocity, in metres of water; None until it is learnt.
+    """
+
+    velocity_m_s: float
+    friction_m: float | None
+    deposit_m_s: float
+    deposit_basis: DepositBasis
+    usual_concentration: float

@@ -9,10 +9,11 @@ from advisor.core.guidance.habit import Habit
 from advisor.core.guidance.setpoint import Setpoint, within_site_limits
 from advisor.core.handbook import Handbook, leaned_m_s
 from advisor.core.layout import Layout
+from advisor.core.mixture import DIGGING
 from advisor.core.transport import Line
 from advisor.core.transport.trend import Trend
 from advisor.types.advice import Status
-from advisor.types.insight import Aim, Rule, SetpointBasis
+from advisor.types.insight import Aim, Outlook, Rule, SetpointBasis
 from advisor.types.settings import Settings
 
 # A bed may begin a tenth above the minimum, and a crew's hand is loose: keep this far above the
@@ -115,6 +116,16 @@ class Targets:
         return within_site_limits(
             setpoint_m_s * aim_m_s(concentration_scale) / aim_m_s(1.0), self._settings
         )
+
+    def outlook(self, concentration: float) -> Outlook:
+        belief, floor, counted = self._belief, self.floor, max(concentration, DIGGING)
+        deposit_m_s = floor.at(counted)
+        aim_m_s = max(_aims(self._asked(counted / belief.concentration, deposit_m_s)).values())
+        aim_m_s = max(aim_m_s, self._settings.pipeline.min_velocity_m_s or 0.0)
+        learnt = belief.resistance if belief.has_learnt else None
+        friction_m = learnt.line_m(aim_m_s, concentration) if learnt else None
+        basis = floor.basis(deposit_m_s)
+        return Outlook(aim_m_s, friction_m, deposit_m_s, basis, belief.concentration)
 
     def _asked(self, concentration_scale: float, deposit_m_s: float) -> Products:
         """For a mixture so many times as dense as the usual."""

@@ -13,7 +13,7 @@ from advisor.types.settings import Settings
 
 # The ceiling stays short of the pressure alarm by about a crew's unsteadiness. A drive that
 # touches its limit only lets the velocity sag for a moment, so it needs less room.
-_OF_RATING = 0.91
+SHARE_OF_RATING = 0.91
 _OF_POWER = 0.99
 _OF_SPEED = 0.99
 _SPARE_SUCTION_PA = 4000.0
@@ -63,7 +63,7 @@ def checks_of(points: Sequence[Point], curve: PumpCurve | None, settings: Settin
 
 def _rating(points: Sequence[Point], rating_pa: float) -> Fits:
     gauge_pa = _following([(point.pumps_pa, point.highest_pa) for point in points])
-    return lambda _velocity, _concentration, pa: gauge_pa(pa) <= _OF_RATING * rating_pa
+    return lambda _velocity, _concentration, pa: gauge_pa(pa) <= SHARE_OF_RATING * rating_pa
 
 
 def _power(points: Sequence[Point], max_kw: float, settings: Settings) -> Fits:
