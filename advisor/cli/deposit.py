@@ -1,5 +1,6 @@
 """The `deposit` and `deposit fit` commands."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -23,8 +24,10 @@ from advisor.toolbox.deposit.plot import plot_formulas, plot_refit
 from advisor.toolbox.deposit.refit import DepositFormula, fit_deposit_formula
 from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.slurry import SOLIDS_DENSITY_KG_M3, VISCOSITY_M2_S, WATER_DENSITY_KG_M3, Slurry
+from drivers.errors import InputError
 
 _REMARKS = {
+    "bridge": "the limit that the advisor uses on this site",
     "wilson": "the highest over all concentrations",
     "mti": "not confirmed against a source; for comparison only",
     **dict.fromkeys(("wasp", "newitt", "yotsukura", "shook"), "no range is known for it"),
@@ -40,14 +43,22 @@ def deposit(
     water_density_kg_m3: options.WaterDensity = WATER_DENSITY_KG_M3,
     viscosity_m2_s: options.Viscosity = VISCOSITY_M2_S,
     roughness_m: options.Roughness = STEEL_ROUGHNESS_M,
+    site: Annotated[
+        Path | None,
+        typer.Option("--site", metavar="SITE", help="Take this line and soil, and show its limit."),
+    ] = None,
+    model: options.Model = None,
     plot: options.Plot = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compare the formulas for the velocity below which a bed forms.
 
-    It needs --diameter-m, --d50-mm and --concentration.
+    It needs --site; or else --diameter-m, --d50-mm and --concentration.
     """
     if options.runs_subcommand(context):
+        return
+    if site or model:
+        _on_site(context, options.required("site", site), model, concentration, plot, as_json)
         return
     diameter_m = options.required("diameter_m", diameter_m)
     d50_mm = options.required("d50_mm", d50_mm)
@@ -62,6 +73,50 @@ def deposit(
         print_json(result)
     else:
         _print_formulas(result)
+        print_warnings(result.warnings)
+
+
+def _on_site(
+    context: typer.Context,
+    site: Path,
+    model: Path | None,
+    concentration: float | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    from advisor.core import Advisor
+    from advisor.toolbox.deposit.bridge import bridge_limit
+
+    for name in options.given(context):
+        if name not in ("--site", "--model", "--concentration", "--plot", "--json"):
+            raise InputError(f"{name} does not go with --site, which describes the line and soil.")
+    settings, advisor = options.site_and_model(site, model)
+    advisor, diameter_m = advisor or Advisor(settings), settings.pipeline.diameter_m
+    if concentration is None:
+        concentration = advisor.outlook(0.0).usual_concentration
+    with options.naming_options(context, site):
+        check_plot(plot)
+        slurry = Slurry.of(settings)
+        formulas = deposit_velocities(slurry, diameter_m, concentration)
+    bridge = bridge_limit(advisor, concentration, formulas)
+    limit_m_s = bridge.deposit_velocity_m_s
+    if plot:
+        plot_formulas(slurry, diameter_m, concentration, STEEL_ROUGHNESS_M, plot, limit_m_s)
+    velocities = formulas.deposit_velocity_m_s | {"bridge": limit_m_s}
+    result = replace(formulas, deposit_velocity_m_s=velocities)
+    if as_json:
+        print_json(result, concentration=concentration, bridge=bridge)
+        return
+    say(
+        f"Grains of {slurry.d50_mm:g} mm, a bore of {diameter_m:g} m, "
+        f"and a concentration of {concentration:.2f}."
+    )
+    _print_formulas(result)
+    steps = ((number(step.deposit_velocity_m_s), step.reason) for step in bridge.steps)
+    print()
+    print_table("From the formulas to the bridge's limit", ("m/s", "<Why"), steps)
+    say(f"With the deposit margin, no setpoint lies below {bridge.lowest_setpoint_m_s:.2f} m/s.")
+    print_warnings(result.warnings)
 
 
 def _print_formulas(result: DepositVelocities) -> None:
@@ -79,7 +134,6 @@ def _print_formulas(result: DepositVelocities) -> None:
         f"A grain settles at {settling['ferguson_church']:.3g} m/s by Ferguson and Church, "
         f"and at {settling['zanke']:.3g} m/s by Zanke."
     )
-    print_warnings(result.warnings)
 
 
 def refit(

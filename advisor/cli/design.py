@@ -7,6 +7,7 @@ import typer
 
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption
+from advisor.cli.reach import reach
 from advisor.cli.toolbox_output import print_json, print_table, print_warnings, say
 from advisor.cli.toolbox_progress import shown_progress
 from advisor.physics.friction import STEEL_ROUGHNESS_M
@@ -58,7 +59,8 @@ def design(
 ) -> None:
     """Design a pipe: by genetic search for the least head loss, or (`line`) for a production.
 
-    The search chooses temperature, velocity, concentration, bore and material.
+    The search chooses temperature, velocity, concentration, bore and material. `reach` shows how
+    far a given dredger can pump.
     """
     if options.runs_subcommand(context):
         return
@@ -143,12 +145,13 @@ def dredge_line(
     d50_mm: options.Grain = None,
     lift_m: Annotated[float, typer.Option(help="The outlet's height above the pump.")] = 0.0,
     diameter_m: Bores = None,
-    max_concentration: Annotated[
-        float, typer.Option(help="The densest mixture that the cutter keeps up, by volume.")
-    ] = line.MAX_CONCENTRATION,
+    max_concentration: options.MaxConcentration = line.MAX_CONCENTRATION,
     max_velocity_m_s: Annotated[
         float, typer.Option(help="The fastest that wear allows.")
     ] = line.MAX_VELOCITY_M_S,
+    max_pressure_pa: Annotated[
+        float | None, typer.Option(help="The line's rating. Default: 2.5e6, which is 25 bar.")
+    ] = None,
     kv: options.Kv = None,
     deposit_margin: Annotated[
         float, typer.Option(help="The factor over the deposit velocity.")
@@ -186,6 +189,7 @@ def dredge_line(
             deposit_margin=deposit_margin,
             roughness_m=STEEL_ROUGHNESS_M if roughness_m is None else roughness_m,
             efficiency=efficiency,
+            max_pressure_pa=line.MAX_PRESSURE_PA if max_pressure_pa is None else max_pressure_pa,
         )
     if (best := result.best) is None:
         raise InputError(result.warnings[0])
@@ -193,12 +197,19 @@ def dredge_line(
         f"A bore of {best.diameter_m:g} m, at {best.velocity_m_s:.2f} m/s and a concentration of "
         f"{best.concentration:.3f} ({best.density_kg_m3:.0f} kg/m3), takes the least energy for "
         f"{production_t_h:g} t/h: {best.energy_kwh_t:.2f} kWh a tonne, with "
-        f"{best.pump_power_kw:,.0f} kW at the pump's shaft."
+        f"{best.pump_power_kw:,.0f} kW at the {'pumps' if best.boosters else 'pump'}."
     )
     if site_out:
-        pipeline = {"diameter_m": best.diameter_m, "length_m": length_m, "lift_m": lift_m}
-        pipeline["deposit_margin"] = deposit_margin
-        pipeline |= {} if roughness_m is None else {"roughness_m": roughness_m}
+        apart_m = length_m / (best.boosters + 1)
+        pipeline = {
+            "diameter_m": best.diameter_m,
+            "length_m": length_m,
+            "lift_m": lift_m,
+            "deposit_margin": deposit_margin,
+            "roughness_m": roughness_m,
+            "max_pressure_pa": max_pressure_pa,
+            "boosters": [{"at_m": round(apart_m * (n + 1))} for n in range(best.boosters)],
+        }
         with options.naming_options(context):
             write_site_file(site_out, verdict, starting_settings(slurry, pipeline, soil_class, kv))
     if plot:
@@ -221,6 +232,7 @@ def _print_duties(result: line.LineDesign) -> None:
             "Lowest safe\n(m/s)",
             "<Set by",
             "Pressure\n(bar)",
+            "Boosters",
             "Pump\n(kW)",
             "Energy\n(kWh/t)",
             "<",
@@ -233,6 +245,7 @@ def _print_duties(result: line.LineDesign) -> None:
                 f"{each.lowest_velocity_m_s:.2f}",
                 each.limited_by,
                 f"{each.pressure_pa / 1e5:.1f}",
+                str(each.boosters),
                 f"{each.pump_power_kw:,.0f}",
                 f"{each.energy_kwh_t:.2f}",
                 "best" if each is result.best else "",
@@ -253,6 +266,7 @@ def _print_ending(site_out: Path | None, warnings: tuple[str, ...]) -> None:
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer()
-    group.callback(invoke_without_command=True, subcommand_metavar="[line ...]")(design)
+    group.callback(invoke_without_command=True, subcommand_metavar="[line|reach ...]")(design)
     group.command("line")(dredge_line)
+    group.command("reach")(reach)
     app.add_typer(group, name="design")

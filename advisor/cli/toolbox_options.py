@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from advisor.toolbox.checks import ImpossibleValue
-from advisor.types.settings import Soil
+from advisor.types.settings import Settings, Soil
 from advisor.types.soils import SOILS, SoilClass
 from drivers.errors import InputError
 
 if TYPE_CHECKING:
+    from advisor.core import Advisor
     from advisor.toolbox.tables.quantities import Quantity
     from advisor.toolbox.tables.sheet import Sheet
 
@@ -34,6 +35,13 @@ SoilOption = Annotated[
     str | None, typer.Option("--soil", metavar="CLASS", help=f"One of {', '.join(SOILS)}.")
 ]
 Kv = Annotated[float | None, typer.Option(help="The soil factor, in place of the class's.")]
+MaxConcentration = Annotated[
+    float, typer.Option(help="The densest mixture that the cutter keeps up, by volume.")
+]
+Model = Annotated[
+    Path | None,
+    typer.Option("--model", metavar="FILE", help="A learnt line, from `replay --model-out`."),
+]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw a plot, as .png, .svg or .pdf.")
@@ -58,17 +66,17 @@ def required(name: str, value: T | None) -> T:
     return value
 
 
+def given(context: typer.Context) -> list[str]:
+    """The options that stand on the command line."""
+    sources = ((x, context.get_parameter_source(x.name or "")) for x in context.command.params)
+    return [each.opts[0] for each, source in sources if source and source.name == "COMMANDLINE"]
+
+
 def runs_subcommand(context: typer.Context) -> bool:
     """Options before a subcommand's name would be lost without a word, so they are refused."""
-    if context.invoked_subcommand is None:
-        return False
-    for parameter in context.command.params:
-        source = context.get_parameter_source(parameter.name or "")
-        if source and source.name == "COMMANDLINE":
-            raise InputError(
-                f"{parameter.opts[0]} stands before `{context.invoked_subcommand}`: put it after."
-            )
-    return True
+    if context.invoked_subcommand and (early := given(context)):
+        raise InputError(f"{early[0]} stands before `{context.invoked_subcommand}`: put it after.")
+    return context.invoked_subcommand is not None
 
 
 @contextmanager
@@ -91,6 +99,14 @@ def soil_class_of(name: str | None) -> SoilClass | None:
         return Soil.model_validate({"class": name}).soil_class
     except ValueError:
         raise InputError(f"--soil {name}: use one of {', '.join(SOILS)}.") from None
+
+
+def site_and_model(site: Path, model: Path | None) -> tuple[Settings, "Advisor | None"]:
+    from advisor.model_file import advisor_from
+    from advisor.site import load_site
+
+    settings = load_site(site).settings()
+    return settings, advisor_from(model, settings) if model else None
 
 
 def open_sheet(

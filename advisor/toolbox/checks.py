@@ -18,6 +18,7 @@ _LIMITS: dict[str, tuple[float, float, str]] = {
     "density_kg_m3": (100, 25_000, "give it in kg/m3"),
     "viscosity_m2_s": (1e-8, 1, "give the kinematic viscosity, as in 1.05e-6"),
     "gradient": (1e-9, 100, "give the friction in metres of water per metre"),
+    "max_pressure_pa": (1e4, 1e8, "give it in Pa, as in 2.5e6 for 25 bar"),
     "efficiency": (0.05, 1, "give it as a fraction, as in 0.75"),
     "factor": (1, 2, "give it as a factor, as in 1.25"),
 }

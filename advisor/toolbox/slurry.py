@@ -1,12 +1,13 @@
 """What is pumped, and how: the input that the methods share."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from advisor.physics import friction
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.checks import ImpossibleValue, check
 from advisor.types.pipeline import Pipeline
-from advisor.types.settings import Soil, Water
+from advisor.types.settings import Settings, Soil, Water
 
 SOLIDS_DENSITY_KG_M3: float = Soil.model_fields["solids_density_kg_m3"].default
 WATER_DENSITY_KG_M3: float = Water.model_fields["density_kg_m3"].default
@@ -28,6 +29,12 @@ class Slurry:
         check("d50_mm", self.d50_mm)
         check_densities(self.solids_density_kg_m3, self.water_density_kg_m3)
         check("viscosity_m2_s", self.viscosity_m2_s)
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        """That of a site file."""
+        soil = settings.soil
+        return cls(soil.survey_d50_mm, soil.solids_density_kg_m3, settings.water.density_kg_m3)
 
     @property
     def grain_m(self) -> float:

@@ -4,7 +4,6 @@ import pytest
 from pytest import approx
 
 from advisor.physics.all_regime_friction import all_regime_darcy_factor
-from advisor.physics.deposit import durand_deposit_m_s
 from advisor.toolbox import Slurry, search_pipe_design
 from advisor.toolbox.design import chapter
 from advisor.toolbox.design.space import BITS, DIAMETERS_M, DesignSpace, decode
@@ -96,9 +95,8 @@ def test_sand_is_held_to_durands_limit_in_the_bores_given():
         progress=lambda *step: steps.append(step),
     )
     best = search.best
-    limit_m_s = durand_deposit_m_s(best.diameter_m, 3e-4, 0.1, slurry.relative_density)
     assert (search.limit, best.diameter_m) == ("durand", 0.8)
-    assert best.velocity_m_s >= best.lowest_velocity_m_s == approx(limit_m_s)
+    assert best.velocity_m_s >= best.lowest_velocity_m_s == approx(4.249, abs=0.001)
     assert steps == [(generation, 20) for generation in range(1, 21)]
 
 

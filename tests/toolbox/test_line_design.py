@@ -6,10 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from advisor import load_site
 from advisor.toolbox import Slurry, deposit_velocities, design_dredge_line
 from advisor.toolbox.design.duty import Job
+from advisor.toolbox.design.handbook_line import HandbookLine
 from advisor.toolbox.design.site_file import starting_settings
-from tests.support.toolbox import REFERENCE, answer, refusal
+from tests.support.toolbox import answer, refusal
 
 JOB = "design line --length-m 2000 --production-t-h 2000"
 
@@ -32,6 +34,7 @@ def test_every_design_is_safe_and_delivers(d50_mm, production_t_h, lift_m, margi
         assert duty.velocity_m_s <= 8 + 1e-9 and duty.concentration <= 0.25
         solids_m3_s = duty.velocity_m_s * math.pi * duty.diameter_m**2 / 4 * duty.concentration
         assert solids_m3_s * 2650 * 3.6 == approx(production_t_h)
+        assert duty.pressure_pa < 2.5e6
         assert duty.energy_kwh_t >= design.best.energy_kwh_t
 
 
@@ -42,21 +45,34 @@ def test_no_safe_design_on_a_fine_grid_takes_less_energy(d50_mm):
     safe = []
     for bore_m in bores_m:
         site = starting_settings(slurry, {"diameter_m": bore_m, "length_m": 2000})
-        duties = map(Job.of(slurry, site, 2000, 4.5e-5, 0.75).duty, np.linspace(0.02, 0.25, 400))
+        job = Job(HandbookLine(slurry, site, 4.5e-5), 2000, 0.75, 2.5e6)
+        duties = map(job.duty, np.linspace(0.02, 0.25, 400))
         safe += [d.energy_kwh_t for d in duties if d.lowest_velocity_m_s <= d.velocity_m_s <= 8]
     assert 0.99 * min(safe) < best.energy_kwh_t <= min(safe) + 1e-9
 
 
 def test_the_power_of_a_case_worked_by_hand():
-    # 0.6 m, 0.3 mm, 5 m/s at 0.2: the worked case of the standard formulas, with Durand's law.
-    worked, flow_m3_s = REFERENCE["basics"]["recomputed"], 5 * math.pi * 0.09
-    psi = 25 / (9.81 * 0.6) * math.sqrt(9.81 * 3e-4) / worked["settling_ferguson_church"]
-    friction_pa = worked["J0"] * (1 + 180 * 0.2 * psi**-1.5) * 1025 * 9.81 * 1000
-    pressure_pa = friction_pa + 1350 * 9.81 * 4 + 1350 * 25 / 2
+    # 0.3 mm sand at 0.2 and 5 m/s in 0.6 m. ψ = 6.032, so Durand's law gives 3.430 times water's
+    # 0.025812 m/m: 890.3 kPa over 1,000 m. The lift takes 53.0 kPa and the outlet 16.9 kPa.
     site = starting_settings(Slurry(0.3), {"diameter_m": 0.6, "length_m": 1000, "lift_m": 4})
-    duty = Job.of(Slurry(0.3), site, flow_m3_s * 0.2 * 2650 * 3.6, 4.5e-5, 0.8).duty(0.2)
-    assert (duty.velocity_m_s, duty.pressure_pa) == approx((5, pressure_pa), rel=1e-4)
-    assert duty.pump_power_kw == approx(pressure_pa * flow_m3_s / 0.8 / 1000, rel=1e-4)
+    duty = Job(HandbookLine(Slurry(0.3), site, 4.5e-5), 2697.4, 0.8, 2.5e6).duty(0.2)
+    assert (duty.velocity_m_s, duty.pressure_pa) == approx((5, 960_100), rel=3e-4)
+    assert (duty.pump_power_kw, duty.boosters) == (approx(1696.7, rel=3e-4), 0)
+
+
+def test_a_line_that_would_burst_gets_boosters(tmp_path):
+    job, path = (
+        "design line --length-m 12000 --production-t-h 2000 --soil fine_sand",
+        tmp_path / "s",
+    )
+    design = answer(job, "--max-pressure-pa 1.6e6 --site-out", path)
+    best, pipeline = design["best"], load_site(path).settings().pipeline
+    assert all(duty["pressure_pa"] < 0.95 * 1.6e6 for duty in design["duties"])
+    assert best["total_pressure_pa"] == approx(best["pressure_pa"] * (best["boosters"] + 1))
+    assert best["total_pressure_pa"] / best["boosters"] > 0.9 * 1.6e6, "one fewer would not do"
+    assert (len(pipeline.boosters), pipeline.max_pressure_pa) == (best["boosters"], 1.6e6)
+    assert "Boosters needed" in design["warnings"][-1]
+    assert answer(job)["best"]["pressure_pa"] < 2.5e6
 
 
 def test_either_limit_can_set_the_velocity():

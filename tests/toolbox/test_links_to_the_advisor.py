@@ -7,10 +7,11 @@ import pytest
 from pytest import approx
 
 from advisor import Advisor, Sample, load_site
-from advisor.physics.deposit import fitted_deposit_m_s
+from advisor.model_file import write_model
 from simulator.dredger import Dredger
 from simulator.scenario import Scenario
-from tests.support.toolbox import EXAMPLES, answer, printed, table_file
+from tests.support.rig import Rig
+from tests.support.toolbox import EXAMPLES, answer, printed, refusal, table_file
 
 SITE = (EXAMPLES / "site.toml").read_text()
 
@@ -33,15 +34,50 @@ def pasted(output):
 
 
 def test_a_fitted_formula_raises_the_deposit_floor(tmp_path):
-    call = ("deposit fit", EXAMPLES / "deposits.csv")
     plain, fitted = (
         steady(advisor_for(tmp_path, SITE + lines), 6, 0.15, 1.5e6)
-        for lines in ("", pasted(printed(*call)))
+        for lines in ("", formula_for(tmp_path, 7))
     )
-    constants = tuple(map(answer(*call).get, "abcz"))
-    by_formula_m_s = fitted_deposit_m_s(constants, 0.5, 0.35e-3, 0.15, 2650 / 1025 - 1)
-    assert fitted.deposit_velocity_m_s == approx(by_formula_m_s, rel=0.01)
-    assert fitted.deposit_velocity_m_s > plain.deposit_velocity_m_s
+    assert plain.deposit_velocity_m_s < fitted.deposit_velocity_m_s == approx(7, rel=0.01)
+
+
+UPHILL = "sections = [{ length_m = 1400 }, { length_m = 100, rise_m = 30 }]"
+
+
+@pytest.mark.parametrize(
+    ("site", "why"),
+    [
+        (SITE, "least resistance"),
+        (SITE.replace("medium_sand", "mud"), "very fine sand"),
+        (SITE.replace("medium", "fine") + "d15_mm = 0.1\nd85_mm = 0.6", "coarse tail"),
+        (SITE.replace("length_m = 1500\nlift_m = 3", UPHILL), "worst slope"),
+        (SITE + "[soil.deposit_fit]\na = 7\nb = 0\nc = 0\nz = 0", "own formula"),
+        (SITE + "deposit_velocity_m_s = 3.3", "replaces the formulas"),
+    ],
+    ids=lambda each: each[-14:],
+)
+def test_deposit_shows_the_limit_of_the_advice_and_why(tmp_path, site, why):
+    advice = steady(advisor_for(tmp_path, site), 6, 0.15, 1.5e6)
+    result = answer("deposit --site", tmp_path / "site.toml")
+    steps, limit_m_s = result["bridge"]["steps"], result["deposit_velocity_m_s"]["bridge"]
+    assert limit_m_s == approx(advice.deposit_velocity_m_s, abs=0.01)
+    assert steps[-1]["deposit_velocity_m_s"] == approx(limit_m_s, abs=0.01)
+    assert result["bridge"]["deposit_basis"] == advice.deposit_basis
+    assert any(why in step["reason"] for step in steps)
+    assert not any("learnt line" in step["reason"] for step in steps)
+
+
+def test_deposit_shows_a_bed_that_the_model_has_seen(tmp_path):
+    rig = Rig()
+    rig.learn()
+    rig.apply("bed_seen")
+    advice = rig.run(20)[-1]
+    write_model(tmp_path / "model", rig.advisor)
+    site = EXAMPLES / "site.toml"
+    bridge = answer("deposit --site", site, "--model", tmp_path / "model")["bridge"]
+    assert bridge["deposit_velocity_m_s"] == approx(advice.deposit_velocity_m_s, rel=0.02)
+    assert bridge["deposit_basis"] == "bed_seen" and "A bed has" in bridge["steps"][-1]["reason"]
+    assert "--d50-mm does not go with --site" in refusal("deposit --d50-mm 1 --site", site)
 
 
 def formula_for(folder, velocity_m_s):

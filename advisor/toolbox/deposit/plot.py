@@ -12,7 +12,12 @@ from advisor.toolbox.slurry import Flow, Slurry
 
 
 def plot_formulas(
-    slurry: Slurry, diameter_m: float, concentration: float, roughness_m: float, path: Path
+    slurry: Slurry,
+    diameter_m: float,
+    concentration: float,
+    roughness_m: float,
+    path: Path,
+    bridge_m_s: float | None = None,
 ) -> None:
     concentrations = np.linspace(0.005, max(0.4, concentration), 80).tolist()
     here, *swept = (
@@ -28,6 +33,8 @@ def plot_formulas(
             curve = [each.deposit_velocity_m_s[name] for each in swept]
             axes.plot(concentrations, curve, ":" if outside else "-", c=colours[name], label=label)
             axes.plot(concentration, known[name], "o", c=colours[name])
+        if bridge_m_s:
+            axes.plot(concentration, bridge_m_s, "k*", ms=14, label=f"bridge: {bridge_m_s:.2f} m/s")
         axes.axvline(concentration, c=GREY, lw=0.8)
         axes.set(xlabel="Concentration by volume", ylabel="Deposit velocity (m/s)")
         axes.set(xlim=(0, None), ylim=(0, None))

@@ -7,6 +7,7 @@ from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.checks import ImpossibleValue, check, check_between
 from advisor.toolbox.design.duty import Job, LineDuty
 from advisor.toolbox.design.genetic import PUMP_EFFICIENCY
+from advisor.toolbox.design.handbook_line import HandbookLine
 from advisor.toolbox.design.site_file import starting_settings
 from advisor.toolbox.slurry import (
     DEPOSIT_MARGIN,
@@ -37,6 +38,7 @@ DIAMETERS_M = (
 )
 MAX_CONCENTRATION = 0.25
 MAX_VELOCITY_M_S = 8.0
+MAX_PRESSURE_PA = 2.5e6
 _THINNEST = 0.005
 _MOST_BORES = 100
 _COARSEST_FOR_DURAND_MM = 25
@@ -68,11 +70,13 @@ def design_dredge_line(
     deposit_margin: float = DEPOSIT_MARGIN,
     roughness_m: float = STEEL_ROUGHNESS_M,
     efficiency: float = PUMP_EFFICIENCY,
+    max_pressure_pa: float = MAX_PRESSURE_PA,
 ) -> LineDesign:
     """The least energy per tonne for a production of dry solids, by the advisor's rule of safety.
 
     The velocity is at least `kv` times that of least resistance, and `deposit_margin` times the
     deposit velocity. `kv` defaults to that of `soil_class`, and that to the grain size's.
+    A line that would take more than its rating, `max_pressure_pa`, gets boosters.
     """
     check("length_m", length_m)
     check_between("lift_m", lift_m, -length_m, length_m, "a line cannot rise more than its length")
@@ -80,6 +84,7 @@ def design_dredge_line(
     check_between("max_concentration", max_concentration, 0.01, 0.999, "give it as in 0.25")
     check("max_velocity_m_s", max_velocity_m_s, "velocity_m_s")
     check("efficiency", efficiency)
+    check("max_pressure_pa", max_pressure_pa)
     if not 1 <= len(diameters_m) <= _MOST_BORES:
         raise ImpossibleValue("diameters_m", f"takes 1 to {_MOST_BORES} bores")
     found = {}
@@ -89,13 +94,19 @@ def design_dredge_line(
         settings = starting_settings(
             slurry, pipeline | {"deposit_margin": deposit_margin}, soil_class, kv
         )
-        job = Job.of(slurry, settings, production_t_h, roughness_m, efficiency)
+        line = HandbookLine(slurry, settings, roughness_m)
+        job = Job(line, production_t_h, efficiency, max_pressure_pa)
         found[diameter_m] = _best_duty(job, max_concentration, max_velocity_m_s)
     duties = tuple(duty for duty in found.values() if duty)
     best = min(duties, key=lambda duty: duty.energy_kwh_t, default=None)
     unfit = tuple(diameter_m for diameter_m, duty in found.items() if duty is None)
-    warnings = tuple(_warnings(slurry, roughness_m, best, list(found)))
-    return LineDesign(best, duties, unfit, settings.soil.kv_in_force, deposit_margin, warnings)
+    warnings = _warnings(slurry, roughness_m, best, list(found))
+    if best and best.boosters:
+        warnings.append(
+            f"One pump would need {best.total_pressure_pa / 1e5:.0f} bar, too much for a rating of "
+            f"{max_pressure_pa / 1e5:g} bar. Boosters needed: {best.boosters}, evenly spaced."
+        )
+    return LineDesign(best, duties, unfit, settings.soil.kv_in_force, deposit_margin, (*warnings,))
 
 
 def _best_duty(job: Job, max_concentration: float, max_velocity_m_s: float) -> LineDuty | None:

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -17,7 +18,7 @@ _PARAMETERS = {"density_kg_m3": "water_density_kg_m3", "class": "soil_class"}
 
 def starting_settings(
     slurry: Slurry,
-    pipeline: dict[str, float],
+    pipeline: Mapping[str, object],
     soil_class: SoilClass | None = None,
     kv: float | None = None,
 ) -> Settings:
@@ -52,6 +53,8 @@ def write_site_file(path: Path, remark: str, settings: Settings) -> None:
     remark += " `stream` and `replay` take this file as it is; `run` needs a name and a source."
     lines = textwrap.wrap(remark, 100, initial_indent="# ", subsequent_indent="# ")
     for name, table in settings.model_dump(exclude_unset=True, exclude_none=True).items():
+        boosters = table.pop("boosters", ())
         lines += ["", f"[{name}]", *(f"{key} = {json.dumps(x)}" for key, x in table.items())]
+        lines += [f"\n[[{name}.boosters]]\nat_m = {each['at_m']}" for each in boosters]
     with path.open("x", encoding="utf-8") as file:
         file.write("\n".join(lines) + "\n")
