@@ -8,7 +8,7 @@ from tests.support.toolbox import command, documented_examples, run_example
 
 EXAMPLES = list(documented_examples())
 COMMANDS = ("fit", "deposit", "deposit fit", "regime", "regime train")
-COMMANDS += ("design", "design line", "calibrate", "calibrate line")
+COMMANDS += ("design", "design line", "design reach", "calibrate", "calibrate line")
 
 
 @pytest.mark.parametrize(
