@@ -23,6 +23,7 @@ NOTHING = dict.fromkeys(GOOD)
         ("float32", "BADC", (0xF147, 0x0020), 123456.0),
         ("float32", "DCBA", (0x0020, 0xF147), 123456.0),
         ("int16", "ABCD", (0xFFEC,), -20),
+        ("INT", "ABCD", (0xFFEC,), -20),
         ("uint16", "BADC", (0x3412,), 0x1234),
         ("int32", "CDAB", (0xFFFE, 0xFFFF), -2),
         ("uint32", "ABCD", (0x8000, 0x0001), 2**31 + 1),

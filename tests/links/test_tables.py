@@ -68,7 +68,7 @@ def node(text):
             modbus(TCP, density={"address": 1}),
             "velocity and signals.density share register 1",
         ),
-        ("modbus", modbus(TCP, velocity={"type": "int"}), "velocity.type: 'int' will not do"),
+        ("modbus", modbus(TCP, velocity={"type": "bool"}), "velocity.type: 'bool' will not do"),
         ("modbus", modbus(TCP, velocity={"order": "little"}), "'ABCD', 'CDAB', 'BADC' or 'DCBA'"),
         ("modbus", modbus(TCP, velocity={"type": "int16", "invalid": [-99.9]}), "before `scale`"),
         ("opcua", UA | {"url": "127.0.0.1:4840"}, "opcua.url: write it as"),
