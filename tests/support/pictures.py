@@ -30,7 +30,7 @@ NUMBER_THEM = """(parts) => parts.forEach((part, index) => {
   badge.textContent = index + 1;
   badge.style.cssText = `position: fixed; width: 38px; border-radius: 50%; background: #b00060;
     color: white; font-size: 26px; line-height: 38px; text-align: center;
-    left: ${index == 5 ? left + 110 : index > 2 ? left + 8 : left - 44}px;
+    left: ${index == 5 ? left + 110 : index > 2 ? left + 8 : left - (index == 2 ? 38 : 42)}px;
     top: ${top + height / 2 - 19}px`;
 })"""
 
@@ -40,7 +40,7 @@ def voyage():
     return replace(
         ship,
         sections=(replace(ship.sections[0], length_m=1200.0),),
-        stated_limits=(("max_pressure_pa", 1.4e6),),
+        stated_limits=(("max_pressure_pa", 1.2e6),),
         digging=replace(ship.digging, anchor_every_s=None),
         crew=replace(ship.crew, habit_ratio=1.45),
     )
@@ -67,6 +67,8 @@ def main():
         with Ship(folder, voyage(), folder / "page.pin", WIRED_SIGNALS) as ship:
             ship.follows = False
             ship.sail(5400)
+            ship.sail_until(lambda advice: advice["limited_by"] != "rate")
+            ship.sail(900)
             photograph(browser, ship.url, "bridge")
             photograph(browser, ship.url, "bridge-curve", "curve")
             photograph(browser, ship.url, "operator-en", choices=["Day"], numbered=True)

@@ -92,6 +92,11 @@ def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
     expect(page.get_by_test_id("upstream_pressure")).to_contain_text("limit 14.0")
     expect(page.get_by_test_id("suction_pressure")).to_contain_text(re.compile(r"limit −0\.\d\d"))
 
+    ship.follows = False
+    ship.overrides = {"velocity": Reading(1.1 * ship.advice["setpoint_m_s"])}
+    ship.sail(20)
+    expect(page.get_by_test_id("headroom")).to_have_text("Slow down, then dig more")
+
     ship.overrides = {"pump_speed": Reading(None, "refused")}
     ship.sail(60)
     expect(speed).to_have_text(re.compile(r"– – rpm\s*read refused"))

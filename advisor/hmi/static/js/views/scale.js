@@ -96,10 +96,12 @@ export function VelocityScale({ advice }) {
 function DensityRemark({ frame, fault }) {
   if (fault) return html`<${Caution} fault=${fault} />`;
   if (frame?.headroom) {
+    // The ceiling holds at the setpoint. A line that runs faster reaches its limits sooner.
+    const tooFast = frame.headroom === "room" && frame.advice.action === "lower";
     return html`
       <b class="headroom" data-testid="headroom">
-        <${Icon} name=${frame.headroom === "room" ? "raise" : "low"} />
-        ${t(`headroom.${frame.headroom}`)}
+        ${!tooFast && html`<${Icon} name=${frame.headroom === "room" ? "raise" : "low"} />`}
+        ${t(tooFast ? "headroom.room_when_slower" : `headroom.${frame.headroom}`)}
       </b>
     `;
   }
