@@ -81,6 +81,48 @@ def test_a_coarser_grain_that_may_come_raises_the_floor_at_once():
     assert bridge.run(2)[0].deposit_m_s > 1.15 * before.deposit_m_s
 
 
+def test_a_finer_grain_lowers_the_floor_only_if_it_is_trusted_and_then_slowly():
+    def limits_m_s(*, trusted):
+        bridge = Bridge()
+        before = bridge.run(120)[-1]
+        bridge.believe(replace(LEARNT, d50_mm=0.1, trusted=trusted))
+        decisions = bridge.run(1800)
+        return before.deposit_m_s, decisions[30].deposit_m_s, decisions[-1].deposit_m_s
+
+    before_m_s, soon_m_s, late_m_s = limits_m_s(trusted=True)
+    assert soon_m_s > 0.95 * before_m_s
+    assert late_m_s < 0.8 * before_m_s
+    assert min(limits_m_s(trusted=False)) == pytest.approx(before_m_s, abs=0.01)
+
+
+def test_the_setpoint_rises_quickly_and_falls_slowly():
+    bridge = Bridge()
+    bridge.run(200)
+    bridge.believe(with_critical(5.9, 6.0, 6.1))
+    assert bridge.run(180)[-1].setpoint_m_s > 7.4
+    bridge.believe(LEARNT)
+    falling = bridge.run(180)[-1]
+    assert (falling.limited_by, 6.9 < falling.setpoint_m_s < 7.4) == ("rate", True)
+
+
+def test_the_setpoint_is_for_a_harder_soil_that_is_expected_back():
+    last = Bridge(replace(LEARNT, hardest=Interval(5.9, 6.0, 6.1))).run(200)[-1]
+    assert last.reason_code == "soil_expected"
+    assert last.setpoint_m_s == pytest.approx(7.5, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("stated_m_s", "bed_m_s", "limit_m_s"), [(3.0, 0.0, 3.0), (3.0, 6.0, 6.0), (None, 6.0, 6.0)]
+)
+def test_a_stated_limit_replaces_the_formulas_and_a_bed_raises_either(
+    stated_m_s, bed_m_s, limit_m_s
+):
+    bridge = Bridge(replace(LEARNT, bed_m_s=bed_m_s), {"deposit_velocity_m_s": stated_m_s})
+    last = bridge.run(200, 6.8)[-1]
+    assert last.deposit_m_s == limit_m_s
+    assert last.setpoint_m_s >= round(1.1 * limit_m_s, 2)
+
+
 def test_the_setpoint_does_not_fall_while_a_meter_is_lost():
     bridge = Bridge(with_critical(5.9, 6.0, 6.1))
     before = bridge.run(200)[-1]
