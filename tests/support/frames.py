@@ -137,7 +137,7 @@ def crowded():
     links = {name: LinkHealth(True, counts={"published": 86_400}) for name in parts.split()}
     links["mqtt"] = LinkHealth(False, "the broker at 127.0.0.1:1883 refused: not authorised")
     reason_code = max(REASONS, key=lambda code: len(REASONS[code]))
-    aims = tuple(Aim(rule, 10.25, 1.25, 8.2) for rule in get_args(Rule))
+    aims = tuple(Aim(rule, 10.25, 1.25, 8.2) for rule in get_args(Rule) if rule != "habit")
     basis = SetpointBasis(aims, "soil_factor")
     in_file = Settings.model_validate(
         {
@@ -163,6 +163,7 @@ def crowded():
             "downstream_pressure_pa": 1.2e6,
         },
         "limited_by": "rate",
+        "deposit_basis": "bed_seen",
         "pump_speed_at_setpoint_rpm": 1180.0,
         "production_m3_h": 11_600.0,
         "max_density_kg_m3": 1260.0,

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from drivers.reading import Reading
+from simulator.events import AddPipe, SoilChange
 from simulator.scenarios import scenario
 from tests.support.bridge import press, show_view
 from tests.support.ship import WIRED_SIGNALS
@@ -69,6 +70,35 @@ def test_a_trial_that_is_stopped_not_followed_or_called_off_says_so(aboard):
     expect(result).to_contain_text("A meter could not be believed.")
 
 
+def winner_on_curve(ship, page):
+    """Checks each rule's sum as a reader would, and gives the highest velocity that is ticked."""
+    basis = page.get_by_test_id("basis")
+    expect(basis.locator("h2")).to_contain_text(f"{ship.advice['setpoint_m_s'] + 1e-9:.1f}")
+    rows = basis.locator("tr").evaluate_all(
+        "rows => rows.map((row) => [row.matches('.won'), row.innerText.match(/[\\d.]{4}/g)])"
+    )
+    aims = [(won, *map(float, figures)) for won, figures in rows]
+    for _, *product, aim in aims:
+        assert not product or product[0] * product[1] == pytest.approx(aim, abs=0.04)
+    winner = max(aim[-1] for aim in aims if aim[0])
+    assert winner == max(aim[-1] for aim in aims)
+    return winner
+
+
+def test_curve_shows_the_figures_that_make_the_setpoint_also_of_a_soil_expected_back(aboard):
+    ship, page = aboard(replace(scenario(), events=(SoilChange(1200, 0.7), SoilChange(2400, 0.3))))
+    show_view(page, "curve")
+    ship.sail(60)
+    assert ship.advice["status"] == "learning"
+    assert winner_on_curve(ship, page) == pytest.approx(ship.advice["setpoint_m_s"], rel=0.04)
+
+    ship.sail(3600)
+    ship.sail_until(lambda advice: advice["limited_by"] != "rate")
+    expect(page.get_by_test_id("aim-soil_expected")).to_contain_text("expected back")
+    assert winner_on_curve(ship, page) == pytest.approx(ship.advice["setpoint_m_s"], rel=0.04)
+    assert ship.advice["setpoint_m_s"] > 1.1 * numbers(page.get_by_test_id("aim-soil_factor"))[-1]
+
+
 def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
     voyage = scenario("rating-limited")
     light = replace(voyage, events=(), digging=replace(voyage.digging, concentration=0.13))
@@ -101,3 +131,17 @@ def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
     ship.sail(60)
     expect(speed).to_have_text(re.compile(r"– – rpm\s*read refused"))
     expect(page.get_by_test_id("setpoint")).to_have_text(re.compile(r"\d"))
+
+
+def test_the_implied_length_is_offered_and_taken_with_one_touch(aboard):
+    ship, page = aboard(replace(scenario(), events=(AddPipe(1800, 400, 300, stated=False),)))
+    ship.sail_until(lambda advice: advice["implied_length_m"], longest_s=3 * 3600)
+    ship.sail(600)
+    show_view(page, "overview")
+    page.get_by_role("link", name="Check the length").tap()
+    offer = page.get_by_test_id("implied-length")
+    offered_m = numbers(offer.get_by_role("button"))[0]
+    assert offered_m == pytest.approx(1900, rel=0.1)
+    offer.get_by_role("button").tap()
+    expect(page.get_by_test_id("length")).to_contain_text(f"{offered_m:.0f}")
+    expect(offer).to_have_count(0)

@@ -61,13 +61,21 @@ def test_what_overrides_the_site_file_is_shown_listed_and_undone(aboard):
     assert ship.advice["deposit_velocity_m_s"] == pytest.approx(surveyed_m_s, rel=0.1)
 
 
-def test_a_bed_is_reported_after_a_question(aboard):
+def test_a_bed_is_reported_after_a_question_and_can_be_taken_back(aboard):
     ship, page = aboard()
     ship.sail(600)
+    by_formula_m_s = ship.advice["deposit_velocity_m_s"]
     press(page, "Report a bed", "Cancel")
     expect(page.locator(".change-list")).to_contain_text("Nothing has been changed.")
     press(page, "Report a bed", "Yes, it sanded up")
-    expect(page.get_by_test_id("changes").locator("li")).to_contain_text(["Bed reported"])
+    expect(page.get_by_test_id("deposit")).to_contain_text("From a bed seen")
+    assert ship.advice["deposit_velocity_m_s"] > 1.05 * by_formula_m_s
+
+    press(page, "Forget the bed", "Yes, forget it")
+    expect(page.get_by_role("status")).to_have_text("The bed is forgotten.")
+    expect(page.get_by_test_id("deposit")).to_contain_text("By formula")
+    changes = page.get_by_test_id("changes").locator("li")
+    expect(changes).to_contain_text(["Bed forgotten", "Bed reported"])
 
 
 def test_the_route_is_not_offered_while_the_plcs_signal_decides(aboard):

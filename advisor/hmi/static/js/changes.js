@@ -56,7 +56,11 @@ export async function lockPanel() {
   update({ access: "locked" });
 }
 
-function confirm({ kind }, kept) {
+// The name that an event's texts go by.
+export const kindOfEvent = ({ kind, seen }) => (seen === false ? "bed_withdrawn" : kind);
+
+function confirm(event, kept) {
+  const kind = kindOfEvent(event);
   const untilSignal = kind === "route" && store.frame?.route_signal === "lost";
   const done = t(untilSignal ? "done.route_until_signal" : `done.${kind}`);
   if (kept || kind === "acknowledge") notify("done", done);

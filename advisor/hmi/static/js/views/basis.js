@@ -7,10 +7,10 @@ import { digits, duration, quantity, symbol } from "../units.js";
 // Two decimals, so that the product can be checked by hand.
 const exact = (velocity) => digits("velocity", velocity, 1);
 
-const Aim = ({ aim: { rule, factor, base_m_s: base, velocity_m_s: velocity }, won }) => html`
+const Aim = ({ aim: { rule, factor, base_m_s: base, velocity_m_s: velocity }, name, won }) => html`
   <tr class=${won ? "won" : null} data-testid="aim-${rule}">
     <td>${won && html`<${Icon} name="ok" />`}</td>
-    <th scope="row">${named("rule", rule)}</th>
+    <th scope="row">${named("rule", name)}</th>
     <td>${factor != null && base != null && `${factor.toFixed(2)} × ${exact(base)} =`}</td>
     <td>${exact(velocity)}</td>
   </tr>
@@ -21,22 +21,38 @@ function progressOf(advice, aim) {
   const values = { aim: quantity("velocity", aim) };
   if (Math.abs(advice.setpoint_m_s - aim) < 0.05) return null;
   if (advice.status === "flushing") return t("basis.held");
-  if (advice.limited_by !== "rate") return t("basis.near", values);
+  if (advice.limited_by !== "rate") return t("basis.near");
   return t(aim > advice.setpoint_m_s ? "basis.rising" : "basis.falling", values);
 }
 
+// For a mixture that is denser only for now, the soil factor's rule uses a smaller factor.
+const nameOf = ({ rule, factor }, kv) => (rule === "soil_factor" && factor < kv ? "denser" : rule);
+
+// Before anything is learnt, the line's critical velocity is only the handbook's under another name.
+const byHandbook = ({ rule }) => rule === "handbook";
+
 function Setpoint({ advice, basis }) {
-  const shown = advice.setpoint_m_s != null && basis;
-  const winner = shown && basis.aims.find((aim) => aim.rule === basis.winner);
+  const aims = advice.setpoint_m_s == null ? [] : (basis?.aims ?? []);
+  const winner = aims.find((aim) => aim.rule === basis.winner);
+  // The winner keeps its title until another is well ahead, so that the reason does not flicker.
+  // Meanwhile the two share the lead.
+  const leaders = aims.filter((aim) =>
+    winner.rule === "site_limit" ? aim === winner : aim.velocity_m_s >= winner.velocity_m_s,
+  );
+  const why = winner
+    ? named("rule_won", nameOf(leaders.find(byHandbook) ?? winner, advice.kv))
+    : named("reason", advice.reason_code, advice.reason);
+  const row = (aim) =>
+    html`<${Aim} aim=${aim} name=${nameOf(aim, advice.kv)} won=${leaders.includes(aim)} />`;
   return html`
     <section data-testid="basis">
       <h2>${t("name.setpoint")}<b>${quantity("velocity", advice.setpoint_m_s)}</b></h2>
       <p>
-        ${winner ? named("rule_won", basis.winner) : named("reason", advice.reason_code, advice.reason)}
-        ${" "}${winner && progressOf(advice, winner.velocity_m_s)}
+        ${why}${" "}
+        ${winner && progressOf(advice, Math.max(...leaders.map((aim) => aim.velocity_m_s)))}
       </p>
       <table>
-        ${shown && basis.aims.map((aim) => html`<${Aim} aim=${aim} won=${aim === winner} />`)}
+        ${aims.map(row)}
       </table>
     </section>
   `;
@@ -54,7 +70,7 @@ export function Basis({ frame: { advice, setpoint_basis: basis, learnt_s: learnt
       <${Setpoint} advice=${advice} basis=${basis} />
       <div class="findings">
         ${figure(
-          t("name.critical"),
+          t("curve.critical_now"),
           "velocity",
           advice.critical_velocity_m_s,
           low != null && t("curve.between", interval),

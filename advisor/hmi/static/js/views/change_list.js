@@ -1,5 +1,6 @@
 // What has been changed, for the next shift: when, from what, and to what.
 
+import { kindOfEvent } from "../changes.js";
 import { html } from "../parts.js";
 import { named, t } from "../text.js";
 import { duration, quantity } from "../units.js";
@@ -23,13 +24,13 @@ function describe({ difference, event }) {
     const subject = route ? t("logged.length_of", { route }) : t(`logged.${kind}`);
     return [subject, `${stated(kind, before)} → ${stated(kind, after)}`];
   }
-  const { kind, meter, alarm, reason, duration_s: seconds } = event;
+  const { meter, alarm, reason, duration_s: seconds } = event;
   const parts = [
     meter ? named("meter", meter) : alarm && named("alarm_name", alarm),
     reason && named("stop_reason", reason),
     seconds && duration(seconds),
   ];
-  return [named("logged", kind), parts.filter(Boolean).join(", ")];
+  return [named("logged", kindOfEvent(event)), parts.filter(Boolean).join(", ")];
 }
 
 export function ChangeList({ changes }) {

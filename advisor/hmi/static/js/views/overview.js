@@ -104,8 +104,11 @@ function Reason({ frame, silence }) {
 function Prompt({ frame }) {
   if (frame.advice.trial === "running") return html`<${TrialLink} frame=${frame} />`;
   if (frame.stop && mayChange()) return html`<${StopReason} stop=${frame.stop} />`;
+  if (frame.advice.implied_length_m != null)
+    return html`<${ViewLink} view="setup">${t("overview.check_length")}<//>`;
   if (frame.advice.trial) return html`<${TrialLink} frame=${frame} />`;
-  return frame.trial_result?.age_s < RESULT_SHOWN_S && html`<${ResultLink} />`;
+  const hasResult = frame.trial_result?.age_s < RESULT_SHOWN_S;
+  return hasResult && html`<${ViewLink} view="trial">${t("trial.result")}<//>`;
 }
 
 // One on offer shows no velocity, which would read as an order.
@@ -116,14 +119,12 @@ function TrialLink({ frame: { advice, trial } }) {
     ${symbol("velocity")}
   `;
   return html`
-    <a class="button" href="#trial">
-      ${advice.trial === "running" ? running : t("trial.offer")}<${Icon} name="next" />
-    </a>
+    <${ViewLink} view="trial">${advice.trial === "running" ? running : t("trial.offer")}<//>
   `;
 }
 
-const ResultLink = () => html`
-  <a class="button" href="#trial">${t("trial.result")}<${Icon} name="next" /></a>
+const ViewLink = ({ view, children }) => html`
+  <a class="button" href="#${view}">${children}<${Icon} name="next" /></a>
 `;
 
 function StopReason({ stop: { over, reason: chosen } }) {

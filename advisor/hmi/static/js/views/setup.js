@@ -84,6 +84,16 @@ function askBedSeen() {
   });
 }
 
+// This lowers the advice, so it too is asked about.
+function askBedWithdrawn() {
+  askChoice({
+    title: t("setup.bed_withdraw"),
+    help: t("setup.bed_withdraw_help"),
+    options: [[true, t("setup.bed_withdraw_confirm")]],
+    onChoose: () => change({ kind: "bed_seen", seen: false }),
+  });
+}
+
 // Choosing the site file's own value again brings back all that the file says of it.
 const undoing = ({ kind, route, before }) =>
   ({
@@ -92,10 +102,10 @@ const undoing = ({ kind, route, before }) =>
     route: { kind, route: before },
   })[kind];
 
-const Remark = ({ id, text, event, label }) => html`
+const Remark = ({ id, text, label, ...button }) => html`
   <div class="remark" data-testid=${id}>
     <p>${text}</p>
-    <${ChangeButton} event=${event}>${label}<//>
+    <${ChangeButton} ...${button}>${label}<//>
   </div>
 `;
 
@@ -215,7 +225,17 @@ export function Setup({ frame, access, changes }) {
           note=${advice.deposit_basis && named("deposit_basis", advice.deposit_basis)}
           action=${t("setup.bed")}
           onChange=${askBedSeen}
-        />
+        >
+          ${
+            advice.deposit_basis === "bed_seen" &&
+            html`<${Remark}
+              id="bed"
+              text=${t("setup.bed_raises")}
+              label=${t("setup.bed_withdraw")}
+              onClick=${askBedWithdrawn}
+            />`
+          }
+        <//>
       </ul>
       <${ChangeList} changes=${changes} />
       <${Access} access=${access} storage=${frame.links.storage} />
