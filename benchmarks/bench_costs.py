@@ -1,4 +1,4 @@
-"""How near the report's savings and costs come to the simulator's, when a voyage is sailed again.
+"""How near the report's cost of a m³ comes to the simulator's, when a voyage is sailed again.
 
 python -m benchmarks.bench_costs [--seed 0] [--only SHIP...]
 """
@@ -42,15 +42,14 @@ def main() -> None:
     arguments = parser.parse_args()
     print(f"SIMULATED, three hours each, at {PRICES}.")
     print("The baseline is the cost as run: what a report that foresaw no change would say.\n")
-    print(f"{'':30} cost of a m³                       hydraulic energy saved")
-    print(f"{'ship':16} {'case':13} report simulator  error baseline   report simulator")
-    errors = []
+    print(f"{'ship':16} {'case':13} report simulator  error baseline  range")
+    errors, held = [], []
     for ship in ships(arguments.seed):
         if arguments.only and ship.name not in arguments.only:
             continue
         with tempfile.TemporaryDirectory() as folder:
             first = sail_by_habit(ship, PRICES, Path(folder))
-        cost, energy = first.summary["cost"], first.summary["energy"]
+        cost = first.summary["cost"]
         for case in ("as_run", *CASES):
             if not cost[case]:
                 print(f"{ship.name:16} {case:13} no estimate")
@@ -61,14 +60,16 @@ def main() -> None:
             errors.append(abs(told / true - 1))
             line = f"{ship.name:16} {case:13} {told:6.3f} {true:9.3f} {told / true - 1:+6.1%}"
             line += f" {cost['as_run']['per_m3'] / true - 1:+8.1%}"
-            if saved_kwh := energy.get(case, {}).get("saved_kwh"):
-                whole_kwh = first.truth.energy_kwh
-                line += f" {saved_kwh / whole_kwh:8.1%} {1 - truth.energy_kwh / whole_kwh:9.1%}"
+            if case != "as_run":
+                low, high = cost[case]["low_per_m3"], cost[case]["high_per_m3"]
+                held.append(low <= true <= high)
+                line += f"  {low:.3f} to {high:.3f}"
             print(f"{line}  a bed of {bed:.0%}" if bed > 0.005 else line, flush=True)
     within = sum(error <= TOLERANCE for error in errors)
     print(
         f"\n{within} of {len(errors)} within {TOLERANCE:.0%}; the worst is {max(errors):.1%} off."
     )
+    print(f"The range held the simulator's cost in {sum(held)} of {len(held)}.")
     sys.exit(0 if within == len(errors) else 1)
 
 

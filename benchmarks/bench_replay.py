@@ -1,9 +1,10 @@
-"""Replay's speed and memory, and how near its savings come to the simulator's.
+"""Replay's speed and memory, on logs and on a record; and how near its savings come to the truth.
 
-python -m benchmarks.bench_replay [--days 10] [--day-hours 24] [--only speed|savings]
+python -m benchmarks.bench_replay [--days 10] [--day-hours 24] [--only speed|record|savings]
 """
 
 import argparse
+import asyncio
 import csv
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
+from advisor.record.segments import began_at_s, segments
 from advisor.site import Site, load_site
 from advisor.types.sample import time_label
 from advisor.voyage.log_samples import open_checked, samples
@@ -22,8 +24,10 @@ from simulator.dredger import Dredger
 from simulator.resistance import LawName
 from simulator.scenario import Crew, Scenario
 from simulator.scenarios import scenario
+from tests.support.service_rig import FastClock, rigged, write_site
 
 START_S = 1_772_409_600
+DAY_S = 86_400
 HEADER = "time,velocity_m_s,density_kg_m3,pressure_drop_pa\n"
 SITE = '[pipeline]\ndiameter_m = 0.5\nlength_m = 1500\nlift_m = 3\n[soil]\nclass = "medium_sand"\n'
 TAGS = {
@@ -131,6 +135,47 @@ def speed(folder: Path, days: int, day_hours: float) -> bool:
     return all(targets.values())
 
 
+async def write_record(site: Path, samples: int) -> None:
+    async with rigged(site, clock=FastClock(START_S)) as rig:
+        for _ in range(samples // 100):
+            await rig.advance(100)
+            del rig.ear.heard[:-1]
+
+
+def lengthened(record: Path, folder: Path, days: int) -> Path:
+    """A record that began so many days earlier. Those days are the first one's files again."""
+    folder.mkdir()
+    own = [(began_at_s(segment) or 0.0, segment) for segment in segments(record)]
+    first_day = [(at_s, segment) for at_s, segment in own if at_s < START_S + DAY_S]
+    earlier = [(at_s - n * DAY_S, each) for n in range(days, 0, -1) for at_s, each in first_day]
+    for number, (at_s, segment) in enumerate([*earlier, *own], 1):
+        stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime(at_s))
+        (folder / f"{number:08}-{stamp}-{segment.name.split('-')[2]}").hardlink_to(segment)
+    return folder
+
+
+def yesterday(folder: Path) -> bool:
+    """The service itself writes two days, at a sample in 5 s."""
+    site = write_site(folder, modbus={"period_s": 5})
+    asyncio.run(write_record(site, 2 * DAY_S // 5))
+    young = folder / "state" / "record"
+    old = lengthened(young, folder / "old", 98)
+    words = ["--site", site, "--out", folder / "out", "--to", time_label(START_S + 2 * DAY_S)]
+    day = [*words, "--from", time_label(START_S + DAY_S)]
+    runs = {
+        "both days of the record (baseline)": measured("replay", young, *words),
+        "the last day, on day 2": measured("replay", young, *day),
+        "the last day, on day 100": measured("replay", old, *day),
+    }
+    print("\nA report from the service's record, at a sample in 5 s. Times are CPU seconds.")
+    for name, (cpu_s, peak_mb) in runs.items():
+        print(f"{name:36} {cpu_s:7.2f} s {peak_mb:5.0f} MB")
+    _, (young_s, _), (old_s, _) = runs.values()
+    met = old_s <= 1.2 * young_s
+    print(f"{'met   ' if met else 'MISSED'} day 100 within 1.2 times day 2")
+    return met
+
+
 def follower(voyage: Scenario) -> Dredger:
     return Dredger(replace(voyage, crew=replace(voyage.crew, follows=True)))
 
@@ -191,13 +236,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=10)
     parser.add_argument("--day-hours", type=float, default=24)
-    parser.add_argument("--only", choices=("speed", "savings"))
+    parser.add_argument("--only", choices=("speed", "record", "savings"))
     arguments = parser.parse_args()
+    met = True
     with tempfile.TemporaryDirectory() as folder:
-        met = arguments.only == "savings" or speed(
-            Path(folder), arguments.days, arguments.day_hours
-        )
-        if arguments.only != "speed":
+        if arguments.only in (None, "speed"):
+            met &= speed(Path(folder), arguments.days, arguments.day_hours)
+        if arguments.only in (None, "record"):
+            met &= yesterday(Path(folder))
+        if arguments.only in (None, "savings"):
             savings(Path(folder))
     sys.exit(0 if met else 1)
 

@@ -1,6 +1,5 @@
 """The `replay` command."""
 
-import math
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -47,8 +46,11 @@ def replay(
         typer.Option("--to", metavar="TIME", help="Report until this local time, or today."),
     ] = None,
     brought_forward: Annotated[
-        float, typer.Option(metavar="M3", help="What the running total starts from.")
-    ] = 0.0,
+        str | None,
+        typer.Option(
+            metavar="M3|DIR", help="Start the running total from a volume, or an earlier report's."
+        ),
+    ] = None,
     model: ModelOption = None,
     model_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write what was learnt, for --model.")
@@ -73,8 +75,6 @@ def replay(
         raise InputError("--speed plays one voyage on the page: leave out --jobs.")
     if port and not speed:
         raise InputError("--port is for the page: add --speed, or leave it out.")
-    if not 0 <= brought_forward < math.inf:
-        raise InputError("--brought-forward must be a volume from 0 up, in m3.")
     voyages = [[log] for log in logs] if jobs else [logs]
     for flag, given in (("--brought-forward", brought_forward), ("--model-out", model_out)):
         if given and len(voyages) > 1:
@@ -86,24 +86,18 @@ def replay(
     sites = _for_each("--site", [load_site(path) for path in site], len(voyages))
     tables = _for_each("--events", events or [_NO_EVENTS], len(voyages))
 
+    from advisor.voyage.earlier_reports import brought_forward_m3
     from advisor.voyage.fleet import folder_names
     from advisor.voyage.replay import Job, shifts_of
     from advisor.voyage.timespan import read_timespan
 
     folders = [out / name for name in folder_names(logs)] if len(voyages) > 1 else [out]
-    planned = [
-        Job(
-            paths,
-            its_site,
-            folder,
-            None if table == _NO_EVENTS else table,
-            read_timespan(first, last, shifts_of(its_site).zone),
-            brought_forward,
-            model,
-            model_out,
-        )
-        for paths, its_site, folder, table in zip(voyages, sites, folders, tables, strict=True)
-    ]
+    planned = []
+    for paths, its_site, folder, table in zip(voyages, sites, folders, tables, strict=True):
+        span = read_timespan(first, last, shifts_of(its_site).zone)
+        its_events = None if table == _NO_EVENTS else table
+        before_m3 = brought_forward_m3(brought_forward or "0", span)
+        planned.append(Job(paths, its_site, folder, its_events, span, before_m3, model, model_out))
     if len(planned) > 1:
         _replay_separately(planned, jobs or 1)
     else:

@@ -1,16 +1,13 @@
 """Several replays side by side, in figures that do not depend on a job's size."""
 
-import json
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from advisor.types.pipeline import Pipeline
-from advisor.voyage.summary import FORMAT, Summary
-from drivers.errors import InputError
-
-_LARGEST_BYTES = 200_000_000
+from advisor.voyage.earlier_reports import read_summary
+from advisor.voyage.summary import Summary
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,32 +40,16 @@ class JobFigures:
 def compare(folders: Sequence[Path]) -> list[JobFigures]:
     """A folder that `replay --jobs` wrote stands for all its voyages."""
     found = [each for folder in folders for each in _replays_in(folder)]
-    names = Counter(folder.resolve().name for folder in found)
+    names = [folder.resolve().name for folder in found]
     return [
-        _read(folder, name if names[name := folder.resolve().name] == 1 else str(folder))
-        for folder in found
+        read_summary(folder, partial(_figures, name if names.count(name) == 1 else str(folder)))
+        for folder, name in zip(found, names, strict=True)
     ]
 
 
 def _replays_in(folder: Path) -> list[Path]:
-    if (folder / "summary.json").is_file():
-        return [folder]
-    if inside := sorted(path.parent for path in folder.glob("*/summary.json")):
-        return inside
-    raise InputError(f"{folder} holds no summary.json. Give a folder that `replay --out` wrote.")
-
-
-def _read(folder: Path, name: str) -> JobFigures:
-    path = folder / "summary.json"
-    try:
-        if path.stat().st_size > _LARGEST_BYTES:
-            raise ValueError
-        summary = json.loads(path.read_bytes())
-        if (stored := summary["format"]) == FORMAT:
-            return _figures(name, summary)
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
-        raise InputError(f"{path} is damaged, or is no replay's. Run `replay` again.") from None
-    raise InputError(f"{path} has format {stored!r}, and this version reads format {FORMAT}.")
+    inside = sorted(path.parent for path in folder.glob("*/summary.json"))
+    return inside if inside and not (folder / "summary.json").exists() else [folder]
 
 
 def _figures(name: str, summary: Summary) -> JobFigures:

@@ -16,7 +16,7 @@ START_S = 1_772_409_600
 STEP_S = 5
 
 
-def site_of(scenario, prices):
+def site_of(scenario, prices=None):
     tables = scenario.site_tables() | {"prices": prices}
     tables["soil"]["in_situ_density_kg_m3"] = scenario.in_situ_density_kg_m3
     if scenario.drive.limits_stated:
@@ -42,13 +42,16 @@ def sail_by_habit(scenario, prices, folder):
         sample = dredger.step(STEP_S)
         rows.append({"time": time_label(START_S + dredger.elapsed_s), **sample})
         course.append((dredger.truth.velocity_m_s, dredger.cutter.mean_concentration))
+    site = site_of(scenario, prices)
+    return FirstVoyage(scenario, site, dredger.truth, course, summary_of(rows, site, folder))
+
+
+def summary_of(rows, site, folder):
     with (folder / "log.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, rows[0])
         writer.writeheader()
         writer.writerows(rows)
-    site = site_of(scenario, prices)
-    replay = Replay(Job([folder / "log.csv"], site, folder / "out"), Progress()).run()
-    return FirstVoyage(scenario, site, dredger.truth, course, replay.summary)
+    return Replay(Job([folder / "log.csv"], site, folder / "out"), Progress()).run().summary
 
 
 def sail_again(first, case):

@@ -144,6 +144,17 @@ def test_a_day_by_itself_is_that_day_of_the_whole(replay):
     assert (first["surveys"], second["surveys"]) == ([], whole["surveys"])
 
 
+def test_the_running_total_goes_on_from_the_report_before(tmp_path, replay):
+    log = plain_log(("dig", 360), step_s=300)
+    first = replay(log, "--to 2026-03-18 --brought-forward 500", site=SHANGHAI, out="first").folder
+    words = ["--from", "2026-03-18", "--brought-forward"]
+    second = replay(log, words, first, site=SHANGHAI, out="second")
+    (day,) = second.summary["days"]
+    assert day["running_total_m3"] == pytest.approx(500 + 6 * M3_AN_HOUR, rel=1e-3)
+    again = ["replay", tmp_path / "log.csv", "--site", tmp_path / "site.toml", "--out", tmp_path]
+    assert "counted twice" in refusal(again, words, second.folder)
+
+
 def test_what_came_before_the_period_teaches_the_model(replay):
     whole = replay(DATA / "voyage.csv").advice
     part = replay(DATA / "voyage.csv", ["--from", "2026-03-17 06:45", "--to", "2026-03-17 06:48"])

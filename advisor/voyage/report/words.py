@@ -225,9 +225,11 @@ def answer(summary: Summary) -> list[str]:
         ]
         if deeds:
             speed += f" The line {', and '.join(deeds)}."
-        paragraphs += [speed.strip(), _energy(summary["energy"])]
+        paragraphs.append(speed.strip())
     if summary["cost"] and trusted:
         paragraphs += cost_words.paragraphs(summary["cost"])
+    if time_h["digging"] and trusted and not is_sparse(summary):
+        paragraphs.append(_energy(summary["energy"]))
     if summary["record"] and summary["record"]["differing_samples"]:
         paragraphs.append(_departures(summary["record"], summary["samples"]))
     return paragraphs
