@@ -103,6 +103,13 @@ def test_a_record_of_the_release_replays_to_its_end(replay):
     published = [step.advice for step in recorded_steps(RELEASED_RECORD)]
     assert [row["time"] for row in result.advice] == [advice["time"] for advice in published]
     assert result.summary["in_situ_m3"] > 0
+    other = [
+        row
+        for row, then in zip(result.advice, published, strict=True)
+        if row["setpoint_m_s"] != str(then["setpoint_m_s"] or "")
+    ]
+    assert 0 < len(other) <= result.summary["record"]["differing_samples"]
+    assert "written by another version's model" in result.said
 
 
 def test_an_event_that_this_model_refuses_does_not_end_the_replay(tmp_path, replay):
