@@ -16,7 +16,7 @@ READINGS = {
 }
 
 
-def plain_log(*spells, start=EVENING, step_s=60):
+def plain_log(*spells, start=EVENING, step_s=120):
     """Each spell is a state and its minutes. The readings waver, as a live meter's do."""
     rows, moment = [(start, *READINGS[spells[0][0]])], start
     for state, minutes in spells:

@@ -31,7 +31,7 @@ def fast():
 def test_the_cost_as_run_is_energy_and_every_hour_that_was_watched(replay):
     spells = ("dig", 120), ("stop", 60), ("gap", 58), ("dig", 62), ("blind", 30), ("dig", 60)
     site = priced(currency="<i>", soil_per_m3=3.0, **PRICES) + "[pump]\nefficiency = 0.5\n"
-    result = replay(plain_log(*spells, step_s=120), site=site)
+    result = replay(plain_log(*spells), site=site)
     # Four hours of 9 bar at 0.982 m³/s are 3,534 kWh, which take 7,069 at the shaft.
     total, in_situ_m3 = 7069 * 0.25 + 5 * 900, 4 * M3_AN_HOUR
     cost = result.summary["cost"]
@@ -62,7 +62,7 @@ def test_slowing_down_pays_where_energy_is_dear_unless_the_soil_is(replay, fast)
 
 
 def test_a_missing_price_is_named(replay):
-    log = plain_log(("dig", 60), step_s=120)
+    log = plain_log(("dig", 60))
     assert "hours are not priced" in replay(log, site=priced(energy_per_kwh=0.2)).said
     assert "Energy is not priced" in replay(log, site=priced(spread_per_hour=9)).said
     for prices in ({"currency": "EUR"}, {"energy_per_kwh": 0, "spread_per_hour": 0}):

@@ -78,7 +78,7 @@ def test_a_job_starts_from_the_last_ones_model(tmp_path, replay):
 
 
 def test_jobs_are_compared_per_cubic_metre_and_kilometre(tmp_path, replay):
-    log = plain_log(("dig", 120), ("stop", 120), step_s=120)
+    log = plain_log(("dig", 120), ("stop", 120))
     site = f'{SITE}[prices]\ncurrency = "EUR"\nspread_per_hour = 1000\n'
     events = "time,length_m,soil\n2026-03-17 14:01,2500,coarse_sand\n"
     replay(log, site=site, events=events, out="fleet/=harbour [b]")

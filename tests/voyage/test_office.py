@@ -18,7 +18,7 @@ from tests.voyage.plain_logs import M3_AN_HOUR, plain_log
 SHANGHAI = f'{SITE}[log]\ntimezone = "Asia/Shanghai"\n'
 NIGHT = plain_log(
     ("dig", 120), ("water", 20), ("stop", 60), ("dig", 100), ("stop", 30), ("dig", 90),
-    ("water", 20), ("dig", 60), ("gap", 59), ("dig", 61), ("blind", 30), ("dig", 10),
+    ("water", 20), ("dig", 60), ("gap", 58), ("dig", 62), ("blind", 30), ("dig", 10),
 )  # fmt: skip
 
 

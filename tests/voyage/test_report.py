@@ -91,7 +91,9 @@ def test_one_change_of_soil_is_listed_once_however_it_shows():
 
 def test_the_bundled_voyage_tells_its_story(example):
     summary = example.summary
-    assert example.out.startswith("The line ran too fast") and "not fuel" in example.out
+    assert "Slowing down alone would lose money" in example.said and "not fuel" in example.said
+    assert summary["digging_h"]["too_fast"] > 5 and "Warning" not in example.err
+    assert [stop["reason"] for stop in example.stops] == ["Work on the line", "Blackout"]
     assert sum(summary["time_h"].values()) == pytest.approx(8, abs=0.01)
     assert sum(summary["digging_h"].values()) == pytest.approx(
         summary["time_h"]["digging"], abs=1e-3
