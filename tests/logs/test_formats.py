@@ -205,3 +205,13 @@ def test_the_pumps_signals_and_both_gauges(tmp_path):
         first, second, *_ = samples(log, settings)
     assert (first.pump_speed_rpm, first.upstream_pressure_pa) == (250, 1.4e6)
     assert set(second.faults) == {"pressure", "pump_speed", "downstream_pressure"}
+
+
+def test_the_pumps_signals_in_a_long_log_with_its_own_units(tmp_path):
+    stated = {"velocity": "5,m/s", "pump_speed": "250,1/min", "pump_power": "1.5,MW"}
+    stated["suction_pressure"] = "-500,mbar"
+    units = zip(stated, ("m/s", "rpm", "MW", "mbar"), strict=True)
+    signals = "".join(f'[log.signals.{x}]\nname = "{x}"\nunit = "{unit}"\n' for x, unit in units)
+    rows = (f"{s},{tag},{value}\n" for s, *_ in UNIX for tag, value in stated.items())
+    lines = read(tmp_path, "Time,Tag,Value,Unit\n" + "".join(rows), signals=signals).lines
+    assert lines[1] == "2026-03-17T06:30:00Z,5.0,,,250,1500,-50000"

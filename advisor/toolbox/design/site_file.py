@@ -35,7 +35,9 @@ def starting_settings(
     except ValidationError as error:
         first = error.errors()[0]
         key = str(first["loc"][-1]) if first["loc"] else "the site"
-        problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        problem = (
+            first["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("Tuple ")
+        )
         raise ImpossibleValue(
             _PARAMETERS.get(key, key), f"is beyond what the advisor takes: it {problem}"
         ) from None
