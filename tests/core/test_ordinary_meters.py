@@ -35,6 +35,17 @@ def test_a_coarse_meter_may_rest_for_long_but_not_for_ever(key, low, high):
     assert played.last.signal_faults[0].endswith(":stuck")
 
 
+@pytest.mark.parametrize(("frozen_s", "density_kg_m3"), [(0, 1290.0), (0, 1025.0), (600, 1290.0)])
+def test_a_frozen_source_is_caught_in_two_minutes_however_coarse(frozen_s, density_kg_m3):
+    def differs(second):
+        step = second < frozen_s and second // 50 % 2
+        return {V: 5.8 + 0.1 * step, D: density_kg_m3 + 10 * step, P: 8e5 + 1e5 * step}
+
+    played = play(frozen_s + 300, differs)
+    assert played.between(frozen_s + 110)[0].setpoint_m_s
+    assert {advice.status for advice in played.between(frozen_s + 124)} == {"bad_data"}
+
+
 @pytest.mark.parametrize("zero_kg_m3", [1000.0, 1025.0, 1040.0])
 def test_a_density_meter_that_clamps_on_water_is_not_stuck(zero_kg_m3):
     played = play(1400, after(200, lambda s: water(s) | {D: zero_kg_m3}))

@@ -167,7 +167,20 @@ class Meters:
         pressure_pa = state.pressure.screen(
             "pressure", pressure_pa, flag, meters.pressure, now_s, step_s, moving_s
         )
+        if state.velocity.stillness.rests_long and self._is_frozen(on_water=flat):
+            for watch in self._watches.values():
+                watch.fault = watch.fault or "stuck"
+            return (None, None, None), False
         return (velocity_m_s, density_kg_m3, pressure_pa), bool(flat)
+
+    def _is_frozen(self, *, on_water: bool) -> bool:
+        """However coarse the meters, a cutter at work does not let all three rest together.
+
+        On water they may, so there the source counts as frozen only if it has never moved.
+        """
+        velocity, density, pressure = (watch.stillness for watch in self._watches.values())
+        never_moved = velocity.step is None and pressure.step is None
+        return pressure.rests_long and (never_moved if on_water else density.rests_long)
 
     def _take_route(self, sample: Sample) -> str | None:
         """Returns the signal's fault, if it has one."""

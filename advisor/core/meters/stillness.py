@@ -51,9 +51,12 @@ class Stillness:
         coarseness = min(max(self.step / fine_step, 1.0), 100.0)
         return min(STUCK_S * coarseness**2, _LONGEST_REST_S)
 
+    @property
+    def rests_long(self) -> bool:
+        return self.repeats >= _FEWEST_REPEATS and self.unchanged_s >= STUCK_S
+
     def is_stuck(self, fine_step: float) -> bool:
-        repeated = self.repeats >= _FEWEST_REPEATS
-        return repeated and self.unchanged_s >= self.longest_rest_s(fine_step)
+        return self.rests_long and self.unchanged_s >= self.longest_rest_s(fine_step)
 
     def is_suspect(self, fine_step: float) -> bool:
         """It rests, which is not this meter's habit."""
