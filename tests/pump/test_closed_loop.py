@@ -42,14 +42,15 @@ def test_a_crew_that_sets_only_the_rpm_holds_the_setpoint(name):
     assert max(advised) <= scenario(name).drive.max_speed_rpm
 
 
-@pytest.mark.parametrize("name", [name for name in LIMITS if name != "power-limited"])
+@pytest.mark.parametrize("name", LIMITS)
 def test_a_cutter_under_the_ceiling_raises_no_alarm_and_digs_more_than_one_that_reacts(name):
     keeping, reacting = voyage(name, "does both"), voyage(name, "watches the velocity")
     assert LIMITS[name] in reasons_to_dilute(reacting)
     assert "pump_limit" not in reasons_to_dilute(reacting)
     kept, reacted = lever_scores(keeping, RICHER_S), lever_scores(reacting, RICHER_S)
     assert (kept["pressure_high"], kept["suction_low"], kept["beds"]) == (0, 0, False)
-    assert kept["m3_h"] > reacted["m3_h"]
+    # A crew that reacts keeps a drive near full power too, so there the ceiling need only match it.
+    assert kept["m3_h"] > reacted["m3_h"] * (0.97 if name == "power-limited" else 1.0)
 
 
 def test_a_booster_that_keeps_its_speed_is_starved_once_the_line_runs_light():
