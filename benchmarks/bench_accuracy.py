@@ -16,6 +16,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from advisor import Advisor
+from advisor.core.estimator.process import fit
+from advisor.core.estimator.process.posterior import LEEWAYS
 from simulator.held_out import HELD_OUT
 from simulator.rough import ROUGH
 from simulator.scenarios import Scenario, scenario
@@ -48,8 +50,10 @@ def voyages_of(group: str, options: argparse.Namespace) -> list[tuple[str, Scena
     return [(f"law {ship.law}", ship) for ship in ships]
 
 
-def scores_of(ship: Scenario, advisor: type[Advisor], deposit_margin: float | None) -> Scores:
-    pipeline = {} if deposit_margin is None else {"deposit_margin": deposit_margin}
+def scores_of(ship: Scenario, advisor: type[Advisor], options: argparse.Namespace) -> Scores:
+    pipeline = {"deposit_margin": options.deposit_margin} if options.deposit_margin else {}
+    if not options.matern:
+        fit.LEEWAYS = tuple(replace(each, process=0, concentration_process=0) for each in LEEWAYS)
     began_s = time.process_time()
     voyage = sail(ship, row_s=ROW_S, advisor=advisor(settings_of(ship, **pipeline)))
     return voyage.scores | {"beds": voyage.bed_formed, "cpu_s": time.process_time() - began_s}
@@ -84,7 +88,7 @@ def run(group: str, options: argparse.Namespace) -> None:
     voyages = voyages_of(group, options)
 
     def sailed_with(advisor: type[Advisor]) -> list[Scores]:
-        jobs = (delayed(scores_of)(ship, advisor, options.deposit_margin) for _, ship in voyages)
+        jobs = (delayed(scores_of)(ship, advisor, options) for _, ship in voyages)
         return Parallel(n_jobs=options.jobs)(jobs)
 
     advised = sailed_with(Advisor)
@@ -113,6 +117,7 @@ def main() -> None:
     add("--voyages", type=int, help="random ships in each group")
     add("--deposit-margin", type=float, help="in place of the default")
     add("--baseline", action=argparse.BooleanOptionalAction, default=True)
+    add("--matern", action=argparse.BooleanOptionalAction, default=True, help="the process")
     add("--jobs", type=int, default=-1, help="processes; by default one for each core")
     options = parser.parse_args()
     for group in ["rough"] if options.only else options.groups:
