@@ -1,7 +1,7 @@
 """Reads the velocities that matter off a fit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ _HIGHEST_TOP = 1.35
 _UNCALIBRATED_WIDTH = 0.1
 _HANDBOOK_WIDTH = 0.35
 _OTHER_SOIL_WIDTH = 0.5
+# One odd block can mislead one fit, so a larger rise than this takes two to be believed.
+_UNCONFIRMED_RISE = 1.03
 _DENSER = 1.25
 _SURE = 0.95
 # Zandi and Govatos (1967) find a bed below their index N = 40. By Durand's law the solids of a
@@ -52,6 +54,9 @@ class Estimate:
     deposit_top_m_s: float
     """The formulas' deposit limit, and how high it may be by the solids' friction alone."""
     settles: bool
+    found: Interval | None = None
+    unconfirmed: bool = False
+    """This fit has `found` a harder soil than the one before, and `hardest` waits for the next."""
 
 
 def by_handbook(model: Model) -> Estimate:
@@ -75,9 +80,16 @@ def by_handbook(model: Model) -> Estimate:
 
 
 def estimate_of(
-    model: Model, fitted: Fit, usual_levels: Floats, present_levels: Floats | None
+    model: Model,
+    fitted: Fit,
+    usual_levels: Floats,
+    present_levels: Floats | None,
+    before: Interval | None,
 ) -> Estimate:
-    """`present_levels` has a row for each stretch of the whole line, if that holds solids."""
+    """`present_levels` has a row for each stretch of the whole line, if that holds solids.
+
+    `before` is what the fit before this one found for the hardest soil.
+    """
     handbook, whole, grid_m_s = model.handbook, model.layout.whole, model.terms.grid_m_s
     table = fitted.table
     slowest_m_s = float(table.velocity_m_s[table.digging].min())
@@ -86,7 +98,7 @@ def estimate_of(
         return critical.critical_interval(curves, rows, slowest_m_s, handbook.critical_m_s)
 
     usual_rows = model.rows_on_grid(whole, usual_levels)
-    hardest = interval(fitted.hardest, usual_rows)
+    hardest = found = interval(fitted.hardest, usual_rows)
     shows_sand = fitted.chance_of_settling > _SURE and hardest.low_m_s > handbook.critical_m_s
     if not (handbook.settles or shows_sand):
         return by_handbook(model)
@@ -98,6 +110,13 @@ def estimate_of(
         present = interval(fitted.present, model.rows_on_grid(whole, present_levels))
         volumes = np.array([stretch.end_m - stretch.start_m for stretch in whole.stretches])
         present_concentration = float(volumes @ present_levels @ LEVELS) / whole.end_m
+    believed = min(_UNCONFIRMED_RISE * before.mid_m_s / found.mid_m_s, 1.0) if before else 1.0
+    if before:
+        top_m_s = min(found.high_m_s, _UNCONFIRMED_RISE * before.high_m_s)
+        hardest = found.times(believed)
+        hardest = replace(hardest, high_m_s=max(top_m_s, hardest.mid_m_s))
+        held_back = max(min(hardest.mid_m_s / usual.mid_m_s, 1.0), believed)
+        usual, present = usual.times(held_back), present.times(held_back)
 
     denser_rows = model.rows_on_grid(whole, scaled(usual_levels, _DENSER))
     means = [
@@ -111,7 +130,7 @@ def estimate_of(
     limit = handbook.deposit_limit(hardest_mm)
     water = model.typical_rows[:, t.CLEAR] * fitted.hardest.shared[:, t.CLEAR].mean()
     early_m_s = handbook.in_worst_stretch_m_s(_early_bed_m_s(grid_m_s, means[2] / water - 1))
-    early_m_s *= min(float(table.concentration.max()) / TYPICAL, 1.0) ** DEPOSIT_POWER
+    early_m_s *= believed * min(float(table.concentration.max()) / TYPICAL, 1.0) ** DEPOSIT_POWER
     return Estimate(
         _fenced(model, usual.widened(other_soil)),
         _fenced(model, hardest),
@@ -124,6 +143,8 @@ def estimate_of(
         deposit_m_s=limit.at(usual_concentration),
         deposit_top_m_s=max(early_m_s, limit.at(usual_concentration)),
         settles=True,
+        found=found,
+        unconfirmed=believed < 1,
     )
 
 

@@ -116,7 +116,8 @@ class Estimator:
             block = window.add(made, readings.interval_s)
             if block and learnt and block.concentration > DIGGING:
                 forecast, surprise = learnt.forecast(block)
-                state.refit_asked |= surprise.deviations > _URGENT_DEVIATIONS
+                urgent = surprise.deviations > _URGENT_DEVIATIONS or learnt.estimate.unconfirmed
+                state.refit_asked |= urgent
                 departures.append(learnt.departure(block))
         if window.fresh:
             state.refit_asked |= (
@@ -232,7 +233,9 @@ class Estimator:
         contradicted = state.stated_line is not None and state.stated_line.contradicted
         self._learnt = None
         if fitted:
-            self._learnt = LearntLine(model, fitted, state.window, held, contradicted=contradicted)
+            self._learnt = LearntLine(
+                model, fitted, state.window, held, state.start, contradicted=contradicted
+            )
         self._estimate = self._learnt.estimate if self._learnt else by_handbook(model)
         return self._learnt
 

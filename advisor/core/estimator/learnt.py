@@ -32,14 +32,17 @@ class LearntLine:
         fitted: Fit,
         window: Window,
         held_levels: Floats | None,
+        start: Start | None,
         *,
         contradicted: bool,
     ) -> None:
-        self.model, self.fitted, self.held_levels = model, fitted, held_levels
+        self.model, self.fitted = model, fitted
         self.latest = window.blocks[-1]
         self.dug_s = self.latest.dug_s
         self.usual_levels = window.usual_levels()
-        self.estimate = estimate_of(model, fitted, self.usual_levels, held_levels)
+        self.estimate = estimate_of(
+            model, fitted, self.usual_levels, held_levels, start.hardest if start else None
+        )
         route, blocks = model.layout.friction_route, window.blocks
         row = next((i for i in reversed(range(len(blocks))) if blocks[i].route == route), None)
         log_scale = 0.0 if row is None else float(fitted.next_guess.log_scale[row])
@@ -54,8 +57,8 @@ class LearntLine:
 
     @property
     def next_start(self) -> Start:
-        estimate = self.estimate
-        return Start(self.fitted.next_guess, estimate.deposit_m_s, estimate.deposit_top_m_s)
+        guess, estimate = self.fitted.next_guess, self.estimate
+        return Start(guess, estimate.deposit_m_s, estimate.deposit_top_m_s, estimate.found)
 
     @property
     def deposit_top_m_s(self) -> float:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from advisor.core.belief import Interval
 from advisor.core.estimator.blocks import Block
 from advisor.core.estimator.process import changes
 from advisor.core.estimator.process.fit import Fit, Priors, fit
@@ -27,11 +28,12 @@ _LEVELS: list[float] = LEVELS.tolist()
 
 @dataclass(frozen=True, slots=True)
 class Start:
-    """What one fit hands to the next: its guess, and where it put the deposit limit."""
+    """What one fit hands to the next: its guess, its deposit limit and its hardest soil."""
 
     guess: Guess
     deposit_m_s: float
     deposit_top_m_s: float
+    hardest: Interval | None = None
 
 
 class Model:

@@ -24,8 +24,17 @@ class SoilNews:
     verdict: SoilVerdict | None = None
     told_until: int = -1
     is_changing: bool = False
+    last_found: SoilVerdict | None = None
 
     def review(self, fitted: Fit, soil_memory_s: float) -> None:
+        """It takes two fits in a row to give a verdict."""
+        found = self._found(fitted, soil_memory_s)
+        if found and found == self.last_found:
+            self.verdict = found
+            self.told_until = int(fitted.table.number[-1]) + _SAME_CHANGE_BLOCKS
+        self.last_found = found
+
+    def _found(self, fitted: Fit, soil_memory_s: float) -> SoilVerdict | None:
         table = fitted.table
         transit_s = (table.newest_m[-1] - table.oldest_m[-1]) / table.velocity_m_s[-1]
         newest = table.number[-1] - transit_s / BLOCK_S - _SAME_CHANGE_BLOCKS
@@ -34,15 +43,15 @@ class SoilNews:
         self.is_changing = sum(change.share for change in fronts) > 0.5
         fronts = [change for change in fronts if change.number > self.told_until]
         if sum(change.share for change in fronts) < _SURE:
-            return
+            return None
         first = min(change.number for change in fronts)
         since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)
         before = table.digging & (table.number < first - 1) & (table.dug_s > since_s)
         if before.sum() < _FEWEST_BLOCKS_BEFORE or not table.digging[-1]:
-            return
+            return None
         known, now = fitted.hardness[:-1][before], float(fitted.hardness[-2])
         nearest = min(max(now, float(known.min())), float(known.max()))
         least = max(_WORTH_TELLING[0] * min(now, nearest), _WORTH_TELLING[1] * table.gradient[-1])
-        if abs(now - nearest) > least:
-            self.verdict = "coarser" if now > nearest else "finer"
-            self.told_until = int(table.number[-1]) + _SAME_CHANGE_BLOCKS
+        if abs(now - nearest) <= least:
+            return None
+        return "coarser" if now > nearest else "finer"

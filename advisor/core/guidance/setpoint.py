@@ -14,6 +14,8 @@ _FASTEST_FALL_M_S2 = 0.15 / 60
 _RISE_BAND = 0.02
 _FALL_BAND = 0.025
 _ARRIVED = 0.006
+# A lower aim must last this long, or the crew would be sent up and down with every refit.
+_FALL_AFTER_S = 300.0
 # What set it is told with a deadband too: where "rate" begins and ends, and a rival's lead.
 _SHOWN_AS_RATE = (0.04, 0.012)
 _RIVALS_LEAD = 1.025
@@ -42,6 +44,7 @@ class Setpoint:
     heading: int = 0
     limited_by: Limit = "rate"
     rule: Rule = "soil_factor"
+    lower_s: float = 0.0
 
     def retract(self, aim_m_s: float) -> None:
         """Come down at once, because what held it up was a mistake."""
@@ -56,9 +59,10 @@ class Setpoint:
         aim_m_s = within_site_limits(min(wanted_m_s, settings.meters.velocity.high), settings)
         value_m_s = self.value_m_s or aim_m_s
         gap = aim_m_s / value_m_s - 1
+        self.lower_s = self.lower_s + step_s if gap < -_FALL_BAND else 0.0
         if gap > _RISE_BAND:
             self.heading = 1
-        elif gap < -_FALL_BAND:
+        elif self.lower_s > _FALL_AFTER_S:
             self.heading = -1
         elif self.heading * gap < _ARRIVED:
             self.heading = 0
