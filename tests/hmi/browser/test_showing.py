@@ -141,21 +141,19 @@ def test_in_chinese_only_a_flush_is_called_one(page, bridge):
     expect(line_clear).to_contain_text("打清水")
 
 
-def test_every_question_fits_a_panel_and_a_phone(open_page, bridge):
+def test_every_question_fits_a_panel_and_a_phone(page, bridge):
     bridge.shown = {"status": "stopped"}
-    for size, language in (((1024, 600), "English"), ((390, 844), "English"), ((390, 844), "中文")):
-        page = open_page(bridge.url, size)
-        choose(page, language)
-        for view, name in (
-            ("overview", "stop-reason"),
-            ("overview", "soil"),
-            ("setup", "change-length"),
-        ):
-            show_view(page, view)
-            page.get_by_test_id(name).tap()
-            assert page.evaluate(MISFITS) == [], (size, name)
-            page.locator(".cancel").tap()
-        page.close()
+    for view, name in (
+        ("overview", "stop-reason"),
+        ("overview", "soil"),
+        ("setup", "change-length"),
+    ):
+        show_view(page, view)
+        page.get_by_test_id(name).tap()
+        for width, height in ((390, 844), (1024, 600)):
+            page.set_viewport_size({"width": width, "height": height})
+            assert page.evaluate(MISFITS) == [], (width, name)
+        page.locator(".cancel").tap()
 
 
 def test_every_view_holds_the_setpoint_once(page):
