@@ -10,6 +10,8 @@ from advisor.voyage.books import Account
 from advisor.voyage.savings import ALLOWANCE, saving_range_kwh
 
 NEARLY_AS_CHEAP = 0.03
+_NEVER_SURER = 0.02
+"""No crew holds a setpoint exactly, and a pump's efficiency moves with its duty."""
 _MOST_SANDED_SHARE = 0.03
 """Of the time. The model knows neither a bed's friction nor the hours that a plug takes."""
 
@@ -91,8 +93,8 @@ class Tariff:
         return {
             **self._figures(bill),
             **_means(account, other),
-            "low_per_m3": _money(low.per_m3),
-            "high_per_m3": _money(high.per_m3),
+            "low_per_m3": _money(low.per_m3 * (1 - _NEVER_SURER)),
+            "high_per_m3": _money(high.per_m3 * (1 + _NEVER_SURER)),
             "change_percent": round(100 * (bill.per_m3 / as_run.per_m3 - 1), 1) + 0.0,
             "at_ceiling_h": round(other.ceiling_s / 3600, 4),
         }
