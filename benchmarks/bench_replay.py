@@ -155,9 +155,9 @@ def lengthened(record: Path, folder: Path, days: int) -> Path:
 
 
 def yesterday(folder: Path) -> bool:
-    """The service itself writes two days, at a sample in 5 s."""
-    site = write_site(folder, modbus={"period_s": 5})
-    asyncio.run(write_record(site, 2 * DAY_S // 5))
+    """The service itself writes two days, at a sample in 2 s."""
+    site = write_site(folder, modbus={"period_s": 2})
+    asyncio.run(write_record(site, 2 * DAY_S // 2))
     young = folder / "state" / "record"
     old = lengthened(young, folder / "old", 98)
     words = ["--site", site, "--out", folder / "out", "--to", time_label(START_S + 2 * DAY_S)]
@@ -167,7 +167,7 @@ def yesterday(folder: Path) -> bool:
         "the last day, on day 2": measured("replay", young, *day),
         "the last day, on day 100": measured("replay", old, *day),
     }
-    print("\nA report from the service's record, at a sample in 5 s. Times are CPU seconds.")
+    print("\nA report from the service's record, at a sample in 2 s. Times are CPU seconds.")
     for name, (cpu_s, peak_mb) in runs.items():
         print(f"{name:36} {cpu_s:7.2f} s {peak_mb:5.0f} MB")
     _, (young_s, _), (old_s, _) = runs.values()

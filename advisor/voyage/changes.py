@@ -39,7 +39,7 @@ class TrialDig:
     before: Advice
     after: Advice | None = None
     outcome: str | None = None
-    """None while it runs."""
+    """None while it runs. Of another model's trial it is only known that it `ended`."""
 
 
 class Changes:
@@ -66,16 +66,18 @@ class Changes:
             self.stated.append(applied)
         return True
 
-    def watch(self, advice: Advice, epoch_s: float) -> None:
+    def watch(self, advice: Advice, published: Advice | None, epoch_s: float) -> None:
+        """A trial dig is listed as the crew saw it, though this model might not offer it."""
         if advice.route:
             switched = advice.route not in (self._route, self._stated_route)
             if self._route and switched and len(self.route_switches) < _KEPT:
                 self.route_switches.append(RouteSwitch(epoch_s, self._route, advice.route))
             self._route, self._stated_route = advice.route, None
-        if self._trial or advice.trial == "running":
-            self._follow_trial(advice, epoch_s)
+        shown = published or advice
+        if self._trial or shown.trial == "running":
+            self._follow_trial(shown, epoch_s, own=published is None)
 
-    def _follow_trial(self, advice: Advice, epoch_s: float) -> None:
+    def _follow_trial(self, advice: Advice, epoch_s: float, *, own: bool) -> None:
         trial = self._trial
         if advice.trial == "running":
             if trial is None or trial.outcome:
@@ -84,7 +86,8 @@ class Changes:
                     self.trials.append(trial)
             trial.end_s = epoch_s
         elif trial:
-            trial.outcome = trial.outcome or self._advisor.insight().last_trial or "called_off"
+            if trial.outcome is None:
+                trial.outcome = (self._advisor.insight().last_trial if own else None) or "ended"
             if epoch_s - trial.end_s > _TRIAL_SETTLES_S:
                 self._trial = None
             elif advice.critical_velocity_m_s:

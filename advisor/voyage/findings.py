@@ -96,6 +96,7 @@ class Findings:
                 entry = replace(entry, step_s=to_s - from_s)
             self.gauge.weigh_pump(entry)
             self.line_fit.add(entry, self.gauge.layout, tick.sample.tide_m)
+            self.changes.watch(advice, tick.published, epoch_s)
             self._watch(entry, setpoint_m_s)
             self._judge(entry, setpoint_m_s, power_kw)
 
@@ -143,7 +144,6 @@ class Findings:
         for alarm in self.alarms.add(() if entry.sparse else advice.alarms, epoch_s, step_s):
             self.books.account_at(epoch_s)[0].alarms_raised[alarm] += 1
         self.faults.add(advice.signal_faults, epoch_s, step_s)
-        self.changes.watch(advice, epoch_s)
         self.periods.watch(advice, epoch_s)
         if forecast := self._advisor.forecast:
             self.prediction.add(forecast)

@@ -125,7 +125,8 @@ class RecordedVoyage:
         advice = Advice(**recorded) if step.withheld else replace(advice, **own)
         if epoch_s in self._span:
             self.departures.add(advice, step.advice, other_model=self._other_model)
-        return Tick(advice, epoch_s, self.advisor.step_s, step.sample)
+        published = replace(advice, **recorded) if self._other_model else None
+        return Tick(advice, epoch_s, self.advisor.step_s, step.sample, published)
 
 
 def _epoch_s(label: str | None, otherwise_s: float) -> float:

@@ -22,6 +22,8 @@ class Tick:
     epoch_s: float
     step_s: float
     sample: Sample
+    published: Advice | None = None
+    """What the crew was shown instead, where another model wrote the record."""
 
 
 def apply(advisor: Advisor, dated: DatedEvent) -> Applied:

@@ -8,10 +8,12 @@ import pytest
 from advisor.hmi.totals import Totals
 from advisor.record.segments import segments
 from advisor.site.shifts_table import ShiftsTable
-from advisor.types.events import StateStopReason
+from advisor.types.events import StartTrial, StateStopReason, StopTrial
 from advisor.voyage.records import segments_within
 from advisor.voyage.timespan import Timespan
 from drivers.reading import Reading
+from simulator.dredger import Dredger
+from simulator.scenarios import scenario
 from tests.support.service_rig import (
     MARCH_2026_S,
     Ear,
@@ -110,6 +112,26 @@ def test_a_record_of_the_release_replays_to_its_end(replay):
     ]
     assert 0 < len(other) <= result.summary["record"]["differing_samples"]
     assert "written by another version's model" in result.said
+    running = [advice for advice in published if advice["trial"] == "running"]
+    (trial,) = result.summary["trials"]
+    assert trial["time"] == running[0]["time"]
+    assert f"Trial dig at {running[0]['trial_velocity_m_s']:.1f} m/s" in result.report
+
+
+async def test_a_trial_dig_is_listed_with_how_it_ended(tmp_path, replay):
+    site = write_site(tmp_path, modbus={"period_s": 2})
+    async with rigged(site) as rig:
+        rig.plant.dredger = Dredger(scenario("trial-dig"))
+        while (await rig.advance(10))["trial"] != "proposed":
+            assert rig.clock.now_s < 7200
+        await rig.service.submit(StartTrial())
+        await rig.advance(45)
+        await rig.service.submit(StopTrial())
+        await rig.advance(10)
+    result = replay(tmp_path / "state", site=site)
+    (trial,) = result.summary["trials"]
+    assert (trial["outcome"], trial["duration_s"]) == ("stopped", pytest.approx(90, abs=4))
+    assert "for 1 min, stopped" in result.report and "differs" not in result.said
 
 
 def test_an_event_that_this_model_refuses_does_not_end_the_replay(tmp_path, replay):

@@ -72,7 +72,11 @@ def _trial(trial: Summary) -> Change:
     outcome = (trial["outcome"] or "still running").replace("_", " ")
     speed = f" at {trial['velocity_m_s']:.1f} m/s" if trial["velocity_m_s"] else ""
     before, after, note = trial["before"], trial["after"], ""
-    if trial["outcome"] == "completed" and after and all([*before.values(), *after.values()]):
+    if (
+        trial["outcome"] in ("completed", "ended")
+        and after
+        and all([*before.values(), *after.values()])
+    ):
         note = (
             f"critical velocity from {interval(before)} to {interval(after)} m/s, "
             f"setpoint from {before['setpoint_m_s']:.1f} to {after['setpoint_m_s']:.1f}"

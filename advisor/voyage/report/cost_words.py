@@ -48,7 +48,7 @@ def _lost_margin(cost: Summary) -> float:
 
 
 def _slowing_loses(cost: Summary) -> bool:
-    dearer = cost["same_density"]["change_percent"] >= _A_DIFFERENCE
+    dearer = cost["same_density"]["change_percent"] > _A_DIFFERENCE
     return _is_slower(cost) and not _held_back(cost) and bool(dearer or _lost_margin(cost))
 
 
@@ -91,7 +91,7 @@ def _as_run(cost: Summary) -> str:
 
 def _would_cost(case: Summary) -> str:
     change = case["change_percent"]
-    if abs(change) < _A_DIFFERENCE:
+    if abs(change) <= _A_DIFFERENCE:
         return "about the same"
     return f"{figure(case['per_m3'])}, or {abs(change):.0f}% {'more' if change > 0 else 'less'}"
 

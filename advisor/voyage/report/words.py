@@ -259,9 +259,7 @@ def _energy(energy: Summary | None) -> str:
     run, dense, output = energy["as_run"], energy["same_density"], energy["same_output"]
     change = dense["output_change_percent"]
     moved = (
-        f"{abs(change):.0f}% {'less' if change < 0 else 'more'}"
-        if abs(change) >= 0.5
-        else "as much"
+        f"{abs(change):.0f}% {'less' if change < 0 else 'more'}" if abs(change) > 0.5 else "as much"
     )
     same_output = "At the same output"
     if output["output_change_percent"] <= -1:
