@@ -60,7 +60,8 @@ def degraded_by(readings: Readings, line: Line) -> str | None:
         return "only_velocity" if no_pressure else "density_unusable"
     if no_pressure:
         ends_at_booster = line.layout.has_booster and not line.layout.fixed_span
-        return "booster_pressure_missing" if ends_at_booster else "pressure_unusable"
+        inlet_lost = ends_at_booster and readings.downstream_pressure_pa is None
+        return "booster_pressure_missing" if inlet_lost else "pressure_unusable"
     if readings.too_sparse:
         return "samples_too_sparse"
     if line.meters_disagree:
