@@ -69,6 +69,8 @@ class Belief:
     """The deposit limit by the beds that have been seen, or 0."""
     deposit_top_m_s: float = 0.0
     """The highest that the deposit limit is likely to be, or 0."""
+    dips: float = 1.0
+    """The usual velocity of the digging over that of its slowest minutes."""
     implied_length_m: float | None = None
     resistance: Resistance | None = None
     settles: bool = True

@@ -255,6 +255,7 @@ class Estimator:
             leaning_m_s=handbook.critical_m_s if estimate.settles and not trusted else 0.0,
             bed_m_s=state.beds.limit_m_s(estimate.hardest),
             deposit_top_m_s=learnt.deposit_top_m_s if learnt and has_learnt else 0.0,
+            dips=learnt.dips if learnt else 1.0,
             resistance=learnt.resistance if learnt else None,
             implied_length_m=learnt.implied_length_m if learnt and has_learnt else None,
             settles=estimate.settles,

@@ -21,6 +21,7 @@ from advisor.types.insight import Forecast
 _LENGTH_WORTH_TELLING = 0.05
 # Within minutes the soil and the timing move the gradient by about this share.
 _WANDER = 0.008
+_SPELL_BLOCKS = 60
 
 
 class LearntLine:
@@ -64,6 +65,14 @@ class LearntLine:
     def deposit_top_m_s(self) -> float:
         """How high the deposit limit may be, given the velocities at which the line ran clean."""
         return self.estimate.deposit_top_m_s * self.fitted.deposit_top_share
+
+    @property
+    def dips(self) -> float:
+        """The median over spells of half an hour, so that a new setpoint does not count."""
+        table = self.fitted.table
+        velocities = table.velocity_m_s[table.digging]
+        spells = np.array_split(velocities, max(len(velocities) // _SPELL_BLOCKS, 1))
+        return float(np.median([np.median(spell) / spell.min() for spell in spells]))
 
     @property
     def implied_length_m(self) -> float | None:

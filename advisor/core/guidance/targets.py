@@ -16,11 +16,13 @@ from advisor.types.advice import Status
 from advisor.types.insight import Aim, Outlook, Rule, SetpointBasis
 from advisor.types.settings import Settings
 
-# A bed may begin a tenth above the minimum, and a crew's hand is loose: keep this far above the
-# interval's top, and above the minimum of a denser mixture than the usual.
+# A bed may begin a tenth above the minimum, and a crew's hand is loose.
 _OVER_INTERVAL = 1.13
-# The highest likely deposit limit has most of the margin in it already.
-_OVER_DEPOSIT_TOP = 1.05
+# A denser mixture than the usual also slows the pump, just when it needs more speed.
+_OVER_DENSER = 1.21
+# It is the real velocity that must stay above the highest likely deposit limit, so the margin is
+# that of this crew's own dips, within these bounds.
+_OVER_DEPOSIT_TOP = (1.04, 1.07)
 # A soil must be this much harder than the one in the line to count as another.
 _ANOTHER_SOIL = 1.04
 # With the contents unknown, more than this times the usual friction is no swing of the cutter.
@@ -146,7 +148,8 @@ class Targets:
         if belief.has_learnt:
             asked["uncertainty"] = (_OVER_INTERVAL, denser * hardest.high_m_s)
         if belief.deposit_top_m_s and not self._settings.soil.deposit_velocity_m_s:
-            asked["deposit_top"] = (_OVER_DEPOSIT_TOP, denser * belief.deposit_top_m_s)
+            for_dips = min(max(belief.dips, _OVER_DEPOSIT_TOP[0]), _OVER_DEPOSIT_TOP[1])
+            asked["deposit_top"] = (for_dips, denser * belief.deposit_top_m_s)
         return asked
 
     def _allow_for_contents(self, asked: Products, line: Line, velocity_m_s: float) -> None:
@@ -154,7 +157,7 @@ class Targets:
         belief, kv = self._belief, self._settings.soil.kv_in_force
         concentration = line.concentration if line.inlet else BLIND_CONCENTRATION
         if concentration and concentration > belief.concentration:
-            denser = (min(_OVER_INTERVAL, kv), belief.critical_at(concentration).mid_m_s)
+            denser = (min(_OVER_DENSER, kv), belief.critical_at(concentration).mid_m_s)
             asked["soil_factor"] = max(asked["soil_factor"], denser, key=math.prod)
 
         friction_m, learnt = line.friction_m, belief.resistance
