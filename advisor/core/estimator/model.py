@@ -77,7 +77,9 @@ class Model:
 
     def _step(self, table: Table, start: Start) -> Fit:
         memory_s = self.settings.model.soil_memory_s
-        priors = Priors(self.handbook.settles, memory_s, start.deposit_m_s, start.deposit_top_m_s)
+        # Once sand has shown in a line stated as mud, it is not explained away as mud again.
+        settles = self.handbook.settles or start.hardest is not None
+        priors = Priors(settles, memory_s, start.deposit_m_s, start.deposit_top_m_s)
         return fit(table, start.guess, self.terms, priors)
 
     def _from_cold(self, table: Table) -> Fit:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from advisor.core.estimator.blocks import BLOCK_S
-from advisor.core.estimator.process.design import LINE_CHANGE, SOIL_CHANGES, Design
+from advisor.core.estimator.process.design import LINE_CHANGE, Design
 from advisor.core.estimator.process.guess import Change, Guess, Kind
 from advisor.core.estimator.process.surprise import Surprise
 from advisor.core.estimator.process.table import Table
@@ -28,10 +28,6 @@ _MOST_UNSEEN_BLOCKS = 60.0
 # Explanations that begin this close together are rivals for the same change.
 _RIVAL_BLOCKS = 8
 _WORTH_KEEPING = 0.08
-
-_SIZES = np.zeros((len(_KINDS), 4, 4))
-_SIZES[0, 0, 0] = LINE_CHANGE
-_SIZES[1, 1:, 1:], _SIZES[2, 1:, 1:] = SOIL_CHANGES["grain"], SOIL_CHANGES["mud"]
 
 
 def examined(table: Table, turn: int) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
@@ -70,12 +66,15 @@ def search(design: Design, surprise: Surprise, guess: Guess) -> list[Change]:
     projected = surprise.project(flat.T).T.reshape(len(rows), 4, -1)
     pulls = columns @ surprise.misses
     precisions = columns @ columns.mT - projected @ projected.mT
+    sizes = np.zeros((len(_KINDS), 4, 4))
+    sizes[0, 0, 0] = LINE_CHANGE
+    sizes[1:, 1:, 1:] = [design.soil_changes[kind] for kind in _KINDS[1:]]
     log_priors = _log_priors(table, guess, rows)
 
     found: list[Change] = []
     for _ in range(_MOST_AT_ONCE):
-        roots = np.linalg.cholesky(_SIZES @ precisions[:, None] @ _SIZES.mT + np.eye(4))
-        gains = np.linalg.solve(roots, _SIZES @ pulls[:, None, :, None])[..., 0]
+        roots = np.linalg.cholesky(sizes @ precisions[:, None] @ sizes.mT + np.eye(4))
+        gains = np.linalg.solve(roots, sizes @ pulls[:, None, :, None])[..., 0]
         occam = np.log(np.diagonal(roots, axis1=2, axis2=3)).sum(axis=2)
         log_odds = 0.5 * (gains * gains).sum(axis=2) - occam + log_priors
         at, kind = np.unravel_index(log_odds.argmax(), log_odds.shape)
@@ -91,7 +90,7 @@ def search(design: Design, surprise: Surprise, guess: Guess) -> list[Change]:
             break
         # What that change explains is no longer there for another to explain.
         shared = columns[at] @ flat.T - projected[at] @ projected.reshape(len(flat), -1).T
-        taken = solve_triangular(roots[at, kind], _SIZES[kind] @ shared, lower=True)
+        taken = solve_triangular(roots[at, kind], sizes[kind] @ shared, lower=True)
         taken = taken.T.reshape(len(rows), 4, 4)
         pulls = pulls - taken @ gains[at, kind]
         precisions = precisions - taken @ taken.mT

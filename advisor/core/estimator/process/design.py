@@ -62,10 +62,13 @@ _NEW_SOIL_M = 400.0
 _COARSER = np.array([1.0, 0.0, 0.0])
 _FINES = np.array([-1.0, 0.85, 0.15])
 _CLAY = np.array([0.0, -1.0, 1.0])
-SOIL_CHANGES: dict[Kind, Floats] = {
+_SOIL_CHANGES: dict[Kind, Floats] = {
     "grain": np.array([0.35 * _COARSER, 0.25 * _FINES, 0.04 * _CLAY]),
     "mud": np.array([0.35 * _COARSER, 0.8 * _FINES, 0.4 * _CLAY]),
 }
+# In mud, little settles: less than the first of these, as a share of the friction of water. Sand
+# that follows it may add the second, and must not pass for a line of twice the length.
+_SETTLING_IN_MUD, _SAND_AFTER_MUD = 0.1, 2.5
 LINE_CHANGE = 0.12
 
 LASTING_COLUMNS = 2 + matern.MODE_COUNT
@@ -103,6 +106,9 @@ class Design:
         mean_clear = float(table.digging_mean(table.clear))
         self.solids_size = max(float(table.digging_mean(solids)), 0.15 * mean_clear)
         self._per_share = self.solids_size / table.digging_mean(self.soil_terms)
+        self.soil_changes = {kind: ways.copy() for kind, ways in _SOIL_CHANGES.items()}
+        if np.median(soil[table.digging, SETTLING]) < _SETTLING_IN_MUD * mean_clear:
+            self.soil_changes["mud"][0] = _COARSER * _SAND_AFTER_MUD * mean_clear / self.solids_size
 
         # The law, and the prior on its heavy liquid, belong to the soil that settles most.
         self.anchor = int(np.where(table.digging, hardness(table, soil), -np.inf).argmax())
@@ -181,7 +187,7 @@ class Design:
         if fronts := [change for change in changes if change.kind != "line"]:
             self._add_fronts(
                 np.array([change.number for change in fronts]),
-                [SOIL_CHANGES[change.kind] * change.share**0.5 for change in fronts],
+                [self.soil_changes[change.kind] * change.share**0.5 for change in fronts],
             )
 
     def add_plain(self, column: Floats, mean: float, spread: float) -> None:
@@ -258,7 +264,7 @@ class Design:
             steps = table.number[:, None] >= table.number[stated]
             self._add_scale(steps * table.line_spread[stated], Group.FIXED)
         if (stated := table.soil_spread > 0).any():
-            sizes = [SOIL_CHANGES["mud"] * spread for spread in table.soil_spread[stated]]
+            sizes = [_SOIL_CHANGES["mud"] * spread for spread in table.soil_spread[stated]]
             self._add_fronts(table.number[stated], sizes)
 
     def _add_fronts(self, numbers: Floats, directions: list[Floats]) -> None:
