@@ -7,8 +7,9 @@ READY := .venv/.ready
 demo: $(READY)
 	$(BIN)/dredge-advisor demo $(DEMO_FLAGS)
 
+# Three workers on two cores, as many tests wait for a server.
 test: $(READY) peers
-	$(BIN)/pytest -n 2 --dist loadfile $(TEST_FLAGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(TEST_FLAGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -101,7 +101,8 @@ def test_the_setpoint_rises_quickly_and_falls_slowly():
     bridge.believe(with_critical(5.9, 6.0, 6.1))
     assert bridge.run(180)[-1].setpoint_m_s > 7.4
     bridge.believe(LEARNT)
-    falling = bridge.run(180)[-1]
+    assert bridge.run(240)[-1].setpoint_m_s > 7.4, "a lower aim must last"
+    falling = bridge.run(240)[-1]
     assert (falling.limited_by, 6.9 < falling.setpoint_m_s < 7.4) == ("rate", True)
 
 

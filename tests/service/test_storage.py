@@ -268,6 +268,12 @@ async def test_storage_that_comes_late_is_read_before_it_is_written(site, meanwh
     assert (await after_restart(site))[0] == (True, True)
 
 
+def point(link, target):
+    """In one step, or the service could make a folder in the link's place."""
+    link.with_suffix(".new").symlink_to(target)
+    link.with_suffix(".new").replace(link)
+
+
 async def test_a_disk_that_was_only_away_takes_nothing_back(site, monkeypatch):
     monkeypatch.setattr(scribe, "LOOK_S", 0.0)
     monkeypatch.setattr(scribe, "RETRY_S", 0.0)
@@ -277,12 +283,10 @@ async def test_a_disk_that_was_only_away_takes_nothing_back(site, monkeypatch):
     async with rigged(site) as rig:
         await rig.advance(30)
         assert await rig.service.submit(ChangeLength(length_m=1520))
-        state.unlink()
-        state.symlink_to("nowhere")
+        point(state, "nowhere")
         assert not await rig.service.submit(TakeOutOfService(meter="density", duration_s=3600))
         await rig.advance(30)
-        state.unlink()
-        state.symlink_to(disk)
+        point(state, disk)
         for _ in range(2000):
             if (await rig.advance()) and rig.part("storage").ok:
                 break
