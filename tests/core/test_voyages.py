@@ -39,6 +39,15 @@ def test_on_a_rough_job_the_advice_is_safe_and_steady(name):
     assert scores["covered"] > 60 and scores["setpoint_error"] < 12 and scores["travel"] < 1.3
 
 
+def test_the_rounding_of_a_coarse_gauge_is_not_taken_for_a_flat_curve():
+    scores = sail(scenario("coarse-meters", 1), until_s=4 * HOUR_S).scores
+    assert (scores["unsafe"], scores["setpoint_error"] < 15, scores["travel"] < 0.8) == (
+        0,
+        True,
+        True,
+    )
+
+
 def test_a_coarser_soil_is_noticed_and_leaned_against_before_it_fills_the_line():
     voyage = sail(scenario("coarser"), until_s=2.5 * HOUR_S)
     change_s, transit_s = 1.5 * HOUR_S, 1500 / 4.5

@@ -35,6 +35,9 @@ _NOISE_FLOOR = 0.003
 # The curve is read at the mean velocity, which is wrong when the velocity ranges widely.
 _WIDEST_VELOCITY_SPREAD = 0.08
 _END_SHARE = 0.06
+# A velocity that ripples is damped by some seconds at most, and one that rests or glides by more.
+_DAMPING_SPREADS_S = (8.0, 25.0)
+_LEAST_RIPPLE = 0.0005
 
 
 class Reading(NamedTuple):
@@ -71,6 +74,8 @@ class Block:
     concentration_by_reach: tuple[float, ...] = _NO_CHANGE
     """How the middle law's load and the concentration would differ at each of the reaches."""
     load_rate_per_s: float = 0.0
+    damping_spread_s: float = _DAMPING_SPREADS_S[0]
+    """How far the velocity may lag the pressure."""
     number: int = 0
     dug_s: float = 0.0
     """The time spent digging since the model began, which is the window's clock."""
@@ -117,6 +122,7 @@ class BlockMaker:
         weights = _spread(between * steps_s / 2, 1.0)
         rates = _spread(between, -1.0)
 
+        rounding_pa2 = self.pressure_scatter.rounding_variance(pressures)
         velocities = self.velocity_scatter.cleaned(velocities)
         pressures = self.pressure_scatter.cleaned(pressures)
         velocity = float(weights @ velocities)
@@ -135,7 +141,8 @@ class BlockMaker:
         if run.tidal:
             lift_m -= mean_heaviness * float(weights @ tides_m)
         inertia_s2 = mean_heaviness * run.inertia_m / GRAVITY_M_S2
-        head_m = float(weights @ pressures) / (settings.water.density_kg_m3 * GRAVITY_M_S2)
+        pascals_per_m = settings.water.density_kg_m3 * GRAVITY_M_S2
+        head_m = float(weights @ pressures) / pascals_per_m
         acceleration = float(rates @ velocities)
         friction_m = head_m - lift_m - inertia_s2 * acceleration
 
@@ -143,10 +150,12 @@ class BlockMaker:
         samples = len(steps_s) / 2
         variance_m2 = (
             head_m**2 * self.pressure_scatter.variance / samples
+            + rounding_pa2 / pascals_per_m**2
             + friction_m**2 * (of_velocity / samples + _NOISE_FLOOR**2)
             + (inertia_s2 * velocity) ** 2 * of_velocity * float(rates @ rates)
         )
         odometer_m = float(weights @ odometers_m)
+        smooth = of_velocity < _LEAST_RIPPLE**2 or not np.median(np.abs(np.diff(velocities)))
         return Block(
             end_s,
             velocity,
@@ -165,6 +174,7 @@ class BlockMaker:
             load_by_reach=tuple((by_reach @ NEUTRAL_BY_LEVEL).round(4).tolist()),
             concentration_by_reach=tuple((by_reach @ LEVELS).round(5).tolist()),
             load_rate_per_s=load_rate_per_m * velocity,
+            damping_spread_s=_DAMPING_SPREADS_S[smooth],
         )
 
 

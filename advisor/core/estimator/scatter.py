@@ -19,6 +19,18 @@ class Scatter:
 
     variance: float = 0.0
     count: int = 0
+    step: float | None = None
+    """The smallest change that the meter has shown."""
+
+    def rounding_variance(self, values: Floats) -> float:
+        """While a coarse meter rests on one value, no averaging takes its rounding out."""
+        changes = np.abs(np.diff(values))
+        moves = changes[changes > 0]
+        if len(moves):
+            self.step = min(float(moves.min()), self.step or np.inf)
+        resting_share = 1 - len(moves) / len(changes)
+        # Twice a rounding's variance, as the next blocks have the same error.
+        return resting_share**2 * (self.step or 0.0) ** 2 / 6
 
     def cleaned(self, values: Floats) -> Floats:
         """The values with each spike replaced by the median of it and its neighbours."""

@@ -48,7 +48,6 @@ _LENGTH_SPREAD = 0.05
 _TRANSIT_SPREAD = 0.1
 _REACH_STEP = 0.05
 _BEYOND_SPREAD = 0.2
-_DAMPING_SPREAD_S = 8.0
 _INERTIA_SPREAD = 0.2
 # While a front of water or sand passes, what is left of those errors shows as noise.
 _FRONT_NOISE = 0.03
@@ -215,8 +214,8 @@ class Design:
         timing = (
             _INERTIA_SPREAD * table.inertia,
             _BEYOND_SPREAD * beyond,
-            _DAMPING_SPREAD_S * per_load * table.load_rate_per_s,
-            _DAMPING_SPREAD_S * (table.inertia_rate_per_s + slope * table.velocity_rate_per_s),
+            table.damping_spread_s * per_load * table.load_rate_per_s,
+            table.damping_spread_s * (table.inertia_rate_per_s + slope * table.velocity_rate_per_s),
         )
         self._add(np.column_stack(timing), Group.FIXED)
         self._lag_column = self._add(_TRANSIT_SPREAD * self._by_reach[:, None], Group.FIXED)[0]

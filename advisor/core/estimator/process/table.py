@@ -12,7 +12,7 @@ from advisor.core.mixture import DIGGING, Floats
 _FACTS = attrgetter(
     *("number", "time_s", "dug_s", "oldest_m", "newest_m", "likely_velocity_m_s", "gradient"),
     *("variance", "concentration", "inertia", "inertia_rate_per_s", "velocity_rate_per_s"),
-    *("load_rate_per_s", "line_spread", "soil_spread"),
+    *("load_rate_per_s", "line_spread", "soil_spread", "damping_spread_s"),
 )
 
 
@@ -29,7 +29,8 @@ class Table:
         self.number, self.time_s, self.dug_s, self.oldest_m, self.newest_m = facts[:5]
         self.velocity_m_s, self.gradient, self.variance, self.concentration = facts[5:9]
         self.inertia, self.inertia_rate_per_s, self.velocity_rate_per_s = facts[9:12]
-        self.load_rate_per_s, self.line_spread, self.soil_spread = facts[12:]
+        self.load_rate_per_s, self.line_spread, self.soil_spread = facts[12:15]
+        self.damping_spread_s = float(np.median(facts[15]))
         self._by_reach = whole[:, -2 * len(REACHES) :].reshape(len(rows), 2, -1)
         self.clear: Floats = self.terms[:, t.CLEAR]
         self.heavy: Floats = self.terms[:, t.HEAVY]
