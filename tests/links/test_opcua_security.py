@@ -1,5 +1,7 @@
 """Certificates, signing, encryption and logins, against node-opcua."""
 
+import asyncio
+
 import pytest
 from cryptography.hazmat.primitives.serialization import Encoding
 
@@ -82,7 +84,9 @@ async def test_the_channel_is_renewed_before_it_ends(keys):
         tokens = set()
         for _ in range(3):
             session._channel_opened_s -= 3600
-            assert [await ship.raws(), await ship.raws()] == [GOOD, GOOD]
+            assert await ship.raws() == GOOD
+            await asyncio.gather(*session._renewals)
+            assert await ship.raws() == GOOD
             tokens.add(session._client.uaclient.protocol._connection.security_token.TokenId)
         assert len(tokens) == 3
         assert ship.source.health().counts["connects"] == 1
