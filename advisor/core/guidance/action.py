@@ -2,10 +2,12 @@
 
 from advisor.core.guidance.word import Word
 from advisor.core.meters import Readings
+from advisor.core.mixture import DIGGING
 from advisor.core.pump import Limits
 from advisor.core.transport import Line
 from advisor.types.advice import Action, Alarm
 
+_THIN = 2 * DIGGING
 _URGENT: tuple[Alarm, ...] = (
     "stopped_with_solids",
     "plug_risk",
@@ -23,7 +25,7 @@ def action_for(
     word: Word,
     limits: Limits,
     *,
-    digging: bool,
+    can_thin: bool,
     flushing: bool,
     stalled: bool,
 ) -> tuple[Action, str | None]:
@@ -42,15 +44,21 @@ def action_for(
         return "reduce_density", urgent or overloaded
     if "meters_disagree" in alarms:
         return "reduce_density", urgent or "meters_disagree"
-    if digging and word == "raise" and limits.flat_out_reason:
+    if can_thin and word == "raise" and limits.flat_out_reason:
         return "reduce_density", urgent or limits.flat_out_reason
-    if digging and stalled and limits.stalled_reason:
+    if can_thin and stalled and limits.stalled_reason:
         return "reduce_density", urgent or limits.stalled_reason
     if urgent == "bed_building":
         return "raise" if word == "raise" else "reduce_density", urgent
     if "below_deposit" in alarms and word == "raise":
         return word, "below_deposit"
     return word, "booster_starved" if limits.booster_starved else None
+
+
+def worth_thinning(line: Line, alarms: tuple[Alarm, ...]) -> bool:
+    """For speed alone, nobody is asked to dig so thinly that nothing more can be learnt."""
+    is_thin = line.inlet is not None and (line.concentration or _THIN) < _THIN
+    return line.digging and (not is_thin or "below_deposit" in alarms)
 
 
 def degraded_by(readings: Readings, line: Line) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from advisor.core.belief import Belief, Residual, SoilVerdict
 from advisor.core.feedback import Feedback
 from advisor.core.guidance import targets
-from advisor.core.guidance.action import action_for, degraded_by
+from advisor.core.guidance.action import action_for, degraded_by, worth_thinning
 from advisor.core.guidance.alarms import Alarms
 from advisor.core.guidance.conditions import FLOW_ALARMS, TOO_SLOW, of_equipment, of_flow
 from advisor.core.guidance.decision import Decision
@@ -224,7 +224,7 @@ class Guide:
             alarms,
             wording.word,
             limits,
-            digging=line.digging,
+            can_thin=worth_thinning(line, alarms),
             flushing=status == "flushing",
             stalled=state.stall.pump_limited and velocity.quick < setpoint_m_s,
         )
