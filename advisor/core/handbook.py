@@ -1,7 +1,8 @@
 """What published formulas say of this line, for a given grain size. Velocities are the meter's."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from advisor.physics.deposit import (
 )
 from advisor.physics.durand import durand_excess
 from advisor.physics.friction import water_gradient
+from advisor.physics.jufin import jufin_critical_m_s
 from advisor.types.settings import Settings, Soil
 from advisor.types.soils import SOILS
 
@@ -40,10 +42,12 @@ _GRAINS_DIFFER = 1.4
 _WIDEST_GRADING = 3.0
 
 # The critical velocity goes as the solids term to the power 1/(m + 2); a low m leans furthest.
-_CRITICAL_POWER = 1 / 3.3
+CRITICAL_POWER = 1 / 3.3
 LARGEST_LEAN = 1.45
 
 _GRAINS_MM = np.geomspace(0.02, 4.0, 60)
+# Above this, their minimum hardly tells one grain from another.
+_JUFIN_GRAINS_MM = _GRAINS_MM[_GRAINS_MM < 1.0]
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +84,7 @@ class Handbook:
             factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
             worst = max(factor, self._worst_by_bore.get(stretch.bore_m, 0.0))
             self._worst_by_bore[stretch.bore_m] = worst
-        widening = sum(
+        self._widening = widening = sum(
             length_m / whole.length_m * math.pow(bore_m / self._meter_bore_m, 2.5)
             for bore_m, length_m in whole.lengths_by_bore_m.items()
         )
@@ -153,6 +157,21 @@ class Handbook:
             fit.b if fit else 0.0,
         )
 
+    def grain_limit_m_s(self, d50_mm: float, concentration: float) -> float:
+        """By the formulas that go by the grain alone, and ask nothing of the friction."""
+        return replace(self.deposit_limit(d50_mm), near_minimum_m_s=0.0).at(concentration)
+
+    def jufin_d50_mm(self, typical_critical_m_s: float) -> float:
+        """The grain size for which Jufin and Lopatin's law has its minimum at this velocity."""
+        return float(np.interp(typical_critical_m_s, self._jufin_criticals_m_s, _JUFIN_GRAINS_MM))
+
+    @cached_property
+    def _jufin_criticals_m_s(self) -> list[float]:
+        return [
+            self._widening * jufin_critical_m_s(self._meter_bore_m, mm / 1000, TYPICAL, self._delta)
+            for mm in _JUFIN_GRAINS_MM
+        ]
+
     def _level_limits_m_s(self, bore_m: float, d50_mm: float, grading: float) -> tuple[float, ...]:
         grain_m, delta, fit = d50_mm / 1000, self._delta, self._settings.soil.deposit_fit
         constants = (fit.a, fit.b, fit.c, fit.z) if fit else (0.0, 0.0, 0.0, 0.0)
@@ -175,7 +194,7 @@ class Handbook:
 
 def leaned_m_s(critical_m_s: float, solids_change: float) -> float:
     """The critical velocity after the solids' part of the friction has grown by this share."""
-    return critical_m_s * min(math.pow(1 + solids_change, _CRITICAL_POWER), LARGEST_LEAN)
+    return critical_m_s * min(math.pow(1 + solids_change, CRITICAL_POWER), LARGEST_LEAN)
 
 
 def _grading(soil: Soil) -> float:

@@ -41,11 +41,27 @@ def test_on_a_rough_job_the_advice_is_safe_and_steady(name):
 
 def test_the_rounding_of_a_coarse_gauge_is_not_taken_for_a_flat_curve():
     scores = sail(scenario("coarse-meters", 1), until_s=4 * HOUR_S).scores
-    assert (scores["unsafe"], scores["setpoint_error"] < 15, scores["travel"] < 0.8) == (
-        0,
-        True,
-        True,
-    )
+    assert scores["unsafe"] == 0
+    assert scores["setpoint_error"] < 15 and scores["travel"] < 0.8
+
+
+def test_the_noise_of_a_pump_that_runs_flat_out_is_not_taken_for_a_flat_curve():
+    voyage = sail(scenario("random", 1030), until_s=2.5 * HOUR_S)
+    assert voyage.median("setpoint_m_s", 2 * HOUR_S) < 1.3 * voyage.median("ideal", 2 * HOUR_S)
+
+
+def test_a_first_setpoint_beyond_the_pump_does_not_thin_the_mixture_until_nothing_is_learnt():
+    voyage = sail(scenario("random", 1113), until_s=1.5 * HOUR_S)
+    assert "reduce_density" in voyage.values("action", 0, 1200)
+    assert voyage.median("true_concentration", HOUR_S) > 0.08
+    assert voyage.rows[-1]["status"] == "advising"
+
+
+@pytest.mark.parametrize("seed", [1102, 1116], ids=["the survey tells", "the law tells"])
+def test_a_low_minimum_in_a_wide_pipe_is_not_taken_for_a_low_deposit_limit(seed):
+    voyage = sail(scenario("random", seed), until_s=2.2 * HOUR_S)
+    assert voyage.median("true_deposit") > 1.3 * voyage.median("true_critical")
+    assert voyage.scores["unsafe"] == 0
 
 
 def test_a_coarser_soil_is_noticed_and_leaned_against_before_it_fills_the_line():

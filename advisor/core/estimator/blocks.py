@@ -156,10 +156,12 @@ class BlockMaker:
         )
         odometer_m = float(weights @ odometers_m)
         smooth = of_velocity < _LEAST_RIPPLE**2 or not np.median(np.abs(np.diff(velocities)))
+        # At a fixed pump speed, what the model misses in the friction moves the velocity too.
+        velocity_noise = of_velocity * float(weights @ weights) + (_NOISE_FLOOR / 2) ** 2
         return Block(
             end_s,
             velocity,
-            self.steadiness.likely_m_s(velocity, of_velocity * float(weights @ weights)),
+            self.steadiness.likely_m_s(velocity, concentration, velocity_noise),
             friction_m / run.length_m,
             variance_m2 / run.length_m**2 + 1e-14,
             concentration,

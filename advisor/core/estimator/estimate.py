@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from advisor.core.belief import Interval
-from advisor.core.estimator.model import Model
+from advisor.core.estimator import deposit_top
+from advisor.core.estimator.model import Model, Start
 from advisor.core.estimator.process import critical
 from advisor.core.estimator.process import terms as t
 from advisor.core.estimator.process.curves import Curves
 from advisor.core.estimator.process.fit import Fit
-from advisor.core.handbook import DEPOSIT_POWER
+from advisor.core.handbook import CRITICAL_POWER, DEPOSIT_POWER
 from advisor.core.mixture import LEVELS, TYPICAL, Floats, scaled
 
 # The fence round the data's answer: below, as a share of the handbook's; above, of √(2gDΔ).
@@ -27,9 +28,8 @@ _OTHER_SOIL_WIDTH = 0.5
 _UNCONFIRMED_RISE = 1.03
 _DENSER = 1.25
 _SURE = 0.95
-# Zandi and Govatos (1967) find a bed below their index N = 40. By Durand's law the solids of a
-# typical mixture then add this share to the friction of water.
-_EXCESS_AT_EARLY_BED = 0.83
+# For one sand, the published laws put the minimum up to this far below Durand's.
+_LAWS_APART = 1.35
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,11 +52,12 @@ class Estimate:
     hardest_mm: float
     deposit_m_s: float
     deposit_top_m_s: float
-    """The formulas' deposit limit, and how high it may be by the solids' friction alone."""
+    """The formulas' deposit limit, and how high it may be by the survey or the solids' friction."""
     settles: bool
     found: Interval | None = None
     unconfirmed: bool = False
     """This fit has `found` a harder soil than the one before, and `hardest` waits for the next."""
+    surveyed_m_s: float = 0.0
 
 
 def by_handbook(model: Model) -> Estimate:
@@ -84,15 +85,13 @@ def estimate_of(
     fitted: Fit,
     usual_levels: Floats,
     present_levels: Floats | None,
-    before: Interval | None,
+    start: Start | None,
 ) -> Estimate:
-    """`present_levels` has a row for each stretch of the whole line, if that holds solids.
-
-    `before` is what the fit before this one found for the hardest soil.
-    """
+    """`present_levels` has a row for each stretch of the whole line, if that holds solids."""
+    before = start.hardest if start else None
     handbook, whole, grid_m_s = model.handbook, model.layout.whole, model.terms.grid_m_s
     table = fitted.table
-    slowest_m_s = float(table.velocity_m_s[table.digging].min())
+    slowest_m_s = _slowest_m_s(fitted)
 
     def interval(curves: Curves, rows: Floats) -> Interval:
         return critical.critical_interval(curves, rows, slowest_m_s, handbook.critical_m_s)
@@ -125,11 +124,17 @@ def estimate_of(
     ]
     at_usual, at_denser, at_typical = critical.log_minima(grid_m_s, np.array(means).T)
     to_typical = math.exp(min(max(at_typical - at_usual, -0.4), 0.4))
-    hardest_typical_m_s = _fenced(model, hardest.times(to_typical)).mid_m_s
-    hardest_mm = handbook.implied_d50_mm(hardest_typical_m_s)
-    limit = handbook.deposit_limit(hardest_mm)
+    hardest_typical = _fenced(model, hardest.times(to_typical))
+    hardest_mm = handbook.implied_d50_mm(hardest_typical.mid_m_s)
+    deposit_m_s = handbook.deposit_limit(hardest_mm).at(usual_concentration)
+    surveyed_m_s = max(start.surveyed_m_s if start else 0.0, hardest_typical.low_m_s)
+    by_grain_m_s = deposit_top.by_coarser_grain_m_s(
+        handbook, hardest_typical, fitted.next_guess.law_weights, usual_concentration
+    )
+    # The survey is out of date as far as the soil has surely turned finer.
+    by_grain_m_s *= min(hardest_typical.high_m_s / surveyed_m_s, 1.0)
     water = model.typical_rows[:, t.CLEAR] * fitted.hardest.shared[:, t.CLEAR].mean()
-    early_m_s = handbook.in_worst_stretch_m_s(_early_bed_m_s(grid_m_s, means[2] / water - 1))
+    early_m_s = deposit_top.by_friction_m_s(handbook, grid_m_s, means[2] / water - 1)
     early_m_s *= believed * min(float(table.concentration.max()) / TYPICAL, 1.0) ** DEPOSIT_POWER
     return Estimate(
         _fenced(model, usual.widened(other_soil)),
@@ -140,17 +145,21 @@ def estimate_of(
         power=min(max(float(at_denser - at_usual) / math.log(_DENSER), -0.5), 0.5),
         typical=_fenced(model, usual.times(to_typical)),
         hardest_mm=hardest_mm,
-        deposit_m_s=limit.at(usual_concentration),
-        deposit_top_m_s=max(early_m_s, limit.at(usual_concentration)),
+        deposit_m_s=deposit_m_s,
+        deposit_top_m_s=max(early_m_s, min(by_grain_m_s, _LAWS_APART * deposit_m_s), deposit_m_s),
         settles=True,
         found=found,
         unconfirmed=believed < 1,
+        surveyed_m_s=surveyed_m_s,
     )
 
 
-def _early_bed_m_s(grid_m_s: Floats, excess: Floats) -> float:
-    falling = np.minimum.accumulate(excess)
-    return float(np.interp(-_EXCESS_AT_EARLY_BED, -falling, grid_m_s))
+def _slowest_m_s(fitted: Fit) -> float:
+    """A velocity in finer soil was no nearer the minimum than a higher one in the soil now dug."""
+    table = fitted.table
+    hardness = np.maximum(fitted.hardness, 1e-6)
+    harder_now = np.maximum(hardness[-2] / hardness[:-1], 1.0)
+    return float((table.velocity_m_s * harder_now**CRITICAL_POWER)[table.digging].min())
 
 
 def _fenced(model: Model, interval: Interval) -> Interval:

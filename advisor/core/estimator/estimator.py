@@ -185,6 +185,7 @@ class Estimator:
             stated_m_s = Handbook(settings, layout).critical_m_s
             coarser = self._learnt and stated_m_s > self._estimate.typical.high_m_s
             state.stated_soil_at_m = line.odometer_m if coarser else None
+            state.start = state.start and replace(state.start, surveyed_m_s=0.0)
         if layout.whole != self._model.layout.whole:
             state.held_levels = None
         state.refit_asked = True

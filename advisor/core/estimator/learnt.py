@@ -41,9 +41,7 @@ class LearntLine:
         self.latest = window.blocks[-1]
         self.dug_s = self.latest.dug_s
         self.usual_levels = window.usual_levels()
-        self.estimate = estimate_of(
-            model, fitted, self.usual_levels, held_levels, start.hardest if start else None
-        )
+        self.estimate = estimate_of(model, fitted, self.usual_levels, held_levels, start)
         route, blocks = model.layout.friction_route, window.blocks
         row = next((i for i in reversed(range(len(blocks))) if blocks[i].route == route), None)
         log_scale = 0.0 if row is None else float(fitted.next_guess.log_scale[row])
@@ -59,7 +57,8 @@ class LearntLine:
     @property
     def next_start(self) -> Start:
         guess, estimate = self.fitted.next_guess, self.estimate
-        return Start(guess, estimate.deposit_m_s, estimate.deposit_top_m_s, estimate.found)
+        limits_m_s = (estimate.deposit_m_s, estimate.deposit_top_m_s)
+        return Start(guess, *limits_m_s, estimate.found, estimate.surveyed_m_s)
 
     @property
     def deposit_top_m_s(self) -> float:

@@ -34,6 +34,8 @@ class Start:
     deposit_m_s: float
     deposit_top_m_s: float
     hardest: Interval | None = None
+    surveyed_m_s: float = 0.0
+    """The most that the critical velocity has surely been since the survey was stated."""
 
 
 class Model:

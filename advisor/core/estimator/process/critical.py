@@ -10,8 +10,8 @@ from advisor.core.mixture import Floats
 _SURVEY_SPREAD = 0.25
 _SURVEY_TAILS = 4.0
 # No law is exact, and its error grows with the distance from the data to the minimum.
-_LAW_ERROR = 0.008
-_LAW_ERROR_PER_DISTANCE = 0.06
+_LAW_ERROR = 0.012
+_LAW_ERROR_PER_DISTANCE = 0.1
 
 
 def log_minima(grid_m_s: Floats, curves: Floats) -> Floats:

@@ -46,19 +46,21 @@ def _with_slip(chance: float) -> list[_Law]:
 
 
 def _untied(chance: float) -> list[_Law]:
-    """Laws that tie nothing together, such as Jufin and Lopatin's, with m = 1 and p = 1/2."""
+    """Laws that tie nothing together."""
     shapes = list(product((0.8, 1.05, 1.35, 1.7), (0.35, 0.5, 0.7, 1.0)))
     return [_Law(m, p, 0.0, 0.1, 0.2, chance / len(shapes)) for m, p in shapes]
 
 
+_JUFIN = _Law(1.07, 0.5, 0.0, 0.0, 0.08, 0.08)
 _MUD = _Law(1.0, 1.0, 0.0, 0.9, 0.5, 0.0)
 _MUD_CHANCE_IN_MUD = 0.9
 
-_FAMILY: Floats = np.array([*_classic(0.3), *_with_slip(0.5), *_untied(0.2), _MUD])
+_FAMILY: Floats = np.array([*_classic(0.3), _JUFIN, *_with_slip(0.47), *_untied(0.15), _MUD])
 EXPONENTS, _POWERS, _HINDRANCES, HEAVY_SHARES, HEAVY_SHARE_SPREADS, _ = _FAMILY.T.copy()
 _CHANCES: Floats = _FAMILY[:, -1]
 SETTLES = np.arange(len(_FAMILY)) < len(_FAMILY) - 1
 """The last law is mud's: nothing settles, so its amplitude is zero."""
+IS_JUFIN = (_FAMILY == _JUFIN).all(axis=1)
 
 BY_LEVEL: Floats = (LEVELS[:, None] / TYPICAL) ** _POWERS * (
     (1 - LEVELS[:, None]) / (1 - TYPICAL)
