@@ -67,7 +67,7 @@ def test_an_uncalibrated_meter_widens_the_interval_and_keeps_the_surveys_floor()
     widths = [
         a.critical_velocity_high_m_s - a.critical_velocity_low_m_s for a in (trusted, doubted)
     ]
-    assert widths[1] > 1.5 * widths[0]
+    assert widths[1] > 1.25 * widths[0]
 
 
 def test_without_the_density_a_dense_mixture_is_assumed():

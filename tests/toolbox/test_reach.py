@@ -111,13 +111,13 @@ def test_a_learnt_pump_is_held_to_its_top_speed(tmp_path):
     rig, site = PumpRig(), tmp_path / "site.toml"
     rig.learn()
     write_model(tmp_path / "learnt", rig.advisor)
-    site.write_text(f"{RIG_SITE}[pump]\nmax_speed_rpm = 330")
+    site.write_text(f"{RIG_SITE}[pump]\nmax_speed_rpm = 310")
     job = "design reach --power-kw 9000 --lengths-m 700 700 --site", site
     (row,) = answer(*job, "--model", tmp_path / "learnt")["lengths"]
     concentration = rig.advisor.settings.concentration(row["density_kg_m3"])
     true_pa = rig.law(row["velocity_m_s"], concentration) * 1025 * 9.81 * 700
     assert row["limited_by"] == "speed"
-    assert true_rpm(row["velocity_m_s"], concentration, true_pa) == approx(330, rel=0.03)
+    assert true_rpm(row["velocity_m_s"], concentration, true_pa) == approx(310, rel=0.03)
 
 
 def test_what_is_left_out_is_said(site):

@@ -42,7 +42,9 @@ class SoilNews:
         fronts = [change for change in changes if change.kind != "line" and change.number > newest]
         self.is_changing = sum(change.share for change in fronts) > 0.5
         fronts = [change for change in fronts if change.number > self.told_until]
-        if sum(change.share for change in fronts) < _SURE:
+        # A bed that is neither found nor ruled out may be what the fronts explain.
+        rival = 0.0 if fitted.next_guess.bed else fitted.chance_of_bed
+        if min(sum(change.share for change in fronts), 1 - rival) < _SURE:
             return None
         first = min(change.number for change in fronts)
         since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)

@@ -35,6 +35,8 @@ class Verdict(NamedTuple):
     bed: Bed | None
     top_share: float
     """How the blocks have lowered the highest limit that is still likely."""
+    chance: float
+    """That the blocks show a bed."""
 
 
 def gradient(design: Design, bed: Bed) -> Floats:
@@ -78,10 +80,12 @@ class Candidates:
         posterior = by_growth.sum(axis=0) + self._prior * (1 - _SHOWS) * np.exp(-most)
         top_share = min(float(np.exp(_top(posterior) - _top(self._prior))), 1.0)
         by_growth *= self._tried
-        if by_growth.sum() <= _SURE[found_before] * posterior.sum():
-            return Verdict(None, top_share)
+        chance = float(by_growth.sum() / posterior.sum())
+        if chance <= _SURE[found_before]:
+            return Verdict(None, top_share, chance)
         limit_m_s = float(by_growth.sum(axis=0) @ self._limits_m_s / by_growth.sum())
-        return Verdict(Bed(limit_m_s, _GROWTHS_S[by_growth.sum(axis=1).argmax()]), top_share)
+        bed = Bed(limit_m_s, _GROWTHS_S[by_growth.sum(axis=1).argmax()])
+        return Verdict(bed, top_share, chance)
 
     def _log_evidence(self, surprise: Surprise) -> Floats:
         """For each column, ln of the odds that the blocks give that bed against none."""

@@ -48,6 +48,7 @@ class Fit:
     deposit_top_share: float
     """How running clean has lowered the highest deposit limit that is still likely."""
     chance_of_settling: float
+    chance_of_bed: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +107,7 @@ def _step(table: Table, guess: Guess, terms: Terms, priors: Priors) -> Fit:
         posterior.misses / design.weights,
         shown.top_share,
         float(posterior.chances[:, laws.SETTLES].sum()),
+        shown.chance,
     )
 
 
@@ -143,6 +145,7 @@ def _explained(
         instead = candidates.weigh(unchanged, found_before=guess.bed is not None, rivals_lead=lead)
         if instead.bed:
             return designed(older), older, instead
+        verdict = verdict._replace(chance=max(verdict.chance, instead.chance))
     return design, [*kept, *found], verdict
 
 
