@@ -27,6 +27,7 @@ def test_plug_risk_comes_two_minutes_before_the_flow_stops(name):
 
 
 @pytest.mark.parametrize("name", PLUGGING)
+@pytest.mark.rest_in_soak
 def test_a_crew_that_obeys_only_that_alarm_saves_the_line(name):
     voyage = sail(with_crew(name, follows=False, heeds_plug_risk=True))
     assert voyage.plugged_s is None

@@ -39,8 +39,10 @@ def test_the_high_alarm_comes_within_twice_its_delay_and_stays(name):
         assert last_s == end_s, damage
 
 
-def test_a_healthy_day_with_holes_has_at_most_one_false_alarm():
-    voyage, random = recording("healthy-day", 0, 24 * HOUR_S), Random(0)
+@pytest.mark.parametrize("hours", [6, 24])
+@pytest.mark.rest_in_soak
+def test_a_healthy_day_with_holes_has_at_most_one_false_alarm(hours):
+    voyage, random = recording("healthy-day", 0, hours * HOUR_S), Random(0)
     advisor, active, raised = voyage.advisor(), set(), []
     for _, spell in groupby(voyage.samples, lambda sample: sample.elapsed_s // 1200):
         for sample in damaged(spell, random.choice(DAMAGES), random):

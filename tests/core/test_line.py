@@ -41,6 +41,7 @@ def test_the_floor_rises_with_the_mixture_now_entering():
 
 
 @pytest.mark.parametrize("name", ["wider-pipe", "incline", "tide"])
+@pytest.mark.rest_in_soak
 def test_the_advice_is_safe_and_the_minimum_found(name):
     voyage = sail(scenario(name), until_s=3 * HOUR_S, step_s=3.0)
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
@@ -77,6 +78,7 @@ def test_the_wrong_tag_is_noticed_and_the_right_one_trusted_again(factor, reason
 @pytest.mark.parametrize(
     "name", ["y-valve", "y-valve-by-hand", "added-pipe", "added-pipe-unstated"]
 )
+@pytest.mark.rest_in_soak
 def test_a_change_of_line_keeps_the_model_and_is_no_change_of_soil(name):
     voyage = sail(scenario(name), step_s=3.0)
     assert (voyage.scores["unsafe"], voyage.bed_formed, voyage.raised) == (0, False, [])
@@ -91,6 +93,7 @@ def test_a_change_of_line_keeps_the_model_and_is_no_change_of_soil(name):
 
 
 @pytest.mark.parametrize(("at_s", "length_m"), [(400, 1200), (1500, 500), (3010, 1200)])
+@pytest.mark.rest_in_soak
 def test_a_step_in_pressure_that_nobody_announced_is_a_change_of_line(at_s, length_m):
     def last_hour(step):
         rig = Rig(settings({"length_m": length_m, "pressure_span_m": None}))
@@ -154,6 +157,7 @@ def test_while_the_route_is_unknown_the_floor_is_the_worst_routes():
     )
 
 
+@pytest.mark.soak
 @pytest.mark.parametrize("name", ["reclamation-600", "pit-300"])
 def test_the_first_shift_of_each_example_job(name):
     voyage = sail(scenario(name), until_s=8 * HOUR_S, step_s=4.0, row_s=300)

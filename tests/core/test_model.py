@@ -125,6 +125,7 @@ def test_it_refits_at_least_every_minute(step_s):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.rest_in_soak
 def test_noise_in_a_steady_velocity_is_not_taken_for_a_flat_curve(seed):
     rig = Rig(seed=seed, noise=0.015)
     rig.run(300, 7.0, 0.0)

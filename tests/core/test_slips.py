@@ -30,6 +30,7 @@ def learnt(stated_m, real_m=None, **tables):
 
 
 @pytest.mark.parametrize("slip", [{"length_m": 200}, {"length_m": 3200}, {"lift_m": 80}], ids=str)
+@pytest.mark.rest_in_soak
 def test_a_stated_change_that_the_pressure_contradicts_degrades_and_leaves_no_trace(slip):
     pipe, twin = learnt(2000), learnt(2000)
     before = pipe.dig(3)[0]

@@ -235,6 +235,7 @@ def test_coarser_soil_that_came_in_a_gap_is_leaned_against_while_the_line_refill
 
 
 @pytest.mark.parametrize("pause", ["gap", "stop", "density"])
+@pytest.mark.rest_in_soak
 def test_a_short_pause_does_not_hide_a_coarser_soil_that_was_entering(pause):
     rig = Rig(settings({"length_m": 2400, "pressure_span_m": None}))
     rig.run(4000, wave(6.0, 0.3, 900))

@@ -22,6 +22,7 @@ from tests.support.sailing import HOUR_S, sail
         ("booster", "wilson", 5.0),
     ],
 )
+@pytest.mark.rest_in_soak
 def test_a_crew_that_follows_the_advice_runs_safely_near_the_ideal(name, law, step_s):
     voyage = sail(replace(scenario(name, 1), law=law), until_s=3 * HOUR_S, step_s=step_s)
     scores = voyage.scores

@@ -33,6 +33,7 @@ def reasons_to_dilute(voyage):
 
 
 @pytest.mark.parametrize("name", ["rating-limited", "speed-limited", "power-limited"])
+@pytest.mark.rest_in_soak
 def test_a_crew_that_sets_only_the_rpm_holds_the_setpoint(name):
     scores = lever_scores(voyage(name, "does both"), RICHER_S)
     assert scores["off_setpoint"] < 3 and scores["rpm_error"] < 3
@@ -43,6 +44,7 @@ def test_a_crew_that_sets_only_the_rpm_holds_the_setpoint(name):
 
 
 @pytest.mark.parametrize("name", LIMITS)
+@pytest.mark.rest_in_soak
 def test_a_cutter_under_the_ceiling_raises_no_alarm_and_digs_more_than_one_that_reacts(name):
     keeping, reacting = voyage(name, "does both"), voyage(name, "watches the velocity")
     assert LIMITS[name] in reasons_to_dilute(reacting)

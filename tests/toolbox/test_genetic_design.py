@@ -61,6 +61,7 @@ def test_the_velocity_limit_and_the_decoding():
 
 
 @pytest.mark.parametrize("case", CHAPTER["enumeration"], ids=lambda case: case["name"])
+@pytest.mark.rest_in_soak
 def test_the_search_returns_the_optimum_of_all_designs(case):
     slurry = slurry_of({"d": case["d"], "s": CHAPTER["s"]})
     spans = {"temperatures_c": case["T"], "velocities_m_s": case["v"], "concentrations": case["Cv"]}

@@ -82,6 +82,7 @@ def test_no_cost_hides_that_the_line_ran_too_slow(replay):
         ("starved-booster", 0.2, "cheapest"),
     ],
 )
+@pytest.mark.rest_in_soak
 def test_the_cost_is_the_simulators_when_the_voyage_is_sailed_again(tmp_path, ship, denser, case):
     voyage = replace(scenario(ship), duration_s=7200, events=(DensityChange(3600, denser),))
     first = sail_by_habit(voyage, PRICES, tmp_path)
