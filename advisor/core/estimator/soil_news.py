@@ -25,11 +25,14 @@ class SoilNews:
     told_until: int = -1
     is_changing: bool = False
     last_found: SoilVerdict | None = None
+    found_times: int = 0
 
     def review(self, fitted: Fit, soil_memory_s: float) -> None:
-        """It takes two fits in a row to give a verdict."""
+        """It takes two fits in a row to give a verdict, and four while a bed may be the cause."""
         found = self._found(fitted, soil_memory_s)
-        if found and found == self.last_found:
+        self.found_times = self.found_times + 1 if found == self.last_found else 1
+        may_be_bed = not fitted.next_guess.bed and fitted.chance_of_bed > 1 - _SURE
+        if found and self.found_times >= (4 if may_be_bed else 2):
             self.verdict = found
             self.told_until = int(fitted.table.number[-1]) + _SAME_CHANGE_BLOCKS
         self.last_found = found
@@ -42,9 +45,7 @@ class SoilNews:
         fronts = [change for change in changes if change.kind != "line" and change.number > newest]
         self.is_changing = sum(change.share for change in fronts) > 0.5
         fronts = [change for change in fronts if change.number > self.told_until]
-        # A bed that is neither found nor ruled out may be what the fronts explain.
-        rival = 0.0 if fitted.next_guess.bed else fitted.chance_of_bed
-        if min(sum(change.share for change in fronts), 1 - rival) < _SURE:
+        if sum(change.share for change in fronts) < _SURE:
             return None
         first = min(change.number for change in fronts)
         since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)
