@@ -1,11 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+QUICK := tests/core tests/site tests/record
 
-.PHONY: demo test lint peers wheel bundle bench soak lock clean
+.PHONY: demo quick test lint peers wheel bundle bench soak lock clean
 
 demo: $(READY)
 	$(BIN)/dredge-advisor demo $(DEMO_FLAGS)
+
+quick: $(READY)
+	$(BIN)/pytest -n 2 -m 'not soak and not voyage' $(QUICK) $(TEST_FLAGS)
 
 # Three workers on two cores, as many tests wait for a server.
 test: $(READY) peers
@@ -29,8 +33,9 @@ bundle: $(READY)
 	$(BIN)/python deploy/make-bundle
 
 bench: $(READY)
-	set -e; for each in benchmarks/bench_*.py; do \
-		$(BIN)/python -m benchmarks.$$(basename $$each .py); done
+	@short=; for each in tests/benchmarks/bench_*.py; do name=$$(basename $$each .py); \
+		$(BIN)/python -m tests.benchmarks.$$name || short="$$short $$name"; done; \
+	if [ -n "$$short" ]; then echo "Fell short:$$short"; exit 1; fi
 
 soak: $(READY) peers
 	$(BIN)/pytest -m soak --timeout 0 -s $(TEST_FLAGS)

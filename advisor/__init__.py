@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from advisor.types.events import parse_event
     from advisor.types.sample import Sample
     from advisor.types.settings import Settings
-    from basics.errors import InputError
+    from drivers.errors import InputError
 
 __all__ = ["Advice", "Advisor", "InputError", "Sample", "Settings", "load_site", "parse_event"]
 
 _HOMES = {
     "Advice": "advisor.types.advice",
     "Advisor": "advisor.core",
-    "InputError": "basics.errors",
+    "InputError": "drivers.errors",
     "Sample": "advisor.types.sample",
     "Settings": "advisor.types.settings",
     "load_site": "advisor.site",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from advisor.types.sample import Quantity, Sample
-from advisor.types.settings import Meter, Meters, Settings
+from advisor.types.settings import Meter, MeterSet, Settings
 from drivers.reading import Reading
 from drivers.signals import Signals
 from drivers.units import si_factor
@@ -62,14 +62,14 @@ def conversion(name: str, signals: Signals[Any], settings: Settings) -> tuple[fl
     return factor, 0.0
 
 
-def meters_of(signals: Signals[Any], settings: Settings) -> Meters:
+def meters_of(signals: Signals[Any], settings: Settings) -> MeterSet:
     """The ranges and calibration that the signal tables state, over the contract's defaults."""
     meters: dict[str, Meter] = {}
     for name, signal in signals.mapped():
         quantity = QUANTITY_OF.get(name)
         if quantity not in ("velocity", "density", "pressure"):
             continue
-        meter = meters.get(quantity) or getattr(Meters(), quantity)
+        meter = meters.get(quantity) or getattr(MeterSet(), quantity)
         stated: dict[str, object] = {"calibrated": meter.calibrated and signal.calibrated}
         # The limits of two gauges say nothing about the range of their difference.
         if name not in GAUGES:
@@ -78,7 +78,7 @@ def meters_of(signals: Signals[Any], settings: Settings) -> Meters:
             stated |= {end: x * factor + offset for end, x in limits.items() if x is not None}
         meters[quantity] = meter.model_copy(update=stated)
     kind = "discharge" if signals.discharge_pressure else "drop"
-    return Meters.model_validate({**meters, "pressure_kind": kind})
+    return MeterSet.model_validate({**meters, "pressure_kind": kind})
 
 
 def sample_of(

@@ -1,5 +1,5 @@
 """The error that means the user must change something."""
 
-from basics.errors import InputError
 
-__all__ = ["InputError"]
+class InputError(Exception):
+    """A bad call, site file or input file. The message names the place and the fix (exit 2)."""

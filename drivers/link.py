@@ -1,12 +1,53 @@
-"""What a live output offers."""
+"""What a link to another system carries, and how it is doing."""
 
 from collections.abc import Iterable, Mapping
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
 
-from basics.link import LinkFault as LinkFault
-from basics.link import LinkHealth as LinkHealth
-from basics.link import Payload as Payload
-from basics.link import Value as Value
+Value = float | int | bool | str | list[str] | None
+Payload = Mapping[str, Value]
+
+LinkFault = Literal[
+    "connecting",
+    "refused",
+    "unreachable",
+    "name_unknown",
+    "no_answer",
+    "closed",
+    "bad_reply",
+    "denied",
+    "certificate",
+    "serial_port",
+    "tag_refused",
+    "not_running",
+    "heartbeat_stopped",
+    "port_in_use",
+    "waiting_for_host",
+    "rejected",
+    "backlog",
+    "disk_missing",
+    "disk_full",
+    "disk_failed",
+    "disk_slow",
+    "file_damaged",
+    "clock_behind",
+    "clock_stepped",
+    "site_file_refused",
+    "restart_needed",
+    "crashed",
+    "other",
+]
+"""The kind of a fault, for a page that words it in the operator's own language."""
+
+
+@dataclass(frozen=True, slots=True)
+class LinkHealth:
+    """`detail` says what is wrong and never holds a secret. `counts` only rise."""
+
+    ok: bool
+    detail: str = ""
+    counts: Mapping[str, int] = field(default_factory=dict)
+    code: LinkFault | None = None
 
 
 class Output(Protocol):

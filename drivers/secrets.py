@@ -1,11 +1,11 @@
 """Secrets, from a file or the environment. No message from here holds one."""
 
-import codecs
 import os
 import re
 from pathlib import Path
 
 from drivers.errors import InputError
+from drivers.text import decoded
 
 MAX_BYTES = 16_384
 
@@ -43,8 +43,6 @@ def _read(file: Path) -> str:
         ) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{file}: over {MAX_BYTES:,} bytes, so no secret. Check the path.")
-    from_notepad = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if from_notepad else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{file}: not UTF-8 text. Save the secret as UTF-8.") from None
+    if (text := decoded(content)) is None:
+        raise InputError(f"{file}: not text. Save the secret as UTF-8.")
+    return str(text)

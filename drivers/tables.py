@@ -1,11 +1,33 @@
-"""The kinds of value that several of the drivers' tables have."""
+"""The base of every table of the site file and of every event, and the values that they share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
-from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
-from basics.table import Table as Table
+
+class Table(BaseModel):
+    """An immutable table that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        serialize_by_alias=True,
+        # A command builds only the validators that it uses, which shortens its start.
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_switch_for_a_number(cls, table: object) -> object:
+        """pydantic would read true as 1."""
+        for key, value in table.items() if isinstance(table, dict) else ():
+            if isinstance(value, bool) and (field := cls.model_fields.get(key)):
+                kinds = (field.annotation, *get_args(field.annotation))
+                if bool not in kinds:
+                    raise ValueError(f"{key} is no switch: give its value, not true or false")
+        return table
 
 
 def _beside_site_file(path: Path, info: ValidationInfo) -> Path:

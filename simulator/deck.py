@@ -4,7 +4,7 @@ from collections import deque
 from typing import Any, Literal
 
 from simulator.events import AddPipe, Job, SwitchRoute
-from simulator.line import Line
+from simulator.line import DischargeLine
 
 Phase = Literal["digging", "flushing", "stopped", "starting"]
 
@@ -13,7 +13,9 @@ _START_ON_WATER_S = 120.0
 
 
 class Deck:
-    def __init__(self, line: Line, announcements: list[dict[str, Any]], route_signal: bool) -> None:
+    def __init__(
+        self, line: DischargeLine, announcements: list[dict[str, Any]], route_signal: bool
+    ) -> None:
         self._line = line
         self._announcements = announcements
         self._route_signal = route_signal

@@ -1,6 +1,6 @@
 """A resistance law that is kept out of the model's development.
 
-Only the held-out group of `benchmarks/bench_accuracy.py` sails with it. If you work on the model,
+Only the held-out group of `bench_accuracy` sails with it. If you work on the model,
 do not read further and do not tune against that group: it then no longer says how the model fares
 on a law that it has never met.
 """

@@ -27,7 +27,7 @@ class Demand:
     inertia_pa_s2_m3: float = 0.0
 
 
-class Line:
+class DischargeLine:
     """Reaches are reviewed whenever a parcel has entered; in between, friction is scaled.
 
     An idle branch keeps its contents as they were.

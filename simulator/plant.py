@@ -10,7 +10,7 @@ from simulator.cutter import Cutter
 from simulator.deck import Deck
 from simulator.drift import Ramp
 from simulator.ground import Ground
-from simulator.line import CREEP_M_S, Line
+from simulator.line import CREEP_M_S, DischargeLine
 from simulator.pump import Pump, rate
 from simulator.scenario import Scenario
 from simulator.site_file import soil_class
@@ -28,7 +28,7 @@ class Plant:
         self.scenario = scenario
         rating = rate(scenario)
         self.reference_m_s = rating.reference_m_s
-        self.line = Line(scenario)
+        self.line = DischargeLine(scenario)
         self.pump = Pump(scenario, rating)
         self.cutter = Cutter(scenario)
         self.operator = Operator(scenario, rating.reference_m_s)

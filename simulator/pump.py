@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from simulator.events import AddPipe
 from simulator.fluid import GRAVITY_M_S2
-from simulator.line import Line
+from simulator.line import DischargeLine
 from simulator.scenario import Scenario
 
 _DROOP = 0.35
@@ -29,7 +29,7 @@ class Rating:
 
 def rate(scenario: Scenario) -> Rating:
     """The duty that the pumps were chosen for: the first soil, in the job's hardest line."""
-    line = Line(scenario)
+    line = DischargeLine(scenario)
     concentration = max(scenario.digging.concentration, 0.05)
     reference_m_s = 2.0
     for route in line.route_names:
@@ -138,7 +138,9 @@ class Pump:
 def stated_limits(scenario: Scenario) -> dict[str, float]:
     """The site file's [pump], as the maker's sheet gives it."""
     drive = scenario.drive
-    own_w = Pump(scenario, rate(scenario)).max_shaft_w * (1 - Line(scenario).path.booster_share)
+    own_w = Pump(scenario, rate(scenario)).max_shaft_w * (
+        1 - DischargeLine(scenario).path.booster_share
+    )
     limits = {
         "max_speed_rpm": drive.max_speed_rpm,
         "max_power_kw": round(own_w / 1000),

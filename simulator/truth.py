@@ -5,7 +5,7 @@ from functools import cached_property
 
 from simulator.deck import Phase
 from simulator.ground import Soil
-from simulator.line import Line
+from simulator.line import DischargeLine
 from simulator.plant import Plant
 
 
@@ -172,8 +172,8 @@ class Truth:
         return line.critical_m_s(flow_m3_s), line.deposit_m_s()
 
     @cached_property
-    def _spare_line(self) -> Line:
-        return Line(self._plant.scenario)
+    def _spare_line(self) -> DischargeLine:
+        return DischargeLine(self._plant.scenario)
 
     def describe(self) -> str:
         """One line for a person."""

@@ -109,9 +109,7 @@ def test_the_links_and_paths_lead_somewhere(page):
         target = (page.parent / path).resolve() if path else page
         if not target.exists() or (anchor and anchor not in anchors(target.read_text())):
             lost.append(link)
-    in_the_repository = (
-        r"(advisor|basics|benchmarks|deploy|drivers|examples|simulator|tests)/[\w./-]+"
-    )
+    in_the_repository = r"(advisor|deploy|drivers|examples|simulator|tests)/[\w./-]+"
     paths = (span for span in spans(PAGES[page]) if re.fullmatch(in_the_repository, span))
     assert lost + [path for path in paths if not (ROOT / path).exists()] == []
 

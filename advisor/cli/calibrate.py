@@ -18,8 +18,8 @@ from advisor.cli.toolbox_output import (
     print_table,
     print_warnings,
     say,
+    shown_progress,
 )
-from advisor.cli.toolbox_progress import shown_progress
 from advisor.toolbox.calibration.coefficients import (
     BOUNDS,
     ITERATIONS,
@@ -137,9 +137,9 @@ def dredge_line(
 def _opened(logs: list[Path], site_path: Path) -> Iterator[tuple[Iterator[Sample], Settings]]:
     """What was left out of the logs is told on the way out."""
     from advisor.site import load_site
-    from advisor.voyage.log_samples import open_checked, samples
     from advisor.voyage.progress import Progress
-    from advisor.voyage.records import are_records, record_samples
+    from advisor.voyage.reading.log_samples import open_checked, samples
+    from advisor.voyage.reading.records import are_records, record_samples
     from drivers.logs.tally import Tally
 
     site, tally = load_site(site_path), Tally()

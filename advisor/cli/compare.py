@@ -14,7 +14,7 @@ from advisor.cli.toolbox_output import print_table, say
 from drivers.errors import InputError
 
 if TYPE_CHECKING:
-    from advisor.voyage.compare import JobFigures
+    from advisor.voyage.reporting.compare import JobFigures
 
 _NARROWEST_JOB = 16
 _TITLES_WIDTH = 36
@@ -30,8 +30,8 @@ def compare(
     """Put several replays side by side, per cubic metre and per kilometre of line."""
     if as_json and as_csv:
         raise InputError("Give --json or --csv, and not both.")
-    from advisor.voyage import compare as comparing
-    from advisor.voyage.office_files import for_spreadsheet
+    from advisor.voyage.reporting import compare as comparing
+    from advisor.voyage.reporting.office_files import for_spreadsheet
 
     jobs = comparing.compare(folders)
     if as_json:
@@ -44,7 +44,7 @@ def compare(
 
 
 def _print(jobs: Sequence["JobFigures"]) -> None:
-    from advisor.voyage.report.cost_words import figure
+    from advisor.voyage.reporting.cost_words import figure
 
     whole, tenths = "{:,.0f}".format, "{:,.1f}".format
     lines: tuple[tuple[str, str, Callable[[Any], str]], ...] = (

@@ -28,7 +28,7 @@ def demo(
         raise InputError(f"--duration must be above 0 seconds, not {duration:g}")
 
     from advisor.cli.demo_ship import sail
-    from advisor.service.signals import run_until_stopped
+    from advisor.service.process import run_until_stopped
 
     run_until_stopped(sail(port, speed, duration))
 

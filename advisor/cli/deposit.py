@@ -16,8 +16,8 @@ from advisor.cli.toolbox_output import (
     print_table,
     print_warnings,
     say,
+    shown_progress,
 )
-from advisor.cli.toolbox_progress import shown_progress
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.deposit.formulas import DepositVelocities, deposit_velocities
 from advisor.toolbox.deposit.plot import plot_formulas, plot_refit

@@ -8,8 +8,7 @@ import typer
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption
 from advisor.cli.reach import reach
-from advisor.cli.toolbox_output import print_json, print_table, print_warnings, say
-from advisor.cli.toolbox_progress import shown_progress
+from advisor.cli.toolbox_output import print_json, print_table, print_warnings, say, shown_progress
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.design import genetic, line, space
 from advisor.toolbox.design.plot import plot_line, plot_search

@@ -13,8 +13,8 @@ from advisor.cli.toolbox_output import (
     print_reading,
     print_table,
     print_warnings,
+    shown_progress,
 )
-from advisor.cli.toolbox_progress import shown_progress
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.resistance.fit import FLAGS, ResistanceFit, fit_resistance

@@ -8,13 +8,13 @@ from drivers.errors import InputError
 
 def forget(site: SiteOption) -> None:
     """Clear the learnt model and the changes from the page, for the next site. The record stays."""
-    from advisor.service.directory import Directory
+    from advisor.service.directory import StorageDirectory
     from advisor.site import load_site
 
     storage = load_site(site).storage
     if storage is None:
         raise InputError(f"{site}: there is no [storage], so nothing is kept: restart to forget")
-    directory = Directory(storage.directory)
+    directory = StorageDirectory(storage.directory)
     # Made here, perhaps by root, it would not belong to the service's user.
     if directory.path.is_dir():
         directory.hold()

@@ -7,8 +7,14 @@ import typer
 
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption
-from advisor.cli.toolbox_output import print_json, print_reading, print_table, print_warnings, say
-from advisor.cli.toolbox_progress import shown_progress
+from advisor.cli.toolbox_output import (
+    print_json,
+    print_reading,
+    print_table,
+    print_warnings,
+    say,
+    shown_progress,
+)
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.checks import check_folder
 from advisor.toolbox.plotting import check_plot

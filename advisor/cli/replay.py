@@ -86,9 +86,9 @@ def replay(
     sites = _for_each("--site", [load_site(path) for path in site], len(voyages))
     tables = _for_each("--events", events or [_NO_EVENTS], len(voyages))
 
-    from advisor.voyage.earlier_reports import brought_forward_m3
     from advisor.voyage.fleet import folder_names
     from advisor.voyage.replay import Job, shifts_of
+    from advisor.voyage.reporting.earlier_reports import brought_forward_m3
     from advisor.voyage.timespan import read_timespan
 
     folders = [out / name for name in folder_names(logs)] if len(voyages) > 1 else [out]
@@ -143,7 +143,7 @@ def _replay_separately(jobs: Sequence["Job"], workers: int) -> None:
 
 
 def _tell(done: "Replay", out: Path) -> None:
-    from advisor.voyage.report.words import answer, data_warnings, doubts
+    from advisor.voyage.reporting.words import answer, data_warnings, doubts
 
     for line in (*done.told, *data_warnings(done.summary)):
         print(line, file=sys.stderr)

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from advisor.core import Advisor
 from advisor.hmi.server import PageServer
 from advisor.site import Site
-from advisor.site.hmi_table import HmiTable
+from advisor.site.own_tables import HmiTable
 from advisor.types.changes import LoggedChange, differences
 from advisor.types.panel import Frame
 from advisor.types.sample import time_label
+from advisor.voyage.reading.logged_voyage import Tick
 from advisor.voyage.replay import Replay, shifts_of
-from advisor.voyage.voyage import Tick
 
 _FAREWELL_S = 2.0
 """Long enough for each open page to fetch the last totals and trend."""

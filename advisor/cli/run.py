@@ -22,8 +22,8 @@ def run(site: SiteOption, model: ModelOption = None) -> None:
     from advisor.cli.wiring import check_credentials, parts_for
     from advisor.model_file import advisor_from
     from advisor.service.log_limit import RepeatLimit
+    from advisor.service.process import run_until_stopped
     from advisor.service.service import Service
-    from advisor.service.signals import run_until_stopped
 
     for handler in logging.getLogger().handlers:
         handler.addFilter(RepeatLimit())

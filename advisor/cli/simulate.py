@@ -48,7 +48,7 @@ def simulate(
     if duration is not None and not 0 < duration < math.inf:
         raise InputError(f"--duration {duration:g}: give a number of seconds above 0")
 
-    from advisor.service.signals import run_until_stopped
+    from advisor.service.process import run_until_stopped
     from advisor.site import load_site
 
     tables = load_site(site)

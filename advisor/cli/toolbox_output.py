@@ -4,8 +4,12 @@ import dataclasses
 import json
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
+
+from advisor.toolbox.progress import Progress
+from advisor.voyage import progress
 
 if TYPE_CHECKING:
     from advisor.toolbox.tables.sheet import Sheet
@@ -92,7 +96,11 @@ def number(value: float | None, form: str = ".2f") -> str:
 
 
 def _printable(text: str) -> str:
-    """A name from a file must not steer the terminal, nor a letter that it lacks end the run."""
-    encoding = sys.stdout.encoding or "utf-8"
-    text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
-    return text.encode(encoding, "replace").decode(encoding)
+    """A name from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+@contextmanager
+def shown_progress(task: str) -> Iterator[Progress]:
+    with closing(progress.Progress(task)) as shown:
+        yield shown.searching

@@ -68,7 +68,7 @@ def _page(site: Site, name: str, service: Service) -> Display | None:
     if site.hmi is None:
         return None
     from advisor.hmi.server import PageServer
-    from advisor.service.monitoring import monitoring_routes
+    from advisor.service.health import monitoring_routes
 
     return PageServer(
         site.hmi,

@@ -9,8 +9,8 @@ from typing import Any
 from pymodbus.framer import FramerRTU
 
 from advisor.commissioning.findings import Finding
-from drivers.modbus.blocks import Block, plan
-from drivers.modbus.line import Line, MisfitError, RefusedError
+from drivers.modbus.bus import Bus, MisfitError, RefusedError
+from drivers.modbus.ranges import RegisterRange, plan
 from drivers.modbus.table import LAST_ADDRESS, ModbusSignal, ModbusTable, Station
 from drivers.reading import Reading
 from drivers.recovery import LinkError
@@ -102,7 +102,7 @@ class _Trials:
                 return keys | {"device_id": device_id}
         return None
 
-    async def _read(self, keys: Keys, blocks: Sequence[Block]) -> None:
+    async def _read(self, keys: Keys, blocks: Sequence[RegisterRange]) -> None:
         table = _with(self._table, self._names, keys)
         with closing(_line(table, self._names)) as line:
             try:
@@ -113,7 +113,7 @@ class _Trials:
                 self._connected = line.connects > 0
 
 
-def harmless_as_tcp(device_id: int, near: Block) -> Block:
+def harmless_as_tcp(device_id: int, near: RegisterRange) -> RegisterRange:
     """A read whose RTU frame is no request to a Modbus TCP device, let alone a write.
 
     Such a device takes the frame's last byte for the function, and none has its top bit set.
@@ -125,15 +125,15 @@ def harmless_as_tcp(device_id: int, near: Block) -> Block:
         )
         if FramerRTU.compute_CRC(request) & 0x80:
             break
-    return Block(near.table, address, 1)
+    return RegisterRange(near.table, address, 1)
 
 
 def _station(table: ModbusTable, names: Sequence[str]) -> Station:
     return table.station_of(getattr(table.signals, names[0]))
 
 
-def _line(table: ModbusTable, names: Sequence[str]) -> Line:
-    return Line(table, _station(table, names))
+def _line(table: ModbusTable, names: Sequence[str]) -> Bus:
+    return Bus(table, _station(table, names))
 
 
 def _with(table: ModbusTable, names: Sequence[str], keys: Keys) -> ModbusTable:

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import get_args
 
-from drivers.modbus.blocks import Block
+from drivers.modbus.bus import Bus, RefusedError
 from drivers.modbus.codec import WordOrder, decode
-from drivers.modbus.line import Line, RefusedError
+from drivers.modbus.ranges import RegisterRange
 from drivers.modbus.table import ModbusSignal, ModbusTable, Station, from_tag_list
 from drivers.reading import Reading
 from drivers.recovery import LinkError
@@ -20,7 +20,7 @@ def describe(table: ModbusTable, signal: ModbusSignal, reading: Reading) -> list
         first = 40001 if signal.table == "holding" else 30001
         where += f", {first + signal.address} in most tag lists"
     if station != (table.host, table.port, table.device_id):
-        where += f", of {Line(table, station).name} device {station.device_id}"
+        where += f", of {Bus(table, station).name} device {station.device_id}"
     lines = [where]
     if meant := from_tag_list(signal.address):
         lines.append(f"if {signal.address} is from a tag list, write address = {meant[1]}")
@@ -45,14 +45,14 @@ class Neighbours:
     def __init__(self, table: ModbusTable, sound: Collection[ModbusSignal]) -> None:
         self._table = table
         self._sound = sound
-        self._words: dict[tuple[Station, Block], tuple[int, ...]] = {}
+        self._words: dict[tuple[Station, RegisterRange], tuple[int, ...]] = {}
         self._silent: set[Station] = set()
 
     async def fetch(self, guess: ModbusSignal) -> Reading:
         station = self._table.station_of(guess)
         if any(self._takes(signal, guess) for signal in self._sound):
             return _UNREAD
-        block = Block(guess.table, guess.address, guess.end - guess.address)
+        block = RegisterRange(guess.table, guess.address, guess.end - guess.address)
         if (station, block) not in self._words:
             self._words[station, block] = await self._read(station, block)
         words = self._words[station, block]
@@ -63,8 +63,8 @@ class Neighbours:
         together = (station_of(signal), signal.table) == (station_of(guess), guess.table)
         return together and signal.address < guess.end and guess.address < signal.end
 
-    async def _read(self, station: Station, block: Block) -> tuple[int, ...]:
-        line = Line(self._table, station)
+    async def _read(self, station: Station, block: RegisterRange) -> tuple[int, ...]:
+        line = Bus(self._table, station)
         try:
             if station not in self._silent:
                 return tuple(await line.read(station.device_id, block))

@@ -8,7 +8,7 @@ from advisor.core.guidance import Decision
 from advisor.core.meters import Readings
 from advisor.core.mixture import DIGGING, SOLIDS
 from advisor.core.pump import Levers
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.physics.regime import turian_yuan_regime
 from advisor.types.advice import Advice
@@ -27,7 +27,7 @@ def advice_of(
     time: str | None,
     settings: Settings,
     readings: Readings,
-    line: Line,
+    line: LineState,
     belief: Belief,
     decision: Decision,
     levers: Levers,
@@ -102,14 +102,14 @@ def advice_of(
     )
 
 
-def _tonnes_per_m(settings: Settings, line: Line) -> float | None:
+def _tonnes_per_m(settings: Settings, line: LineState) -> float | None:
     if line.inlet is None:
         return None
     solids_m2 = settings.pipeline.area_m2 * line.inlet.concentration
     return solids_m2 * settings.soil.solids_density_kg_m3 / 1000
 
 
-def _in_situ_m3_per_m(settings: Settings, line: Line) -> float | None:
+def _in_situ_m3_per_m(settings: Settings, line: LineState) -> float | None:
     if line.inlet is None:
         return None
     packing = settings.concentration(settings.soil.in_situ_in_force_kg_m3)
@@ -122,7 +122,9 @@ def _per_hour(per_m: float | None, velocity_m_s: float | None) -> float | None:
     return round(per_m * velocity_m_s * 3600, 1)
 
 
-def _regime(settings: Settings, line: Line, belief: Belief, concentration: float) -> str | None:
+def _regime(
+    settings: Settings, line: LineState, belief: Belief, concentration: float
+) -> str | None:
     if line.velocity is None:
         return None
     return _turian_yuan_regime(
@@ -135,7 +137,7 @@ def _regime(settings: Settings, line: Line, belief: Belief, concentration: float
 
 
 def _specific_energies(
-    settings: Settings, line: Line, belief: Belief, setpoint_m_s: float | None
+    settings: Settings, line: LineState, belief: Belief, setpoint_m_s: float | None
 ) -> tuple[float | None, float | None]:
     """Now and at the setpoint, over the measured stretch and with its lift."""
     run, learnt = line.layout.measured, belief.resistance

@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from basics.errors import InputError
+from drivers.errors import InputError
 
 Json = dict[str, Any]
 State = TypeVar("State")

@@ -7,7 +7,7 @@ from string import Template
 
 from aiohttp import web
 
-from advisor.site.hmi_table import HmiTable
+from advisor.site.own_tables import HmiTable
 
 STATIC = Path(__file__).parent / "static"
 

@@ -18,8 +18,8 @@ from advisor.hmi.instruments import Instruments
 from advisor.hmi.last_stop import LastStop
 from advisor.hmi.line import describe_line, overrides
 from advisor.hmi.totals import Totals
-from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, Trend
-from advisor.site.shifts_table import ShiftsTable
+from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, TrendHistory
+from advisor.site.own_tables import ShiftsTable
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS
 
@@ -37,7 +37,7 @@ class Board:
         self.totals = Totals(shifts)
         self.instruments = Instruments()
         self._headroom = Headroom()
-        self._trends = {span_s: Trend(span_s) for span_s in SPANS_S}
+        self._trends = {span_s: TrendHistory(span_s) for span_s in SPANS_S}
         self._shifts = shifts
         self._replay = replay
         self._clock_s = 0.0
@@ -69,7 +69,7 @@ class Board:
         self._last_stop.add(frame, step_s)
         self.totals.add(frame)
 
-    def take_past(self, trends: Mapping[int, Trend]) -> None:
+    def take_past(self, trends: Mapping[int, TrendHistory]) -> None:
         for span_s, earlier in trends.items():
             self._trends[span_s].put_after(earlier)
 

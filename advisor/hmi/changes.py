@@ -10,8 +10,7 @@ from aiohttp import web
 
 from advisor.hmi.instruments import Instruments
 from advisor.hmi.lock import Lock, WrongPin
-from advisor.site.hmi_table import HmiTable
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import HmiTable, ShiftsTable
 from advisor.types.events import ChangeRoute, parse_event
 from advisor.types.panel import Controls
 from drivers.errors import InputError
@@ -39,7 +38,7 @@ Access = Literal["none", "no_pin", "locked", "unlocked"]
 log = logging.getLogger(__name__)
 
 
-class Changes:
+class ChangeRequests:
     """The token travels in a header, not a cookie, so a browser never sends it by itself."""
 
     def __init__(

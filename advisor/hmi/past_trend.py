@@ -7,7 +7,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, Point, Trend
+from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, Point, TrendHistory
 from advisor.record.reader import Step, read_entries
 from advisor.record.segments import FOLDER, segments
 from advisor.types.sample import Sample
@@ -26,7 +26,7 @@ class _Moment(NamedTuple):
     lasts_s: float = LONGEST_STEP_S
 
 
-def past_trends(directory: Path, first: Sample) -> dict[int, Trend]:
+def past_trends(directory: Path, first: Sample) -> dict[int, TrendHistory]:
     """Each span up to `first`, this process's first sample, which stands at 0 on their clock."""
     later = start = _Moment(first.elapsed_s or 0.0, first.time)
     clock_s, points = 0.0, []
@@ -39,7 +39,7 @@ def past_trends(directory: Path, first: Sample) -> dict[int, Trend]:
             break
         points.append((clock_s, moment.point, restarted or step_s > later.lasts_s))
         later = moment
-    trends, after_gap = {span_s: Trend(span_s) for span_s in SPANS_S}, False
+    trends, after_gap = {span_s: TrendHistory(span_s) for span_s in SPANS_S}, False
     for at_s, point, before_gap in reversed(points):
         for span_s, trend in trends.items():
             if at_s >= -span_s:

@@ -13,14 +13,13 @@ from aiohttp.typedefs import Handler
 
 from advisor.hmi.assets import Assets
 from advisor.hmi.board import Board
-from advisor.hmi.changes import Changes
+from advisor.hmi.changes import ChangeRequests
 from advisor.hmi.lock import Lock
 from advisor.hmi.past_trend import past_trends
 from advisor.hmi.schema import advice_schema
 from advisor.hmi.totals_file import TotalsFile
 from advisor.hmi.trend import SPANS_S
-from advisor.site.hmi_table import HmiTable
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import HmiTable, ShiftsTable
 from advisor.types.panel import Controls, Frame
 from advisor.types.sample import Sample
 from drivers.background import in_daemon_thread
@@ -62,7 +61,7 @@ class PageServer:
         self._assets = Assets(table, name)
         self._board = Board(shifts, replay=replay)
         self._lock = Lock(table.pin_file if controls else None)
-        self._changes = Changes(table, shifts, self._lock, controls, self._board.instruments)
+        self._changes = ChangeRequests(table, shifts, self._lock, controls, self._board.instruments)
         self._directory = directory
         self._first_samples: asyncio.Queue[Sample] = asyncio.Queue()
         self._totals_file = TotalsFile(self._board.totals, directory) if directory else None

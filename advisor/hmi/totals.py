@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, ConfigDict, TypeAdapter
 
 from advisor.ledger.ledger import Ledger, apportion
 from advisor.ledger.timekeeper import Entry, Timekeeper
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import ShiftsTable
 from advisor.types.panel import Frame
 
 KEPT_SHIFTS = 3

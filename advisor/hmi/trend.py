@@ -16,7 +16,7 @@ Point = tuple[float | None, ...]
 _NOTHING: Point = (None,) * len(KEYS)
 
 
-class Trend:
+class TrendHistory:
     """One span: the means of fixed slots of elapsed time. What is unknown stays a gap."""
 
     def __init__(self, span_s: int) -> None:
@@ -44,7 +44,7 @@ class Trend:
                 self._sums[index] += value
                 self._counts[index] += 1
 
-    def put_after(self, earlier: "Trend") -> None:
+    def put_after(self, earlier: "TrendHistory") -> None:
         """Take in a trend that ended before this one's clock began at 0, with a gap between."""
         if (end_s := earlier._last_s) is not None:
             points = [*earlier._closed, (end_s, earlier._means()), (end_s / 2, _NOTHING)]

@@ -49,7 +49,7 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class Happening:
+class RecordedEvent:
     """An event, when it was applied, and where it came from: page, site_file or service."""
 
     event: Event
@@ -57,7 +57,7 @@ class Happening:
     origin: str
 
 
-Entry = Checkpoint | Step | Happening
+Entry = Checkpoint | Step | RecordedEvent
 
 
 def opening_lines(name: str, program: str, state_json: str) -> bytes:
@@ -68,9 +68,9 @@ def opening_lines(name: str, program: str, state_json: str) -> bytes:
     return f'{header}\n{{"checkpoint":{state_json}}}\n'.encode()
 
 
-def encode(entry: Step | Happening) -> bytes:
+def encode(entry: Step | RecordedEvent) -> bytes:
     line: dict[str, object]
-    if isinstance(entry, Happening):
+    if isinstance(entry, RecordedEvent):
         event = entry.event.model_dump(mode="json")
         line = {"event": event, "time": entry.time, "origin": entry.origin}
     else:
@@ -95,7 +95,7 @@ def decode(line: bytes) -> Entry:
                 data.get("time_doubtful", False),
             )
         if "event" in data:
-            return Happening(parse_event(data["event"]), data["time"], data["origin"])
+            return RecordedEvent(parse_event(data["event"]), data["time"], data["origin"])
         stored = data["checkpoint"]
         return Checkpoint(dict(stored["state"]), list(stored["changes"]), [], last_step_in(stored))
     except (KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:

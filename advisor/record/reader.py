@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from advisor.record.entries import FORMAT, MAGIC, Checkpoint, Entry, Happening, Step, decode
+from advisor.record.entries import FORMAT, MAGIC, Checkpoint, Entry, RecordedEvent, Step, decode
 from advisor.record.segments import FOLDER, segments
 from advisor.types.events import Event
 from advisor.types.sample import Sample
 from drivers.errors import InputError
 
-__all__ = ["Checkpoint", "Happening", "Step", "is_record", "read_entries", "read_record"]
+__all__ = ["Checkpoint", "RecordedEvent", "Step", "is_record", "read_entries", "read_record"]
 
 MAX_LINE_BYTES = 32_000_000
 
@@ -41,7 +41,7 @@ def read_record(path: Path) -> Iterator[Checkpoint | Sample | Event]:
     for entry in read_entries(path):
         if isinstance(entry, Checkpoint):
             yield entry
-        elif isinstance(entry, Happening):
+        elif isinstance(entry, RecordedEvent):
             yield entry.event
         elif entry.withheld != "model_fault":
             yield entry.sample

@@ -4,7 +4,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from advisor.record.entries import Happening, Step, encode, opening_lines
+from advisor.record.entries import RecordedEvent, Step, encode, opening_lines
 from advisor.record.segments import Cause, compress_finished, next_segment, prune
 from drivers.files import AppendFile
 
@@ -52,7 +52,7 @@ class RecordWriter:
             raise
         self._file, self._opening_bytes = file, len(opening)
 
-    def add(self, entry: Step | Happening) -> None:
+    def add(self, entry: Step | RecordedEvent) -> None:
         assert self._file, "a segment begins with its checkpoint"
         self._file.append(encode(entry))
 

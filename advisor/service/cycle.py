@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from advisor.record.entries import Step, Withheld
 from advisor.service.clock import Clock
-from advisor.service.keeper import Keeper
+from advisor.service.core_runner import CoreRunner
 from advisor.service.poller import OLDEST_DATA_S, Poll, Poller
 from advisor.service.sampler import Sampler
 from advisor.service.worker import CoreWorker
@@ -38,7 +38,7 @@ class Cycle:
         self,
         poller: Poller,
         sampler: Sampler,
-        keeper: Keeper,
+        runner: CoreRunner,
         worker: CoreWorker,
         clock: Clock,
         period_s: float,
@@ -48,7 +48,7 @@ class Cycle:
         self._sampler = sampler
         self._worker = worker
         self._poller = poller
-        self._keeper = keeper
+        self._runner = runner
         self._clock = clock
         self._period_s = period_s
         self._valid_for_s = max(5.0, round(3 * period_s, 3))
@@ -68,8 +68,8 @@ class Cycle:
                 tick_s += max(0, math.floor(late_s / self._period_s)) * self._period_s
                 self._after(self._turn(poll, tick_s))
                 self._seq += 1
-                if self._keeper.unsettled:
-                    await self._worker.do(self._keeper.settle)
+                if self._runner.unsettled:
+                    await self._worker.do(self._runner.settle)
             tick_s += self._period_s
             await self._clock.sleep_until(tick_s)
 
@@ -85,7 +85,7 @@ class Cycle:
         read_at_s = self._clock.monotonic_s()
         sample = self._sample(poll, tick_s)
         withheld: Withheld | None = None
-        if (advice := self._keeper.step(sample)) is None:
+        if (advice := self._runner.step(sample)) is None:
             advice, withheld = self._no_advice(sample, silent=bool(sample.problem)), "model_fault"
         self._alarms = advice.alarms
         advice.seq, advice.valid_for_s = self._seq, self._valid_for_s
@@ -96,7 +96,7 @@ class Cycle:
                 advice, withheld = self._no_advice(sample, silent=True), "stale"
                 payload = advice.payload()
             offer(payload)
-        step = Step(self._keeper.steps.number, sample, payload, withheld, self._clock.doubtful)
+        step = Step(self._runner.steps.number, sample, payload, withheld, self._clock.doubtful)
         return Turn(step, advice, read_at_s, self._clock.monotonic_s())
 
     def _sample(self, poll: Poll, tick_s: float) -> Sample:
@@ -111,7 +111,7 @@ class Cycle:
 
     def _no_advice(self, sample: Sample, *, silent: bool) -> Advice:
         """Only a good reading clears an alarm, so those that stood stay."""
-        soil = self._keeper.settings.soil
+        soil = self._runner.settings.soil
         reason_code = "plc_silent" if silent else "model_fault"
         return Advice(
             seq=self._seq,

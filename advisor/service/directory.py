@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from advisor.core.snapshot import FORMAT
-from advisor.record.entries import Checkpoint, Step, last_step_in, to_json
+from advisor.record.entries import Checkpoint, Step, last_step_in
 from advisor.record.recovery import last_steps, latest_checkpoints, steps_after
 from advisor.record.segments import FOLDER
 from drivers.errors import InputError
@@ -20,10 +19,7 @@ from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_se
 
 STATE = "model.json"
 PREVIOUS_STATE = "model.previous.json"
-RECENT_STATE = "model.recent.json"
-"""After an upgrade to another format this is the fall-back. PREVIOUS_STATE, which every release
-falls back on, then keeps the last state of the old format for a rollback."""
-_NEWEST_FIRST = (STATE, RECENT_STATE, PREVIOUS_STATE)
+_FALL_BACK_OF_0_1 = "model.recent.json"
 LAST_STEPS = 600
 """Two minutes of the shortest period, which is twice the longest time between two saves."""
 
@@ -35,7 +31,7 @@ class DirectoryInUseError(OSError):
 
 
 @dataclass(frozen=True, eq=False)
-class Visit:
+class Mount:
     """One folder's time behind the directory's path, and how its record ended when it came."""
 
     identity: os.stat_result
@@ -53,7 +49,7 @@ class Visit:
         return ((step.number, step.advice, step.time_doubtful) for step in held)
 
 
-class Directory:
+class StorageDirectory:
     """A disk may be mounted, or a link mended, at any time. Then the path leads to another folder,
     and nothing is written there until `find` has seen it and its finder has called `accept`."""
 
@@ -62,27 +58,26 @@ class Directory:
         self.record = path / FOLDER
         self.damage: list[str] = []
         """What was wrong with each file that could not be used."""
-        self.found: Visit | None = None
+        self.found: Mount | None = None
         """Waits to be read and accepted."""
-        self.accepted: Visit | None = None
+        self.accepted: Mount | None = None
         self._lock: int | None = None
-        self._for_rollback: Checkpoint | None = None
 
     def find(self) -> None:
-        self.accepted = self._for_rollback = None
+        self.accepted = None
         self.hold()
         assert self._lock is not None
-        self.found = Visit(os.fstat(self._lock), self.record, last_steps(self.record, LAST_STEPS))
+        self.found = Mount(os.fstat(self._lock), self.record, last_steps(self.record, LAST_STEPS))
 
     def accept(self) -> None:
         self.accepted, self.found = self.found, None
 
-    def current(self) -> Visit | None:
-        """The accepted visit, while the path still leads to its folder."""
-        visit = self.accepted
+    def current(self) -> Mount | None:
+        """The accepted mount, while the path still leads to its folder."""
+        mount = self.accepted
         with suppress(OSError):
-            if visit and os.path.samestat(visit.identity, self.path.stat()):
-                return visit
+            if mount and os.path.samestat(mount.identity, self.path.stat()):
+                return mount
         return None
 
     def hold(self) -> None:
@@ -116,13 +111,7 @@ class Directory:
 
     def save(self, state_json: str, *, keep_previous: bool) -> None:
         """Without `keep_previous`, no fall-back can bring back the state from before."""
-        recent, previous = self.path / RECENT_STATE, self.path / PREVIOUS_STATE
-        if old := self._for_rollback:
-            old_json = to_json({"state": old.state, "changes": old.changes})
-            write_sealed(recent, old_json)
-            write_sealed(previous, old_json)
-            self._for_rollback = None
-        fall_back = recent if recent.exists() else previous
+        fall_back = self.path / PREVIOUS_STATE
         if not keep_previous:
             write_sealed(fall_back, state_json)
         elif (self.path / STATE).exists():
@@ -131,9 +120,9 @@ class Directory:
 
     def load(self, adopt: Callable[[Checkpoint], None]) -> bool:
         """Offer `adopt` the saved states, newest first, until it raises no InputError."""
-        for path in (self.path / name for name in _NEWEST_FIRST):
+        for path in self._saved_states():
             try:
-                self._offer(_checkpoint(path), adopt)
+                adopt(_checkpoint(path))
             except (FileNotFoundError, NotADirectoryError):
                 continue
             except (UnreadableFileError, InputError, OSError) as error:
@@ -143,19 +132,20 @@ class Directory:
         # Files that are simply absent were removed on purpose.
         for segment, checkpoint in latest_checkpoints(self.record) if self.damage else ():
             with suppress(InputError):
-                self._offer(checkpoint, adopt)
+                adopt(checkpoint)
                 log.warning("The model is restored from the checkpoint in %s", segment)
                 return True
         return False
 
-    def _offer(self, checkpoint: Checkpoint, adopt: Callable[[Checkpoint], None]) -> None:
-        adopt(checkpoint)
-        if checkpoint.state.get("format") != FORMAT:
-            self._for_rollback = checkpoint
+    def _saved_states(self) -> list[Path]:
+        """Newest first. Version 0.1 may have left its fall-back under another name."""
+        with suppress(OSError):
+            (self.path / _FALL_BACK_OF_0_1).replace(self.path / PREVIOUS_STATE)
+        return [self.path / STATE, self.path / PREVIOUS_STATE]
 
     def forget(self) -> bool:
         """Remove the saved state, and tell whether there was one."""
-        found = [path for name in _NEWEST_FIRST[::-1] if (path := self.path / name).exists()]
+        found = [path for path in reversed(self._saved_states()) if path.exists()]
         for path in found:
             path.unlink()
         return bool(found)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from advisor.service.directory import Visit
+from advisor.service.directory import Mount
 from advisor.types.panel import Frame
 from drivers.link import LinkHealth, Output, Payload
 from drivers.reading import Source
@@ -16,7 +16,7 @@ class History(Protocol):
     def open(self) -> int:
         """Find what an earlier process left. Gives the last number that it took, or 0."""
 
-    def follow(self, storage_now: Callable[[], Visit | None]) -> None:
+    def follow(self, storage_now: Callable[[], Mount | None]) -> None:
         """Keep to the folder that `storage_now` gives, and first send what only its record has."""
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:

@@ -10,17 +10,17 @@ from pathlib import Path
 from advisor.core import Advisor
 from advisor.record.writer import RecordWriter
 from advisor.service.clock import Clock
+from advisor.service.core_runner import CoreRunner
 from advisor.service.cycle import Cycle, Turn
-from advisor.service.directory import Directory, DirectoryInUseError
+from advisor.service.directory import DirectoryInUseError, StorageDirectory
 from advisor.service.health import Health
-from advisor.service.keeper import Keeper
 from advisor.service.parts import Parts
 from advisor.service.poller import Poller
+from advisor.service.process import notify
 from advisor.service.reload import reloaded
 from advisor.service.sampler import Sampler
-from advisor.service.scribe import Scribe
+from advisor.service.storage_writer import StorageWriter
 from advisor.service.supervisor import Supervisor
-from advisor.service.systemd import notify
 from advisor.service.worker import CoreWorker
 from advisor.site import Site
 from advisor.types.events import Event
@@ -58,13 +58,13 @@ class Service:
         self._clock = clock or Clock()
         self._period_s = period_s or site.source.period_s
         self.health = Health(self._clock, self._period_s)
-        self._directory = self._scribe = None
+        self._directory = self._storage = None
         if site.storage:
-            self._directory = Directory(site.storage.directory)
+            self._directory = StorageDirectory(site.storage.directory)
             max_bytes = site.storage.record_max_mb * 1e6
             writer = RecordWriter(self._directory.record, site.name, max_bytes)
-            self._scribe = Scribe(self._directory, writer)
-        self._keeper = Keeper(site.settings(), self._clock, self._scribe, make_core)
+            self._storage = StorageWriter(self._directory, writer)
+        self._runner = CoreRunner(site.settings(), self._clock, self._storage, make_core)
         self._sampler = Sampler(self._signals, site.settings())
         self._worker = CoreWorker()
         self._running = False
@@ -85,7 +85,7 @@ class Service:
         cycle = Cycle(
             poller,
             self._sampler,
-            self._keeper,
+            self._runner,
             self._worker,
             self._clock,
             self._period_s,
@@ -109,8 +109,8 @@ class Service:
         async with self._worker.lock:
             if not self._running:
                 raise InputError("the service is not running")
-            await self._worker.do(self._keeper.apply, event)
-        return self._scribe is not None and await asyncio.to_thread(self._scribe.flush, FLUSH_S)
+            await self._worker.do(self._runner.apply, event)
+        return self._storage is not None and await asyncio.to_thread(self._storage.flush, FLUSH_S)
 
     async def reload(self, path: Path) -> None:
         """Take the settings of the site file. A bad file is reported, and changes nothing."""
@@ -119,7 +119,7 @@ class Service:
             async with self._worker.lock:
                 if not self._running:
                     return
-                await self._worker.do(self._keeper.reload, site.settings())
+                await self._worker.do(self._runner.reload, site.settings())
                 self._sampler.adopt(site.settings())
         except InputError as error:
             log.error("The site file is refused, and the old settings stay: %s", error)
@@ -135,12 +135,12 @@ class Service:
 
     def _open(self, parts: Parts) -> None:
         """Pick up where the last process left off."""
-        directory, history, steps = self._directory, parts.history, self._keeper.steps
-        if directory is None or self._scribe is None:
+        directory, history, steps = self._directory, parts.history, self._runner.steps
+        if directory is None or self._storage is None:
             log.warning("There is no [storage]: nothing is recorded, and a restart forgets all")
             # The database tells points of the same moment apart by their numbers.
             steps.number = random.randrange(1_000_000)
-            self._keeper.start(self._model)
+            self._runner.start(self._model)
             return
         try:
             directory.find()
@@ -149,8 +149,8 @@ class Service:
             raise
         except OSError as error:
             log.error("The storage cannot be opened, and is tried again: %s", error)
-        self._keeper.start(self._model)
-        self._scribe.start()
+        self._runner.start(self._model)
+        self._storage.start()
         if history:
             history.follow(directory.current)
 
@@ -166,8 +166,8 @@ class Service:
         self.health.watch(
             {
                 "plc": poller.health,
-                "model": self._keeper.health,
-                **({"storage": self._scribe.health} if self._scribe else {}),
+                "model": self._runner.health,
+                **({"storage": self._storage.health} if self._storage else {}),
                 **{name: each.health for name, each in self._supervisors.items()},
                 "clock": self._clock.health,
                 "site_file": lambda: self._site_file,
@@ -176,8 +176,8 @@ class Service:
 
     def _after(self, parts: Parts, turn: Turn) -> None:
         step = turn.step
-        if self._scribe:
-            self._scribe.add(step)
+        if self._storage:
+            self._storage.add(step)
         if parts.history:
             add = partial(parts.history.add, time_doubtful=step.time_doubtful)
             self._supervisors["influx"].call(add, step.number, step.advice)
@@ -187,12 +187,12 @@ class Service:
                 turn.advice,
                 step.sample.elapsed_s or 0.0,
                 turn.read_at_s,
-                self._keeper.insight(),
-                self._keeper.settings,
+                self._runner.insight(),
+                self._runner.settings,
                 self.health.links(),
                 step.sample,
-                self._keeper.in_file,
-                self._keeper.change_log.entries,
+                self._runner.in_file,
+                self._runner.change_log.entries,
             )
             self._supervisors["page"].call(parts.page.show, frame)
         ready = ("READY=1",) if turn.advice.seq == 0 else ()
@@ -202,11 +202,11 @@ class Service:
         for task in tasks:
             task.cancel()
         async with self._worker.lock:
-            await self._worker.do(self._keeper.save)
+            await self._worker.do(self._runner.save)
         self._worker.close()
         closing = [*tasks, asyncio.create_task(poller.close(), name="plc")]
-        if self._scribe:
-            await asyncio.to_thread(self._scribe.stop, FLUSH_S)
+        if self._storage:
+            await asyncio.to_thread(self._storage.stop, FLUSH_S)
         ended, stuck = await asyncio.wait(closing, timeout=GOODBYE_S)
         for task in stuck:
             log.warning("%s did not stop in time", task.get_name())

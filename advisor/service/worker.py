@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 
 class CoreWorker:
-    """Whoever calls the keeper holds `lock`, on the event loop or through `do`."""
+    """Whoever calls the runner holds `lock`, on the event loop or through `do`."""
 
     def __init__(self) -> None:
         self.lock = asyncio.Lock()

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from advisor.site.explain import explain
 from advisor.site.tables import Site
-from basics.encoding import encoding_of
 from drivers.errors import InputError
+from drivers.text import decoded
 
 MAX_BYTES = 1_000_000
 
@@ -28,7 +28,9 @@ _SYNTAX_HINTS = (
 def load_site(path: Path | str) -> Site:
     """The site in a TOML file. An InputError names the file, the key or line, and the fix."""
     path = Path(path)
-    text = _decode(_read(path))
+    if (content := decoded(_read(path))) is None:
+        raise InputError(f"{path}: this is not text in a known encoding. Save it as UTF-8.")
+    text = _tidied(str(content))
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -54,9 +56,8 @@ def _read(path: Path) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
-    text = content.decode(encoding_of(content) or "utf-8", "replace").lstrip("\ufeff")
-    text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\0\x1a")
+def _tidied(text: str) -> str:
+    text = re.sub(r"\r+\n|\r", "\n", text).strip("\ufeff\0\x1a")
     # Text pasted from a manual has no-break spaces around its keys; quoted text keeps its own.
     return re.sub(r"\"[^\"\n]*\"|'[^'\n]*'|([\xa0\u3000])", lambda m: " " if m[1] else m[0], text)
 

@@ -5,12 +5,9 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from advisor.intake import meters_of
-from advisor.site.hmi_table import HmiTable
-from advisor.site.prices_table import PricesTable
-from advisor.site.shifts_table import ShiftsTable
-from advisor.site.storage_table import StorageTable
+from advisor.site.own_tables import HmiTable, PricesTable, ShiftsTable, StorageTable
 from advisor.types.pipeline import Pipeline
-from advisor.types.settings import Model, Pump, Settings, Soil, Water
+from advisor.types.settings import ModelSettings, PumpSettings, Settings, Soil, Water
 from drivers.influx.table import InfluxTable
 from drivers.logs.table import LogTable
 from drivers.modbus.table import ModbusTable
@@ -27,8 +24,8 @@ class Site(Table):
     pipeline: Pipeline
     soil: Soil
     water: Water = Field(default_factory=Water)
-    model: Model = Field(default_factory=Model)
-    pump: Pump = Field(default_factory=Pump)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    pump: PumpSettings = Field(default_factory=PumpSettings)
     prices: PricesTable | None = None
     shifts: ShiftsTable = Field(default_factory=ShiftsTable)
     modbus: ModbusTable | None = None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from basics.link import Value
+from drivers.link import Value
 
 Status = Literal["no_data", "bad_data", "stopped", "degraded", "flushing", "learning", "advising"]
 Action = Literal["raise", "hold", "lower", "reduce_density", "pump_water"]

@@ -8,8 +8,8 @@ from advisor.types.advice import Alarm
 from advisor.types.pipeline import Booster, Length
 from advisor.types.settings import Settings
 from advisor.types.soils import SoilClass
-from basics.errors import InputError
-from basics.table import Table
+from drivers.errors import InputError
+from drivers.tables import Table
 
 MeterName = Literal["velocity", "density", "pressure"]
 FaultySignal = Literal[MeterName, "route"]

@@ -10,7 +10,7 @@ from advisor.types.events import Event
 from advisor.types.insight import Insight
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
-from basics.link import LinkHealth
+from drivers.link import LinkHealth
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from basics.table import Table
+from drivers.tables import Table
 
 Bore = Annotated[float, Field(ge=0.02, le=2.0)]
 Length = Annotated[float, Field(ge=1, le=50_000)]

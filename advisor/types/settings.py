@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from advisor.types.pipeline import Pipeline, Velocity
 from advisor.types.soils import SOILS, SoilClass
-from basics.table import Table
+from drivers.tables import Table
 
 _SOIL_MEMORY_S = 5400.0
 
@@ -61,7 +61,7 @@ class Soil(Table):
         return self.in_situ_density_kg_m3 or by_class
 
 
-class Model(Table):
+class ModelSettings(Table):
     """In `shadow` the advisor learns and records, but gives no setpoint and no action."""
 
     window_s: float = Field(14_400.0, ge=600, le=86_400)
@@ -75,7 +75,7 @@ class Model(Table):
         return max(self.window_s, self.soil_memory_s) if lengthened else self.window_s
 
 
-class Pump(Table):
+class PumpSettings(Table):
     """The pump whose speed the crew sets. The suction pressure is gauge: a vacuum is negative."""
 
     max_speed_rpm: float | None = Field(None, ge=10, le=5000)
@@ -97,7 +97,7 @@ class Meter(Table):
     calibrated: bool = True
 
 
-class Meters(Table):
+class MeterSet(Table):
     """Derived from the signal tables; it is no table of the site file."""
 
     velocity: Meter = Field(default_factory=lambda: Meter(low=-1, high=12))
@@ -114,9 +114,9 @@ class Settings(Table):
     pipeline: Pipeline
     soil: Soil
     water: Water = Field(default_factory=Water)
-    model: Model = Field(default_factory=Model)
-    meters: Meters = Field(default_factory=Meters)
-    pump: Pump = Field(default_factory=Pump)
+    model: ModelSettings = Field(default_factory=ModelSettings)
+    meters: MeterSet = Field(default_factory=MeterSet)
+    pump: PumpSettings = Field(default_factory=PumpSettings)
 
     @property
     def relative_density(self) -> float:

@@ -7,9 +7,9 @@ from typing import Any, TextIO
 
 from advisor.site import Site
 from advisor.voyage.csv_files import write_canonical
-from advisor.voyage.log_samples import converted, open_checked
 from advisor.voyage.progress import Progress
-from advisor.voyage.records import are_records, record_samples
+from advisor.voyage.reading.log_samples import converted, open_checked
+from advisor.voyage.reading.records import are_records, record_samples
 from drivers.errors import InputError
 from drivers.logs.tally import Tally
 

@@ -12,24 +12,24 @@ from advisor.core import Advisor
 from advisor.ledger.timekeeper import LONGEST_INTERVAL_S
 from advisor.model_file import advisor_from, write_model
 from advisor.site import Site
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import ShiftsTable
 from advisor.types.sample import time_label
+from advisor.voyage.accounting.costs import has_costs
+from advisor.voyage.accounting.findings import Findings
+from advisor.voyage.accounting.surveys import Surveys
 from advisor.voyage.convert import no_samples
-from advisor.voyage.costs import has_costs
 from advisor.voyage.csv_files import AdviceWriter
-from advisor.voyage.events_file import Events, read_events
-from advisor.voyage.findings import Findings
-from advisor.voyage.log_samples import open_checked
-from advisor.voyage.office_files import shifts_csv, stops_csv
 from advisor.voyage.progress import Progress
-from advisor.voyage.recorded_voyage import RecordedVoyage
-from advisor.voyage.records import are_records
-from advisor.voyage.report.daily import render_daily
-from advisor.voyage.report.page import render_report
-from advisor.voyage.summary import Summary, summarise
-from advisor.voyage.surveys import Surveys
+from advisor.voyage.reading.events_file import Events, read_events
+from advisor.voyage.reading.log_samples import open_checked
+from advisor.voyage.reading.logged_voyage import LoggedVoyage, Tick
+from advisor.voyage.reading.recorded_voyage import RecordedVoyage
+from advisor.voyage.reading.records import are_records
+from advisor.voyage.reporting.daily import render_daily
+from advisor.voyage.reporting.office_files import shifts_csv, stops_csv
+from advisor.voyage.reporting.page import render_report
+from advisor.voyage.reporting.summary import Summary, summarise
 from advisor.voyage.timespan import Timespan
-from advisor.voyage.voyage import LoggedVoyage, Tick
 from drivers.errors import InputError
 from drivers.files import write_atomically
 

@@ -3,7 +3,6 @@ FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY advisor advisor
-COPY basics basics
 COPY drivers drivers
 COPY simulator simulator
 RUN python -m venv /opt/dredge-advisor \

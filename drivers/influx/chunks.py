@@ -13,7 +13,7 @@ _ANY_HEADER = re.compile(rb"dredge-advisor spool (\d+)\n")
 _LINE = re.compile(rb"(\d{1,18}) ([0-9a-f]{8}) (.*)")
 
 
-class Line(NamedTuple):
+class SpooledPoint(NamedTuple):
     number: int
     text: bytes
 
@@ -27,11 +27,11 @@ def next_chunk(folder: Path, last: Path | None) -> Path:
     return folder / f"{int(last.stem) + 1 if last else 1:010d}.spool"
 
 
-def encode(line: Line) -> bytes:
+def encode(line: SpooledPoint) -> bytes:
     return b"%d %08x %b\n" % (line.number, _checksum(line), line.text)
 
 
-def read_chunk(path: Path, offset: int = 0) -> tuple[list[Line], int, int]:
+def read_chunk(path: Path, offset: int = 0) -> tuple[list[SpooledPoint], int, int]:
     """The sound lines from `offset`, the count of damaged ones, and the offset to go on from."""
     with path.open("rb") as file:
         file.seek(offset)
@@ -42,11 +42,11 @@ def read_chunk(path: Path, offset: int = 0) -> tuple[list[Line], int, int]:
     lines = []
     for row in rows:
         if match := _LINE.fullmatch(row.rpartition(b"\0")[2]):
-            line = Line(int(match[1]), match[3])
+            line = SpooledPoint(int(match[1]), match[3])
             if _checksum(line) == int(match[2], 16):
                 lines.append(line)
     return lines, len(rows) - len(lines), offset + len(content) - len(unfinished)
 
 
-def _checksum(line: Line) -> int:
+def _checksum(line: SpooledPoint) -> int:
     return zlib.crc32(b"%d %b" % line)

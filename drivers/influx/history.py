@@ -13,7 +13,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from drivers.background import in_daemon_thread
-from drivers.influx.chunks import Line
+from drivers.influx.chunks import SpooledPoint
 from drivers.influx.connection import Connection, Reply
 from drivers.influx.points import line_for
 from drivers.influx.spool import Spool
@@ -45,13 +45,13 @@ class InfluxHistory:
         self._spool_bytes = table.spool_max_mb * 1e6
         self._spool = Spool(self._spool_bytes)
         self._inbox: deque[Point] = deque()
-        self._missed: Iterator[Line] = iter(())
+        self._missed: Iterator[SpooledPoint] = iter(())
         self._storage_now: Callable[[], Missed | None] = lambda: None
         self._storage: Missed | None = None
         self._overflow = 0
         self._batch = self._largest_batch = LARGEST_BATCH
         self._backoff = Backoff()
-        self._newest: Line | None = None
+        self._newest: SpooledPoint | None = None
         self._send_at_s = 0.0
         self._failure: LinkHealth | None = failing("not tried yet", "connecting")
         self._rejection = ""
@@ -132,9 +132,11 @@ class InfluxHistory:
             self._dropped_seen, self._dropped_s = self._dropped, time.monotonic()
         return behind
 
-    def _lines(self, points: Iterable[Point]) -> Iterator[Line]:
+    def _lines(self, points: Iterable[Point]) -> Iterator[SpooledPoint]:
         for number, payload, doubtful in points:
-            yield Line(number, line_for(self._name, number, payload, time_doubtful=doubtful))
+            yield SpooledPoint(
+                number, line_for(self._name, number, payload, time_doubtful=doubtful)
+            )
 
     def _move_to(self, storage: Missed | None) -> None:
         """What waits on the old disk stays there for its return. What is in memory comes along."""
@@ -173,7 +175,7 @@ class InfluxHistory:
         self._batch = self._largest_batch = LARGEST_BATCH
         return False
 
-    def _settle_doubt(self, line: Line, refusal: Reply) -> Reply:
+    def _settle_doubt(self, line: SpooledPoint, refusal: Reply) -> Reply:
         """The point is at fault only if the server takes the newest, and then refuses it again."""
         newest = self._newest
         if not newest or self._connection.write([newest.text]).outcome != "stored":
@@ -181,7 +183,7 @@ class InfluxHistory:
         again = self._connection.write([line.text])
         return replace(again, outcome="rejected") if again.outcome == "doubtful" else again
 
-    def _reject(self, lines: list[Line], reply: Reply) -> None:
+    def _reject(self, lines: list[SpooledPoint], reply: Reply) -> None:
         self._spool.remove(lines, rejected=True)
         if time.monotonic() - self._rejected_s >= LOSS_REPORTED_S:
             log.error("A point is rejected and set aside: %s", reply.detail)

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from drivers.files import AppendFile, disk_trouble
-from drivers.influx.chunks import HEADER, Line, chunks_in, encode, next_chunk, read_chunk
+from drivers.influx.chunks import HEADER, SpooledPoint, chunks_in, encode, next_chunk, read_chunk
 from drivers.link import LinkHealth
 from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
 
@@ -42,9 +42,9 @@ class Spool:
         self._sizes: dict[Path, int] = {}
         self._newest: Path | None = None
         self._file: AppendFile | None = None
-        self._loaded: deque[Line] = deque()
+        self._loaded: deque[SpooledPoint] = deque()
         self._offset = 0
-        self._memory: deque[Line] = deque()
+        self._memory: deque[SpooledPoint] = deque()
         self._synced_s = self._retry_s = 0.0
 
     def open(self, folder: Path) -> None:
@@ -57,7 +57,7 @@ class Spool:
                 self.taken = max(self.done, lines[-1].number)
                 break
 
-    def put(self, lines: Iterable[Line]) -> None:
+    def put(self, lines: Iterable[SpooledPoint]) -> None:
         for line in lines:
             # Lines that were numbered before this spool was found must still follow its own.
             self.taken = max(line.number, self.taken + 1)
@@ -71,7 +71,7 @@ class Spool:
             self._memory.popleft()
             self.counts["dropped"] += 1
 
-    def peek(self, most: int) -> list[Line]:
+    def peek(self, most: int) -> list[SpooledPoint]:
         """The oldest lines. They stay until `remove`, and no `put` may come between the two."""
         while not self._loaded and self._sizes:
             oldest = next(iter(self._sizes))
@@ -87,7 +87,7 @@ class Spool:
             self._memory.popleft()
         return list(islice(self._loaded or self._memory, most))
 
-    def remove(self, lines: list[Line], *, rejected: bool = False) -> None:
+    def remove(self, lines: list[SpooledPoint], *, rejected: bool = False) -> None:
         """Take out what `peek` gave. Rejected lines are set aside."""
         waiting = self._loaded or self._memory
         for _ in lines:
@@ -98,7 +98,7 @@ class Spool:
                 self._set_aside(self._folder, lines)
         self._save_cursor()
 
-    def abandon(self) -> list[Line]:
+    def abandon(self) -> list[SpooledPoint]:
         """Let go of a folder that is no longer the same. Gives the lines that it never got."""
         if self._file:
             with suppress(OSError):
@@ -143,7 +143,7 @@ class Spool:
             self._save_cursor()
             self._discard(oldest)
 
-    def _read(self, chunk: Path, offset: int = 0) -> tuple[list[Line], int, int]:
+    def _read(self, chunk: Path, offset: int = 0) -> tuple[list[SpooledPoint], int, int]:
         try:
             return read_chunk(chunk, offset)
         except (OSError, UnreadableFileError) as error:
@@ -175,7 +175,7 @@ class Spool:
         self._retry_s = time.monotonic() + RETRY_S
         self.close()
 
-    def _set_aside(self, folder: Path, lines: list[Line]) -> None:
+    def _set_aside(self, folder: Path, lines: list[SpooledPoint]) -> None:
         path = folder / "rejected.lp"
         if path.exists() and path.stat().st_size >= self._chunk_bytes:
             path.replace(folder / "rejected.previous.lp")

@@ -17,7 +17,6 @@ def sheets_in(
     path: Path,
     tally: Tally,
     encoding: str | None,
-    names: Sequence[str],
     ignored: Sequence[Path],
     *,
     alone: bool,
@@ -27,7 +26,7 @@ def sheets_in(
         unpacked = members(file, tally)
         for member in unpacked:
             try:
-                sheets = [s for s in read_sheets(member, encoding, names) if s.head]
+                sheets = [s for s in read_sheets(member, encoding) if s.head]
                 if not sheets:
                     raise NotATableError(
                         f"{member.name}: there are no rows of values under a header. "

@@ -143,7 +143,7 @@ def open_log(
     unread: list[Sheet] = []
     for path in dict.fromkeys(paths):
         known, sheets = len(layouts) + len(canonical), []
-        for sheet in sheets_in(path, tally, table.encoding, words, ignored, alone=len(paths) == 1):
+        for sheet in sheets_in(path, tally, table.encoding, ignored, alone=len(paths) == 1):
             if len(words) == len(signals):
                 sheet = as_long_sheet(sheet) or sheet
             if _is_canonical(sheet, signals):

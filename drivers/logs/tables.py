@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -58,12 +57,10 @@ class DataTable:
         return numbers
 
 
-def read_table(path: Path, names: Sequence[str] = ()) -> DataTable:
+def read_table(path: Path) -> DataTable:
     """The table in a file. Of several sheets, it is the first that holds rows of numbers."""
     tally = Tally()
-    sheets = [
-        sheet for member in members(path, tally) for sheet in read_sheets(member, None, names)
-    ]
+    sheets = [sheet for member in members(path, tally) for sheet in read_sheets(member)]
     if not sheets:
         raise InputError(f"{path}: the archive is empty. Pack the table again.")
     sheet = next((each for each in sheets if _has_numbers(each)), sheets[0])

@@ -1,15 +1,15 @@
 """A file as lines of text."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from basics.encoding import encoding_of
 from drivers.errors import InputError
 from drivers.logs.limits import MAX_LINE_CHARACTERS
 from drivers.logs.tally import Tally
 from drivers.logs.unpack import Member
+from drivers.text import decoded
 
 _HEAD_BYTES = 1 << 16
 _CHUNK_CHARACTERS = 1 << 16
@@ -24,13 +24,13 @@ class OpenLine(str):
     """A line without a line end: the logger may have been stopped in the middle of it."""
 
 
-def detect_encoding(member: Member, names: Sequence[str]) -> str:
+def detect_encoding(member: Member) -> str:
     with member.path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     # The head must end between two characters, as it does at a separator on a fourth byte.
     ends = (end for end in range(len(head) // 4 * 4, 2000, -4) if head[end - 1] < ord("0"))
-    if encoding := encoding_of(head[: next(ends, None)], names):
-        return encoding
+    if (text := decoded(head[: next(ends, None)])) is not None:
+        return text.encoding
     raise NotATableError(
         f"{member.name}: neither text nor a workbook. Export it as CSV, XLSX or JSON; or, if it "
         "is text, set `encoding` in [log]."

@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import count
 from typing import Any
 
-from drivers.modbus.blocks import Block, Named, marker, plan
-from drivers.modbus.line import Line, RefusedError, UnansweredError
+from drivers.modbus.bus import Bus, RefusedError, UnansweredError
+from drivers.modbus.ranges import Named, RegisterRange, marker, plan
 from drivers.reading import Reading
 from drivers.recovery import Backoff, FaultLog, LinkError, cancel_all
 
@@ -19,7 +19,7 @@ _DRAIN_S = 0.2
 
 
 class Device:
-    def __init__(self, line: Line, device_id: int, signals: Iterable[Named]) -> None:
+    def __init__(self, line: Bus, device_id: int, signals: Iterable[Named]) -> None:
         self._line = line
         self._id = device_id
         self._blocks = plan(signals)
@@ -60,7 +60,7 @@ class Device:
                 self._answers = False
                 self._start(self._recover())
 
-    async def _fetch(self, block: Block, found: dict[str, Reading]) -> list[Block]:
+    async def _fetch(self, block: RegisterRange, found: dict[str, Reading]) -> list[RegisterRange]:
         """Read a block. If it is refused, gives its parts: one wrong address costs one signal."""
         try:
             found |= block.readings(await self._line.read(self._id, block))
@@ -99,7 +99,7 @@ class Device:
             await asyncio.sleep(_DRAIN_S)
         self._answers = True
 
-    async def _ask(self, block: Block) -> None:
+    async def _ask(self, block: RegisterRange) -> None:
         """Returns if the device answers, be it with a refusal."""
         async with self._line.retrying, self._line.turn:
             with suppress(RefusedError):

@@ -4,8 +4,8 @@ import asyncio
 import time
 
 from drivers.link import LinkHealth, together
+from drivers.modbus.bus import Bus
 from drivers.modbus.device import Device
-from drivers.modbus.line import Line
 from drivers.modbus.table import ModbusTable
 from drivers.reading import Reading
 from drivers.recovery import HELD_UP, OLDEST_READING_S, READ_DEADLINE_S
@@ -20,7 +20,7 @@ class ModbusSource:
 
     def __init__(self, table: ModbusTable) -> None:
         stations = table.signals_by_station()
-        self._lines = {station[:2]: Line(table, station) for station in stations}
+        self._lines = {station[:2]: Bus(table, station) for station in stations}
         self._devices = [
             Device(self._lines[station[:2]], station.device_id, signals)
             for station, signals in stations.items()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from advisor.types.settings import Meter, Meters
+from advisor.types.settings import Meter, MeterSet
 from simulator.scenarios import scenario
 from tests.support.rig import Rig, durand, minimum_of, settings, wave
 from tests.support.sailing import HOUR_S, sail
@@ -55,7 +55,7 @@ def test_a_thin_mixture_that_swings_with_the_cutter_is_not_taken_for_the_zero():
 
 def test_an_uncalibrated_meter_widens_the_interval_and_keeps_the_surveys_floor():
     def learnt(calibrated):
-        meters = Meters(density=Meter(low=950, high=2100, calibrated=calibrated))
+        meters = MeterSet(density=Meter(low=950, high=2100, calibrated=calibrated))
         site = settings(soil={"d50_mm": 0.45}).model_copy(update={"meters": meters})
         rig = Rig(site, lambda v, c: durand(v, c, 600))
         return rig.step(), rig.learn(3600)

@@ -49,7 +49,7 @@ def make_bundle(project, folder, **options):
 def install(bundle, root, *words, path=os.environ["PATH"]):
     need("systemd-sysusers", "systemd")
     command = [sys.executable, bundle / "install", *words, "--root", root]
-    return call(*command, env={"PATH": path, "PIP_NO_INDEX": "1"})
+    return call(*command, env={"PATH": path, "PIP_NO_INDEX": "1"}, stdin=subprocess.DEVNULL)
 
 
 def in_use(root):
@@ -152,6 +152,29 @@ def test_upgrade_and_rollback_keep_two_releases_and_the_ship_s_files(small, root
     assert (root / "etc/dredge-advisor/state/model.json").read_text() == "learnt"
 
 
+def test_each_release_comes_back_to_the_state_that_it_saved(small, root):
+    state, kept = root / "var/lib/dredge-advisor", root / "opt/dredge-advisor/current"
+
+    def stored():
+        return {path.name: path.read_text() for path in state.rglob("*") if path.is_file()}
+
+    (state / "model.json").write_text("of 1.0")
+    (kept / "install").write_text("raise SystemExit('this script knows of no copies')")
+    assert install(small["2.0"], root).returncode == 0
+    assert stored() == {"model.json": "of 1.0"}
+    (state / "model.json").write_text("of 2.0, with a bed")
+    (state / "shift-totals.json").write_text("of 2.0")
+    (state / "record").mkdir()
+    (state / "record/1.jsonl").write_text("samples")
+    of_2 = stored()
+    assert "--keep-state" in install(kept, root, "rollback").stderr
+    assert (in_use(root), stored()) == ("1.0", {"model.json": "of 1.0", "1.jsonl": "samples"})
+    assert install(kept, root, "rollback").returncode == 0
+    assert (in_use(root), stored()) == ("2.0", of_2)
+    assert install(kept, root, "rollback", "--keep-state").returncode == 0
+    assert (in_use(root), stored()) == ("1.0", of_2)
+
+
 def test_a_failed_upgrade_changes_nothing(small, root, tmp_path):
     def refused(bundle, message):
         done = install(bundle, root)
@@ -195,12 +218,16 @@ def test_a_release_that_does_not_start_is_replaced_by_the_old_one(small, root, t
         [ "$1" = restart ] || exit 0
         version=$('{root}/usr/local/bin/dredge-advisor')
         echo $version >> '{log}'
-        [ $version != 2.0 ]
+        [ $version = 2.0 ] || exit 0
+        echo 'of 2.0' > '{root}/var/lib/dredge-advisor/model.json'
+        exit 1
     """)
     (tools / "systemctl").chmod(0o755)
     # The root now counts as booted, and the scripted systemctl is the only one on the PATH.
     (root / "run/systemd/system").mkdir(parents=True)
+    (root / "var/lib/dredge-advisor/model.json").write_text("of 1.0")
     done = install(small["2.0"], root, path=str(tools))
+    assert (root / "var/lib/dredge-advisor/model.json").read_text() == "of 1.0"
     assert done.returncode == 1
     assert re.search(r"1.0-\w+ is in use again, because 2.0-\w+ did not start", done.stderr)
     assert (log.read_text().split(), in_use(root)) == (["2.0", "1.0"], "1.0")

@@ -11,7 +11,7 @@ import pytest
 
 from advisor.hmi.board import Board
 from advisor.hmi.totals_file import TotalsFile
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import ShiftsTable
 from advisor.types.sample import time_label
 from drivers.sealed import read_sealed, write_sealed
 from tests.support.frames import MORNING_S, frame

@@ -9,10 +9,9 @@ from aiohttp import ClientSession, web
 
 from advisor.hmi.schema import advice_schema
 from advisor.hmi.server import PageServer
-from advisor.site.hmi_table import HmiTable
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import HmiTable, ShiftsTable
 from advisor.types.events import ChangeSoil
-from tests.support.bridge import Keeper
+from tests.support.bridge import StandInControls
 from tests.support.frames import frame
 from tests.support.processes import free_port
 
@@ -20,8 +19,8 @@ SOIL = {"kind": "soil", "soil_class": "gravel"}
 
 
 class Client:
-    def __init__(self, server, session, keeper):
-        self.server, self.session, self.keeper = server, session, keeper
+    def __init__(self, server, session, controls):
+        self.server, self.session, self.controls = server, session, controls
         self.token = ""
 
     async def ask(self, path, body=None, headers=None, **options):
@@ -41,14 +40,14 @@ class Client:
 
 @asynccontextmanager
 async def serving(table=None, **options):
-    keeper = Keeper()
+    controls = StandInControls()
     table = HmiTable(**{"port": free_port(), **(table or {})})
-    server = PageServer(table, "csd-1", **{"controls": keeper, **options})
+    server = PageServer(table, "csd-1", **{"controls": controls, **options})
     task = asyncio.create_task(server.run())
     await server.listening.wait()
     try:
         async with ClientSession(server.url) as session:
-            yield Client(server, session, keeper)
+            yield Client(server, session, controls)
     finally:
         task.cancel()
         with suppress(asyncio.CancelledError):
@@ -116,7 +115,7 @@ async def test_a_change_needs_the_pin_until_the_panel_is_locked_again(client):
     assert await client.ask("/page/event", SOIL) == (200, {"kept": True})
     await client.ask("/page/lock", {})
     assert (await client.ask("/page/event", SOIL))[0] == 403
-    assert client.keeper.events == [ChangeSoil(soil_class="gravel")]
+    assert client.controls.events == [ChangeSoil(soil_class="gravel")]
 
 
 async def test_a_pin_given_as_the_shift_ends_still_allows_the_change(client, monkeypatch):
@@ -154,7 +153,7 @@ async def test_requests_from_another_site_are_refused(client):
     ]:
         for path, body in {"/page/event": SOIL, "/page/unlock": {"pin": "4711"}}.items():
             assert (await client.ask(path, body, headers))[1]["code"] == code
-    assert not client.keeper.events
+    assert not client.controls.events
 
     for host in ("advisor.ship.example:80", "edge-pc:8080", "edge.local", "[::1]:80", "127.0.0.1"):
         headers = {"Host": host, "Origin": f"http://{host}"}
@@ -178,7 +177,7 @@ async def test_events_are_checked_for_kind_and_range(client):
     ]:
         status, answer = await client.ask("/page/event", event)
         assert (status, complaint in answer["error"]) == (422, True), answer
-    assert not client.keeper.events
+    assert not client.controls.events
 
 
 async def test_a_body_that_is_no_small_json_object_is_refused(client):

@@ -15,7 +15,7 @@ from advisor.types.events import FaultySignal, StopCause
 from advisor.types.insight import MeterState, Rule, TrialHindrance, TrialOutcome
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.soils import SOILS
-from basics.link import LinkFault
+from drivers.link import LinkFault
 from drivers.reading import ReadFault
 
 EN, ZH = (json.loads((STATIC / "text" / f"{code}.json").read_bytes()) for code in ("en", "zh"))

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drivers.influx import spool as spool_module
-from drivers.influx.chunks import Line, chunks_in
+from drivers.influx.chunks import SpooledPoint, chunks_in
 from drivers.influx.spool import Spool
 
 
@@ -19,7 +19,7 @@ def opened(folder, max_bytes=1e6):
 
 def fill(spool, count):
     numbers = range(spool.taken + 1, spool.taken + count + 1)
-    spool.put(Line(number, b"advice v=%d " % number + b"9" * 80) for number in numbers)
+    spool.put(SpooledPoint(number, b"advice v=%d " % number + b"9" * 80) for number in numbers)
 
 
 def drain(spool):

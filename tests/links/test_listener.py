@@ -10,12 +10,12 @@ import pytest
 
 from advisor.hmi.pin import write_pin
 from advisor.hmi.server import PageServer
-from advisor.site.hmi_table import HmiTable
+from advisor.site.own_tables import HmiTable
 from drivers.listener import MOST_CONNECTIONS, listening
 from drivers.modbus_server.server import ModbusServer
 from drivers.modbus_server.table import ModbusServerTable
 from drivers.recovery import cancel_all
-from tests.support.bridge import Keeper
+from tests.support.bridge import StandInControls
 from tests.support.processes import free_port
 
 
@@ -32,7 +32,7 @@ async def started(server, is_up):
 
 
 def page(port, **table):
-    server = PageServer(HmiTable(port=port, **table), "csd-1", controls=Keeper())
+    server = PageServer(HmiTable(port=port, **table), "csd-1", controls=StandInControls())
     return started(server, server.listening.is_set)
 
 

@@ -9,7 +9,7 @@ from datetime import timedelta
 import pytest
 
 from advisor.site import load_site
-from advisor.voyage.log_samples import open_checked, samples
+from advisor.voyage.reading.log_samples import open_checked, samples
 from tests.support.voyages import ROWS, SITE, TAGS, convert_files, mapping, read, refused, wide
 
 UNIX = [(int(t.timestamp()), *xs) for t, *xs in ROWS]

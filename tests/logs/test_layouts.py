@@ -189,9 +189,9 @@ def test_other_layouts(tmp_path, name):
         ("cp850", ("Vélocité", "Densité", "Écart")),
     ],
 )
-def test_code_pages(tmp_path, encoding, names):
+def test_a_stated_code_page(tmp_path, encoding, names):
     content = wide(header=",".join(("t", *names))).encode(encoding)
-    assert read(tmp_path, content, signals=mapping(names)).rows == ROWS
+    assert read(tmp_path, content, signals=mapping(names), encoding=encoding).rows == ROWS
 
 
 def test_columns_by_number_without_a_header(tmp_path):

@@ -1,7 +1,7 @@
 from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 
-from advisor.service.monitoring import monitoring_routes
+from advisor.service.health import monitoring_routes
 from tests.support.service_rig import rigged, write_site
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from advisor.service.systemd import notify
+from advisor.service.process import notify
 from advisor.site import load_site
 from tests.support.influx import FakeInflux, http_peer
 from tests.support.live_service import (

@@ -1,6 +1,6 @@
 import pytest
 
-from advisor.record.reader import Happening, read_entries
+from advisor.record.reader import RecordedEvent, read_entries
 from advisor.site import load_site
 from advisor.types.changes import Difference
 from advisor.types.events import (
@@ -47,7 +47,7 @@ async def test_changes_from_the_page_are_recorded_and_survive_a_restart(tmp_path
         assert await in_force(rig) == changed
     assert (changed.soil.kv_in_force, changed.soil.d50_mm) == (1.3, None)
     assert [changed.pipeline.total_length_m(route) for route in (None, "south")] == [1700, 2800]
-    happenings = [e for e in read_entries(tmp_path / "state") if isinstance(e, Happening)]
+    happenings = [e for e in read_entries(tmp_path / "state") if isinstance(e, RecordedEvent)]
     assert [each.event for each in happenings if each.origin == "page"] == events
     assert_replays(tmp_path / "state", load_site(site).settings())
     assert site.read_text() == text

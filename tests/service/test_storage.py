@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from advisor.record.segments import segments
-from advisor.service import keeper, scribe
+from advisor.service import runner, storage
 from advisor.service.clock import Clock
 from advisor.service.directory import DirectoryInUseError
 from advisor.site import load_site
@@ -126,15 +126,12 @@ async def test_a_learnt_model_of_format_1_opens(tmp_path, source):
     assert [step.number for step in recorded_steps(state)] == list(range(1, 3 + 10 + 1))
 
 
-async def test_an_upgrade_leaves_the_old_state_where_the_old_release_falls_back(tmp_path):
+async def test_the_fall_back_that_0_1_kept_under_another_name_opens(tmp_path):
     state = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
-    old, site = read_sealed(state / "model.json"), write_site(tmp_path)
-    for _ in range(2):
-        assert (await after_restart(site))[0] == (True, True)
-        assert read_sealed(state / "model.previous.json") == old
-    assert read_sealed(state / "model.recent.json")["state"]["format"] == 2
-    assert cli("forget", "--site", site).stdout.startswith("Cleared")
-    assert list(state.glob("model*")) == []
+    shutil.rmtree(state / "record")
+    (state / "model.json").rename(state / "model.recent.json")
+    assert (await after_restart(write_site(tmp_path)))[0] == (True, True)
+    assert {path.name for path in state.glob("model*")} == {"model.json", "model.previous.json"}
 
 
 async def test_forget_clears_the_model_for_good_and_keeps_the_record(site):
@@ -167,7 +164,7 @@ async def test_a_second_service_refuses_and_touches_nothing(site):
 
 
 async def test_any_segment_replays_to_the_same_advice(site, monkeypatch):
-    monkeypatch.setattr(keeper, "SEGMENT_S", 101)
+    monkeypatch.setattr(runner, "SEGMENT_S", 101)
     async with rigged(site) as rig:
         await rig.advance(150)
         rig.plant.overrides = dict.fromkeys(SIGNALS, Reading(None, "no_reply"))
@@ -200,7 +197,7 @@ async def test_the_record_is_synced_within_5_s_of_a_write(tmp_path, monkeypatch)
 
 
 async def test_f23_a_disk_that_hangs_stops_no_advice(tmp_path, monkeypatch):
-    monkeypatch.setattr(scribe, "MOST_WAITING", 50)
+    monkeypatch.setattr(storage, "MOST_WAITING", 50)
     site, thawed, write = write_site(tmp_path), threading.Event(), os.write
     async with rigged(site) as rig:
         monkeypatch.setattr(os, "write", lambda *given: thawed.wait() and write(*given))
@@ -219,8 +216,8 @@ async def test_f23_a_disk_that_hangs_stops_no_advice(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("fault", ["blocked at the start", "removed later"])
 async def test_a_directory_that_is_not_there_is_tried_again(tmp_path, monkeypatch, fault):
-    monkeypatch.setattr(scribe, "RETRY_S", 0.05)
-    monkeypatch.setattr(scribe, "SYNC_S", 0.05)
+    monkeypatch.setattr(storage, "RETRY_S", 0.05)
+    monkeypatch.setattr(storage, "SYNC_S", 0.05)
     state = tmp_path / "state"
     if fault == "blocked at the start":
         state.write_text("a file in the way")
@@ -237,8 +234,8 @@ async def test_a_directory_that_is_not_there_is_tried_again(tmp_path, monkeypatc
 
 @pytest.mark.parametrize("meanwhile", ["a dangling link", "an empty mount point"])
 async def test_storage_that_comes_late_is_read_before_it_is_written(site, meanwhile, monkeypatch):
-    monkeypatch.setattr(scribe, "LOOK_S", 0.0)
-    monkeypatch.setattr(scribe, "RETRY_S", 0.0)
+    monkeypatch.setattr(storage, "LOOK_S", 0.0)
+    monkeypatch.setattr(storage, "RETRY_S", 0.0)
     state, mount = site.parent / "state", site.parent / "mount"
     disk = state.rename(site.parent / "disk")
     state.symlink_to(mount)
@@ -275,8 +272,8 @@ def point(link, target):
 
 
 async def test_a_disk_that_was_only_away_takes_nothing_back(site, monkeypatch):
-    monkeypatch.setattr(scribe, "LOOK_S", 0.0)
-    monkeypatch.setattr(scribe, "RETRY_S", 0.0)
+    monkeypatch.setattr(storage, "LOOK_S", 0.0)
+    monkeypatch.setattr(storage, "RETRY_S", 0.0)
     state = site.parent / "state"
     disk = state.rename(site.parent / "disk")
     state.symlink_to(disk)

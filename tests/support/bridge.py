@@ -5,7 +5,7 @@ import threading
 from contextlib import contextmanager, suppress
 
 from advisor.hmi.server import PageServer
-from advisor.site.hmi_table import HmiTable
+from advisor.site.own_tables import HmiTable
 from advisor.types.events import SettingsEvent, revised
 from tests.support.frames import SETTINGS, frame
 from tests.support.processes import free_port, need, wait_until
@@ -33,7 +33,7 @@ def chromium():
             browser.close()
 
 
-class Keeper:
+class StandInControls:
     """Controls that keep the events, and refuse settings as the core does."""
 
     def __init__(self):
@@ -47,7 +47,7 @@ class Keeper:
         return True
 
 
-class Bridge(Keeper):
+class Bridge(StandInControls):
     """Stands where the service would: it shows frames made from `shown`, and keeps the events."""
 
     def __init__(self, name="csd-1", *, replay=False, history=(), **table):

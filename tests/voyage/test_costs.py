@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from advisor.voyage.report.cost_words import figure
-from advisor.voyage.report.words import answer
+from advisor.voyage.reporting.cost_words import figure
+from advisor.voyage.reporting.words import answer
 from simulator.dredger import Dredger
 from simulator.events import DensityChange
 from simulator.scenario import Crew, Digging, Scenario

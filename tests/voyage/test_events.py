@@ -4,7 +4,7 @@ import pytest
 
 from advisor.site import load_site
 from advisor.types.events import revised
-from advisor.voyage.events_file import read_events
+from advisor.voyage.reading.events_file import read_events
 from drivers.errors import InputError
 from drivers.logs.times import utc_label
 from tests.support.voyages import DATA, SITE

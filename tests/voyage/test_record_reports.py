@@ -7,9 +7,9 @@ import pytest
 
 from advisor.hmi.totals import Totals
 from advisor.record.segments import segments
-from advisor.site.shifts_table import ShiftsTable
+from advisor.site.own_tables import ShiftsTable
 from advisor.types.events import StartTrial, StateStopReason, StopTrial
-from advisor.voyage.records import segments_within
+from advisor.voyage.reading.records import segments_within
 from advisor.voyage.timespan import Timespan
 from drivers.reading import Reading
 from simulator.dredger import Dredger

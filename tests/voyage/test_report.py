@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from advisor.voyage.periods import Periods
-from advisor.voyage.report.words import amount, answer
+from advisor.voyage.accounting.periods import Periods
+from advisor.voyage.reporting.words import amount, answer
 from simulator.dredger import Dredger
 from simulator.scenario import Crew, Digging, Scenario
 from tests.support.bridge import chromium

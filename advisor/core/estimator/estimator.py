@@ -21,7 +21,7 @@ from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.mixture import DIGGING, SOLIDS, scaled
 from advisor.core.stored import Json, Schema, Stored
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.types.insight import Curve, Duty, TrialPlan
 from advisor.types.settings import Settings
 
@@ -105,7 +105,7 @@ class Estimator:
     def learnt_s(self) -> float:
         return self._state.window.dug_s
 
-    def observe(self, readings: Readings, line: Line) -> Residual:
+    def observe(self, readings: Readings, line: LineState) -> Residual:
         state, learnt = self._state, self._learnt
         contradicted = self._judge_stated_line(line)
         window, news = state.window, state.news
@@ -129,7 +129,7 @@ class Estimator:
             tuple(departures), forecast, verdict, news.is_changing, doubted, contradicted
         )
 
-    def refit(self, line: Line, now_s: float) -> Belief:
+    def refit(self, line: LineState, now_s: float) -> Belief:
         state, model = self._state, self._model
         window, window_s = state.window, model.settings.model.kept_s
         state.refit_asked, state.refit_s = False, now_s
@@ -158,7 +158,7 @@ class Estimator:
     def restart(self) -> None:
         self._state.intake.interrupt()
 
-    def bed_seen(self, line: Line, *, seen: bool) -> Belief:
+    def bed_seen(self, line: LineState, *, seen: bool) -> Belief:
         """The line sanded up at the slowest of the latest digging, or at the formulas' limit."""
         state, estimate = self._state, self._estimate
         if seen:
@@ -171,7 +171,7 @@ class Estimator:
             state.beds = Beds()
         return self._believe()
 
-    def reconfigure(self, settings: Settings, line: Line) -> None:
+    def reconfigure(self, settings: Settings, line: LineState) -> None:
         """Keep what is still true under other settings, or with the layout of `line`."""
         state, old, layout = self._state, self._model.settings, line.layout
         if (settings.water, settings.relative_density) != (old.water, old.relative_density):
@@ -209,7 +209,7 @@ class Estimator:
         correction = math.log(run.length_m / before[0])
         state.window.line_spread = 0.0 if undone else math.hypot(_OTHER_PIPE_SPREAD, correction)
 
-    def _judge_stated_line(self, line: Line) -> bool:
+    def _judge_stated_line(self, line: LineState) -> bool:
         """Whether the pressure contradicts the line that was last stated."""
         state, learnt = self._state, self._learnt
         stated = state.stated_line
@@ -273,14 +273,14 @@ class Estimator:
         return plan_trial(self._learnt, setpoint_m_s, deposit_m_s)
 
     def duty(
-        self, line: Line, velocity_m_s: float, concentration_scale: float, tide_m: float | None
+        self, line: LineState, velocity_m_s: float, concentration_scale: float, tide_m: float | None
     ) -> Duty | None:
         if self._learnt is None:
             return None
         levels = scaled(line.contents.levels_now(line.layout.whole), concentration_scale)
         return views.duty_of(self._learnt, velocity_m_s, levels, tide_m or 0.0)
 
-    def curve(self, line: Line) -> Curve | None:
+    def curve(self, line: LineState) -> Curve | None:
         if self._learnt is None:
             return None
         drawn = views.curve_of(self._learnt)

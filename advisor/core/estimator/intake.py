@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from advisor.core.estimator.blocks import Block, BlockMaker, Reading
 from advisor.core.meters import Readings
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.core.transport.plausibility import TOO_LOW
 from advisor.types.settings import Settings
 
@@ -23,7 +23,7 @@ class Intake:
         self.maker.interrupt()
         self.held = []
 
-    def blocks(self, readings: Readings, line: Line, settings: Settings) -> list[Block]:
+    def blocks(self, readings: Readings, line: LineState, settings: Settings) -> list[Block]:
         """Those that this sample makes ready, so mostly none."""
         maker, now_s = self.maker, readings.now_s
         if line.interrupted or line.zero_moved or readings.stuck:
@@ -54,7 +54,7 @@ class Intake:
         return ready
 
 
-def _is_possible(block: Block, line: Line) -> bool:
+def _is_possible(block: Block, line: LineState) -> bool:
     """No mixture has much less friction than water in a smooth pipe."""
     least_m = TOO_LOW * line.layout.measured.water_friction_m(block.velocity_m_s, 0.0)
     return block.gradient * block.length_m > 0.9 * least_m

@@ -14,7 +14,7 @@ from advisor.core.estimator.process.fit import Fit
 from advisor.core.estimator.stated_line import StatedLine
 from advisor.core.estimator.window import Window
 from advisor.core.mixture import Floats
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.insight import Forecast
 
@@ -129,7 +129,7 @@ class LearntLine:
         miss = block.gradient - expected
         return expected, Departure(miss / expected, miss / spread)
 
-    def hold_against(self, stated: StatedLine, line: Line) -> None:
+    def hold_against(self, stated: StatedLine, line: LineState) -> None:
         """Let this sample's pressure judge a stated change, if it can."""
         if line.friction_m is None or line.velocity is None or line.inlet is None:
             return

@@ -4,7 +4,7 @@ from advisor.core.guidance.word import Word
 from advisor.core.meters import Readings
 from advisor.core.mixture import DIGGING
 from advisor.core.pump import Limits
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.types.advice import Action, Alarm
 
 _THIN = 2 * DIGGING
@@ -55,13 +55,13 @@ def action_for(
     return word, "booster_starved" if limits.booster_starved else None
 
 
-def worth_thinning(line: Line, alarms: tuple[Alarm, ...]) -> bool:
+def worth_thinning(line: LineState, alarms: tuple[Alarm, ...]) -> bool:
     """For speed alone, nobody is asked to dig so thinly that nothing more can be learnt."""
     is_thin = line.inlet is not None and (line.concentration or _THIN) < _THIN
     return line.digging and (not is_thin or "below_deposit" in alarms)
 
 
-def degraded_by(readings: Readings, line: Line) -> str | None:
+def degraded_by(readings: Readings, line: LineState) -> str | None:
     """Why the advice for a flowing line is degraded, if it is."""
     no_pressure = readings.pressure_drop_pa is None or "pressure" in readings.broken
     if readings.density_kg_m3 is None or "density" in readings.broken:

@@ -11,7 +11,7 @@ from advisor.types.advice import Alarm
 from advisor.types.events import FaultySignal
 from advisor.types.insight import AlarmEntry
 from advisor.types.reasons import ALARMS
-from basics.errors import InputError
+from drivers.errors import InputError
 
 DELAYS_S: dict[Alarm, tuple[float, float]] = {
     "plug_risk": (10, 60),

@@ -6,7 +6,7 @@ from advisor.core.guidance.alarms import key_of
 from advisor.core.guidance.hazards import Hazards
 from advisor.core.meters import Readings
 from advisor.core.pump import Limits
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.types.advice import Alarm
 from advisor.types.events import MeterName
 
@@ -20,7 +20,7 @@ _ALL_WELL: dict[str, bool | None] = dict.fromkeys(
 _LASTING_ZERO_S = 10.0
 
 
-def of_equipment(readings: Readings, line: Line, limits: Limits) -> dict[str, bool | None]:
+def of_equipment(readings: Readings, line: LineState, limits: Limits) -> dict[str, bool | None]:
     """Of the PLC, the meters and the pump. One cause, one alarm: a lost PLC is no meter's fault."""
     if readings.unusable:
         plc_lost = readings.unusable in ("plc_silent", "heartbeat_stopped")
@@ -39,7 +39,7 @@ def of_equipment(readings: Readings, line: Line, limits: Limits) -> dict[str, bo
     return conditions
 
 
-def _meters_disagree(readings: Readings, line: Line) -> bool | None:
+def _meters_disagree(readings: Readings, line: LineState) -> bool | None:
     if "velocity" in readings.out_of_service or "pressure" in readings.out_of_service:
         return False
     if line.flow != "stopped":
@@ -49,7 +49,7 @@ def _meters_disagree(readings: Readings, line: Line) -> bool | None:
     return line.stop_doubted_s >= _LASTING_ZERO_S or None
 
 
-def of_flow(hazards: Hazards, line: Line, active: tuple[Alarm, ...]) -> dict[str, bool | None]:
+def of_flow(hazards: Hazards, line: LineState, active: tuple[Alarm, ...]) -> dict[str, bool | None]:
     """Of a line that flows too slowly. A velocity in doubt may raise them, but clears none."""
     clear = None if line.meters_disagree else False
     return {

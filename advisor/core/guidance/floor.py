@@ -11,7 +11,7 @@ from functools import cached_property
 from advisor.core.belief import Belief
 from advisor.core.handbook import FINEST_SETTLING_MM, DepositLimit, Handbook
 from advisor.core.layout import Layout
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.types.advice import DepositBasis
 from advisor.types.settings import Settings
 
@@ -56,7 +56,7 @@ class Floor:
         """The deposit limit for a mixture."""
         return max(self._limit.at(concentration), self._bed_m_s)
 
-    def deposit_m_s(self, line: Line, *, route_known: bool) -> float:
+    def deposit_m_s(self, line: LineState, *, route_known: bool) -> float:
         """For the densest mixture that the line holds, usually holds, or has lately been fed."""
         fed = _LASTING_SHARE_OF_PEAK * line.inlet.peak if line.inlet else BLIND_CONCENTRATION
         densest = min(max(fed, line.concentration or 0.0, self._usual_concentration), _DENSEST)

@@ -19,8 +19,8 @@ from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.pump import Limits
 from advisor.core.stored import Schema
-from advisor.core.transport import Line
-from advisor.core.transport.trend import Trend
+from advisor.core.transport import LineState
+from advisor.core.transport.smoothing import Smoothed
 from advisor.types.advice import Alarm, Status
 from advisor.types.events import FaultySignal
 from advisor.types.insight import Standing, TrialHindrance
@@ -94,7 +94,7 @@ class Guide:
             trial.offer(plan, now_s)
 
     def decide(
-        self, readings: Readings, line: Line, residual: Residual, limits: Limits = _NO_LIMITS
+        self, readings: Readings, line: LineState, residual: Residual, limits: Limits = _NO_LIMITS
     ) -> Decision:
         state, now_s = self.state, readings.now_s
         if line.interrupted:
@@ -122,7 +122,7 @@ class Guide:
             self.state.hazards.clear()
         self.state.trial.hinder("flow", now_s)
 
-    def acknowledge(self, alarm: Alarm, meter: FaultySignal | None, line: Line) -> None:
+    def acknowledge(self, alarm: Alarm, meter: FaultySignal | None, line: LineState) -> None:
         self.state.alarms.acknowledge(alarm, meter)
         if alarm == "stopped_with_solids" and line.velocity is not None:
             self.state.stopped_at_m = None
@@ -150,7 +150,9 @@ class Guide:
         state = self.state
         return state.soil_verdict if now_s - state.soil_verdict_s < _SOIL_NEWS_S else None
 
-    def _stopped(self, line: Line, conditions: dict[str, bool | None], now_s: float) -> Decision:
+    def _stopped(
+        self, line: LineState, conditions: dict[str, bool | None], now_s: float
+    ) -> Decision:
         """The velocity reads as stopped. Until that is believed, the line cannot be judged."""
         state, setpoint_m_s = self.state, self.state.targets.setpoint.value_m_s
         if line.stopped_with_solids:
@@ -176,8 +178,8 @@ class Guide:
     def _flowing(
         self,
         readings: Readings,
-        line: Line,
-        velocity: Trend,
+        line: LineState,
+        velocity: Smoothed,
         residual: Residual,
         limits: Limits,
         conditions: dict[str, bool | None],
@@ -251,7 +253,9 @@ class Guide:
             )
         return decision
 
-    def _dangers(self, line: Line, velocity: Trend, deposit_m_s: float) -> dict[str, bool | None]:
+    def _dangers(
+        self, line: LineState, velocity: Smoothed, deposit_m_s: float
+    ) -> dict[str, bool | None]:
         """The alarm conditions of a flowing line."""
         state, hazards = self.state, self.state.hazards
         stopped_at_m = state.stopped_at_m
@@ -268,7 +272,7 @@ class Guide:
             "limit_below_deposit": self._allowed_m_s < floor_m_s * deadband,
         }
 
-    def _quiet_reason(self, status: Status, line: Line, now_s: float) -> str:
+    def _quiet_reason(self, status: Status, line: LineState, now_s: float) -> str:
         """Why the setpoint is what it is, when nothing more urgent is to be said."""
         trial, belief = self.state.trial, self._belief
         limited_by = self.state.targets.setpoint.limited_by

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from advisor.core.belief import Departure
-from advisor.core.transport.trend import Trend
+from advisor.core.transport.smoothing import Smoothed
 
 # Velocities are shares of the deposit limit, which is itself on the cautious side.
 _CLEAR_OF_DEPOSIT = 1.02
@@ -50,8 +50,8 @@ class Hazards:
 
     def judge(
         self,
-        velocity: Trend,
-        pressure: Trend | None,
+        velocity: Smoothed,
+        pressure: Smoothed | None,
         deposit_m_s: float,
         allowed_m_s: float,
         step_s: float,

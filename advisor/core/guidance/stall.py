@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from advisor.core.guidance.word import RAISE, Word
-from advisor.core.transport.trend import Trend
+from advisor.core.transport.smoothing import Smoothed
 
 # A pump is at its limit when the velocity gains nothing for this long, although it works harder.
 _STALLED_S = 180.0
@@ -25,11 +25,11 @@ class Stall:
     def update(
         self,
         word: Word,
-        velocity: Trend,
+        velocity: Smoothed,
         aim_m_s: float,
         deposit_m_s: float,
         margin: float,
-        pressure: Trend | None,
+        pressure: Smoothed | None,
         step_s: float,
     ) -> None:
         share = velocity.quick / aim_m_s

@@ -10,8 +10,8 @@ from advisor.core.guidance.setpoint import Setpoint, within_site_limits
 from advisor.core.handbook import Handbook, leaned_m_s
 from advisor.core.layout import Layout
 from advisor.core.mixture import DIGGING
-from advisor.core.transport import Line
-from advisor.core.transport.trend import Trend
+from advisor.core.transport import LineState
+from advisor.core.transport.smoothing import Smoothed
 from advisor.types.advice import Status
 from advisor.types.insight import Aim, Outlook, Rule, SetpointBasis
 from advisor.types.settings import Settings
@@ -60,8 +60,8 @@ class Targets:
 
     def move(
         self,
-        line: Line,
-        velocity: Trend,
+        line: LineState,
+        velocity: Smoothed,
         residual: Residual,
         status: Status,
         deposit_m_s: float,
@@ -152,7 +152,7 @@ class Targets:
             asked["deposit_top"] = (for_dips, denser * belief.deposit_top_m_s)
         return asked
 
-    def _allow_for_contents(self, asked: Products, line: Line, velocity_m_s: float) -> None:
+    def _allow_for_contents(self, asked: Products, line: LineState, velocity_m_s: float) -> None:
         """Ask for more if the line holds, or may hold, something worse than the usual."""
         belief, kv = self._belief, self._settings.soil.kv_in_force
         concentration = line.concentration if line.inlet else BLIND_CONCENTRATION

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from advisor.types.insight import Standing, TrialHindrance, TrialOutcome, TrialPlan, TrialResult
-from basics.errors import InputError
+from drivers.errors import InputError
 
 _REST_S = 3600.0
 _REST_AFTER_CALL_OFF_S = 7200.0

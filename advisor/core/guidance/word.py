@@ -7,7 +7,7 @@ meter's noise either. So it goes by the smoothed velocity, but only as far as th
 from dataclasses import dataclass
 from typing import Literal
 
-from advisor.core.transport.trend import Trend
+from advisor.core.transport.smoothing import Smoothed
 
 Word = Literal["raise", "hold", "lower"]
 
@@ -35,7 +35,7 @@ class Wording:
     noise: float = 0.005
     last_change_m_s: float = 0.0
 
-    def update(self, velocity: Trend, aim_m_s: float, step_s: float) -> None:
+    def update(self, velocity: Smoothed, aim_m_s: float, step_s: float) -> None:
         latest_m_s, change_m_s = velocity.latest, velocity.latest - velocity.before
         # The bend in three readings is blind to a ramp, and its mean size is twice the deviation.
         bend, self.last_change_m_s = abs(change_m_s - self.last_change_m_s) / aim_m_s, change_m_s

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from advisor.core.belief import Resistance
 from advisor.core.pump.points import Moment, Point
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
@@ -20,7 +20,7 @@ def point_of(
     now_s: float,
     means: Moment,
     acceleration_m_s2: float,
-    line: Line,
+    line: LineState,
     learnt: Resistance,
     settings: Settings,
 ) -> Point:
@@ -44,7 +44,7 @@ def point_of(
 
 
 def _unmeasured_pa(
-    means: Moment, acceleration_m_s2: float, line: Line, learnt: Resistance, settings: Settings
+    means: Moment, acceleration_m_s2: float, line: LineState, learnt: Resistance, settings: Settings
 ) -> float:
     """What the pipe outside the pressure taps takes."""
     whole, measured, contents = line.layout.whole, line.layout.measured, line.contents
@@ -62,7 +62,7 @@ def _unmeasured_pa(
 
 
 def demand_of(
-    latest: Sequence[Point], densest: float, line: Line, learnt: Resistance, settings: Settings
+    latest: Sequence[Point], densest: float, line: LineState, learnt: Resistance, settings: Settings
 ) -> Demand:
     """The learnt curve, with its friction scaled to pass through the latest points.
 

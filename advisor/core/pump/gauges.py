@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from advisor.core.meters import Readings
-from advisor.core.transport import Line
-from advisor.core.transport.trend import Trend, followed
+from advisor.core.transport import LineState
+from advisor.core.transport.smoothing import Smoothed, followed
 from advisor.types.settings import Settings
 
 # A coarse or clamped reading may stand still for long, but not while the pump's work changes much.
@@ -23,7 +23,7 @@ _RUNNING_DOWN = 0.9
 
 @dataclass
 class Gauge:
-    trend: Trend | None = None
+    trend: Smoothed | None = None
     unchanged_s: float = 0.0
     work_range: tuple[float, float] | None = None
     """The least and the most pressure × velocity since the reading last moved."""
@@ -71,7 +71,7 @@ class Gauges:
     highest: Gauge = field(default_factory=Gauge)
     inlet: Gauge = field(default_factory=Gauge)
 
-    def read(self, readings: Readings, line: Line, settings: Settings) -> None:
+    def read(self, readings: Readings, line: LineState, settings: Settings) -> None:
         pump, step_s = settings.pump, readings.step_s
         top_rpm = _BEYOND_TOP_SPEED * (pump.max_speed_rpm or _HIGHEST_RPM)
         full_kw = _BEYOND_FULL_POWER * (pump.max_power_kw or _HIGHEST_KW)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from advisor.core.pump.gauges import Gauge, Gauges
-from advisor.core.transport import Line
+from advisor.core.transport import LineState
 from advisor.types.advice import Alarm
-from advisor.types.settings import Pump, Settings
+from advisor.types.settings import PumpSettings, Settings
 
 # Shares of each limit at which it is reached, and at which it is left again.
 _RATING = (0.95, 0.9)
@@ -47,7 +47,13 @@ class Reached:
     booster_inlet: bool = False
 
     def judge(
-        self, gauges: Gauges, line: Line, settings: Settings, *, trust_speed: bool, overfed: bool
+        self,
+        gauges: Gauges,
+        line: LineState,
+        settings: Settings,
+        *,
+        trust_speed: bool,
+        overfed: bool,
     ) -> Limits:
         pump = settings.pump
         speed = _share(gauges.speed.value if trust_speed else None, pump.max_speed_rpm)
@@ -94,7 +100,7 @@ def _share(value: float | None, limit: float | None) -> float:
     return math.nan if value is None or limit is None else value / limit
 
 
-def _stalled_reason(speed: float, power: float, pump: Pump) -> str | None:
+def _stalled_reason(speed: float, power: float, pump: PumpSettings) -> str | None:
     """For a drive that shows no limit. `speed` and `power` are shares of theirs."""
     shares = ((speed, pump.max_speed_rpm), (power, pump.max_power_kw))
     stated = [share for share, limit in shares if limit]

@@ -15,8 +15,8 @@ from advisor.core.pump.output import Output
 from advisor.core.pump.overfeeding import speed_needed_soon_rpm
 from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point, lasting_in_pump
 from advisor.core.stored import Schema
-from advisor.core.transport import Line
-from advisor.core.transport.trend import Trend, followed
+from advisor.core.transport import LineState
+from advisor.core.transport.smoothing import Smoothed, followed
 from advisor.types.settings import Settings
 
 _WINDOW_POINTS = 240
@@ -45,7 +45,7 @@ class PumpState:
     """Why the speed signal is doubted, until it has been seen to obey a pump curve again."""
     reached: Reached = field(default_factory=Reached)
     gauges: Gauges = field(default_factory=Gauges)
-    concentration: Trend | None = None
+    concentration: Smoothed | None = None
     """In the pump, and smoothed as the gauges are."""
     averager: Averager = field(default_factory=Averager)
     has_new_point: bool = False
@@ -90,7 +90,7 @@ class Pump:
         self._densest = min(_DENSEST, settings.concentration(settings.soil.in_situ_in_force_kg_m3))
         self.curve = fit_curve(state.points, settings)
 
-    def watch(self, readings: Readings, line: Line, belief: Belief) -> Limits:
+    def watch(self, readings: Readings, line: LineState, belief: Belief) -> Limits:
         state = self.state
         if line.flow == "flowing" and line.inlet and line.digging and readings.velocity_m_s:
             state.output.add(line.inlet.concentration, readings.velocity_m_s, line.step_s)
@@ -110,7 +110,7 @@ class Pump:
         )
 
     def levers(
-        self, readings: Readings, line: Line, belief: Belief, setpoint_m_s: float | None
+        self, readings: Readings, line: LineState, belief: Belief, setpoint_m_s: float | None
     ) -> Levers:
         state, settings, gauges = self.state, self._settings, self.state.gauges
         lasts_s = LATEST * max(POINT_S, readings.interval_s)
@@ -140,7 +140,7 @@ class Pump:
             faults,
         )
 
-    def _learn(self, readings: Readings, line: Line, learnt: Resistance | None) -> None:
+    def _learn(self, readings: Readings, line: LineState, learnt: Resistance | None) -> None:
         state, gauges = self.state, self.state.gauges
         velocity, pressure, inlet = line.velocity, line.pressure, line.inlet
         highest_pa = gauges.highest.value
@@ -183,7 +183,7 @@ class Pump:
     def _advise(
         self,
         latest: list[Point],
-        line: Line,
+        line: LineState,
         belief: Belief,
         learnt: Resistance,
         setpoint_m_s: float,
@@ -216,7 +216,7 @@ class Pump:
             soon_rpm = speed_needed_soon_rpm(last, transit_m, demand, setpoint_at, curve, settings)
             state.overfed = soon_rpm > top_rpm
 
-    def _speed_rpm(self, line: Line, setpoint_m_s: float) -> float | None:
+    def _speed_rpm(self, line: LineState, setpoint_m_s: float) -> float | None:
         state, present_rpm = self.state, self.state.gauges.speed.value
         if not (state.rpm_per_m_s and present_rpm and line.velocity):
             return None

@@ -6,7 +6,7 @@ from advisor.core.snapshot import format_1, format_2
 from advisor.core.snapshot.stages import Stages
 from advisor.core.stored import refusal
 from advisor.types.settings import Settings
-from basics.errors import InputError
+from drivers.errors import InputError
 
 
 def load(stored: object) -> Stages:

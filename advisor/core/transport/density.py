@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from advisor.core.transport.clear_water import TRACE, is_clear_water, zero_reach
-from advisor.core.transport.trend import SPIKE_S
+from advisor.core.transport.smoothing import SPIKE_S
 from advisor.types.settings import Settings
 
 _SMOOTHING_S = 8.0

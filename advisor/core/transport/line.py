@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from advisor.core.layout import Layout
 from advisor.core.mixture import SOLIDS
 from advisor.core.transport.contents import Contents
-from advisor.core.transport.trend import Trend
+from advisor.core.transport.smoothing import Smoothed
 
 Flow = Literal["unread", "stopped", "flowing"]
 Misfit = Literal["pressure_too_low", "pressure_too_high", "booster_pressure_missing"]
@@ -19,7 +19,7 @@ class Inlet(NamedTuple):
     reads_water: bool
 
 
-class Line(NamedTuple):
+class LineState(NamedTuple):
     """The line after one sample, as far as the meters tell."""
 
     layout: Layout
@@ -29,8 +29,8 @@ class Line(NamedTuple):
     """The pumped distance: how far the flow has gone past the meter, over the whole job."""
     known_m: float
     """How far from the meter the contents are known."""
-    velocity: Trend | None
-    pressure: Trend | None
+    velocity: Smoothed | None
+    pressure: Smoothed | None
     inlet: Inlet | None
     """None while the density is lost."""
     concentration: float | None

@@ -6,7 +6,7 @@ from typing import Literal
 
 from advisor.core.layout import Run
 from advisor.core.mixture import SOLIDS
-from advisor.core.transport.trend import Trend
+from advisor.core.transport.smoothing import Smoothed
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
@@ -33,7 +33,7 @@ _STIRRED = 0.025
 _UNSTEADY = 0.15
 
 
-def is_steady(velocity: Trend) -> bool:
+def is_steady(velocity: Smoothed) -> bool:
     """Meters are damped unequally, so they cannot be held against each other in a large change."""
     return abs(velocity.quick / velocity.slow - 1) <= _UNSTEADY
 
@@ -63,7 +63,7 @@ class Plausibility:
     """Where the pressure had been then."""
     too_low: bool = False
 
-    def disagree(self, velocity: Trend, pressure: Trend | None) -> bool | None:
+    def disagree(self, velocity: Smoothed, pressure: Smoothed | None) -> bool | None:
         """Whether the pressure has collapsed under a velocity that stays as it was."""
         if self.agreed_m_s and abs(velocity.quick / self.agreed_m_s - 1) > _STIRRED:
             self.agreed_m_s = None
@@ -75,8 +75,8 @@ class Plausibility:
 
     def check(
         self,
-        velocity: Trend,
-        pressure: Trend,
+        velocity: Smoothed,
+        pressure: Smoothed,
         known: float | None,
         run: Run,
         water_m: float,

@@ -12,11 +12,11 @@ from advisor.core.stored import Schema
 from advisor.core.transport.clear_water import TRACE
 from advisor.core.transport.contents import LONGEST_REACH, Contents
 from advisor.core.transport.density import DensityMeter
-from advisor.core.transport.line import Flow, Inlet, Line
+from advisor.core.transport.line import Flow, Inlet, LineState
 from advisor.core.transport.plausibility import Plausibility, SmoothPipe, is_steady
+from advisor.core.transport.smoothing import Smoothed, followed
 from advisor.core.transport.solids import Solids
 from advisor.core.transport.stops import StopCheck
-from advisor.core.transport.trend import Trend, followed
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
 
@@ -39,8 +39,8 @@ class TransportState:
     contents: Contents = field(default_factory=Contents)
     density: DensityMeter = field(default_factory=DensityMeter)
     plausibility: Plausibility = field(default_factory=Plausibility)
-    velocity: Trend | None = None
-    pressure: Trend | None = None
+    velocity: Smoothed | None = None
+    pressure: Smoothed | None = None
     solids: Solids = field(default_factory=Solids)
     density_age_s: float = 0.0
     concentration: float | None = None
@@ -53,7 +53,7 @@ class TransportState:
     """The velocity was not read for part of that time."""
     resumed_s: float = 0.0
     pressure_read_s: float = 0.0
-    before_gap: tuple[Trend | None, Trend | None] = (None, None)
+    before_gap: tuple[Smoothed | None, Smoothed | None] = (None, None)
     """The velocity and the pressure, for a gap that turns out to be short."""
     stop: StopCheck = field(default_factory=StopCheck)
 
@@ -83,7 +83,7 @@ class Transport:
         self._weight_pa_m = settings.water.density_kg_m3 * GRAVITY_M_S2
 
     @property
-    def line(self) -> Line:
+    def line(self) -> LineState:
         """The line between two samples."""
         return self._line("unread")
 
@@ -91,7 +91,7 @@ class Transport:
     def density_zero_kg_m3(self) -> float | None:
         return self.state.density.zero_kg_m3(self._settings)
 
-    def advance(self, readings: Readings, belief: Belief, last: Feedback) -> Line:
+    def advance(self, readings: Readings, belief: Belief, last: Feedback) -> LineState:
         state, now_s, velocity_m_s = self.state, readings.now_s, readings.velocity_m_s
         if last.solids_stay:
             state.solids.settle(state.contents.odometer_m, self.layout.whole.end_m)
@@ -155,10 +155,10 @@ class Transport:
 
     def _line(
         self, flow: Flow, step_s: float = 0.0, friction_m: float | None = None, **happened: Any
-    ) -> Line:
+    ) -> LineState:
         state, layout, density = self.state, self.layout, self.state.density
         blind = density.entering is None
-        return Line(
+        return LineState(
             layout,
             state.contents,
             state.contents.odometer_m,
@@ -188,7 +188,7 @@ class Transport:
         friction_m = self.layout.measured.friction_m(head_m, 0.0, readings.tide_m, heaviness)
         return friction_m < self._smooth_pipe.head_m(_BACKFLOW_M_S)
 
-    def _stop(self, readings: Readings, *, gap: bool) -> Line:
+    def _stop(self, readings: Readings, *, gap: bool) -> LineState:
         state, now_s = self.state, readings.now_s
         if not state.stop.believes(readings):
             return self._line("stopped", interrupted=gap, stop_doubted_s=now_s - state.stop.read_s)
@@ -237,7 +237,7 @@ class Transport:
         if pressure and state.pressure:
             state.pressure = state.pressure._replace(slow=pressure.slow)
 
-    def _seems_clear(self, now_s: float, velocity: Trend, friction_m: float | None) -> bool:
+    def _seems_clear(self, now_s: float, velocity: Smoothed, friction_m: float | None) -> bool:
         state, layout = self.state, self.layout
         if not state.density.reads_water or self._left_m()[0]:
             return False
@@ -249,7 +249,7 @@ class Transport:
             _LIKE_WATER[0] < friction_m / self._smooth_pipe.head_m(velocity.quick) < _LIKE_WATER[1]
         )
 
-    def _follow_pressure(self, readings: Readings) -> Trend | None:
+    def _follow_pressure(self, readings: Readings) -> Smoothed | None:
         """The trend outlasts a hole as long as the velocity's does."""
         state = self.state
         since_s = readings.now_s - state.pressure_read_s
@@ -260,7 +260,7 @@ class Transport:
             state.pressure_read_s = readings.now_s
         return state.pressure
 
-    def _carry(self, readings: Readings, velocity_m_s: float, step_s: float) -> Trend:
+    def _carry(self, readings: Readings, velocity_m_s: float, step_s: float) -> Smoothed:
         """Move the contents on. Returns the velocity's trend."""
         state, layout, settings = self.state, self.layout, self._settings
         contents, density, density_kg_m3 = state.contents, state.density, readings.density_kg_m3
@@ -295,7 +295,7 @@ class Transport:
         return state.velocity
 
     def _weigh_pressure(
-        self, readings: Readings, velocity: Trend, belief: Belief, step_s: float
+        self, readings: Readings, velocity: Smoothed, belief: Belief, step_s: float
     ) -> float | None:
         """Returns the friction over the measured stretch, where the pressure tells it."""
         state, run = self.state, self.layout.measured

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from advisor.toolbox.arrays import Floats
-from advisor.toolbox.resistance.models import Model
+from advisor.toolbox.resistance.models import Regressor
 from advisor.toolbox.resistance.points import Points
 
 Edge = Literal["low", "high"]
@@ -20,13 +20,13 @@ class Minimum(NamedTuple):
     edge: Edge | None
 
 
-def curve_of(model: Model, concentration: float, points: Points) -> tuple[Floats, Floats]:
+def curve_of(model: Regressor, concentration: float, points: Points) -> tuple[Floats, Floats]:
     """Velocities from the slowest sampled to the fastest, and the model's gradient at each."""
     velocity_m_s = np.linspace(points.velocity_m_s.min(), points.velocity_m_s.max(), _STEPS)
     return velocity_m_s, model.gradient(np.full(_STEPS, concentration), velocity_m_s)
 
 
-def minimum_of(model: Model, concentration: float, points: Points) -> Minimum:
+def minimum_of(model: Regressor, concentration: float, points: Points) -> Minimum:
     velocity_m_s, gradient = curve_of(model, concentration, points)
     step = int(np.argmin(gradient))
     reach = _EDGE_SHARE * (_STEPS - 1)

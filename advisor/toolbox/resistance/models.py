@@ -13,7 +13,7 @@ from advisor.toolbox.resistance.points import Points
 from advisor.toolbox.slurry import Slurry
 
 
-class Model(Protocol):
+class Regressor(Protocol):
     def gradient(self, concentration: Floats, velocity_m_s: Floats) -> Floats: ...
 
 
@@ -93,7 +93,7 @@ class GaussianProcess:
         return np.column_stack([concentration, velocity_m_s])[:, self.varies]
 
 
-def r_squared(model: Model, points: Points) -> float | None:
+def r_squared(model: Regressor, points: Points) -> float | None:
     """None where the gradients do not vary."""
     if np.ptp(points.gradient) == 0:
         return None

@@ -8,7 +8,7 @@ import numpy as np
 
 from advisor.toolbox.progress import Progress
 from advisor.toolbox.resistance.minimum import minimum_of
-from advisor.toolbox.resistance.models import Durand, GaussianProcess, Model, r_squared
+from advisor.toolbox.resistance.models import Durand, GaussianProcess, Regressor, r_squared
 from advisor.toolbox.resistance.points import Points
 
 SHARES = (0.75, 0.5, 0.25)
@@ -16,7 +16,7 @@ DRAWS = 5
 _FEWEST_TO_TRAIN = 4
 _FEWEST_TO_SCORE = 3
 
-Models = dict[str, Model]
+Models = dict[str, Regressor]
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,7 +92,9 @@ def share_scores(
     return scores
 
 
-def _largest_shift(model: Model, points: Points, critical_m_s: dict[float, float]) -> float | None:
+def _largest_shift(
+    model: Regressor, points: Points, critical_m_s: dict[float, float]
+) -> float | None:
     shifts = (
         abs(minimum_of(model, concentration, points).velocity_m_s / velocity_m_s - 1)
         for concentration, velocity_m_s in critical_m_s.items()

@@ -1,19 +1,15 @@
 """An adapter for each format of file. Each gives sheets, and knows nothing of their meaning."""
 
-from collections.abc import Sequence
-
 from drivers.logs.formats import delimited, json_records, line_protocol, sqlite, workbook
 from drivers.logs.sheets import Sheet
 from drivers.logs.text import NotATableError, detect_encoding, open_text
 from drivers.logs.unpack import Member
 
 
-def read_sheets(
-    member: Member, encoding: str | None = None, names: Sequence[str] = ()
-) -> list[Sheet]:
-    """The sheets that hold anything. `names` are those of the channels that are looked for."""
+def read_sheets(member: Member, encoding: str | None = None) -> list[Sheet]:
+    """The sheets that hold anything."""
     if member.kind == "text":
-        sheets = [_text_sheet(member, encoding or detect_encoding(member, names))]
+        sheets = [_text_sheet(member, encoding or detect_encoding(member))]
     else:
         sheets = (workbook if member.kind == "workbook" else sqlite).sheets(member)
     if filled := [sheet for sheet in sheets if sheet.columns]:

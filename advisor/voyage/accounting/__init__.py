@@ -1,0 +1,1 @@
+"""Gathers what a replay finds, sample by sample: volumes, stops, alarms, costs and checks."""

@@ -1,0 +1,1 @@
+"""Reads a log or a record with its events, and drives the core through it."""

@@ -1,0 +1,79 @@
+"""Reads the service's own voyage records, and notes their damage as a log's is noted."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from advisor.record.reader import (
+    Checkpoint,
+    RecordedEvent,
+    Step,
+    is_record,
+    read_entries,
+    segments_at,
+)
+from advisor.record.segments import began_at_s
+from advisor.types.sample import Sample
+from advisor.voyage.timespan import Timespan
+from drivers.errors import InputError
+from drivers.logs.tally import Tally
+
+_LONGEST_SEGMENT_S = 3600.0
+
+
+class _ToTally(logging.Handler):
+    def __init__(self, tally: Tally) -> None:
+        super().__init__()
+        self._tally = tally
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._tally.note(f"{record.getMessage()}.")
+
+
+def record_entries(
+    paths: Sequence[Path], tally: Tally
+) -> Iterator[Checkpoint | Step | RecordedEvent]:
+    """The reader logs the damage that it meets; here it belongs with the other findings."""
+    logger, handler = logging.getLogger(read_entries.__module__), _ToTally(tally)
+    logger.addHandler(handler)
+    logger.propagate = False
+    try:
+        for path in paths:
+            yield from read_entries(path)
+    finally:
+        logger.removeHandler(handler)
+        logger.propagate = True
+
+
+def are_records(paths: Sequence[Path]) -> bool:
+    records = [path for path in paths if is_record(path)]
+    if records and len(records) < len(paths):
+        raise InputError(
+            f"{records[0]} is a voyage record, and the rest are logs. Take them apart."
+        )
+    return bool(records)
+
+
+def segments_within(paths: Sequence[Path], span: Timespan) -> list[Path]:
+    """Those that may hold samples of the span, and the one after: it ends a gap at the span's end.
+
+    They are chosen by their names alone, so a long record costs no more than a short one.
+    """
+    every = [each for path in paths for each in (segments_at(path) if path.is_dir() else [path])]
+    starts_s = [began_at_s(segment) for segment in every]
+    chosen: set[int] = set()
+    for index, (start_s, end_s) in enumerate(pairwise([*starts_s, math.inf])):
+        if start_s is None or end_s is None:
+            start_s, end_s = -math.inf, math.inf
+        elif end_s < start_s:  # the clock was set back
+            start_s, end_s = end_s - _LONGEST_SEGMENT_S, start_s + _LONGEST_SEGMENT_S
+        # A segment is named to the second, and its last sample may be later than the next's name.
+        if start_s < span.to_s and end_s + 1 > span.from_s:
+            chosen |= {index, index + 1}
+    return [segment for index, segment in enumerate(every) if index in chosen]
+
+
+def record_samples(paths: Sequence[Path], tally: Tally) -> Iterator[Sample]:
+    return (entry.sample for entry in record_entries(paths, tally) if isinstance(entry, Step))

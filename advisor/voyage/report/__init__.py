@@ -1,1 +1,0 @@
-"""report.html: one file, without scripts, for the screen and for paper."""

@@ -1,0 +1,1 @@
+"""Writes what a replay found: summary.json, the office's tables, and pages without scripts."""

@@ -1,0 +1,152 @@
+"""The report's charts."""
+
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
+from itertools import groupby
+
+from markupsafe import Markup
+
+from advisor.types.insight import Forecast
+from advisor.voyage.accounting.periods import Period
+from advisor.voyage.accounting.trend import Bin, VoyageTrend
+from advisor.voyage.reporting.svg import LinearAxis, Plot, Point, element
+from advisor.voyage.reporting.time_axis import TimeAxis
+
+_WIDTH, _HALF_WIDTH = 800, 390
+_BAR_PA = 1e5
+_MOST_MARKS = 30
+
+
+class TrendCharts:
+    """`marks` are the moments of the numbered changes."""
+
+    def __init__(self, trend: VoyageTrend, zone: tzinfo, marks: Sequence[float]) -> None:
+        self._trend, self._marks = trend, marks if len(marks) <= _MOST_MARKS else ()
+        starts_s = [key * trend.width_s for key in sorted(trend.bins)]
+        self.axis = TimeAxis(starts_s, trend.width_s, zone)
+
+    def _bins(self) -> Iterator[tuple[float, Bin | None]]:
+        """Each bin at its middle, and None where some are missing."""
+        last = None
+        for key, each in sorted(self._trend.bins.items()):
+            if last is not None and key > last + 1:
+                yield key * self._trend.width_s, None
+            yield (key + 0.5) * self._trend.width_s, each
+            last = key
+
+    def _series(self, name: str, scale: float = 1.0) -> list[Point | None]:
+        means = ((time_s, each.mean(name) if each else None) for time_s, each in self._bins())
+        return [None if mean is None else (time_s, mean * scale) for time_s, mean in means]
+
+    def _plot(self, values: list[float], height: int, top: int = 8) -> Plot:
+        axis = LinearAxis.around(values, 8 if height > 200 else 4)
+        plot = Plot(self.axis, axis, (_WIDTH, height), top=top)
+        for epoch_s in self._marks:
+            plot.upright(epoch_s, "mark")
+        for epoch_s in self.axis.breaks_s:
+            plot.label(plot.x(epoch_s) + 8, plot.floor + 4, "//", "middle strong")
+        return plot
+
+    def velocity(self) -> Markup:
+        lines = {
+            name: self._series(name) for name in ("deposit", "critical", "velocity", "setpoint")
+        }
+        values = [point[1] for line in lines.values() for point in line if point]
+        plot = self._plot(values, 310, top=46 if self._marks else 26)
+        edges = zip(self._series("low"), self._series("high"), strict=True)
+        plot.band([a and b and (a[0], a[1], b[1]) for a, b in edges], "interval")
+        for name, points in lines.items():
+            plot.line(points, name)
+        self._strip(plot)
+        last_x = 0.0
+        for number, epoch_s in enumerate(self._marks, 1):
+            if 0 <= self.axis.share(epoch_s) <= 1:
+                last_x = x = max(plot.x(epoch_s), last_x + 18)
+                plot.around.append(element("circle", cx=x, cy=10, r=8, kind="badge"))
+                plot.label(x, 14, str(number), "middle strong")
+        return plot.svg("Velocity, setpoint, critical velocity and deposit limit over time")
+
+    def _strip(self, plot: Plot) -> None:
+        """What most of each bin was spent on, above the plot."""
+        half_s = self._trend.width_s / 2
+        states = [(each and each.main_state, t) for t, each in self._bins()]
+        for state, run in groupby(states, lambda pair: pair[0]):
+            times_s = [time_s for _, time_s in run]
+            left, right = plot.x(times_s[0] - half_s), plot.x(times_s[-1] + half_s)
+            if state:
+                box = {"x": left, "y": plot.top - 21, "width": max(0.6, right - left), "height": 11}
+                plot.around.append(element("rect", "", kind=state, **box))
+
+    def single(self, name: str, scale: float, description: str) -> Markup | None:
+        points = self._series(name, scale)
+        if not any(points):
+            return None
+        plot = self._plot([point[1] for point in points if point], 125)
+        plot.line(points, "velocity")
+        return plot.svg(description)
+
+
+def curves_abreast(count: int) -> int:
+    return 3 if count in (3, 5, 6) else 2
+
+
+def curve_charts(periods: Sequence[Period]) -> list[Markup]:
+    """On common axes, so that the periods can be compared."""
+    curves = [(period, period.curve) for period in periods if period.curve]
+    marked = [_marked_velocities(period) for period, _ in curves]
+    speeds = [v for _, curve in curves for v, _ in curve.points]
+    speeds += [v for each in marked for v in each.values()]
+    if not speeds:
+        return []
+    x = LinearAxis.around([min(speeds) * 0.8, max(speeds) * 1.05], 7)
+    seen = [
+        pa / _BAR_PA
+        for _, curve in curves
+        for v, pa in (*zip(curve.velocity_m_s, curve.friction_pa, strict=True), *curve.points)
+        if min(speeds) <= v <= x.high
+    ]
+    y = LinearAxis.around([0, max(seen, default=1) * 1.05])
+    charts = []
+    for (_, curve), velocities in zip(curves, marked, strict=True):
+        plot = Plot(x, y, (_WIDTH // curves_abreast(len(curves)) - 10, 230), bottom=38)
+
+        def in_bar(
+            pressures_pa: Sequence[float], at: Sequence[float] = curve.velocity_m_s
+        ) -> list[Point]:
+            return [(v, pa / _BAR_PA) for v, pa in zip(at, pressures_pa, strict=True)]
+
+        edges = zip(in_bar(curve.low_pa), in_bar(curve.high_pa), strict=True)
+        plot.band([(low[0], low[1], high[1]) for low, high in edges], "spread")
+        plot.line(in_bar(curve.water_pa), "clear-water")
+        plot.dots([(v, pa / _BAR_PA) for v, pa in curve.points], "blocks")
+        plot.line(in_bar(curve.friction_pa), "velocity")
+        for kind, velocity_m_s in velocities.items():
+            plot.upright(velocity_m_s, kind)
+        charts.append(plot.svg("The learnt friction against velocity", "Velocity, m/s"))
+    return charts
+
+
+def _marked_velocities(period: Period) -> dict[str, float]:
+    assert period.advice is not None
+    velocities = {
+        "deposit": period.advice.deposit_velocity_m_s,
+        "critical": period.advice.critical_velocity_m_s,
+        "setpoint": period.setpoint_m_s,
+    }
+    return {kind: value for kind, value in velocities.items() if value}
+
+
+def prediction_charts(points: Sequence[Forecast]) -> list[Markup]:
+    """The model's and Durand's, on common axes."""
+    if not points:
+        return []
+    model = [(each.measured_pa / _BAR_PA, each.predicted_pa / _BAR_PA) for each in points]
+    durand = [(each.measured_pa / _BAR_PA, each.durand_pa / _BAR_PA) for each in points]
+    axis = LinearAxis.around(value for pair in model + durand for value in pair)
+    charts = []
+    for pairs in (model, durand):
+        plot = Plot(axis, axis, (_HALF_WIDTH, 240), bottom=38)
+        plot.line([(axis.low, axis.low), (axis.high, axis.high)], "clear-water")
+        plot.dots(pairs, "blocks")
+        charts.append(plot.svg("Predicted against measured friction", "Measured, bar"))
+    return charts

@@ -1,0 +1,51 @@
+"""Fills a template, with the filters that both reports spell their figures by."""
+
+import re
+from datetime import datetime, tzinfo
+from pathlib import Path, PurePath
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from advisor.site.own_tables import ShiftsTable
+from advisor.types.reasons import ALARMS
+from advisor.types.sample import time_label
+from advisor.voyage.reporting import cost_words, words
+
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|t|h|min|s|kWh|kg|m/s|bar)\b)")
+
+
+def fill(template: str, shifts: ShiftsTable, **values: object) -> str:
+    zone = shifts.zone
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "amount": words.amount,
+        "money": cost_words.figure,
+        "whole": words.whole,
+        "span": words.span,
+        "local": lambda label, spelling="%-d %b %H:%M": _local(label, zone).strftime(spelling),
+        "label": time_label,
+        "tied": lambda text: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text),
+        "place": lambda place: _place(place, zone),
+        "file_name": lambda source: PurePath(source).name,
+    }
+    return environment.get_template(template).render(
+        words=words, zone_name=shifts.timezone, alarm_facts=ALARMS, **values
+    )
+
+
+def _local(label: str, zone: tzinfo) -> datetime:
+    return datetime.fromisoformat(label).astimezone(zone)
+
+
+def _place(place: str, zone: tzinfo) -> str:
+    """A time in the report's zone, or a file's line without the folders."""
+    try:
+        return f"{_local(place, zone):%-d %b %H:%M:%S}"
+    except ValueError:
+        return PurePath(place).name

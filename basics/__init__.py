@@ -1,1 +1,0 @@
-"""The few definitions that the advisor and the drivers share. It imports neither."""
