@@ -1,9 +1,10 @@
 """The core's face: `step`, `apply`, `snapshot` and `restore`."""
 
+from collections.abc import Callable
 from typing import Any
 
 from advisor.core import snapshot
-from advisor.core.estimator import Estimator
+from advisor.core.estimator import Block, Estimator
 from advisor.core.figures import advice_of
 from advisor.core.guidance import Guide
 from advisor.core.layout import Layout
@@ -71,6 +72,15 @@ class Advisor:
     def forecast(self) -> Forecast | None:
         """Set by a step that closes a block of digging; None after every other step."""
         return self._forecast
+
+    @property
+    def last_block(self) -> Block | None:
+        """The block that `forecast` is about, to be given to a `frozen_forecaster`."""
+        return self._estimator.last_block
+
+    def frozen_forecaster(self) -> Callable[[Block], Forecast] | None:
+        """Foretells later blocks from the model as it stands now, whatever it learns meanwhile."""
+        return self._estimator.frozen_forecaster()
 
     @property
     def step_s(self) -> float:
@@ -171,6 +181,7 @@ class Advisor:
             self._estimator.learnt_s,
             self._guide.targets.basis,
             trial_result=guidance.trial.result(self._meters.now_s),
+            bed_limit_m_s=self._estimator.belief.bed_m_s or None,
         )
 
     def duty(self, velocity_m_s: float, concentration_scale: float = 1.0) -> Duty | None:

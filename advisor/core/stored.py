@@ -40,6 +40,15 @@ def require(given: object, expected: object, place: str) -> None:
         require(given[key], inner, f"{place}.{key}")
 
 
+def table_in(snapshot: Json, tier: str, stage: str) -> Json:
+    """A stage's "facts" or "cache"."""
+    tables = snapshot.get(tier)
+    table = tables.get(stage) if isinstance(tables, dict) else None
+    if not (isinstance(table, dict) and table):
+        raise damaged(f"{tier}.{stage}", "it is missing")
+    return table
+
+
 class Schema(Generic[State]):
     """For a dataclass whose fields all have defaults. `facts` are dotted paths into it."""
 

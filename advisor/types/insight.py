@@ -145,6 +145,10 @@ class Insight:
     learnt_s: float
     setpoint_basis: SetpointBasis | None = None
     trial_result: TrialResult | None = None
+    bed_limit_m_s: float | None = None
+    """The deposit limit by the beds that have been seen. It is also known while the line stands."""
+    clean_m_s: float | None = None
+    """The slowest velocity that has run clean in this soil."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,6 +160,9 @@ class Forecast:
     measured_pa: float
     predicted_pa: float
     durand_pa: float
+    low_pa: float
+    high_pa: float
+    """The 90% interval of `predicted_pa`, with the meters' noise."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -139,7 +139,7 @@ def test_a_snapshot_with_any_part_missing_or_emptied_is_refused(learnt_json, tie
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda stored: stored.update(format=3), "format 3"),
+        (lambda stored: stored.update(format=4), "format 4"),
         (lambda stored: stored.clear(), "no snapshot"),
         (lambda stored: stored["facts"]["meters"].update(tide_m="high"), "at 'meters.tide_m'"),
         (lambda stored: stored["settings"].pop("soil"), "damaged at 'settings.soil'"),

@@ -1,6 +1,7 @@
 """Feeds the window from the flow, refits the model, and says what it believes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from advisor.core.belief import Belief, Residual
 from advisor.core.estimator import format_1, views
 from advisor.core.estimator.beds import Beds
+from advisor.core.estimator.blocks import Block
 from advisor.core.estimator.estimate import by_handbook
 from advisor.core.estimator.intake import Intake
 from advisor.core.estimator.learnt import LearntLine
@@ -22,7 +24,7 @@ from advisor.core.meters import Readings
 from advisor.core.mixture import DIGGING, SOLIDS, scaled
 from advisor.core.stored import Json, Schema, Stored
 from advisor.core.transport import LineState
-from advisor.types.insight import Curve, Duty, TrialPlan
+from advisor.types.insight import Curve, Duty, Forecast, TrialPlan
 from advisor.types.settings import Settings
 
 MODEL_VERSION = 2
@@ -94,6 +96,10 @@ class Estimator:
         learning.news.told_until = window.next_number
         return cls(settings, layout, learning)
 
+    @classmethod
+    def from_format_2(cls, settings: Settings, layout: Layout, facts: Json) -> "Estimator":
+        return cls(settings, layout, replace(_SCHEMA.read(facts), refit_asked=True))
+
     def dump(self) -> Stored:
         return _SCHEMA.dump(self._state)
 
@@ -105,12 +111,24 @@ class Estimator:
     def learnt_s(self) -> float:
         return self._state.window.dug_s
 
+    @property
+    def last_block(self) -> Block | None:
+        window = self._state.window
+        return next(reversed(window.fresh or window.blocks), None)
+
+    def frozen_forecaster(self) -> Callable[[Block], Forecast] | None:
+        learnt = self._learnt
+        return (lambda block: learnt.forecast(block)[0]) if learnt else None
+
     def observe(self, readings: Readings, line: LineState) -> Residual:
         state, learnt = self._state, self._learnt
         contradicted = self._judge_stated_line(line)
         window, news = state.window, state.news
         if line.zero_moved:
             window.soil_spread = _OTHER_DENSITY_SPREAD
+        if line.void_since_s is not None:
+            window.take_back(line.void_since_s)
+            state.start, state.refit_asked = None, True
         departures, forecast = [], None
         for made in state.intake.blocks(readings, line, self._model.settings):
             block = window.add(made, readings.interval_s)

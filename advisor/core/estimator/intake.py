@@ -33,7 +33,7 @@ class Intake:
             return []
         if line.flow != "flowing":
             return []
-        if line.misfit or not readings.route_known:
+        if line.misfit or line.fault_suspected or not readings.route_known:
             self.interrupt()
             return []
         if not line.measured_is_known:

@@ -110,16 +110,20 @@ class LearntLine:
 
     def forecast(self, block: Block) -> tuple[Forecast, Departure]:
         """What was expected of a block that the fit has not seen, and how far above that it is."""
-        expected, surprise = self._against(block, self.fitted.present, self.log_scale)
+        expected, spread, surprise = self._against(block, self.fitted.present, self.log_scale)
         by_durand = self.model.handbook.gradient(block.velocity_m_s, block.concentration)
-        pascals = [self.pascals_per_gradient * g for g in (block.gradient, expected, by_durand)]
+        ends = (expected - 1.645 * spread, expected + 1.645 * spread)
+        gradients = (block.gradient, expected, by_durand, *ends)
+        pascals = [self.pascals_per_gradient * gradient for gradient in gradients]
         return Forecast(block.velocity_m_s, block.concentration, *pascals), surprise
 
     def departure(self, block: Block) -> Departure:
         """Against the soil and line of some minutes ago, which cannot have taken in a new bed."""
-        return self._against(block, self.fitted.earlier, self._earlier_log_scale)[1]
+        return self._against(block, self.fitted.earlier, self._earlier_log_scale)[2]
 
-    def _against(self, block: Block, curves: Curves, log_scale: float) -> tuple[float, Departure]:
+    def _against(
+        self, block: Block, curves: Curves, log_scale: float
+    ) -> tuple[float, float, Departure]:
         velocity_m_s, row = np.array([block.likely_velocity_m_s]), self.model.row(block)
         draws = curves.gradients(velocity_m_s, row[None])[0] * np.exp(self.fitted.log_scale)
         draws *= math.exp(log_scale - float(self.fitted.log_scale.mean()))
@@ -127,7 +131,7 @@ class LearntLine:
         noise = block.variance * self.fitted.next_guess.noise_scale
         spread = math.sqrt(noise + float(draws.var()) + (_WANDER * expected) ** 2)
         miss = block.gradient - expected
-        return expected, Departure(miss / expected, miss / spread)
+        return expected, spread, Departure(miss / expected, miss / spread)
 
     def hold_against(self, stated: StatedLine, line: LineState) -> None:
         """Let this sample's pressure judge a stated change, if it can."""

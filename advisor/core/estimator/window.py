@@ -42,6 +42,11 @@ class Window:
         self.line_spread = self.soil_spread = 0.0
         return self.fresh[-1]
 
+    def take_back(self, since_s: float) -> None:
+        """Drop the blocks that hold samples from this time on."""
+        self.blocks = [block for block in self.blocks if block.time_s <= since_s]
+        self.fresh = [block for block in self.fresh if block.time_s <= since_s]
+
     def roll(self, window_s: float) -> None:
         blocks = [b for b in (*self.blocks, *self.fresh) if b.dug_s > self.dug_s - window_s]
         water = [

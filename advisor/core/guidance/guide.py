@@ -196,6 +196,7 @@ class Guide:
         deposit_m_s = self.targets.floor.deposit_m_s(line, route_known=readings.route_known)
         conditions |= self._dangers(line, velocity, deposit_m_s)
         hold_up = hazards.bed_building or hazards.plug_risk or trial.running
+        hold_up |= line.fault_suspected
         setpoint_m_s = self.targets.move(
             line, velocity, residual, status, deposit_m_s, hold_up=hold_up
         )

@@ -1,6 +1,6 @@
 """The stored form of the core."""
 
-from advisor.core.snapshot.format_2 import FORMAT, dump
+from advisor.core.snapshot.format_3 import FORMAT, dump
 from advisor.core.snapshot.loading import load
 from advisor.core.snapshot.stages import Stages
 

@@ -1,54 +1,26 @@
-"""Each stage's facts, which any later version reads, apart from a cache that it may drop."""
+"""Imports the facts of format 2. Those that came later take their defaults."""
 
-from advisor.core.estimator import MODEL_VERSION, Estimator
+from advisor.core.estimator import Estimator
 from advisor.core.guidance import guide
 from advisor.core.meters import meters
 from advisor.core.pump import pump
 from advisor.core.snapshot.stages import Stages, assemble
-from advisor.core.stored import Json, Stored, damaged
+from advisor.core.stored import Json, table_in
 from advisor.core.transport import transport
 from advisor.types.settings import Settings
 
 FORMAT = 2
 
 
-def dump(stages: Stages) -> Json:
-    parts = {
-        "meters": meters.SCHEMA.dump(stages.meters.state),
-        "transport": transport.SCHEMA.dump(stages.transport.state),
-        "estimator": stages.estimator.dump(),
-        "guidance": guide.SCHEMA.dump(stages.guide.state),
-        "pump": pump.SCHEMA.dump(stages.pump.state),
-    }
-    return {
-        "format": FORMAT,
-        "settings": stages.settings.model_dump(mode="json"),
-        "facts": {name: part.facts for name, part in parts.items()},
-        "cache": {"model": MODEL_VERSION} | {name: part.cache for name, part in parts.items()},
-    }
-
-
 def load(stored: Json, settings: Settings) -> Stages:
-    cache = stored.get("cache")
-    own_cache = isinstance(cache, dict) and cache.get("model") == MODEL_VERSION
-
-    def part(name: str) -> Stored:
-        facts = _table(stored, "facts", name)
-        return Stored(facts, _table(stored, "cache", name) if own_cache else None)
+    def facts(stage: str) -> Json:
+        return table_in(stored, "facts", stage)
 
     return assemble(
         settings,
-        meters.SCHEMA.load(part("meters")),
-        transport.SCHEMA.load(part("transport")),
-        lambda layout: Estimator.restored(settings, layout, part("estimator")),
-        guide.SCHEMA.load(part("guidance")),
-        pump.SCHEMA.load(part("pump")),
+        meters.SCHEMA.read(facts("meters")),
+        transport.SCHEMA.read(facts("transport")),
+        lambda layout: Estimator.from_format_2(settings, layout, facts("estimator")),
+        guide.SCHEMA.read(facts("guidance")),
+        pump.SCHEMA.read(facts("pump")),
     )
-
-
-def _table(stored: Json, tier: str, name: str) -> Json:
-    tables = stored.get(tier)
-    table = tables.get(name) if isinstance(tables, dict) else None
-    if not isinstance(table, dict):
-        raise damaged(f"{tier}.{name}", "it is missing")
-    return table

@@ -63,6 +63,10 @@ class LineState(NamedTuple):
     """The pressure has collapsed, and the velocity has not stirred. None if it cannot be told."""
     seems_clear: bool = False
     """Solids may have been missed, but none were seen and the meters now speak for water."""
+    fault_suspected: bool = False
+    """A meter or the line may be at fault, so nothing is learnt and the setpoint does not fall."""
+    void_since_s: float | None = None
+    """Set in the sample that finds a fault, to its onset. What was learnt since is taken back."""
 
     @property
     def is_known(self) -> bool:
