@@ -99,6 +99,7 @@ def advice_of(
         suction_pressure_pa=readings.suction_pressure_pa,
         upstream_pressure_pa=readings.upstream_pressure_pa,
         downstream_pressure_pa=readings.downstream_pressure_pa,
+        shadow_setpoint_m_s=decision.shadow_setpoint_m_s,
     )
 
 

@@ -76,6 +76,7 @@ class Advice:
     suction_pressure_pa: float | None = None
     upstream_pressure_pa: float | None = None
     downstream_pressure_pa: float | None = None
+    shadow_setpoint_m_s: float | None = None
 
     def payload(self) -> dict[str, Value]:
         """The advice as JSON data, with its keys in the order above."""

@@ -196,6 +196,8 @@ def test_shadow_mode_learns_but_directs_nothing():
     assert (advice.status, advice.reason_code) == ("advising", "shadow")
     assert advice.setpoint_m_s is advice.action is advice.production_at_setpoint_t_h is None
     assert advice.critical_velocity_m_s > 4
+    shown = Rig(settings()).learn()
+    assert (advice.shadow_setpoint_m_s, shown.shadow_setpoint_m_s) == (shown.setpoint_m_s, None)
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def test_the_command_exits_with_2_and_no_traceback(tmp_path):
 
 def test_init_prints_a_file_that_runs_and_never_overwrites_one(load, tmp_path):
     site = load(cli("init").stdout)
-    assert site.name and site.source and site.mqtt
+    assert site.name and site.source and site.mqtt and site.model.shadow
     (tmp_path / "site.toml").write_text("mine")
     assert cli("init", "--site", tmp_path / "site.toml").returncode == 2
     assert (tmp_path / "site.toml").read_text() == "mine"

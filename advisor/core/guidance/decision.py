@@ -19,3 +19,4 @@ class Decision(NamedTuple):
     trial: TrialPlan | None = None
     alarms_not_judged: tuple[Alarm, ...] = ()
     deposit_basis: DepositBasis | None = None
+    shadow_setpoint_m_s: float | None = None

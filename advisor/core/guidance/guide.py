@@ -250,7 +250,11 @@ class Guide:
         )
         if settings.model.shadow:
             return decision._replace(
-                reason_code=degraded or "shadow", action=None, setpoint_m_s=None, limited_by=None
+                reason_code=degraded or "shadow",
+                action=None,
+                setpoint_m_s=None,
+                limited_by=None,
+                shadow_setpoint_m_s=setpoint_m_s,
             )
         return decision
 

@@ -17,7 +17,7 @@ from advisor.voyage.accounting.gauge import LineGauge
 from advisor.voyage.accounting.line_fit import LineFit
 from advisor.voyage.accounting.periods import Periods
 from advisor.voyage.accounting.prediction import Prediction
-from advisor.voyage.accounting.savings import BLOCK_S, SavingsMeter
+from advisor.voyage.accounting.savings import SavingsMeter
 from advisor.voyage.accounting.stops import Stops
 from advisor.voyage.accounting.surveys import Surveys
 from advisor.voyage.accounting.trend import SERIES, VoyageTrend
@@ -60,7 +60,6 @@ class Findings:
         self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit()
         self._timekeeper = Timekeeper()
         self._savings = SavingsMeter(advisor, with_choices=priced)
-        self._shadow_setpoint: tuple[float, float | None] = (-BLOCK_S, None)
 
     def add_event(self, applied: Applied) -> None:
         event = applied.event
@@ -74,7 +73,7 @@ class Findings:
 
     def add(self, tick: Tick) -> None:
         advice, epoch_s, elapsed_s = tick.advice, tick.epoch_s, tick.sample.elapsed_s
-        setpoint_m_s = self._setpoint(advice, epoch_s)
+        setpoint_m_s = advice.setpoint_m_s or advice.shadow_setpoint_m_s
         entry = self._timekeeper.enter(
             advice,
             self._advisor.settings,
@@ -158,14 +157,6 @@ class Findings:
             if comparison := self._savings.add(entry, setpoint_m_s, power_kw or 0.0):
                 account, _ = self.books.account_at(entry.epoch_s - entry.step_s)
                 account.comparison.add(comparison)
-
-    def _setpoint(self, advice: Advice, epoch_s: float) -> float | None:
-        """In shadow mode the crew was given none; the report is what that mode is for."""
-        if not self._advisor.settings.model.shadow or advice.status != "advising":
-            return advice.setpoint_m_s
-        if abs(epoch_s - self._shadow_setpoint[0]) >= BLOCK_S:
-            self._shadow_setpoint = epoch_s, self._advisor.setpoint_for(1.0)
-        return self._shadow_setpoint[1]
 
 
 def _why_unadvised(advice: Advice) -> str:
