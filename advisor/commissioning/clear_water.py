@@ -29,5 +29,5 @@ def water_pressure(
 ) -> WaterPressure:
     """Between the pressure taps, at the meter's velocity."""
     run, weight_pa_m = layout.measured, settings.water.density_kg_m3 * GRAVITY_M_S2
-    friction_m = float(run.water_friction_m(velocity_m_s, settings.pipeline.roughness_m))
+    friction_m = float(run.water_friction_m(velocity_m_s))
     return WaterPressure(weight_pa_m * friction_m, weight_pa_m * run.lift_m(tide_m))

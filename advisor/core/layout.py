@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from advisor.physics.pipe_run import Run, Stretch, slope_rad
+from advisor.types.pipeline import Pipeline
 from advisor.types.settings import Settings
 
-__all__ = ["Layout", "Run", "Stretch", "slope_rad"]
+__all__ = ["Layout", "Run", "Stretch", "run_between", "slope_rad"]
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,18 @@ class Layout:
     def of(cls, settings: Settings, route: str | None) -> "Layout":
         pipeline = settings.pipeline
         length_m = pipeline.total_length_m(route)
-        whole = Run(_cut(settings, route, 0.0, length_m), pipeline.diameter_m, tidal=True)
-        boosters = sorted((b for b in pipeline.boosters if b.at_m < length_m), key=lambda b: b.at_m)
+        whole = run_between(pipeline, route, 0.0, length_m, tidal=True)
+        boosters = pipeline.boosters_on(route)
         if pipeline.pressure_span_m is not None:
             start_m = pipeline.span_start_m
             end_m = start_m + pipeline.pressure_span_m
-            stated_rise_m = pipeline.span_lift_m if _states_span_lift(settings) else None
-            stretches = _cut(settings, route, start_m, end_m, stated_rise_m)
-            measured = Run(stretches, pipeline.diameter_m, tidal=False)
+            # Sections say where the line rises; one `lift_m` for the whole line does not.
+            stated = pipeline.span_lift_m or not pipeline.sections
+            rise_m = pipeline.span_lift_m if stated else None
+            measured = run_between(pipeline, route, start_m, end_m, rise_m)
         elif boosters:
-            stretches = _cut(settings, route, 0.0, boosters[0].at_m)
-            measured = Run(stretches, pipeline.diameter_m, tidal=not boosters[0].afloat)
+            at_m, first = boosters[0]
+            measured = run_between(pipeline, route, 0.0, at_m, tidal=not first.afloat)
         else:
             measured = whole
         against_air = settings.meters.pressure_kind == "discharge"
@@ -62,19 +64,20 @@ class Layout:
         )
 
 
-def _states_span_lift(settings: Settings) -> bool:
-    """Sections say where the line rises; one `lift_m` for the whole line does not."""
-    return bool(settings.pipeline.span_lift_m) or not settings.pipeline.sections
-
-
-def _cut(
-    settings: Settings, route: str | None, from_m: float, to_m: float, rise_m: float | None = None
-) -> tuple[Stretch, ...]:
+def run_between(
+    pipeline: Pipeline,
+    route: str | None,
+    from_m: float,
+    to_m: float,
+    rise_m: float | None = None,
+    *,
+    tidal: bool = False,
+) -> Run:
     """The pipe between two distances. `rise_m` replaces its own rise, spread evenly."""
-    meter_bore_m = settings.pipeline.diameter_m
+    meter_bore_m = pipeline.diameter_m
     stretches = []
     along_m = odometer_m = 0.0
-    for section in settings.pipeline.path(route):
+    for section in pipeline.path(route):
         bore_m = section.diameter_m or meter_bore_m
         widening = (bore_m / meter_bore_m) ** 2
         first_m = max(from_m - along_m, 0.0)
@@ -90,8 +93,9 @@ def _cut(
                     length_m=last_m - first_m,
                     bore_m=bore_m,
                     rise_m=slope * (last_m - first_m),
+                    roughness_m=section.roughness_m,
                 )
             )
         along_m += section.length_m
         odometer_m += section.length_m * widening
-    return tuple(stretches)
+    return Run(tuple(stretches), meter_bore_m, tidal, pipeline.roughness_m)

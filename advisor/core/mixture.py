@@ -39,20 +39,26 @@ class Part:
     share: float
     flatness: float
     levels: tuple[float, ...]
+    roughness_m: float | None = None
+    """Its own, where that is not the line's."""
 
 
 def parts_of(run: Run, levels: Floats) -> tuple[Part, ...]:
-    """Group a run by bore. `levels` has a row for each stretch, or is one row for all."""
+    """Group a run by bore and wall. `levels` has a row for each stretch, or is one row for all."""
     rows = np.broadcast_to(levels, (len(run.stretches), len(LEVELS)))
     parts = []
-    for bore_m, length_m in run.lengths_by_bore_m.items():
-        weights = [s.length_m / length_m if s.bore_m == bore_m else 0.0 for s in run.stretches]
+    for bore_m, wall_m in dict.fromkeys((s.bore_m, s.roughness_m) for s in run.stretches):
+        own_m = [
+            s.length_m * (s.bore_m == bore_m and s.roughness_m == wall_m) for s in run.stretches
+        ]
+        length_m = sum(own_m)
+        weights = [each_m / length_m for each_m in own_m]
         flatness = sum(
             weight * math.cos(slope_rad(stretch))
             for weight, stretch in zip(weights, run.stretches, strict=True)
         )
         mean = tuple((np.array(weights) @ rows).round(5).tolist())
-        parts.append(Part(bore_m, length_m / run.length_m, flatness, mean))
+        parts.append(Part(bore_m, length_m / run.length_m, flatness, mean, wall_m))
     return tuple(parts)
 
 

@@ -4,7 +4,7 @@ Velocities are the meter's, and heads are in metres of water.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
@@ -24,6 +24,8 @@ class Stretch:
     length_m: float
     bore_m: float
     rise_m: float
+    roughness_m: float | None = None
+    """Its own, where that is not the run's."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Run:
     stretches: tuple[Stretch, ...]
     meter_bore_m: float
     tidal: bool
+    roughness_m: float | None = field(default=None, compare=False)
+    """None is new steel. A better figure for the same pipe does not make it another run."""
 
     @cached_property
     def length_m(self) -> float:
@@ -67,14 +71,19 @@ class Run:
         return lengths
 
     def water_friction_m(self, velocity_m_s: Speed, roughness_m: float | None = None) -> Speed:
-        """Of clear water, in new steel unless a roughness is given."""
-        wall_m = STEEL_ROUGHNESS_M if roughness_m is None else roughness_m
+        """Of clear water, with the stated walls unless one roughness is given for all."""
         frictions_m = (
-            length_m
-            * water_gradient(velocity_m_s * (self.meter_bore_m / bore_m) ** 2, bore_m, wall_m)
-            for bore_m, length_m in self.lengths_by_bore_m.items()
+            self.water_friction_in_m(s, velocity_m_s, roughness_m) for s in self.stretches
         )
         return cast(Speed, sum(frictions_m))
+
+    def water_friction_in_m(
+        self, stretch: Stretch, velocity_m_s: Speed, roughness_m: float | None = None
+    ) -> Speed:
+        walls_m = (roughness_m, stretch.roughness_m, self.roughness_m, STEEL_ROUGHNESS_M)
+        wall_m = next(each for each in walls_m if each is not None)
+        local_m_s = velocity_m_s * (self.meter_bore_m / stretch.bore_m) ** 2
+        return stretch.length_m * water_gradient(local_m_s, stretch.bore_m, wall_m)
 
     def lift_m(self, tide_m: float | None) -> float:
         """The tide lifts the dredger, and leaves less to climb to the shore."""

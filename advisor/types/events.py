@@ -180,6 +180,7 @@ def revised(settings: Settings, event: SettingsEvent) -> Settings:
     match event:
         case ChangeSoil():
             data["soil"] |= dict.fromkeys(("kv", "d15_mm", "d85_mm", "deposit_velocity_m_s"))
+            data["soil"]["sieves"] = []
             data["soil"] |= {"class": event.soil_class, "d50_mm": event.d50_mm}
         case ChangeRoute():
             data["pipeline"]["route"] = event.route

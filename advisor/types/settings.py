@@ -2,9 +2,10 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from advisor.types.pipeline import Pipeline, Velocity
+from advisor.types.sieves import Sieve
 from advisor.types.soils import SOILS, SoilClass
 from drivers.tables import Table
 
@@ -25,20 +26,35 @@ class DepositFit(Table):
 
 
 class Soil(Table):
+    """With `sieves`, the three grain sizes are those of the curve with the coarsest median."""
+
     soil_class: SoilClass = Field(alias="class")
-    d50_mm: float | None = Field(None, ge=0.001, le=200)
+    sieves: tuple[Sieve, ...] = Field((), max_length=200)
+    d50_mm: float | None = Field(None, ge=0.001, le=200, validate_default=True)
     kv: float | None = Field(None, ge=1.0, le=2.0)
     solids_density_kg_m3: float = Field(2650.0, ge=1300, le=8000)
     in_situ_density_kg_m3: float | None = Field(None, ge=1050, le=6000)
     deposit_fit: DepositFit | None = None
     deposit_velocity_m_s: Velocity | None = None
-    d15_mm: float | None = Field(None, ge=0.0001, le=200)
-    d85_mm: float | None = Field(None, ge=0.001, le=500)
+    d15_mm: float | None = Field(None, ge=0.0001, le=200, validate_default=True)
+    d85_mm: float | None = Field(None, ge=0.001, le=500, validate_default=True)
 
     @field_validator("soil_class", mode="before")
     @classmethod
     def _as_people_spell_it(cls, name: object) -> object:
         return "_".join(name.lower().replace("-", " ").split()) if isinstance(name, str) else name
+
+    @field_validator("d15_mm", "d50_mm", "d85_mm")
+    @classmethod
+    def _from_the_sieves(cls, stated_mm: float | None, info: ValidationInfo) -> float | None:
+        if not (sieves := info.data.get("sieves")):
+            return stated_mm
+        coarsest: Sieve = max(sieves, key=lambda each: (each.size_mm(50), each.size_mm(85)))
+        size_mm = coarsest.size_mm({"d15_mm": 15, "d85_mm": 85}.get(info.field_name or "", 50))
+        # Stored settings hold both, and there they agree.
+        if stated_mm not in (None, size_mm):
+            raise ValueError(f"the sieves give this size, as {size_mm:g} mm: remove one of the two")
+        return size_mm
 
     @model_validator(mode="after")
     def _check_grading(self) -> Self:

@@ -86,9 +86,7 @@ def demand_of(
     def demand(velocity_m_s: float, concentration: float) -> float:
         friction_pa = pa_per_m * learnt.line_m(velocity_m_s, concentration)
         if concentration > known:
-            clean_pa = water_pa_per_m * whole.water_friction_m(
-                velocity_m_s, settings.pipeline.roughness_m
-            )
+            clean_pa = water_pa_per_m * whole.water_friction_m(velocity_m_s)
             solids_pa = pa_per_m * learnt.line_m(velocity_m_s, known) - clean_pa
             friction_pa = max(friction_pa, clean_pa + solids_pa * concentration / known)
         return float(friction_pa + lift_pa(concentration))

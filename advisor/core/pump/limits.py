@@ -34,6 +34,8 @@ class Limits(NamedTuple):
     stalled_reason: str | None = "pump_limit"
     """What a velocity that stays too low is put down to. None if the drive has more to give."""
     booster_starved: bool = False
+    top_velocity_m_s: float | None = None
+    """At which the line would reach its rating with what it holds now. None without a rating."""
 
 
 @dataclass
@@ -83,6 +85,7 @@ class Reached:
             flat_out_reason=flat_out,
             stalled_reason=flat_out or _stalled_reason(speed, power, pump),
             booster_starved=self.booster_inlet and not gauges.inlet.lost,
+            top_velocity_m_s=_top_velocity_m_s(gauges.highest.value, line, settings),
         )
 
     def _judge_pressures(self, gauges: Gauges, settings: Settings, *, pumping: bool) -> None:
@@ -93,6 +96,18 @@ class Reached:
         self.suction = pumping and _starved(gauges.suction, least_pa, self.suction)
         least_pa = _least_inlet_pa(settings)
         self.booster_inlet = pumping and _starved(gauges.inlet, least_pa, self.booster_inlet)
+
+
+def _top_velocity_m_s(
+    pressure_pa: float | None, line: LineState, settings: Settings
+) -> float | None:
+    """All of the pressure but the lift is taken to rise with the square of the velocity."""
+    rating_pa = settings.pipeline.max_pressure_pa
+    if not (rating_pa and line.velocity) or pressure_pa is None:
+        return None
+    weight_pa_m = 9.81 * settings.density_kg_m3(line.concentration or 0.0)
+    rising_pa = max(pressure_pa - weight_pa_m * line.layout.measured.rise_m, 1.0)
+    return line.velocity.quick * math.sqrt(max(1 + (rating_pa - pressure_pa) / rising_pa, 0.0))
 
 
 def _share(value: float | None, limit: float | None) -> float:
@@ -121,10 +136,11 @@ def _starved(gauge: Gauge, least_pa: float | None, was_starved: bool) -> bool:
 def _least_inlet_pa(settings: Settings) -> float | None:
     """Of the booster at which the downstream gauge stands, if it does."""
     pipeline = settings.pipeline
-    if not pipeline.boosters:
+    boosters = pipeline.boosters_on()
+    if not boosters:
         return None
-    tap_m = min(booster.at_m for booster in pipeline.boosters)
+    tap_m = boosters[0][0]
     if pipeline.pressure_span_m:
         tap_m = pipeline.span_start_m + pipeline.pressure_span_m
-    at_tap = (each for each in pipeline.boosters if 0 <= each.at_m - tap_m <= _AT_THE_INLET_M)
+    at_tap = (each for at_m, each in boosters if 0 <= at_m - tap_m <= _AT_THE_INLET_M)
     return next((booster.min_inlet_pressure_pa for booster in at_tap), None)

@@ -167,7 +167,7 @@ def _range_pa(
     excess = max(durand_excess(slowest_m_s, widest_m, grain_m, delta), delta)
     least_m = run.water_friction_m(velocity_m_s, roughness_m=0.0)
     least_m *= _LEAST * (1 + _LEAST_HEAVY_SHARE * delta * concentration)
-    most_m = run.water_friction_m(velocity_m_s, pipeline.roughness_m)
+    most_m = run.water_friction_m(velocity_m_s)
     most_m *= _MOST * (1 + excess * concentration)
     lift_m = (1 + delta * concentration) * run.lift_m(tide_m)
     slack_m = _UNKNOWN_TIDE_M if run.tidal and tide_m is None else 0.0

@@ -221,8 +221,9 @@ def _boosters(text: str, settings: Settings) -> list[dict[str, object]]:
         raise InputError(
             f"boosters_m is {text!r}. Give every booster's place, as 1800+3200, or none."
         )
-    afloat = {booster.at_m for booster in settings.pipeline.boosters if booster.afloat}
-    return [{"at_m": float(place), "afloat": float(place) in afloat} for place in places]
+    # One that stays where it stands keeps its name and its limits.
+    standing = {round(at_m): x.model_dump() for at_m, x in settings.pipeline.boosters_on()}
+    return [standing.get(round(at_m), {"at_m": at_m}) for at_m in map(float, places)]
 
 
 def _in_a_possible_order(

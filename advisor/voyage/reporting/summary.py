@@ -241,7 +241,7 @@ def _stated(applied: Applied) -> Summary:
         {"kind": x.kind, "route": x.route, "before": x.before, "after": x.after}
         for x in differences(before, after)
     ]
-    places = [[booster.at_m for booster in x.pipeline.boosters] for x in (before, after)]
+    places = [[at_m for at_m, _ in x.pipeline.boosters_on()] for x in (before, after)]
     if places[0] != places[1]:
         changed.append({"kind": "boosters", "route": None, "before": places[0], "after": places[1]})
     return {

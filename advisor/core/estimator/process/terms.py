@@ -40,16 +40,16 @@ class Terms:
         self._roughness_m = (
             STEEL_ROUGHNESS_M if pipeline.roughness_m is None else pipeline.roughness_m
         )
-        self.fittings = _FITTINGS if pipeline.roughness_m is None else 0.0
+        self.fittings = _FITTINGS * pipeline.unstated_roughness_share
         self.line_can_grow = pipeline.pressure_span_m is None
         self.scale_m_s = densimetric_velocity_m_s(pipeline.diameter_m, self.relative_density)
         self.grid_m_s: Floats = _GRID_FROUDE * self.scale_m_s
-        self._on_grid: dict[float, tuple[Floats, Floats]] = {}
+        self._on_grid: dict[tuple[float, float | None], tuple[Floats, Floats]] = {}
 
     def at(self, velocity_m_s: float, parts: tuple[Part, ...]) -> Floats:
         """One row of terms."""
         velocities = np.array([velocity_m_s])
-        rows = [self._rows(*self._by_velocity(velocities, part.bore_m), part) for part in parts]
+        rows = [self._rows(*self._by_velocity(velocities, part), part) for part in parts]
         row: Floats = np.sum(rows, axis=0)[0]
         return row
 
@@ -57,9 +57,9 @@ class Terms:
         """A row of terms for each velocity of the grid."""
         rows = np.zeros((len(self.grid_m_s), LAWS.stop))
         for part in parts:
-            if part.bore_m not in self._on_grid:
-                self._on_grid[part.bore_m] = self._by_velocity(self.grid_m_s, part.bore_m)
-            rows += self._rows(*self._on_grid[part.bore_m], part)
+            if (pipe := (part.bore_m, part.roughness_m)) not in self._on_grid:
+                self._on_grid[pipe] = self._by_velocity(self.grid_m_s, part)
+            rows += self._rows(*self._on_grid[pipe], part)
         return rows
 
     def process_size(self, velocity_m_s: Floats, clear: Floats, settling_size: float) -> Floats:
@@ -68,10 +68,12 @@ class Terms:
         size: Floats = settling + clear * self.relative_density * TYPICAL
         return size
 
-    def _by_velocity(self, velocity_m_s: Floats, bore_m: float) -> tuple[Floats, Floats]:
+    def _by_velocity(self, velocity_m_s: Floats, part: Part) -> tuple[Floats, Floats]:
+        bore_m = part.bore_m
+        wall_m = self._roughness_m if part.roughness_m is None else part.roughness_m
         narrowing = self._meter_bore_m / bore_m
         froude = velocity_m_s / self.scale_m_s * narrowing**2.5
-        clear = water_gradient(velocity_m_s * narrowing**2, bore_m, self._roughness_m)[:, None]
+        clear = water_gradient(velocity_m_s * narrowing**2, bore_m, wall_m)[:, None]
         settling = np.exp(np.log(froude)[:, None] * -_EXPONENTS)
         yielding = np.full_like(clear, narrowing)
         return np.hstack((clear, clear, yielding, settling)), matern.modes_at(froude)
