@@ -45,7 +45,7 @@ lock:
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
 
 clean:
-	rm -rf .venv dist tests/peers/node_modules
+	rm -rf .venv dist tests/peers/node_modules tests/peers/unpacked
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \

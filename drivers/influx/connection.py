@@ -5,7 +5,7 @@ import json
 import re
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from email.utils import parsedate_to_datetime
 from typing import Literal
 from urllib.parse import urlencode, urlsplit
@@ -24,33 +24,28 @@ LONGEST_WAIT_S = 600.0
 _STORED = 204
 _MOST_BODY_BYTES = 16_384
 
-_ABOUT_THE_SERVER = re.compile(
-    r"(exceed|too many).*(limit|databases|tables|columns)|limit exceed", re.I
-)
-"""A quota of databases, tables, columns or series. It may come worded as a partial write."""
-_ABOUT_POINTS = re.compile(
-    r"partial write|type conflict|column type|unable to parse|(beyond|outside)[ a-z]* retention",
-    re.I,
-)
-_ABOUT_THE_REQUEST = re.compile(r"https|<html|\borg|bucket|database", re.I)
+_TIMED_OUT = (408, 504)
+_MAY_BE_ABOUT_POINTS = (400, 403, 422)
+_PARTIAL_WRITE = re.compile(r"partial write|type conflict", re.I)
+"""Some versions of InfluxDB tell of it with a 500."""
 _FIXES: dict[int, tuple[str, LinkFault]] = {
     401: ("check the token", "denied"),
     403: ("check that the token may write to the bucket", "denied"),
     404: ("check url, org and bucket; InfluxDB must offer /api/v2/write", "rejected"),
+    415: ("try gzip = false", "rejected"),
 }
 
 
 @dataclass(frozen=True, slots=True)
 class Reply:
-    """After `rejected` some of the lines may be stored. After `failed` they are sent again.
+    """After `refused` some of the lines may be stored, and any of them may be at fault."""
 
-    `doubtful` is a refusal whose words do not say whether a point is at fault.
-    """
-
-    outcome: Literal["stored", "rejected", "doubtful", "too_large", "failed"]
+    outcome: Literal["stored", "refused", "too_large", "timed_out", "failed"]
     detail: str = ""
     code: LinkFault = "rejected"
     wait_s: float = 0.0
+    slow: bool = False
+    """A write twice as large would come near the timeout."""
 
 
 class Connection:
@@ -65,7 +60,7 @@ class Connection:
         self._pool: urllib3.PoolManager | None = None
 
     def write(self, lines: Sequence[bytes]) -> Reply:
-        url = self._table.url
+        url, began_s = self._table.url, time.monotonic()
         try:
             reply = self._post(b"\n".join(lines))
         except SSLError as error:
@@ -75,12 +70,15 @@ class Connection:
             )
         except (HTTPError, OSError) as error:
             fault = network_trouble(_root_cause(error))
-            reply = Reply("failed", f"{url}: {self._quoted(fault)}", fault.code)
+            detail = f"{url}: {self._quoted(fault)}"
+            reply = Reply(
+                "timed_out" if fault.code == "no_answer" else "failed", detail, fault.code
+            )
         except (InputError, UnicodeError) as error:
             reply = Reply("failed", f"{url}: {self._quoted(error)}", "other")
-        if reply.outcome in ("failed", "doubtful"):
+        if reply.outcome != "stored":
             self.close()
-        return reply
+        return replace(reply, slow=time.monotonic() - began_s > TIMEOUT_S / 3)
 
     def close(self) -> None:
         pool, self._pool = self._pool, None
@@ -135,24 +133,18 @@ class Connection:
         detail = f"{url} answers {status} ({self._quoted(_message(body))})"
         if status == 413:
             return Reply("too_large", detail)
-        if status in (400, 403, 422, 500) and not _ABOUT_THE_SERVER.search(body):
-            if _ABOUT_POINTS.search(body):
-                return Reply("rejected", detail)
-            if status in (403, 422) or (status == 400 and not _ABOUT_THE_REQUEST.search(body)):
-                return _refusal("doubtful", status, detail)
-        return _refusal("failed", status, detail, _wait_s(retry_after))
+        if status in _TIMED_OUT:
+            return Reply("timed_out", detail, "no_answer")
+        # vmauth refuses a token with a 400.
+        fix, code = _FIXES.get(401 if "auth token" in body else status, ("", "rejected"))
+        refused = status in _MAY_BE_ABOUT_POINTS or (status == 500 and _PARTIAL_WRITE.search(body))
+        detail += f": {fix}" if fix else ""
+        return Reply("refused" if refused else "failed", detail, code, _wait_s(retry_after))
 
     def _quoted(self, words: object) -> str:
         """Someone else's words on one line, without the token, which a proxy may have echoed."""
         text = str(words).replace(self._token, "***") if self._token else str(words)
         return " ".join(text.split())[:240]
-
-
-def _refusal(
-    outcome: Literal["doubtful", "failed"], status: int, detail: str, wait_s: float = 0.0
-) -> Reply:
-    fix, code = _FIXES.get(status, ("", "rejected"))
-    return Reply(outcome, f"{detail}: {fix}" if fix else detail, code, wait_s)
 
 
 def _message(body: str) -> object:

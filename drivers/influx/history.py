@@ -26,6 +26,8 @@ GOODBYE_S = 2.0
 LOSS_REPORTED_S = 600.0
 LARGEST_BATCH = 500
 MOST_WAITING = 20_000
+MOST_REJECTED_IN_A_ROW = 100
+"""More have a cause in common, such as a foreign point that has fixed a field's type for a week."""
 
 Point = tuple[int, Payload, bool]
 """The arguments of `add`."""
@@ -52,6 +54,8 @@ class InfluxHistory:
         self._batch = self._largest_batch = LARGEST_BATCH
         self._backoff = Backoff()
         self._newest: SpooledPoint | None = None
+        self._taken_as_proof: SpooledPoint | None = None
+        self._rejected_in_a_row = 0
         self._send_at_s = 0.0
         self._failure: LinkHealth | None = failing("not tried yet", "connecting")
         self._rejection = ""
@@ -152,47 +156,60 @@ class InfluxHistory:
         if time.monotonic() < self._send_at_s or not (lines := self._spool.peek(self._batch)):
             return False
         reply = self._connection.write([line.text for line in lines])
-        if reply.outcome == "doubtful" and len(lines) == 1:
-            reply = self._settle_doubt(lines[0], reply)
+        if reply.outcome in ("refused", "too_large") and len(lines) == 1:
+            reply = self._confirmed(lines[0], reply)
         self._note(reply)
         if self._storage_now() is not self._storage:
             return True
-        if reply.outcome == "failed":
+        self._resize_batch(len(lines), reply)
+        if reply.outcome in ("failed", "timed_out"):
             self._send_at_s = time.monotonic() + max(reply.wait_s, self._backoff.next_pause_s())
             return False
         if reply.outcome == "stored":
             self._spool.remove(lines)
-            self._batch = min(2 * self._batch, self._largest_batch)
-        elif len(lines) > 1:
-            # Halving finds the line at fault, whether or not the server stored its neighbours.
-            self._batch = len(lines) // 2
-            if reply.outcome == "too_large":
-                self._largest_batch = self._batch
-        else:
+            self._rejected_in_a_row = 0
+        elif len(lines) == 1:
             self._reject(lines, reply)
         if self._spool.done < self._spool.taken:
             return True
-        self._batch = self._largest_batch = LARGEST_BATCH
+        self._largest_batch = LARGEST_BATCH
         return False
 
-    def _settle_doubt(self, line: SpooledPoint, refusal: Reply) -> Reply:
+    def _resize_batch(self, size: int, reply: Reply) -> None:
+        """Halving finds a line at fault, and also the size that a server or a slow link takes."""
+        if reply.outcome == "stored":
+            grown = size + size // 8 + 1 if reply.slow else 2 * self._batch
+            self._batch = min(grown, self._largest_batch)
+        elif reply.outcome != "failed":
+            self._batch = max(1, size // 2)
+            if reply.outcome == "too_large":
+                self._largest_batch = self._batch
+
+    def _confirmed(self, line: SpooledPoint, refusal: Reply) -> Reply:
         """The point is at fault only if the server takes the newest, and then refuses it again."""
-        newest = self._newest
-        if not newest or self._connection.write([newest.text]).outcome != "stored":
-            return replace(refusal, outcome="failed")
-        again = self._connection.write([line.text])
-        return replace(again, outcome="rejected") if again.outcome == "doubtful" else again
+        waiting = replace(refusal, outcome="failed", detail=f"{refusal.detail}; the points wait")
+        if not (newest := self._newest):
+            return waiting
+        if newest is not self._taken_as_proof:
+            if self._connection.write([newest.text]).outcome != "stored":
+                return waiting
+            self._taken_as_proof, refusal = newest, self._connection.write([line.text])
+        if refusal.outcome not in ("refused", "too_large") or "retention" in refusal.detail:
+            return refusal
+        self._rejected_in_a_row += 1
+        return waiting if self._rejected_in_a_row > MOST_REJECTED_IN_A_ROW else refusal
 
     def _reject(self, lines: list[SpooledPoint], reply: Reply) -> None:
         self._spool.remove(lines, rejected=True)
         if time.monotonic() - self._rejected_s >= LOSS_REPORTED_S:
             log.error("A point is rejected and set aside: %s", reply.detail)
         self._rejection, self._rejected_s = reply.detail, time.monotonic()
+        self._failure = None
 
     def _note(self, reply: Reply) -> None:
-        if reply.outcome == "doubtful":
+        if reply.outcome in ("refused", "too_large"):
             return
-        failure = failing(reply.detail, reply.code) if reply.outcome == "failed" else None
+        failure = None if reply.outcome == "stored" else failing(reply.detail, reply.code)
         # A reply's own words may differ each time; the status before them tells a new fault.
         before = self._failure.detail.partition("(")[0] if self._failure else ""
         if failure and failure.detail.partition("(")[0] != before:

@@ -17,7 +17,7 @@ class InfluxTable(Table):
     token_file: SitePath | None = None
     token_env: str | None = None
     ca_file: SitePath | None = None
-    gzip: bool = False
+    gzip: bool = True
     spool_max_mb: float = Field(1000.0, ge=0.1, le=1e6)
     proxy: str | None = None
 

@@ -19,6 +19,8 @@ Registers = Callable[[Payload | None, int], list[int]]
 
 _READ_FUNCTIONS = (3, 4)
 _ANY_DEVICE = 0
+_ADDRESSES = 65_536
+"""All of them, as many panels read whole blocks. Those beyond the map read 0."""
 _IDLE_S = 600.0
 """Long, as a logger may read once in minutes, and not every panel connects again promptly."""
 
@@ -49,8 +51,7 @@ class ModbusServer:
 
     async def run(self) -> None:
         host, port = self._table.host, self._table.port
-        size = len(self._registers(None, 0))
-        block = SimData(0, count=size, datatype=DataType.REGISTERS, readonly=True)
+        block = SimData(0, count=_ADDRESSES, datatype=DataType.REGISTERS, readonly=True)
         device = SimDevice(_ANY_DEVICE, simdata=[block], action=self._fill)
         server = ModbusTcpServer(device, address=(host, port), trace_pdu=self._only_reads)
         serve = cast(Callable[[], asyncio.Protocol], server.handle_new_connection)

@@ -10,12 +10,13 @@ import pytest
 from pydantic import ValidationError
 
 from drivers.influx import history as history_module
-from drivers.influx.history import InfluxHistory
+from drivers.influx.history import MOST_REJECTED_IN_A_ROW, InfluxHistory
 from drivers.influx.points import line_for
 from drivers.influx.probe import probe
 from drivers.influx.table import InfluxTable
 from tests.support.influx import FakeInflux, RealInflux, http_peer, refusal
-from tests.support.processes import free_port, need
+from tests.support.processes import free_port, need, running
+from tests.support.relay import relay_to
 from tests.support.service_rig import recorded_steps, rigged, until, write_site
 
 TOKEN = "s3cr3t-t0ken=="
@@ -96,11 +97,11 @@ async def test_f21_a_rejected_point_is_set_aside_and_the_rest_go_on(tmp_path, re
         async with sending(table(port), tmp_path, [ADVICE] * 40) as history:
             await counted(history, sent=39, rejected=1)
             assert not history.health().ok
-    assert fake.numbers == [number for number in range(1, 41) if number != 13]
+    assert set(fake.numbers) == set(range(1, 41)) - {13}
 
 
-@pytest.mark.parametrize("status", [400, 403, 422])
-async def test_a_refusal_in_unknown_words_is_a_points_fault_only_if_others_go_in(tmp_path, status):
+@pytest.mark.parametrize("status", [400, 403, 413, 422])
+async def test_a_refusal_is_a_points_fault_only_if_others_go_in(tmp_path, status):
     with http_peer(fake := FakeInflux(lambda _: refusal(status, "nee"))) as port:
         async with sending(table(port), tmp_path, [ADVICE] * 20) as history:
             await until(lambda: len(fake.writes) > 30)
@@ -108,6 +109,66 @@ async def test_a_refusal_in_unknown_words_is_a_points_fault_only_if_others_go_in
             fake.script = lambda write: write.lines[0].endswith("01") and refusal(status, "nee")
             await counted(history, sent=19, rejected=1)
     assert set(fake.numbers) == set(range(2, 21))
+
+
+async def test_a_foreign_point_that_fixes_a_fields_type_costs_none_of_ours(tmp_path):
+    with RealInflux(tmp_path) as real, http_peer(real.forward) as port:
+        real.write("advice,dredger=other seq=0.5 1772431200000000000")
+        async with sending(table(port), tmp_path / "spool", [ADVICE] * 300) as history:
+            await until(lambda: "field type conflict" in history.health().detail)
+            await asyncio.sleep(0.3)
+            assert history.health().counts["rejected"] == 0
+            # A type is fixed for one shard, so that a point of the next week goes in.
+            history.add(301, ADVICE | {"time": "2026-03-12T06:00:00Z"})
+            await counted(history, rejected=MOST_REJECTED_IN_A_ROW)
+            await until(lambda: "points wait" in history.health().detail)
+            real.query("DROP MEASUREMENT advice")
+            await counted(history, sent=301 - MOST_REJECTED_IN_A_ROW)
+
+
+async def test_a_backlog_beyond_the_retention_period_does_not_hold_up_the_rest(tmp_path):
+    expired = refusal(422, "partial write: points beyond retention policy")
+    fake = FakeInflux(lambda write: int(write.lines[0][-6:]) <= 150 and expired)
+    with http_peer(fake) as port:
+        async with sending(table(port), tmp_path, [ADVICE] * 160) as history:
+            await counted(history, sent=10, rejected=150)
+    assert len(fake.writes) < 180
+
+
+async def test_a_backlog_drains_over_a_link_too_slow_for_a_whole_batch(tmp_path, monkeypatch):
+    monkeypatch.setattr("drivers.influx.connection.TIMEOUT_S", 0.3)
+    with http_peer(fake := FakeInflux()) as port:
+        # A whole batch takes twice the timeout.
+        async with (
+            relay_to(port, lambda data: len(data) / 60_000) as link,
+            sending(table(link.port, gzip=False), tmp_path, [ADVICE] * 600) as history,
+        ):
+            await counted(history, sent=600)
+            assert history.health().ok
+    assert set(fake.numbers) == set(range(1, 601))
+
+
+def test_a_wrong_token_fails_behind_vmauth_which_answers_400(tmp_path):
+    (tmp_path / "right").write_text("right")
+    (tmp_path / "wrong").write_text("wrong")
+    with http_peer(FakeInflux()) as database:
+        users = f"users:\n- bearer_token: right\n  url_prefix: http://127.0.0.1:{database}\n"
+        (tmp_path / "users.yml").write_text(users)
+        flags = [
+            f"-auth.config={tmp_path}/users.yml",
+            f"-httpListenAddr=127.0.0.1:{(port := free_port())}",
+        ]
+        with running([need("vmauth", "victoria-metrics"), *flags], port, stderr=subprocess.DEVNULL):
+            assert probe(table(port, token_file=tmp_path / "right")).ok
+            health = probe(table(port, token_file=tmp_path / "wrong"))
+    assert not health.ok and "400" in health.detail and "check the token" in health.detail
+
+
+@pytest.mark.parametrize("words", ["writing requires points", "incoming write was empty"])
+def test_a_server_that_refuses_only_the_emptiness_of_a_write_has_let_us_in(words):
+    with http_peer(fake := FakeInflux(lambda _: refusal(400, words))) as port:
+        assert probe(table(port)).ok
+    assert fake.writes[0].headers["Content-Encoding"] == "gzip"
 
 
 def test_a_url_from_the_browser_is_told_what_it_should_be():
@@ -143,7 +204,7 @@ async def test_f22_a_backlog_is_split_on_413_and_waits_on_429(tmp_path):
         return len(write.lines) > 30 and refusal(413, "too large")
 
     with http_peer(fake := FakeInflux(script)) as port:
-        async with sending(table(port, gzip=True), tmp_path, [ADVICE] * 1000) as history:
+        async with sending(table(port), tmp_path, [ADVICE] * 1000) as history:
             await counted(history, sent=1000)
             assert history.health().ok
     assert moments_s[1] - moments_s[0] >= 1

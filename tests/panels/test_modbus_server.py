@@ -121,9 +121,9 @@ async def test_the_functions_that_mbpoll_lacks_are_refused_too(hmi, pdu):
     assert await hmi.read(0, 1) == [1]
 
 
-async def test_a_read_beyond_the_map_is_refused(hmi):
-    assert len(await hmi.read(0, 102)) == 102
-    assert "Illegal data address" in await hmi.mbpoll("-r", 102, "-c", 2)
+async def test_addresses_beyond_the_map_read_0(hmi):
+    assert (await hmi.read(0, 125))[-1] == 0
+    assert await hmi.read(65_500, 36) == [0] * 36
 
 
 async def test_a_port_in_use_is_named(hmi, panel):

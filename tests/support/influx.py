@@ -128,6 +128,9 @@ class RealInflux:
         reply = self._post(f"/write?{query}", "\n".join(write.lines).encode())
         return reply and (*reply, {})
 
+    def write(self, line):
+        assert self._post("/write?db=dredge", line.encode())[0] == 204
+
     def query(self, text):
         """The rows of the first series, with times in nanoseconds."""
         _, body = self._post("/query?" + urlencode({"db": "dredge", "epoch": "ns", "q": text}))

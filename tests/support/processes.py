@@ -17,7 +17,9 @@ NODE_PEERS = ROOT / "tests" / "peers"
 
 def need(program, package):
     """The path of a peer's program, or a skip that says what to install."""
-    path = shutil.which(program) or shutil.which(program, path="/usr/sbin:/usr/local/sbin")
+    unpacked = NODE_PEERS / "unpacked" / "usr"
+    more = f"/usr/sbin:/usr/local/sbin:{unpacked}/bin:{unpacked}/sbin"
+    path = shutil.which(program) or shutil.which(program, path=more)
     if path is None:
         pytest.skip(f"{program} is missing: apt-get install {package}")
     return path
