@@ -109,7 +109,7 @@ class Advisor:
                 guide.state.alarms.unshelve(event.alarm, event.meter)
             case events.BedSeen():
                 guide.adopt(self._estimator.bed_seen(self._transport.line, seen=event.seen), now_s)
-            case events.StateStopReason():
+            case events.StateStopReason() | events.LineChecked():
                 pass
             case events.StartTrial():
                 guide.state.trial.start(guide.standing)

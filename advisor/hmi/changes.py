@@ -25,6 +25,7 @@ OPERATOR_EVENTS = (
     "shelve",
     "unshelve",
     "bed_seen",
+    "line_checked",
     "stop_reason",
     "start_trial",
     "stop_trial",

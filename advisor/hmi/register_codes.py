@@ -16,6 +16,10 @@ ALARM_BITS = (
     "meters_disagree",
     "pressure_high",
     "suction_low",
+    "line_burst",
+    "leak_suspected",
+    "obstruction",
+    "pump_choked",
 )
 
 DEPOSIT_BASES = ("formula", "bed_seen", "stated")
@@ -69,6 +73,11 @@ _REASONS = (
     "over_ceiling",
     "soil_expected",
     "change_contradicted",
+    "line_burst",
+    "leak_suspected",
+    "obstruction",
+    "pump_choked",
+    "all_zero",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

@@ -22,6 +22,10 @@ Alarm = Literal[
     "meters_disagree",
     "pressure_high",
     "suction_low",
+    "line_burst",
+    "leak_suspected",
+    "obstruction",
+    "pump_choked",
 ]
 
 

@@ -12,7 +12,8 @@ from drivers.errors import InputError
 from drivers.tables import Table
 
 MeterName = Literal["velocity", "density", "pressure"]
-FaultySignal = Literal[MeterName, "route"]
+PumpSignal = Literal["pump_speed", "pump_power", "suction_pressure"]
+FaultySignal = Literal[MeterName, PumpSignal, "route"]
 """What a `meter_fault` can be about."""
 Duration = Annotated[float, Field(gt=0, le=86_400)]
 
@@ -110,6 +111,12 @@ class BedSeen(Table):
     seen: bool = True
 
 
+class LineChecked(Table):
+    """The crew's word that line and pump are sound, so that a sudden change may be learnt."""
+
+    kind: Literal["line_checked"] = "line_checked"
+
+
 class StateStopReason(Table):
     """For the report: why the line stands, or why it last stood. The advice ignores it."""
 
@@ -146,6 +153,7 @@ Event = (
     | ShelveAlarm
     | UnshelveAlarm
     | BedSeen
+    | LineChecked
     | StateStopReason
     | StartTrial
     | StopTrial

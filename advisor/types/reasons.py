@@ -9,6 +9,7 @@ REASONS: dict[str, str] = {
     # no_data
     "plc_silent": "The PLC does not answer: run by the ship's own gauges.",
     "heartbeat_stopped": "The PLC's heartbeat stands still, so its values may be frozen.",
+    "all_zero": "Every reading is exactly zero, so the link to the meters is down.",
     # bad_data
     "not_a_sample": "The input is no sample.",
     "time_unusable": "The sample's time is missing or does not advance.",
@@ -57,6 +58,10 @@ REASONS: dict[str, str] = {
     "trial_running": "Trial dig: steer to the trial velocity until it ends.",
     "trial_called_off": "The trial dig is called off: return to the setpoint.",
     # with any status that has a setpoint
+    "line_burst": "The line has lost its resistance, as if it had burst: pump water.",
+    "leak_suspected": "The line's resistance fell at once: dig less until it is checked for leaks.",
+    "obstruction": "The line's resistance rose at once: dig less, and keep the velocity up.",
+    "pump_choked": "The pump lost head at once: keep the velocity up, and look for a stone in it.",
     "plug_risk": "The line is close to plugging: lift the cutter and pump water.",
     "bed_building": "A bed is building in the line: go faster or dig less.",
     "below_deposit": "The velocity is below the deposit limit: go faster or dig less.",
@@ -82,6 +87,10 @@ class AlarmFacts:
 ALARMS: dict[Alarm, AlarmFacts] = {
     "plug_risk": AlarmFacts("high", "Plug risk: lift the cutter and pump water."),
     "stopped_with_solids": AlarmFacts("high", "Stopped with solids: restart on water only."),
+    "line_burst": AlarmFacts("high", "Line burst: pump water, and warn the fill crew."),
+    "leak_suspected": AlarmFacts("medium", "Leak suspected: dig less, and have the line checked."),
+    "obstruction": AlarmFacts("medium", "Line obstructed: dig less, and have the line checked."),
+    "pump_choked": AlarmFacts("medium", "Pump choked: flush the line, then clear the pump."),
     "bed_building": AlarmFacts("medium", "Bed building: go faster or dig less."),
     "below_deposit": AlarmFacts("medium", "Below the deposit limit: go faster or dig less."),
     "pressure_high": AlarmFacts("medium", "Pressure near the line's rating: dig less."),

@@ -16,6 +16,10 @@ from drivers.errors import InputError
 DELAYS_S: dict[Alarm, tuple[float, float]] = {
     "plug_risk": (10, 60),
     "stopped_with_solids": (0, 0),
+    "line_burst": (0, 0),
+    "leak_suspected": (0, 0),
+    "obstruction": (0, 0),
+    "pump_choked": (0, 0),
     "bed_building": (20, 60),
     "below_deposit": (30, 20),
     "pressure_high": (5, 60),

@@ -8,7 +8,7 @@ from advisor.types.events import Event, SettingsEvent
 from advisor.types.settings import Settings
 
 _KEPT = 1000
-_LISTED_KINDS = ("forget", "bed_seen")
+_LISTED_KINDS = ("forget", "bed_seen", "line_checked")
 _TRIAL_SETTLES_S = 120.0
 """By then the model has been fitted to a trial's last samples."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import permutations
 from pathlib import Path
 
-from advisor.types.events import BedSeen, Event, SettingsEvent, parse_event, revised
+from advisor.types.events import BedSeen, Event, LineChecked, SettingsEvent, parse_event, revised
 from advisor.types.settings import Settings
 from drivers.errors import InputError
 from drivers.logs.cells import UnclearError, name_key, plain, split_unit
@@ -30,6 +30,7 @@ _COLUMNS = {
     "stop_reason": ("stopreason", "reason", "stop"),
     "surveyed_m3": ("surveyed", "survey", "surveyedvolume"),
     "bed_seen": ("bedseen", "bed", "sandedup"),
+    "line_checked": ("linechecked",),
 }
 _UNITS = {"length_m": "m", "boosters_m": "m", "d50_mm": "mm", "surveyed_m3": "m3"}
 _NUMBERS = ("length_m", "d50_mm", "surveyed_m3")
@@ -87,7 +88,7 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
                 key: _amount(key, row[key], numbers[key][index]) for key in numbers.keys() & row
             }
             changes, settings = _in_a_possible_order(_changes(row, values, settings), settings)
-            seen = _bed_seen(row.get("bed_seen", "no"))
+            seen = [*_bed_seen(row.get("bed_seen", "no")), *_checked(row.get("line_checked", "no"))]
         except InputError as error:
             raise InputError(f"{data.name}, line {data.line_numbers[index]}: {error}") from None
         for number, change in enumerate([*changes, *seen]):
@@ -144,6 +145,12 @@ def _amount(key: str, text: str, value: float | None) -> float:
     if value is None or value < 0:
         raise InputError(f"{key} is {text!r}. Give a number from 0 up, or leave the cell empty.")
     return value
+
+
+def _checked(text: str) -> list[Event]:
+    if (word := text.casefold()) not in (*_YES, *_NO):
+        raise InputError(f"line_checked is {text!r}. Write yes, or leave the cell empty.")
+    return [LineChecked()] if word in _YES else []
 
 
 def _bed_seen(text: str) -> list[BedSeen]:

@@ -9,6 +9,7 @@ from advisor.voyage.reporting.words import span
 _WITHOUT_A_DIFFERENCE = {
     "forget": "What was learnt was cleared",
     "bed_seen": "The crew saw that the line had sanded up",
+    "line_checked": "The crew found the line whole",
     "settings": "The settings were reloaded, with the same line and soil",
 }
 

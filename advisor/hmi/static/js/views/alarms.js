@@ -1,12 +1,13 @@
 // The list of alarms, and the bar that shows the most urgent one under every view.
 
 import { ChangeButton, change, mayChange } from "../changes.js";
-import { askDuration } from "../dialogs.js";
+import { askChoice, askDuration } from "../dialogs.js";
 import { Empty, Icon, html } from "../parts.js";
 import { named, t } from "../text.js";
 import { duration } from "../units.js";
 
 const SHELF_TIMES_S = [900, 3600, 14400];
+const ENDED_BY_A_CHECK = ["line_burst", "leak_suspected", "obstruction", "pump_choked"];
 
 // One that is no longer active keeps its name and loses its order, which a glance would obey.
 function textOf({ alarm, meter, text, active }) {
@@ -23,6 +24,21 @@ function stateOf(entry) {
   if (!entry.active) return "cleared";
   return entry.acknowledged ? "acknowledged" : "new";
 }
+
+// This ends an alarm that may be true, so it is asked about.
+function askLineWhole() {
+  askChoice({
+    title: t("alarms.line_whole"),
+    help: t("alarms.line_whole_help"),
+    options: [[true, t("alarms.line_whole_confirm")]],
+    onChoose: () => change({ kind: "line_checked" }),
+  });
+}
+
+const LineWhole = ({ entry }) =>
+  entry.active &&
+  ENDED_BY_A_CHECK.includes(entry.alarm) &&
+  html`<${ChangeButton} onClick=${askLineWhole}>${t("alarms.line_whole")}<//>`;
 
 const Acknowledge = ({ entry }) =>
   !entry.acknowledged &&
@@ -65,6 +81,7 @@ export function Alarms({ frame: { alarms } }) {
             .join(" · ")}
         </small>
       </div>
+      <${LineWhole} entry=${entry} />
       <span class="slot"><${Shelf} entry=${entry} /></span>
       <span class="slot"><${Acknowledge} entry=${entry} /></span>
     </li>
