@@ -44,29 +44,39 @@ def compare(
 
 
 def _print(jobs: Sequence["JobFigures"]) -> None:
+    from advisor.site.shown_units import SHOWN_UNITS
     from advisor.voyage.reporting.cost_words import figure
+
+    units = SHOWN_UNITS[jobs[0].report_units]
+    volume, haul = units.volume, f"{units.volume} and {units.distance}"
+
+    def per_volume(rate: float) -> str:
+        return figure(volume.per(rate))
+
+    def per_haul(rate: float) -> str:
+        return per_volume(units.distance.per(rate / 1000))
 
     whole, tenths = "{:,.0f}".format, "{:,.1f}".format
     lines: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
         ("From", "first_day", str),
         ("To", "last_day", str),
-        ("Bore, mm", "diameter_m", lambda metres: whole(1000 * metres)),
-        ("Mean length of line, m", "mean_length_m", whole),
+        (f"Bore, {units.bore}", "diameter_m", units.bore.digits),
+        (f"Mean length of line, {units.length}", "mean_length_m", units.length.digits),
         ("Soil", "soil", lambda soil: soil.replace("_", " ")),
-        ("Moved, m³ in situ", "in_situ_m3", whole),
+        (f"Moved, {volume} in situ", "in_situ_m3", volume.digits),
         ("Digging, h", "digging_h", tenths),
         ("Digging, % of the time", "digging_percent", whole),
-        ("m³ per digging hour", "m3_per_digging_h", whole),
-        ("Mean velocity, m/s", "mean_velocity_m_s", tenths),
-        ("Mean density, kg/m³", "mean_density_kg_m3", whole),
+        (f"{volume} per digging hour", "m3_per_digging_h", volume.digits),
+        (f"Mean velocity, {units.velocity}", "mean_velocity_m_s", units.velocity.digits),
+        (f"Mean density, {units.density}", "mean_density_kg_m3", units.density.digits),
         ("Too fast, % of judged digging", "too_fast_percent", whole),
         ("Too slow, % of judged digging", "too_slow_percent", whole),
-        ("Hydraulic kWh per m³", "hydraulic_kwh_per_m3", figure),
-        ("Hydraulic kWh per m³ and km", "hydraulic_kwh_per_m3_km", figure),
+        (f"Hydraulic kWh per {volume}", "hydraulic_kwh_per_m3", per_volume),
+        (f"Hydraulic kWh per {haul}", "hydraulic_kwh_per_m3_km", per_haul),
         ("Currency", "currency", str),
-        ("Cost per m³", "cost_per_m3", figure),
-        ("Cost per m³ and km", "cost_per_m3_km", figure),
-        ("Cheapest safe m³ (estimate)", "cheapest_per_m3", figure),
+        (f"Cost per {volume}", "cost_per_m3", per_volume),
+        (f"Cost per {haul}", "cost_per_m3_km", per_haul),
+        (f"Cheapest safe {volume} (estimate)", "cheapest_per_m3", per_volume),
     )
     rows = []
     for title, key, spell in lines:

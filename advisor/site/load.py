@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from advisor.site.conversion import Conversion
 from advisor.site.explain import explain
 from advisor.site.tables import Site
 from drivers.errors import InputError
@@ -37,10 +38,15 @@ def load_site(path: Path | str) -> Site:
         raise InputError(f"{path}: {error}: {_syntax_hint(text, str(error))}") from None
     except RecursionError:
         raise InputError(f"{path}: brackets are nested too deeply for a site file") from None
-    try:
-        return Site.model_validate(tables, context={"folder": path.absolute().parent})
-    except ValidationError as error:
-        raise InputError(f"{path}: " + "\n  ".join(explain(error, Site))) from None
+    conversion = Conversion()
+    tables = conversion.converted(tables, Site)
+    if not (errors := conversion.errors):
+        try:
+            return Site.model_validate(tables, context={"folder": path.absolute().parent})
+        except ValidationError as error:
+            errors = [((), error)]
+    lines = (line for place, each in errors for line in explain(each, place, conversion.written))
+    raise InputError(f"{path}: " + "\n  ".join(lines))
 
 
 def _read(path: Path) -> bytes:

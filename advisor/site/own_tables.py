@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from advisor.site.shown_units import UnitSystem
 from drivers.connection_tables import Host
 from drivers.logs.zones import ZoneName, zone
 from drivers.tables import Port, SitePath, Table
@@ -19,7 +20,7 @@ class HmiTable(Table):
     pin_file: SitePath | None = None
     hostnames: tuple[Host, ...] = ()
     language: Literal["en", "zh"] = "en"
-    units: Literal["metric", "us"] = "metric"
+    units: UnitSystem = "metric"
     pressure_unit: Literal["bar", "kPa", "MPa"] = "bar"
     palette: Literal["day", "dusk", "night"] = "dusk"
 

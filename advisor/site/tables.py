@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from advisor.intake import meters_of
 from advisor.site.own_tables import HmiTable, PricesTable, ShiftsTable, StorageTable
+from advisor.site.shown_units import SHOWN_UNITS, ShownUnits, UnitSystem
 from advisor.types.pipeline import Pipeline
 from advisor.types.settings import ModelSettings, PumpSettings, Settings, Soil, Water
 from drivers.influx.table import InfluxTable
@@ -21,6 +22,7 @@ from drivers.tables import Table
 
 class Site(Table):
     name: str | None = None
+    units: UnitSystem = "metric"
     pipeline: Pipeline
     soil: Soil
     water: Water = Field(default_factory=Water)
@@ -42,6 +44,10 @@ class Site(Table):
     def source(self) -> ModbusTable | OpcUaTable | None:
         return self.modbus or self.opcua
 
+    @property
+    def shown(self) -> ShownUnits:
+        return SHOWN_UNITS[self.units]
+
     def settings(self, signals: Signals[Any] | None = None) -> Settings:
         """What the core needs, with the meters of `signals`, else of the PLC, else of the log."""
         signals = signals or (self.source.signals if self.source else self.log.signals)
@@ -53,6 +59,16 @@ class Site(Table):
             pump=self.pump,
         )
         return plain.model_copy(update={"meters": meters_of(signals, plain)}) if signals else plain
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_units(cls, tables: Any) -> Any:
+        """`units` at the top and in [hmi] are each other's default."""
+        if not (isinstance(tables, dict) and isinstance(hmi := tables.get("hmi"), dict)):
+            return tables
+        units = tables.get("units", hmi.get("units"))
+        shared = {"units": units} if units in tuple(SHOWN_UNITS) else {}
+        return shared | tables | {"hmi": shared | hmi}
 
     @field_validator("name")
     @classmethod

@@ -39,7 +39,7 @@ def load(tmp_path):
         (PLAIN + 'name = "a"\n', "it belongs at the top"),
         (PLAIN.split("[soil]")[0], "soil: missing; add the table [soil]"),
         (PLAIN.replace("length_m = 1500", ""), "add length_m"),
-        (PLAIN.replace("0.5", "500"), "metres, not millimetres"),
+        (PLAIN.replace("0.5", "500"), "In another unit, write diameter_mm"),
         (PLAIN.replace("0.5", "nan"), "pipeline.diameter_m: nan will not do"),
         (PLAIN.replace("0.5", "true"), "pipeline: diameter_m is no switch"),
         (PLAIN.replace("0.5", "0,5"), "line 2, column 15): write decimals with a point"),

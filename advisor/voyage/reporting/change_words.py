@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from advisor.voyage.reporting.summary import Summary
+from advisor.site.shown_units import ShownUnits, Unit
+from advisor.voyage.reporting.summary import Summary, units_of
 from advisor.voyage.reporting.words import span
 
 _WITHOUT_A_DIFFERENCE = {
@@ -23,17 +24,20 @@ class Change:
 
 
 def listed_changes(summary: Summary) -> list[Change]:
+    units = units_of(summary)
     changes = [
-        *map(_stated, summary["events"]),
+        *(_stated(event, units) for event in summary["events"]),
         *map(_switch, summary["route_switches"]),
-        *map(_trial, summary["trials"]),
+        *(_trial(trial, units.velocity) for trial in summary["trials"]),
         *map(_noticed, summary["soil_changes"]),
     ]
     return sorted(changes, key=lambda change: change.time)
 
 
-def _stated(event: Summary) -> Change:
-    what = "; ".join(map(_difference, event["changed"])) or _WITHOUT_A_DIFFERENCE.get(
+def _stated(event: Summary, units: ShownUnits) -> Change:
+    what = "; ".join(
+        _difference(each, units.length) for each in event["changed"]
+    ) or _WITHOUT_A_DIFFERENCE.get(
         event["kind"], f"The {event['kind']} was stated again, as it was"
     )
     if event.get("seen") is False:
@@ -41,19 +45,19 @@ def _stated(event: Summary) -> Change:
     return Change(event["time"], what, event["note"], "Stated")
 
 
-def _difference(changed: Summary) -> str:
+def _difference(changed: Summary, length: Unit) -> str:
     kind, route = changed["kind"], changed["route"]
-    before, after = (_value(kind, changed[side]) for side in ("before", "after"))
+    before, after = (_value(kind, changed[side], length) for side in ("before", "after"))
     subject = "Line length" if kind == "length" else kind.capitalize()
     return f"{subject}{f' on the route {route}' if route else ''} from {before} to {after}"
 
 
-def _value(kind: str, value: Any) -> str:
+def _value(kind: str, value: Any, length: Unit) -> str:
     match kind:
         case "length":
-            return f"{value:,.0f} m"
+            return length(value)
         case "boosters":
-            return " and ".join(f"{at_m:,.0f} m" for at_m in value) or "none"
+            return " and ".join(map(length, value)) or "none"
         case "soil":
             stated = [f"d50 {value['d50_mm']:g} mm"] if value["d50_mm"] else []
             stated += [f"soil factor {value['kv']:g}"] if value["kv"] else []
@@ -66,12 +70,12 @@ def _switch(switch: Summary) -> Change:
     return Change(switch["time"], f"Route from {switch['before']} to {switch['after']}", "", "PLC")
 
 
-def _trial(trial: Summary) -> Change:
+def _trial(trial: Summary, velocity: Unit) -> Change:
     def interval(at: Summary) -> str:
-        return f"{at['critical_velocity_low_m_s']:.1f}–{at['critical_velocity_high_m_s']:.1f}"
+        return "–".join(velocity.digits(at[f"critical_velocity_{x}_m_s"]) for x in ("low", "high"))
 
     outcome = (trial["outcome"] or "still running").replace("_", " ")
-    speed = f" at {trial['velocity_m_s']:.1f} m/s" if trial["velocity_m_s"] else ""
+    speed = f" at {velocity(trial['velocity_m_s'])}" if trial["velocity_m_s"] else ""
     before, after, note = trial["before"], trial["after"], ""
     if (
         trial["outcome"] in ("completed", "ended")
@@ -79,8 +83,9 @@ def _trial(trial: Summary) -> Change:
         and all([*before.values(), *after.values()])
     ):
         note = (
-            f"critical velocity from {interval(before)} to {interval(after)} m/s, "
-            f"setpoint from {before['setpoint_m_s']:.1f} to {after['setpoint_m_s']:.1f}"
+            f"critical velocity from {interval(before)} to {interval(after)} {velocity}, "
+            f"setpoint from {velocity.digits(before['setpoint_m_s'])} "
+            f"to {velocity.digits(after['setpoint_m_s'])}"
         )
     what = f"Trial dig{speed} for {span(trial['duration_s'] / 3600)}, {outcome}"
     return Change(trial["time"], what, note, "Crew")

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from markupsafe import Markup
 
+from advisor.site.shown_units import ShownUnits
 from advisor.types.insight import Forecast
 from advisor.voyage.accounting.periods import Period
 from advisor.voyage.accounting.trend import Bin, VoyageTrend
@@ -13,14 +14,16 @@ from advisor.voyage.reporting.svg import LinearAxis, Plot, Point, element
 from advisor.voyage.reporting.time_axis import TimeAxis
 
 _WIDTH, _HALF_WIDTH = 800, 390
-_BAR_PA = 1e5
 _MOST_MARKS = 30
 
 
 class TrendCharts:
     """`marks` are the moments of the numbered changes."""
 
-    def __init__(self, trend: VoyageTrend, zone: tzinfo, marks: Sequence[float]) -> None:
+    def __init__(
+        self, trend: VoyageTrend, zone: tzinfo, marks: Sequence[float], units: ShownUnits
+    ) -> None:
+        self._speed = units.velocity.of(1.0)
         self._trend, self._marks = trend, marks if len(marks) <= _MOST_MARKS else ()
         starts_s = [key * trend.width_s for key in sorted(trend.bins)]
         self.axis = TimeAxis(starts_s, trend.width_s, zone)
@@ -49,11 +52,14 @@ class TrendCharts:
 
     def velocity(self) -> Markup:
         lines = {
-            name: self._series(name) for name in ("deposit", "critical", "velocity", "setpoint")
+            name: self._series(name, self._speed)
+            for name in ("deposit", "critical", "velocity", "setpoint")
         }
         values = [point[1] for line in lines.values() for point in line if point]
         plot = self._plot(values, 310, top=46 if self._marks else 26)
-        edges = zip(self._series("low"), self._series("high"), strict=True)
+        edges = zip(
+            self._series("low", self._speed), self._series("high", self._speed), strict=True
+        )
         plot.band([a and b and (a[0], a[1], b[1]) for a, b in edges], "interval")
         for name, points in lines.items():
             plot.line(points, name)
@@ -90,39 +96,42 @@ def curves_abreast(count: int) -> int:
     return 3 if count in (3, 5, 6) else 2
 
 
-def curve_charts(periods: Sequence[Period]) -> list[Markup]:
+def curve_charts(periods: Sequence[Period], units: ShownUnits) -> list[Markup]:
     """On common axes, so that the periods can be compared."""
+    speed, pressure = units.velocity.of, units.pressure.of
     curves = [(period, period.curve) for period in periods if period.curve]
     marked = [_marked_velocities(period) for period, _ in curves]
     speeds = [v for _, curve in curves for v, _ in curve.points]
     speeds += [v for each in marked for v in each.values()]
     if not speeds:
         return []
-    x = LinearAxis.around([min(speeds) * 0.8, max(speeds) * 1.05], 7)
+    x = LinearAxis.around([speed(min(speeds)) * 0.8, speed(max(speeds)) * 1.05], 7)
     seen = [
-        pa / _BAR_PA
+        pressure(pa)
         for _, curve in curves
         for v, pa in (*zip(curve.velocity_m_s, curve.friction_pa, strict=True), *curve.points)
-        if min(speeds) <= v <= x.high
+        if min(speeds) <= v and speed(v) <= x.high
     ]
     y = LinearAxis.around([0, max(seen, default=1) * 1.05])
     charts = []
     for (_, curve), velocities in zip(curves, marked, strict=True):
         plot = Plot(x, y, (_WIDTH // curves_abreast(len(curves)) - 10, 230), bottom=38)
 
-        def in_bar(
+        def shown(
             pressures_pa: Sequence[float], at: Sequence[float] = curve.velocity_m_s
         ) -> list[Point]:
-            return [(v, pa / _BAR_PA) for v, pa in zip(at, pressures_pa, strict=True)]
+            return [(speed(v), pressure(pa)) for v, pa in zip(at, pressures_pa, strict=True)]
 
-        edges = zip(in_bar(curve.low_pa), in_bar(curve.high_pa), strict=True)
+        edges = zip(shown(curve.low_pa), shown(curve.high_pa), strict=True)
         plot.band([(low[0], low[1], high[1]) for low, high in edges], "spread")
-        plot.line(in_bar(curve.water_pa), "clear-water")
-        plot.dots([(v, pa / _BAR_PA) for v, pa in curve.points], "blocks")
-        plot.line(in_bar(curve.friction_pa), "velocity")
+        plot.line(shown(curve.water_pa), "clear-water")
+        plot.dots([(speed(v), pressure(pa)) for v, pa in curve.points], "blocks")
+        plot.line(shown(curve.friction_pa), "velocity")
         for kind, velocity_m_s in velocities.items():
-            plot.upright(velocity_m_s, kind)
-        charts.append(plot.svg("The learnt friction against velocity", "Velocity, m/s"))
+            plot.upright(speed(velocity_m_s), kind)
+        charts.append(
+            plot.svg("The learnt friction against velocity", f"Velocity, {units.velocity}")
+        )
     return charts
 
 
@@ -136,17 +145,20 @@ def _marked_velocities(period: Period) -> dict[str, float]:
     return {kind: value for kind, value in velocities.items() if value}
 
 
-def prediction_charts(points: Sequence[Forecast]) -> list[Markup]:
+def prediction_charts(points: Sequence[Forecast], units: ShownUnits) -> list[Markup]:
     """The model's and Durand's, on common axes."""
     if not points:
         return []
-    model = [(each.measured_pa / _BAR_PA, each.predicted_pa / _BAR_PA) for each in points]
-    durand = [(each.measured_pa / _BAR_PA, each.durand_pa / _BAR_PA) for each in points]
+    pressure = units.pressure.of
+    model = [(pressure(each.measured_pa), pressure(each.predicted_pa)) for each in points]
+    durand = [(pressure(each.measured_pa), pressure(each.durand_pa)) for each in points]
     axis = LinearAxis.around(value for pair in model + durand for value in pair)
     charts = []
     for pairs in (model, durand):
         plot = Plot(axis, axis, (_HALF_WIDTH, 240), bottom=38)
         plot.line([(axis.low, axis.low), (axis.high, axis.high)], "clear-water")
         plot.dots(pairs, "blocks")
-        charts.append(plot.svg("Predicted against measured friction", "Measured, bar"))
+        charts.append(
+            plot.svg("Predicted against measured friction", f"Measured, {units.pressure}")
+        )
     return charts

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from advisor.site.shown_units import UnitSystem
 from advisor.types.pipeline import Pipeline
 from advisor.voyage.reporting.earlier_reports import read_summary
 from advisor.voyage.reporting.summary import Summary
@@ -35,6 +36,7 @@ class JobFigures:
     cost_per_m3_km: float | None
     cheapest_per_m3: float | None
     fits_its_line: bool | None
+    report_units: UnitSystem
 
 
 def compare(folders: Sequence[Path]) -> list[JobFigures]:
@@ -87,6 +89,7 @@ def _figures(name: str, summary: Summary) -> JobFigures:
         cost_per_m3_km=_per(cost_per_m3, length_m / 1000),
         cheapest_per_m3=float(cost["cheapest"]["per_m3"]) if cost and cost["cheapest"] else None,
         fits_its_line=not fit["misfits"] if fit and any(fit["checked_h"].values()) else None,
+        report_units="us" if summary.get("report_units") == "us" else "metric",
     )
 
 

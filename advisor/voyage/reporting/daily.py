@@ -5,10 +5,11 @@ from datetime import date, datetime, tzinfo
 
 from markupsafe import Markup
 
+from advisor.site.shown_units import Unit
 from advisor.voyage.accounting.books import Hour, grouped, total
 from advisor.voyage.accounting.findings import Findings
 from advisor.voyage.reporting.filling import fill
-from advisor.voyage.reporting.summary import Summary
+from advisor.voyage.reporting.summary import Summary, units_of
 from advisor.voyage.reporting.svg import LinearAxis, Plot, element
 
 _CLOCK = LinearAxis(0, 24, 3)
@@ -21,7 +22,8 @@ def render_daily(summary: Summary, findings: Findings) -> str:
     days = grouped(findings.books.hours(), lambda hour: hour.day.isoformat())
     by_hour = {day: _by_clock_hour(hours) for day, hours in days.items()}
     most_m3 = max(total(x).ledger.in_situ_m3 for day in by_hour.values() for x in day.values())
-    axis = LinearAxis.around([0, max(most_m3, 10)], 4)
+    volume = units_of(summary).volume
+    axis = LinearAxis.around([0, max(volume.of(most_m3), 10)], 4)
     pages = []
     for day in summary["days"]:
         from_s, to_s = days[day["date"]][0].start_s, days[day["date"]][-1].end_s
@@ -35,7 +37,7 @@ def render_daily(summary: Summary, findings: Findings) -> str:
             day
             | {
                 "day": date.fromisoformat(day["date"]),
-                "chart": _chart(by_hour[day["date"]], axis),
+                "chart": _chart(by_hour[day["date"]], axis, volume),
                 "stops": sorted(longest[:_MOST_STOPS], key=lambda stop: stop["start"]),
                 "shorter_stops": longest[_MOST_STOPS:],
                 "surveys": _surveys_of(day, summary, table.zone),
@@ -63,13 +65,13 @@ def _by_clock_hour(hours: Sequence[Hour]) -> dict[int, list[Hour]]:
     return grouped(hours, lambda hour: hour.clock_hour)
 
 
-def _chart(hours: dict[int, list[Hour]], axis: LinearAxis) -> Markup:
-    """A column of cubic metres for each hour, and above it how that hour was spent."""
+def _chart(hours: dict[int, list[Hour]], axis: LinearAxis, volume: Unit) -> Markup:
+    """A column of soil for each hour, and above it how that hour was spent."""
     plot = Plot(_CLOCK, axis, (800, 160), top=30)
     for clock_hour, parts in hours.items():
         ledger = total(parts).ledger
         left, width = plot.x(clock_hour) + 1, plot.x(1) - plot.x(0) - 2
-        top = plot.y(ledger.in_situ_m3)
+        top = plot.y(volume.of(ledger.in_situ_m3))
         column = {"x": left, "y": top, "width": width, "height": plot.floor - top}
         plot.around.append(element("rect", "", kind="volume", **column))
         for activity, seconds in ledger.activity_s.items():
@@ -78,4 +80,4 @@ def _chart(hours: dict[int, list[Hour]], axis: LinearAxis) -> Markup:
                 strip = {"x": left, "y": 6, "width": share, "height": 12}
                 plot.around.append(element("rect", "", kind=activity, **strip))
                 left += share
-    return plot.svg("Cubic metres in each hour of the day, and how each hour was spent")
+    return plot.svg("The volume moved in each hour of the day, and how each hour was spent")

@@ -10,11 +10,13 @@ from advisor.site.own_tables import ShiftsTable
 from advisor.types.reasons import ALARMS
 from advisor.types.sample import time_label
 from advisor.voyage.reporting import cost_words, words
+from advisor.voyage.reporting.summary import Summary, units_of
 
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|t|h|min|s|kWh|kg|m/s|bar)\b)")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|yd³|t|ton|h|min|s|kWh|kg|SG|m/s|ft|bar|psi)\b)")
 
 
-def fill(template: str, shifts: ShiftsTable, **values: object) -> str:
+def fill(template: str, shifts: ShiftsTable, summary: Summary, **values: object) -> str:
+    """Templates spell through `units`: `units.length(x)`, `units.volume.of(x) | amount`."""
     zone = shifts.zone
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
@@ -35,7 +37,12 @@ def fill(template: str, shifts: ShiftsTable, **values: object) -> str:
         "file_name": lambda source: PurePath(source).name,
     }
     return environment.get_template(template).render(
-        words=words, zone_name=shifts.timezone, alarm_facts=ALARMS, **values
+        summary=summary,
+        units=units_of(summary),
+        words=words,
+        zone_name=shifts.timezone,
+        alarm_facts=ALARMS,
+        **values,
     )
 
 

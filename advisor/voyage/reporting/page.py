@@ -13,24 +13,24 @@ from advisor.voyage.reporting.charts import (
     prediction_charts,
 )
 from advisor.voyage.reporting.filling import fill
-from advisor.voyage.reporting.summary import Summary
+from advisor.voyage.reporting.summary import Summary, units_of
 
 
 def render_report(summary: Summary, findings: Findings) -> str:
     shifts, changes = findings.books.shifts_table, listed_changes(summary)
     marks_s = [datetime.fromisoformat(change.time).timestamp() for change in changes]
-    periods = findings.periods.longest()
+    periods, units = findings.periods.longest(), units_of(summary)
     return fill(
         "report.html",
         shifts,
         summary=summary,
         settings=findings.first_settings,
         bin_h=findings.trend.width_s / 3600,
-        trends=TrendCharts(findings.trend, shifts.zone, marks_s),
+        trends=TrendCharts(findings.trend, shifts.zone, marks_s, units),
         changes=changes,
-        curves=list(zip(periods, curve_charts(periods), strict=False)),
+        curves=list(zip(periods, curve_charts(periods, units), strict=False)),
         curves_abreast=curves_abreast(len(periods)),
         period_count=findings.periods.count,
-        prediction_charts=prediction_charts(findings.prediction.points),
+        prediction_charts=prediction_charts(findings.prediction.points, units),
         reasons=REASONS | {SPARSE: words.TOO_SPARSE},
     )

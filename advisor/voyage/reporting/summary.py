@@ -7,6 +7,7 @@ from typing import Any
 
 from advisor.site import Site
 from advisor.site.own_tables import PricesTable
+from advisor.site.shown_units import SHOWN_UNITS, ShownUnits
 from advisor.types.advice import Advice
 from advisor.types.changes import differences
 from advisor.types.sample import time_label
@@ -28,6 +29,11 @@ FORMAT = 1
 
 Summary = dict[str, Any]
 Figures = Callable[[Sequence[Hour]], Summary]
+
+
+def units_of(summary: Summary) -> ShownUnits:
+    """Those that its words and pages use. The summary itself is always in SI."""
+    return SHOWN_UNITS[summary["report_units"]]
 
 
 def summarise(
@@ -107,6 +113,7 @@ def summarise(
             ],
             "notes": tally.notes,
         },
+        "report_units": site.units,
         "settings": findings.first_settings.model_dump(mode="json"),
     }
 

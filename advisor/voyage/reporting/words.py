@@ -3,8 +3,9 @@
 import math
 
 from advisor.ledger.timekeeper import LONGEST_ADVISED_INTERVAL_S
+from advisor.site.shown_units import ShownUnits, Unit
 from advisor.voyage.reporting import cost_words
-from advisor.voyage.reporting.summary import Summary
+from advisor.voyage.reporting.summary import Summary, units_of
 
 PACES = {
     "too_fast": "Too fast",
@@ -43,6 +44,10 @@ def amount(value: float, digits: int = 3) -> str:
         return "0"
     decimals = min(1, digits - 1 - math.floor(math.log10(abs(value))))
     return f"{round(value, decimals):,.{max(0, decimals)}f}".replace("-", "−")
+
+
+def about(value: float, unit: Unit, digits: int = 3) -> str:
+    return f"{amount(unit.of(value), digits)} {unit}"
 
 
 def whole(value: float | None) -> str:
@@ -89,13 +94,14 @@ def left_out(figures: Summary, indicative: bool) -> str:
 
 def doubts(summary: Summary) -> list[str]:
     """What a reader must know before trusting any figure."""
-    fit = summary["line_fit"]
+    fit, units = summary["line_fit"], units_of(summary)
     if fit["misfits"]:
-        return [_misfit(max(fit["misfits"], key=lambda misfit: misfit["duration_h"]), fit)]
+        longest = max(fit["misfits"], key=lambda misfit: misfit["duration_h"])
+        return [_misfit(longest, fit, units.pressure)]
     if length_m := fit["length_m"]:
         return [
-            f"The pressure implies a line of about {amount(length_m['implied'], 2)} m, and "
-            f"{whole(length_m['stated'])} m is stated. Was pipe added or taken off?"
+            f"The pressure implies a line of about {about(length_m['implied'], units.length, 2)}, "
+            f"and {units.length(length_m['stated'])} is stated. Was pipe added or taken off?"
         ]
     if classes := fit["soil_class"]:
         stated, implied = (name.replace("_", " ") for name in classes.values())
@@ -106,8 +112,8 @@ def doubts(summary: Summary) -> list[str]:
     return []
 
 
-def _misfit(misfit: Summary, fit: Summary) -> str:
-    pressure, least, most = (misfit[f"{key}_pa"] / 1e5 for key in ("pressure", "least", "most"))
+def _misfit(misfit: Summary, fit: Summary, unit: Unit) -> str:
+    pressure, least, most = (unit.of(misfit[f"{key}_pa"]) for key in ("pressure", "least", "most"))
     on_water, too_low = misfit["activity"] == "water", misfit["side"] == "low"
     share = percent(misfit["duration_h"], fit["checked_h"][misfit["activity"]])
     causes = (
@@ -118,9 +124,9 @@ def _misfit(misfit: Summary, fit: Summary) -> str:
     return (
         f"The log does not fit the stated line. The pressure is too {misfit['side']} for {share} "
         f"of the {'time on water' if on_water else 'digging'}, first at {misfit['first']}: "
-        f"{pressure:.3g} bar, where that line would take {least:.3g} to {most:.3g}. The line may "
-        f"be {causes}; or a meter is wrong. Is this the site file of this job? Until that is "
-        "settled, trust neither the advice nor the volumes, which rest on the bore."
+        f"{pressure:.3g} {unit}, where that line would take {least:.3g} to {most:.3g}. The line "
+        f"may be {causes}; or a meter is wrong. Is this the site file of this job? Until that "
+        "is settled, trust neither the advice nor the volumes, which rest on the bore."
     )
 
 
@@ -130,7 +136,7 @@ def _mostly_misfits(summary: Summary) -> bool:
     return bool(misfit_h > sum(fit["checked_h"].values()) / 2)
 
 
-def _departures(record: Summary, samples: int) -> str:
+def _departures(record: Summary, samples: int, velocity: Unit) -> str:
     differs = (
         f"The advice for {record['differing_samples']:,} samples differs from what was recorded "
         f"({percent(record['differing_samples'], samples)}; first at {record['first']})."
@@ -144,9 +150,10 @@ def _departures(record: Summary, samples: int) -> str:
         why = "Another machine wrote the record, or lines of it are lost."
     if not (largest := record["largest_setpoint_change_m_s"]):
         return f"{differs} {why}"
+    mean, largest = velocity.of(record["mean_setpoint_change_m_s"]), velocity.of(largest)
     return (
-        f"{differs} {why} The setpoint differs by {record['mean_setpoint_change_m_s'] + 0.0:+.2f} "
-        f"m/s on average, and by {largest:+.2f} at most."
+        f"{differs} {why} The setpoint differs by {mean:+z.2f} {velocity} on average, and by "
+        f"{largest:+.2f} at most."
     )
 
 
@@ -154,13 +161,13 @@ def headline(summary: Summary) -> str:
     """With prices it is the cost, but no cost outweighs the risk of running too slow."""
     if _mostly_misfits(summary):
         return "The log does not fit the stated line, so the speed cannot be judged."
-    cost, speed = summary["cost"], verdict(summary)
+    cost, speed, units = summary["cost"], verdict(summary), units_of(summary)
     if not (cost and cost["cheapest"] and _was_judged(summary)):
         return speed
     if "too slow" in speed:
-        per_m3 = cost_words.money(cost["as_run"]["per_m3"], cost)
-        return f"{speed} A m³ cost {per_m3}."
-    return cost_words.headline(cost)
+        price = cost_words.money(units.volume.per(cost["as_run"]["per_m3"]), cost)
+        return f"{speed} A {units.volume} cost {price}."
+    return cost_words.headline(cost, units)
 
 
 def _was_judged(summary: Summary) -> bool:
@@ -201,9 +208,9 @@ def _spent(subject: str, keys: dict[str, str], hours: dict[str, float]) -> str:
 def answer(summary: Summary) -> list[str]:
     """The headline, then a few short paragraphs."""
     time_h, pace = summary["time_h"], summary["digging_h"]
-    moved = (
-        f"{amount(summary['in_situ_m3'])} m³ in situ ({amount(summary['solids_t'])} t of solids)"
-    )
+    units = units_of(summary)
+    solids = about(summary["solids_t"], units.mass)
+    moved = f"{about(summary['in_situ_m3'], units.volume)} in situ ({solids} of solids)"
     spent = {"dug": "digging", "pumped water": "water", "stood still": "stopped"}
     work = f"The dredger moved {moved}.{_spent('It', spent, time_h)}"
     work = f"{work} {left_out(summary, summary['tonnes_indicative'])}".strip()
@@ -227,11 +234,11 @@ def answer(summary: Summary) -> list[str]:
             speed += f" The line {', and '.join(deeds)}."
         paragraphs.append(speed.strip())
     if summary["cost"] and trusted:
-        paragraphs += cost_words.paragraphs(summary["cost"])
+        paragraphs += cost_words.paragraphs(summary["cost"], units)
     if time_h["digging"] and trusted and not is_sparse(summary):
-        paragraphs.append(_energy(summary["energy"]))
+        paragraphs.append(_energy(summary["energy"], units))
     if summary["record"] and summary["record"]["differing_samples"]:
-        paragraphs.append(_departures(summary["record"], summary["samples"]))
+        paragraphs.append(_departures(summary["record"], summary["samples"], units.velocity))
     return paragraphs
 
 
@@ -253,7 +260,7 @@ def _effect(alternative: dict[str, float]) -> str:
     return f"{deed} ({share:.0f}%; range {low} to {high} kWh)"
 
 
-def _energy(energy: Summary | None) -> str:
+def _energy(energy: Summary | None, units: ShownUnits) -> str:
     if energy is None:
         return "The model had not learnt enough to estimate what the advice would have saved."
     run, dense, output = energy["as_run"], energy["same_density"], energy["same_output"]
@@ -270,7 +277,8 @@ def _energy(energy: Summary | None) -> str:
     return (
         f"{same_density}, following the advice would have {_effect(dense)} and moved {moved} "
         f"soil. {same_output} it would have {_effect(output)}, with a mixture of "
-        f"{output['mean_density_kg_m3']:,} kg/m³ instead of {run['mean_density_kg_m3']:,}. "
+        f"{units.density(output['mean_density_kg_m3'])} instead of "
+        f"{units.density.digits(run['mean_density_kg_m3'])}. "
         "This is hydraulic energy, not fuel, and a model's estimate."
     )
 
