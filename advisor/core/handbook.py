@@ -149,7 +149,7 @@ class Handbook:
         wilson, durand, near_minimum, fitted = map(max, zip(*limits, strict=True))
         fit = soil.deposit_fit
         return DepositLimit(
-            wilson,
+            max(wilson, soil.least_deposit_m_s),
             durand,
             near_minimum,
             max(critical_power, DEPOSIT_POWER),

@@ -16,7 +16,7 @@ from pydantic_core import to_json
 from advisor.hmi.headroom import Headroom
 from advisor.hmi.instruments import Instruments
 from advisor.hmi.last_stop import LastStop
-from advisor.hmi.line import describe_line, overrides
+from advisor.hmi.line import deposit_limits, describe_line, overrides
 from advisor.hmi.totals import Totals
 from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, TrendHistory
 from advisor.site.own_tables import ShiftsTable
@@ -116,7 +116,7 @@ class Board:
         return self._encoded[key][1]
 
     def _describe(self, frame: Frame) -> dict[str, Any]:
-        insight = frame.insight
+        insight, settings, route = frame.insight, frame.settings, frame.advice.route
         clock = "%Y-%m-%d %H:%M" if self._replay else "%H:%M:%S %Z"
         return {
             "advice": frame.advice.payload(),
@@ -133,7 +133,8 @@ class Board:
             "readings_at_trial_start": self._at_trial_start,
             "density_zero_kg_m3": insight.density_zero_kg_m3,
             "learnt_s": insight.learnt_s,
-            "line": describe_line(frame.settings, frame.advice.route),
+            "line": describe_line(settings, route),
+            "deposit_limits": frame.in_file and deposit_limits(settings, frame.in_file, route),
             "route_signal": self.instruments.route_signal,
             "overrides": overrides(frame.in_file, frame.settings) if frame.in_file else [],
             "shifts": self.totals.as_data(),

@@ -2,12 +2,17 @@
 
 import math
 from bisect import bisect_left
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+from advisor.core.handbook import Handbook
+from advisor.core.layout import Layout
+from advisor.core.mixture import TYPICAL
 from advisor.types.changes import differences
-from advisor.types.events import ChangeLength, revised
+from advisor.types.events import ChangeLength, ChangeSoil, revised
 from advisor.types.settings import Settings
+from advisor.types.soils import SOILS
 from drivers.errors import InputError
 
 overrides = lru_cache(maxsize=4)(differences)
@@ -38,3 +43,23 @@ def describe_line(settings: Settings, route: str | None) -> dict[str, Any]:
         "route": route,
         "routes": pipeline.route_names,
     }
+
+
+@lru_cache(maxsize=4)
+def deposit_limits(settings: Settings, in_file: Settings, route: str | None) -> dict[str, Any]:
+    """By the handbook: now, and after each choice, so that the page can ask before it falls."""
+    by_soil = {}
+    for name in SOILS:
+        with suppress(InputError):  # the service will refuse it, and say why
+            soil = revised(in_file, ChangeSoil(soil_class=name)).soil
+            by_soil[name] = _deposit_m_s(settings.model_copy(update={"soil": soil}), route)
+    return {
+        "now": _deposit_m_s(settings, route),
+        "soil": by_soil,
+        "route": {name: _deposit_m_s(settings, name) for name in settings.pipeline.route_names},
+    }
+
+
+def _deposit_m_s(settings: Settings, route: str | None) -> float:
+    handbook = Handbook(settings, Layout.of(settings, route))
+    return round(handbook.deposit_limit(handbook.survey_mm).at(TYPICAL), 2)

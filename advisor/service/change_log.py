@@ -6,11 +6,21 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from advisor.types.changes import LoggedChange, differences
-from advisor.types.events import AcknowledgeAlarm, Event, Restart, SettingsEvent
+from advisor.types.events import (
+    AcknowledgeAlarm,
+    ChangeBoosters,
+    ChangeLength,
+    ChangeRoute,
+    ChangeSettings,
+    Event,
+    Restart,
+)
 from advisor.types.settings import Settings
 
 KEPT_CHANGES = 40
 
+_UNLISTED = (AcknowledgeAlarm, Restart, ChangeSettings, ChangeLength, ChangeRoute, ChangeBoosters)
+"""Unless they make a difference."""
 _CHANGE = TypeAdapter(LoggedChange)
 
 log = logging.getLogger(__name__)
@@ -22,11 +32,8 @@ class ChangeLog:
         """Newest first."""
 
     def note(self, event: Event, before: Settings, after: Settings, time: str, origin: str) -> None:
-        if isinstance(event, SettingsEvent):
-            new = [LoggedChange(time, origin, each) for each in differences(before, after)]
-        elif isinstance(event, AcknowledgeAlarm | Restart):
-            return
-        else:
+        new = [LoggedChange(time, origin, each) for each in differences(before, after)]
+        if not new and not isinstance(event, _UNLISTED):
             new = [LoggedChange(time, origin, event=event)]
         self.entries = (*new, *self.entries)[:KEPT_CHANGES]
 

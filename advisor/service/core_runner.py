@@ -132,11 +132,11 @@ class CoreRunner:
             raise InputError("the model is recovering from a fault: try again in a moment")
         try:
             if isinstance(event, PageChange):
-                self._give(self._core, as_meant(event, self.in_file, self.settings), "page")
+                self._give(self._core, "page", *as_meant(event, self.in_file, self.settings))
                 self._changes.add(event, self.in_file, self.settings)
                 self.settings = self._core.settings
             else:
-                self._give(self._core, event, "page")
+                self._give(self._core, "page", event)
             if isinstance(event, ForgetModel):
                 self.steps.renounce()
                 self._doubted_json = None
@@ -158,7 +158,7 @@ class CoreRunner:
         settings, core = changes.laid_over(in_file), self._core
         try:
             if core and settings != self.settings:
-                self._give(core, ChangeSettings(settings=settings), "site_file")
+                self._give(core, "site_file", ChangeSettings(settings=settings))
         except InputError:
             raise
         except Exception as error:
@@ -219,9 +219,9 @@ class CoreRunner:
             core = self._core = self._core or self._make_core(self.settings)
             if self._storage:
                 self._begin_segment(self._storage, self._state_json(core), cause)
-            self._give(core, Restart(), "service")
+            self._give(core, "service", Restart())
             if core.settings != self.settings:
-                self._give(core, ChangeSettings(settings=self.settings), "site_file")
+                self._give(core, "site_file", ChangeSettings(settings=self.settings))
             self._keep(core, None, anew=cause == "cold")
         except Exception as error:
             self._fail(error)
@@ -260,12 +260,14 @@ class CoreRunner:
             log.exception("The model's last good state is refused, so it starts anew")
         self._resume("recovery" if self._core else "cold")
 
-    def _give(self, core: Advisor, event: Event, origin: str) -> None:
+    def _give(self, core: Advisor, origin: str, *events: Event) -> None:
+        """The events are one change, which the last of them names."""
         before, time = core.settings, self._clock.label(self._clock.monotonic_s())
-        core.apply(event)
-        self.change_log.note(event, before, core.settings, time, origin)
-        if self._storage:
-            self._storage.add(RecordedEvent(event, time, origin))
+        for event in events:
+            core.apply(event)
+            if self._storage:
+                self._storage.add(RecordedEvent(event, time, origin))
+        self.change_log.note(events[-1], before, core.settings, time, origin)
 
     def _keep(self, core: Advisor, cause: Cause | None, *, anew: bool = False) -> None:
         """Save the state, and with a `cause` begin a segment. `anew` replaces the fall-back too."""

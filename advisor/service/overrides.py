@@ -11,6 +11,7 @@ from advisor.types.events import (
     ChangeRoute,
     ChangeSettings,
     ChangeSoil,
+    SettingsEvent,
     parse_event,
     revised,
 )
@@ -43,7 +44,7 @@ class Overrides:
             event = event.model_copy(update={"route": in_force.pipeline.chosen_route})
         change = _Change(event, _value(in_file, event))
         self._changes = [c for c in self._changes if c.subject != change.subject]
-        if not _names_the_files_soil(event, in_file):
+        if event != ChangeSoil(soil_class=in_file.soil.soil_class):
             self._changes.append(change)
 
     def laid_over(self, in_file: Settings) -> Settings:
@@ -82,17 +83,13 @@ class Overrides:
                 self._changes.append(_Change(event, replaced))
 
 
-def as_meant(
-    event: PageChange, in_file: Settings, in_force: Settings
-) -> PageChange | ChangeSettings:
-    """Choosing the site file's own class again brings back its grain size and soil factor too."""
-    if _names_the_files_soil(event, in_file):
-        return ChangeSettings(settings=in_force.model_copy(update={"soil": in_file.soil}))
-    return event
-
-
-def _names_the_files_soil(event: PageChange, in_file: Settings) -> bool:
-    return event == ChangeSoil(soil_class=in_file.soil.soil_class)
+def as_meant(event: PageChange, in_file: Settings, in_force: Settings) -> list[SettingsEvent]:
+    """A soil is chosen over the site file's, so the file's class brings all of its keys back."""
+    if isinstance(event, ChangeSoil):
+        meant = in_force.model_copy(update={"soil": revised(in_file, event).soil})
+        if meant != revised(in_force, event):
+            return [ChangeSettings(settings=meant), event]
+    return [event]
 
 
 def _value(settings: Settings, event: PageChange) -> object:

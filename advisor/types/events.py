@@ -43,7 +43,7 @@ class ChangeSettings(Table):
 
 
 class ChangeSoil(Table):
-    """Another class. It drops what the site file says of the old soil's grains and `kv`."""
+    """Another class drops the old soil's grains and `kv`. The same one says that it is back."""
 
     kind: Literal["soil"] = "soil"
     soil_class: SoilClass
@@ -187,9 +187,7 @@ def revised(settings: Settings, event: SettingsEvent) -> Settings:
     data = settings.model_dump(mode="json")
     match event:
         case ChangeSoil():
-            data["soil"] |= dict.fromkeys(("kv", "d15_mm", "d85_mm", "deposit_velocity_m_s"))
-            data["soil"]["sieves"] = []
-            data["soil"] |= {"class": event.soil_class, "d50_mm": event.d50_mm}
+            _set_soil(data["soil"], event)
         case ChangeRoute():
             data["pipeline"]["route"] = event.route
         case ChangeBoosters():
@@ -200,6 +198,15 @@ def revised(settings: Settings, event: SettingsEvent) -> Settings:
         return Settings.model_validate(data)
     except ValidationError as error:
         raise _refusal(error) from None
+
+
+def _set_soil(soil: dict[str, Any], event: ChangeSoil) -> None:
+    if event.soil_class == soil["class"] and event.d50_mm in (None, soil["d50_mm"]):
+        return
+    if soil["deposit_velocity_m_s"]:
+        soil["earlier_deposit"] = soil["class"], soil["deposit_velocity_m_s"]
+    soil |= dict.fromkeys(("kv", "d15_mm", "d85_mm", "deposit_velocity_m_s"))
+    soil |= {"class": event.soil_class, "d50_mm": event.d50_mm, "sieves": []}
 
 
 def _set_length(pipeline: dict[str, Any], settings: Settings, event: ChangeLength) -> None:

@@ -36,6 +36,8 @@ class Soil(Table):
     in_situ_density_kg_m3: float | None = Field(None, ge=1050, le=6000)
     deposit_fit: DepositFit | None = None
     deposit_velocity_m_s: Velocity | None = None
+    earlier_deposit: tuple[SoilClass, Velocity] | None = None
+    """The `deposit_velocity_m_s` that was stated for another class, before this one was chosen."""
     d15_mm: float | None = Field(None, ge=0.0001, le=200, validate_default=True)
     d85_mm: float | None = Field(None, ge=0.001, le=500, validate_default=True)
 
@@ -66,6 +68,13 @@ class Soil(Table):
     @property
     def kv_in_force(self) -> float:
         return self.kv or SOILS[self.soil_class].kv
+
+    @property
+    def least_deposit_m_s(self) -> float:
+        """A limit that was stated for one soil is the least for every coarser one. 0 without it."""
+        stated_for, limit_m_s = self.earlier_deposit or (self.soil_class, 0.0)
+        no_finer = SOILS[self.soil_class].d50_mm >= SOILS[stated_for].d50_mm
+        return self.deposit_velocity_m_s or (limit_m_s if no_finer else 0.0)
 
     @property
     def survey_d50_mm(self) -> float:

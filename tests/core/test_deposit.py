@@ -84,3 +84,23 @@ def test_the_same_dips_without_a_bed_leave_the_formulas_in_force():
     rig.run(1500, wave(6.3, 0.3, 500), 0.15, 3.0)
     advices = rig.run(3600, wave(5.9, 0.5, 1100), 0.15, 3.0)
     assert {advice.deposit_basis for advice in advices} == {"formula"}
+
+
+@pytest.mark.parametrize(
+    ("stated_m_s", "chosen", "basis"),
+    [
+        (6.2, ["coarse_sand"], "stated"),
+        (6.2, ["medium_sand"], "stated"),
+        (6.2, ["gravel", "mud", "coarse_sand"], "stated"),
+        (6.2, ["mud"], "formula"),
+        (3.0, ["gravel"], "formula"),
+    ],
+)
+def test_a_stated_limit_is_the_least_for_every_coarser_soil(stated_m_s, chosen, basis):
+    rig = Rig(settings(soil={"deposit_velocity_m_s": stated_m_s}))
+    for soil_class in chosen:
+        rig.apply("soil", soil_class=soil_class)
+    advice = rig.run(10)[-1]
+    by_formula = Rig(settings(soil={"class": chosen[-1]})).run(10)[-1].deposit_velocity_m_s
+    expected_m_s = stated_m_s if basis == "stated" else pytest.approx(by_formula, rel=0.02)
+    assert (advice.deposit_basis, advice.deposit_velocity_m_s) == (basis, expected_m_s)

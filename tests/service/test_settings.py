@@ -91,6 +91,10 @@ async def test_the_files_own_class_brings_back_its_grain_size_and_soil_factor(tm
     async with rigged(site) as rig:
         assert await in_force(rig) == in_file
     assert_replays(tmp_path / "state", in_file)
+    given = [
+        e.event for e in read_entries(tmp_path / "state") if getattr(e, "origin", "") == "page"
+    ]
+    assert given[-1] == ChangeSoil(soil_class=SOIL["class"])
 
 
 async def test_the_list_of_changes_has_the_pages_and_the_files_over_a_restart(tmp_path):

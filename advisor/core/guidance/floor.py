@@ -68,7 +68,8 @@ class Floor:
     def basis(self, deposit_m_s: float) -> DepositBasis:
         if deposit_m_s <= self._bed_m_s:
             return "bed_seen"
-        return "stated" if self._settings.soil.deposit_velocity_m_s else "formula"
+        stated_m_s = round(self._settings.soil.least_deposit_m_s, 3)
+        return "stated" if deposit_m_s <= stated_m_s else "formula"
 
     def least_m_s(self, deposit_m_s: float) -> float:
         return self._settings.pipeline.deposit_margin * deposit_m_s

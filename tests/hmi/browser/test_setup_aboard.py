@@ -6,7 +6,6 @@ import os
 import re
 from dataclasses import replace
 
-import pytest
 from playwright.sync_api import expect
 
 from drivers.reading import Reading
@@ -22,6 +21,18 @@ TWO_ROUTES = replace(
 )
 STOPS = replace(scenario(), events=(Stop(20, 300, flush=False), Stop(700, 300, flush=False)))
 
+# Gives what a second tap would land on, at each button of the dialog or else of the view.
+TAP_AND_TAP_EVERY_BUTTON = """(first) => {
+  first.click();
+  const buttons = (document.querySelector(".dialog") ?? document).querySelectorAll("main button");
+  return [...buttons].map((button) => {
+    const { x, y, width, height } = button.getBoundingClientRect();
+    const hit = document.elementFromPoint(x + width / 2, y + height / 2);
+    hit.click();
+    return hit.className;
+  });
+}"""
+
 
 def choose_soil(page, name):
     page.get_by_test_id("change-soil-class").tap()
@@ -30,17 +41,23 @@ def choose_soil(page, name):
 
 
 def test_what_overrides_the_site_file_is_shown_listed_and_undone(aboard):
-    ship, page = aboard(soil={"class": "medium_sand", "d50_mm": 0.27})
+    ship, page = aboard(soil={"class": "medium_sand", "d50_mm": 0.27, "deposit_velocity_m_s": 6.2})
     soil, changes = page.get_by_test_id("soil-class"), page.get_by_test_id("changes").locator("li")
-    surveyed_m_s = ship.advice["deposit_velocity_m_s"]
 
     choose_soil(page, "Coarse sand")
     expect(page.get_by_test_id("override-soil")).to_contain_text("says Medium sand, 0.27 mm")
     expect(soil).not_to_contain_text("0.27")
+    expect(page.get_by_test_id("deposit")).to_contain_text("6.2m/sFrom the site file")
     choose_soil(page, "Medium sand")
     expect(soil).to_contain_text("0.27 mm")
     expect(page.get_by_test_id("override-soil")).to_have_count(0)
 
+    choose_soil(page, "Medium sand")
+    expect(changes.first).to_contain_text("The soil is back")
+
+    page.get_by_test_id("change-length").tap()
+    page.keyboard.type("1500\n")
+    expect(page.get_by_role("status")).to_have_text("The length is 1500 m already.")
     page.get_by_test_id("change-length").tap()
     page.keyboard.type("1620\n")
     expect(page.get_by_test_id("override-length")).to_contain_text("says 1500 m")
@@ -58,7 +75,25 @@ def test_what_overrides_the_site_file_is_shown_listed_and_undone(aboard):
             "Medium sand, 0.27 mm → Coarse sand",
         ]
     )
-    assert ship.advice["deposit_velocity_m_s"] == pytest.approx(surveyed_m_s, rel=0.1)
+
+
+def test_a_double_tap_chooses_nothing_and_a_lower_deposit_limit_is_asked_about(aboard):
+    ship, page = aboard(soil={"class": "medium_sand", "d50_mm": 0.27})
+    dialog, limit_m_s = page.get_by_role("dialog"), ship.advice["deposit_velocity_m_s"]
+    # The second tap comes in the same moment, so that a busy machine cannot make it a late one.
+    hit = page.get_by_test_id("change-soil-class").evaluate(TAP_AND_TAP_EVERY_BUTTON)
+    assert len(hit) > 7 and set(hit) == {"shield"}
+    press(page, "Mud")
+    expect(dialog).to_contain_text(re.compile(r"deposit limit from [45]\.\d+.m/s to 2\.\d+.m/s"))
+    assert set(page.get_by_role("button", name="Cancel").evaluate(TAP_AND_TAP_EVERY_BUTTON)) == {
+        "shield"
+    }
+    expect(page.locator(".change-list")).to_contain_text("Nothing has been changed.")
+    assert ship.advice["deposit_velocity_m_s"] >= limit_m_s
+
+    choose_soil(page, "Gravel")
+    press(page, "Back to that", "Yes, it is Medium sand")
+    expect(page.get_by_test_id("soil-class")).to_contain_text("Medium sand")
 
 
 def test_a_bed_is_reported_after_a_question_and_can_be_taken_back(aboard):

@@ -1,16 +1,14 @@
 // Sends an operator's change to the service, asking for the PIN first where that is due.
 
-import { askNumber, closeDialog } from "./dialogs.js";
+import { askIfSure, askNumber, closeDialog } from "./dialogs.js";
 import { html } from "./parts.js";
 import { request } from "./request.js";
-import { remember, store, update } from "./store.js";
+import { DOUBLE_TAP_MS, remember, store, update } from "./store.js";
 import { named, t } from "./text.js";
-import { duration } from "./units.js";
+import { duration, quantity } from "./units.js";
 
 const PATIENCE_MS = 8000;
 const NOTICE_MS = { done: 2500, unkept: 10000, refused: 10000 };
-// A second tap must not hit the button that takes the first one's place, such as the next alarm's.
-const DOUBLE_TAP_MS = 800;
 
 let noticeTimer = null;
 
@@ -19,7 +17,7 @@ const post = (path, body) => request(path, { body, timeoutMs: PATIENCE_MS });
 export const mayChange = () =>
   Boolean(store.frame) && ["locked", "unlocked"].includes(store.access);
 
-function notify(kind, text) {
+export function notify(kind, text) {
   clearTimeout(noticeTimer);
   noticeTimer = setTimeout(() => update({ notice: null }), NOTICE_MS[kind]);
   update({ notice: { kind, text } });
@@ -71,15 +69,24 @@ function confirm(event, kept) {
 async function send(event) {
   update({ busy: true });
   const { ok, data } = await post("page/event", event);
+  // A second tap must not hit the button that takes the first one's place, such as the next alarm's.
   setTimeout(() => update({ busy: false }), DOUBLE_TAP_MS);
   if (ok) confirm(event, data.kept);
   else if (data.code === "locked") askPin(() => send(event));
   else notify("refused", explain(data));
 }
 
+// A soil or a route that lowers the deposit limit is asked about first.
 export function change(event) {
-  if (store.access === "locked") askPin(() => send(event));
-  else send(event);
+  const go = () => (store.access === "locked" ? askPin(() => send(event)) : send(event));
+  if (!["soil", "route"].includes(event.kind)) return go();
+  const limits = store.frame?.deposit_limits;
+  if (!limits) return notify("refused", t("refusal.no_answer"));
+  const after = limits[event.kind][event.soil_class ?? event.route];
+  if (!(after < limits.now)) return go();
+  const name = event.route ?? named("soil", event.soil_class);
+  const [from, to] = [limits.now, after].map((limit) => quantity("velocity", limit, 1));
+  askIfSure(name, t("setup.lowers_limit", { from, to }), t("setup.confirm", { value: name }), go);
 }
 
 // A button that makes a change, or asks for one. A panel that may change nothing has none.

@@ -2,7 +2,7 @@
 // close by themselves, so that a forgotten one does not hide the advice.
 
 import { Icon, html } from "./parts.js";
-import { store, update } from "./store.js";
+import { store, update, updateShielded } from "./store.js";
 import { t } from "./text.js";
 import { duration } from "./units.js";
 
@@ -13,16 +13,20 @@ let idleTimer = null;
 function show(dialog) {
   clearTimeout(idleTimer);
   if (dialog) idleTimer = setTimeout(closeDialog, IDLE_MS);
-  const opens = dialog && dialog !== store.dialog;
-  update({ dialog });
+  if (dialog === store.dialog) return update();
+  updateShielded({ dialog });
   // Otherwise the keys would go on working the button behind it.
-  if (opens) document.querySelector(".dialog")?.focus();
+  document.querySelector(".dialog")?.focus();
 }
 
 export const closeDialog = () => show(null);
 
 // `options` are [value, label, small print].
 export const askChoice = (question) => show({ Body: Options, ...question });
+
+// One thing to agree to, or else to cancel.
+export const askIfSure = (title, help, yes, onChoose) =>
+  askChoice({ title, help, options: [[true, yes]], onChoose });
 
 // `onEnter` gets the digits. It gives a complaint, or null when it has taken them.
 export const askNumber = (question) => show({ Body: Keypad, typed: "", ...question });

@@ -29,7 +29,7 @@ const NEED_NO_FRAME = ["overview", "display"];
 const STATUS_PRIORITY = { no_data: "medium", bad_data: "medium", degraded: "low" };
 
 export function Screen(state) {
-  const { frame, silence, view, dialog, notice } = state;
+  const { frame, silence, view, dialog, notice, shielded } = state;
   const drawable = frame || NEED_NO_FRAME.includes(view) || (view === "shift" && state.shifts);
   const View = drawable && silence !== "page_fault" ? VIEWS.get(view) : Silent;
   return html`
@@ -44,6 +44,7 @@ export function Screen(state) {
           </p>`
         }
         ${dialog && html`<${Dialog} dialog=${dialog} />`}
+        ${shielded && html`<div class="shield" />`}
       </main>
       <${AlarmBar} ...${state} />
       <${Tabs} ...${state} />

@@ -10,6 +10,7 @@ export const store = {
   changes: null,
   shifts: null, // a replay's totals, which outlast it
   busy: false, // a change is on its way, or has only just arrived
+  shielded: false, // something else has just come under the finger
   view: "overview",
   dialog: null,
   notice: null,
@@ -24,6 +25,17 @@ export function onUpdate(listener) {
 export function update(changes = {}) {
   Object.assign(store, changes);
   redraw();
+}
+
+export const DOUBLE_TAP_MS = 600;
+
+let shieldTimer = null;
+
+// For a change that puts other buttons where the finger is: a second tap must not choose there.
+export function updateShielded(changes = {}) {
+  clearTimeout(shieldTimer);
+  shieldTimer = setTimeout(() => update({ shielded: false }), DOUBLE_TAP_MS);
+  update({ ...changes, shielded: true });
 }
 
 // Kept over a restart where the browser allows it, and until a reload where it does not.

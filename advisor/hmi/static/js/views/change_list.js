@@ -25,6 +25,7 @@ function describe({ difference, event }) {
     return [subject, `${stated(kind, before)} → ${stated(kind, after)}`];
   }
   const { meter, alarm, reason, duration_s: seconds } = event;
+  if (event.kind === "soil") return [t("logged.soil_back"), named("soil", event.soil_class)];
   const parts = [
     meter ? named("meter", meter) : alarm && named("alarm_name", alarm),
     reason && named("stop_reason", reason),

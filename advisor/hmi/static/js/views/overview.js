@@ -4,6 +4,7 @@ import { ChangeButton, change, mayChange } from "../changes.js";
 import { askChoice } from "../dialogs.js";
 import { readingOf } from "../instruments.js";
 import { Caution, Icon, html } from "../parts.js";
+import { updateShielded } from "../store.js";
 import { named, names, t } from "../text.js";
 import { countdown, digits, symbol } from "../units.js";
 import { Figures } from "./figures.js";
@@ -124,7 +125,9 @@ function TrialLink({ frame: { advice, trial } }) {
 }
 
 const ViewLink = ({ view, children }) => html`
-  <a class="button" href="#${view}">${children}<${Icon} name="next" /></a>
+  <a class="button" href="#${view}" onClick=${() => updateShielded()}>
+    ${children}<${Icon} name="next" />
+  </a>
 `;
 
 function StopReason({ stop: { over, reason: chosen } }) {

@@ -1,7 +1,7 @@
 // What the crew may change: the soil class, the line's length and its route. It also reports a bed.
 
-import { ChangeButton, askPin, change, lockPanel } from "../changes.js";
-import { askChoice, askNumber } from "../dialogs.js";
+import { ChangeButton, askPin, change, lockPanel, notify } from "../changes.js";
+import { askChoice, askIfSure, askNumber } from "../dialogs.js";
 import { Figure, html } from "../parts.js";
 import { store } from "../store.js";
 import { named, t } from "../text.js";
@@ -21,10 +21,12 @@ export function askSoil() {
     options: SOILS.map((soil) => [
       soil,
       named("soil", soil),
-      (soil === implied && t("setup.implied")) || (soil === inFile && t("setup.as_in_file")),
+      (soil === implied && t("setup.implied")) ||
+        (soil === inForce && t("setup.is_back")) ||
+        (soil === inFile && t("setup.as_in_file")),
     ]),
     chosen: inForce,
-    onChoose: (soil) => soil !== inForce && change({ kind: "soil", soil_class: soil }),
+    onChoose: (soil) => change({ kind: "soil", soil_class: soil }),
   });
 }
 
@@ -41,18 +43,15 @@ function askLength({ length_m: nowM, shortest_m: shortestM, route }) {
       return t("setup.length_range", { low, high: whole(Math.floor, LONGEST_M) });
     }
     const submit = () => change({ kind: "length", length_m: lengthM, route });
-    if (Math.abs(lengthM / nowM - 1) <= USUAL_CHANGE) {
+    const length = quantity("length", lengthM);
+    if (length === now) {
+      notify("done", t("setup.length_same", { length }));
+    } else if (Math.abs(lengthM / nowM - 1) <= USUAL_CHANGE) {
       submit();
     } else {
       // A digit too many or too few is the likely slip.
-      const length = quantity("length", lengthM);
-      const options = [[true, t("setup.length_confirm", { length })]];
-      askChoice({
-        title: t("setup.length"),
-        help: t("setup.length_jump", { now, length }),
-        options,
-        onChoose: submit,
-      });
+      const help = t("setup.length_jump", { now, length });
+      askIfSure(t("setup.length"), help, t("setup.confirm", { value: length }), submit);
     }
     return null;
   };
@@ -75,24 +74,18 @@ function askRoute({ route, routes }) {
   });
 }
 
-function askBedSeen() {
-  askChoice({
-    title: t("setup.bed"),
-    help: t("setup.bed_help"),
-    options: [[true, t("setup.bed_confirm")]],
-    onChoose: () => change({ kind: "bed_seen" }),
-  });
-}
+const askBedSeen = () =>
+  askIfSure(t("setup.bed"), t("setup.bed_help"), t("setup.bed_confirm"), () =>
+    change({ kind: "bed_seen" }),
+  );
 
-// This lowers the advice, so it too is asked about.
-function askBedWithdrawn() {
-  askChoice({
-    title: t("setup.bed_withdraw"),
-    help: t("setup.bed_withdraw_help"),
-    options: [[true, t("setup.bed_withdraw_confirm")]],
-    onChoose: () => change({ kind: "bed_seen", seen: false }),
-  });
-}
+const askBedWithdrawn = () =>
+  askIfSure(
+    t("setup.bed_withdraw"),
+    t("setup.bed_withdraw_help"),
+    t("setup.bed_withdraw_confirm"),
+    () => change({ kind: "bed_seen", seen: false }),
+  );
 
 // Choosing the site file's own value again brings back all that the file says of it.
 const undoing = ({ kind, route, before }) =>
