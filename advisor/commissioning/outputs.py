@@ -15,7 +15,9 @@ from advisor.site import Site
 from drivers.connection_tables import place_of
 from drivers.errors import InputError
 from drivers.influx.table import InfluxTable
+from drivers.link import LinkHealth
 from drivers.mqtt.table import MqttTable
+from drivers.sparkplug.table import SparkplugTable
 
 _LEAST_FREE_MB = 50
 _FIRST_RELEASE = datetime(2026, 1, 1, tzinfo=UTC)
@@ -25,7 +27,7 @@ _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 async def check_outputs(site: Site) -> list[Finding]:
     findings: list[Finding] = []
     if site.mqtt:
-        findings += await _check_broker(site.mqtt, site.name or "unnamed")
+        findings += await _check_broker(site.mqtt, site.sparkplug, site.name or "unnamed")
     if site.influx:
         findings.append(await asyncio.to_thread(_check_database, site.influx))
     findings.append(_check_disk(site))
@@ -35,18 +37,24 @@ async def check_outputs(site: Site) -> list[Finding]:
     return findings + list(_check_site(site))
 
 
-async def _check_broker(table: MqttTable, name: str) -> list[Finding]:
+async def _check_broker(
+    table: MqttTable, sparkplug: SparkplugTable | None, name: str
+) -> list[Finding]:
     from drivers.mqtt.probe import probe
+    from drivers.sparkplug.probe import probe as probe_sparkplug
 
-    health, place = await probe(table, name), place_of(table.host, table.port)
-    if health.detail:
-        return [
-            Finding("note" if health.ok else "FAULT", "MQTT broker", f"{place}: {health.detail}")
-        ]
-    findings = [Finding("ok", "MQTT broker", f"{place} lets us in{' over TLS' * table.tls}")]
-    if table.has_password and not table.tls and table.host not in _LOOPBACK:
-        text = "the password crosses the network in the open: set tls = true"
-        findings.append(Finding("note", "MQTT broker", text))
+    place = place_of(table.host, table.port)
+
+    def finding(subject: str, health: LinkHealth, if_well: str) -> Finding:
+        if health.detail:
+            return Finding("note" if health.ok else "FAULT", subject, f"{place}: {health.detail}")
+        return Finding("ok", subject, f"{place} {if_well}")
+
+    health = await probe(table, name)
+    findings = [finding("MQTT broker", health, f"lets us in{' over TLS' * table.tls}")]
+    if sparkplug and not health.detail:
+        health = await probe_sparkplug(sparkplug, table, name)
+        findings.append(finding("Sparkplug", health, "lets us subscribe to the node's topics"))
     return findings
 
 

@@ -5,7 +5,8 @@ import socket
 import ssl
 import struct
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -48,6 +49,8 @@ class Connection:
         self._fd: int | None = None
         self._failure: LinkError | None = None
         self._news = asyncio.Event()
+        self.round_trip_s = 0.0
+        """Of the last ping."""
 
     async def open(self) -> None:
         client, table = self._client, self._table
@@ -83,8 +86,19 @@ class Connection:
     async def ping(self) -> None:
         """Returns once the broker has read all that was sent before."""
         # paho has no public way to ping, nor to hear the answer.
+        sent_s = time.monotonic()
         self._client._send_pingreq()
         await self._answer(lambda: not self._client._ping_t)
+        self.round_trip_s = time.monotonic() - sent_s
+
+    async def subscribe(self, topics: Sequence[str], hear: Callable[[str, bytes], None]) -> bool:
+        """Whether the broker allows them all."""
+        client, verdicts = self._client, list[Any]()
+        client.on_message = lambda _client, _data, message: hear(message.topic, message.payload)
+        client.on_subscribe = lambda _client, _data, _id, codes, _properties: verdicts.extend(codes)
+        client.subscribe([(topic, 1) for topic in topics])
+        await self._answer(lambda: verdicts)
+        return not any(verdict.is_failure for verdict in verdicts)
 
     async def wait(self, condition: Callable[[], object], timeout_s: float) -> bool:
         """Whether `condition()` came true in time. It is looked at after each `wake`."""

@@ -1,6 +1,7 @@
 """Tries the broker without disturbing a service that uses it."""
 
 import secrets
+from collections.abc import Awaitable, Callable
 
 from drivers.errors import InputError
 from drivers.link import LinkHealth, failing
@@ -11,16 +12,21 @@ from drivers.mqtt.table import MqttTable
 from drivers.recovery import LinkError
 
 
-async def probe(table: MqttTable, name: str = "check") -> LinkHealth:
+async def probe(
+    table: MqttTable,
+    name: str = "check",
+    trial: Callable[[Connection], Awaitable[object]] = Connection.ping,
+) -> LinkHealth:
     """Logs in under a client id of its own, with no will, and publishes nothing.
 
     A health that is ok and has a `detail` leaves a doubt.
     """
     try:
-        connection = Connection(table, make_client(table, _look_alike(table.client_id_for(name))))
+        client = make_client(table, table.stand_in_id_for(name, secrets.token_hex()))
+        connection = Connection(table, client)
         try:
             await connection.open()
-            await connection.ping()
+            await trial(connection)
         finally:
             connection.close(orderly=True)
     except RejectedClientIdError as error:
@@ -33,8 +39,3 @@ async def probe(table: MqttTable, name: str = "check") -> LinkHealth:
     except InputError as error:
         return failing(str(error), "other")
     return LinkHealth(True)
-
-
-def _look_alike(client_id: str) -> str:
-    """With the same beginning and length, which is what brokers tend to restrict."""
-    return client_id[:-5] + secrets.token_hex(3)[:5]

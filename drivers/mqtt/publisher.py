@@ -16,6 +16,7 @@ from drivers.mqtt.client import make_client
 from drivers.mqtt.connection import ClosedError, Connection, hung_up_on
 from drivers.mqtt.refusals import RefusedLoginError
 from drivers.mqtt.table import MqttTable
+from drivers.newest import on_arrival
 from drivers.recovery import STEADY_S, Backoff, FaultLog, LinkError
 
 logger = logging.getLogger(__name__)
@@ -151,10 +152,12 @@ class MqttPublisher:
             if self._newest is None:
                 continue
             (payload, offered_s), self._newest = self._newest, None
-            if time.monotonic() - offered_s > OLDEST_ADVICE_S:
+            age_s = time.monotonic() - offered_s
+            arriving = on_arrival(payload, age_s, connection.round_trip_s)
+            if age_s > OLDEST_ADVICE_S or arriving is None:
                 self._counts["dropped"] += 1
                 continue
-            connection.publish(self._advice_topic, _strict_json(payload))
+            connection.publish(self._advice_topic, _strict_json(arriving))
             self._counts["published"] += 1
 
     async def _say_goodbye(self, connection: Connection) -> None:

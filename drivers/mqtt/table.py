@@ -1,5 +1,6 @@
 """The site file's [mqtt] table."""
 
+import zlib
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -24,6 +25,11 @@ class MqttTable(LoginTable):
     def client_id_for(self, name: str) -> str:
         """The same for every start on one vessel, so that a new connection replaces a dead one."""
         return self.client_id or f"dredge-advisor-{name}"
+
+    def stand_in_id_for(self, name: str, purpose: str) -> str:
+        """Another id with the same beginning and length, which is what brokers tend to restrict."""
+        own = self.client_id_for(name)
+        return own[:-5] + f"{zlib.crc32(f'{own} {purpose}'.encode()):08x}"[:5]
 
     @model_validator(mode="before")
     @classmethod

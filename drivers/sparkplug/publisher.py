@@ -6,20 +6,19 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-
-from paho.mqtt.client import Client, MQTTMessage
 
 from drivers.connection_tables import place_of
 from drivers.errors import InputError
 from drivers.link import LinkHealth, Payload
 from drivers.mqtt.client import make_client
-from drivers.mqtt.connection import ANSWER_TIMEOUT_S, ClosedError, Connection, hung_up_on
+from drivers.mqtt.connection import ClosedError, Connection, hung_up_on
+from drivers.mqtt.refusals import RejectedClientIdError
 from drivers.mqtt.table import MqttTable
-from drivers.newest import Newest
+from drivers.newest import Newest, on_arrival
 from drivers.recovery import Backoff, FaultLog, LinkError
 from drivers.sparkplug.bd_seq import BdSeq
 from drivers.sparkplug.codec import Metric
+from drivers.sparkplug.probe import probe, subscribe
 from drivers.sparkplug.session import Message, Picture, Session
 from drivers.sparkplug.table import SparkplugTable
 
@@ -47,6 +46,11 @@ class SparkplugPublisher:
         self._table = table
         self._broker = broker
         self._name = name
+        self._client_ids = [
+            f"{broker.client_id_for(name)}-sparkplug",
+            broker.stand_in_id_for(name, "sparkplug"),
+        ]
+        """The second is for a broker that takes the id of [mqtt], but not with more added."""
         self._metrics = metrics
         self._bd_seq = BdSeq(directory)
         self._place = f"Sparkplug on {place_of(broker.host, broker.port)}"
@@ -79,15 +83,15 @@ class SparkplugPublisher:
     async def _connect_once(self) -> None:
         bd_seq = await self._bd_seq.after(self._counts["connects"])
         session = Session(self._table, self._name, self._metrics, bd_seq)
-        client = make_client(self._broker, f"{self._broker.client_id_for(self._name)}-sparkplug")
+        client = make_client(self._broker, self._client_ids[0])
         will = session.death(_now_ms())
         client.will_set(will.topic, will.payload, qos=1, retain=False)
         client.on_socket_open = self._count_connect
         connection = Connection(self._broker, client)
         try:
-            await connection.open()
+            await self._log_in(connection, will.topic)
             await self._bd_seq.keep(bd_seq)
-            await _subscribe(connection, client, session)
+            await subscribe(connection, session)
             self._connection = connection
             await self._converse(connection, session)
             await _say_goodbye(connection, session)
@@ -98,6 +102,19 @@ class SparkplugPublisher:
         finally:
             self._connection = None
             connection.close()
+
+    async def _log_in(self, connection: Connection, will_topic: str) -> None:
+        try:
+            await connection.open()
+        except RejectedClientIdError:
+            self._client_ids.reverse()
+            raise
+        except ClosedError:
+            # A broker that takes no such will hangs up just as one that wants TLS does.
+            health = await probe(self._table, self._broker, self._name)
+            if health.ok:
+                raise hung_up_on(will_topic) from None
+            raise LinkError(health.detail, health.code or "other") from None
 
     def _count_connect(self, *_: object) -> None:
         """paho sends its CONNECT as soon as the socket is open, and only then is a bdSeq spent."""
@@ -115,7 +132,7 @@ class SparkplugPublisher:
             if session.host_online:
                 self._counts["births"] += session.births_due
                 self._unsent = False
-                messages = session.messages(self._picture(), _now_ms())
+                messages = session.messages(self._picture(connection), _now_ms())
                 await _send(connection, messages, allowed)
                 self._counts["published"] += len(messages)
                 self._log.clear()
@@ -125,8 +142,9 @@ class SparkplugPublisher:
                 )
             await connection.wait(due, min(self._newest.left_s() or _LOOK_AGAIN_S, _LOOK_AGAIN_S))
 
-    def _picture(self) -> Picture:
+    def _picture(self, connection: Connection) -> Picture:
         payload = self._newest.current()
+        payload = payload and on_arrival(payload, self._newest.age_s(), connection.round_trip_s)
         return Picture(payload or {}, payload is not None and payload.get("status") != "no_data")
 
 
@@ -143,23 +161,6 @@ async def _send(connection: Connection, messages: list[Message], allowed: set[st
             raise hung_up_on(" or ".join(untried)) from None
         raise
     allowed.update(untried)
-
-
-async def _subscribe(connection: Connection, client: Client, session: Session) -> None:
-    verdicts: list[Any] = []
-
-    def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
-        session.hear(message.topic, bytes(message.payload))
-
-    client.on_message = on_message
-    client.on_subscribe = lambda _client, _data, _id, codes, _properties: verdicts.extend(codes)
-    client.subscribe([(topic, 1) for topic in session.subscriptions])
-    if not await connection.wait(lambda: verdicts, ANSWER_TIMEOUT_S):
-        raise LinkError("the broker does not answer the subscription", "no_answer")
-    if any(verdict.is_failure for verdict in verdicts):
-        raise LinkError(
-            f"the broker must allow reading {' and '.join(session.subscriptions)}", "denied"
-        )
 
 
 async def _say_goodbye(connection: Connection, session: Session) -> None:

@@ -54,7 +54,8 @@ class Session:
 
     def hear(self, topic: str, payload: bytes) -> None:
         """Take a message on one of the subscriptions. One that makes no sense is ignored."""
-        if topic in self._state_topics:
+        # RabbitMQ delivers a topic with a slash for each dot.
+        if topic.replace(".", "/") in (each.replace(".", "/") for each in self._state_topics):
             self._hear_state(payload)
         elif asks_rebirth(payload):
             self._told = None

@@ -16,11 +16,12 @@ from tests.support.mqtt_watch import watching
 from tests.support.processes import free_port, listening, mosquitto
 
 OPEN = "allow_anonymous true\n"
+NBIRTH = "spBv1.0/dredging/NBIRTH/csd-1"
 CONNECT, PUBLISH, SUBSCRIBE, PING = 1, 3, 8, 12
 
 
 @asynccontextmanager
-async def strict_broker(return_code=0, forbidden=b"no such topic"):
+async def strict_broker(return_code=0, forbidden=b"no such topic", longest_id=100):
     """It answers a login with this code, and hangs up on a message to the forbidden topic."""
 
     async def serve(reader, writer):
@@ -31,7 +32,7 @@ async def strict_broker(return_code=0, forbidden=b"no such topic"):
                     size += 128 * ((await reader.readexactly(1))[0] - 1)
                 body = await reader.readexactly(size)
                 if head >> 4 == CONNECT:
-                    writer.write(bytes([0x20, 2, 0, return_code]))
+                    writer.write(bytes([0x20, 2, 0, 2 if body[11] > longest_id else return_code]))
                 elif head >> 4 == SUBSCRIBE:
                     writer.write(b"\x90\3" + body[:2] + b"\1")
                 elif head >> 4 == PING:
@@ -102,13 +103,17 @@ async def test_a_hang_up_on_a_forbidden_topic_is_no_second_advisor(leaf, monkeyp
     assert not any("second advisor" in each for each in warnings(caplog))
 
 
-async def test_sparkplug_names_its_forbidden_topic_too():
-    topic = "spBv1.0/dredging/NBIRTH/csd-1"
-    async with strict_broker(forbidden=topic.encode()) as port:
-        tables = site(mqtt={"host": "127.0.0.1", "port": port}, sparkplug={"group": "dredging"})
-        node = panel_outputs(tables)["sparkplug"]
+@pytest.mark.parametrize(
+    ("habit", "told"),
+    [({"forbidden": NBIRTH.encode()}, NBIRTH), ({"longest_id": 23}, None)],
+    ids=["names its forbidden topic", "gets in wherever the id of [mqtt] does"],
+)
+async def test_sparkplug(habit, told):
+    async with strict_broker(**habit) as port:
+        broker = {"host": "127.0.0.1", "port": port, "client_id": "a" * 23}
+        node = panel_outputs(site(mqtt=broker, sparkplug={"group": "dredging"}))["sparkplug"]
         task = asyncio.create_task(node.run())
         try:
-            await until(lambda: topic in node.health().detail)
+            await until(lambda: told in node.health().detail if told else node.health().ok)
         finally:
             await cancel_all([task])

@@ -11,9 +11,15 @@ import pytest
 from paho.mqtt import publish
 from pydantic import ValidationError
 
+from advisor.commissioning.outputs import check_outputs
+from drivers.sparkplug.session import Session
 from drivers.sparkplug.table import SparkplugTable
+from tests.links.helpers import publishing, site
+from tests.support.brokers import nats, rabbitmq
 from tests.support.frames import advice
+from tests.support.mqtt_watch import watching
 from tests.support.processes import free_port, mosquitto
+from tests.support.relay import relay_to
 from tests.support.service_rig import until
 from tests.support.sparkplug_host import Host, eclipse_codec
 
@@ -223,6 +229,62 @@ async def test_births_wait_for_the_primary_host_and_its_going_ends_the_session(p
         assert (await host.next("NDEATH")).values == {"bdSeq": 0}
         host.state(True, 3000)
         assert (await host.next("NBIRTH")).values["bdSeq"] == 1
+
+
+async def checked(port, **keys):
+    tables = site(mqtt={"host": "127.0.0.1", "port": port}, sparkplug={"group": "dredging", **keys})
+    return next(each for each in await check_outputs(tables) if each.subject == "Sparkplug")
+
+
+async def test_check_tries_sparkplug_and_the_node_notices_nothing(node, host, broker):
+    await host.skip_to("DBIRTH")
+    assert (await checked(broker[1], primary_host="scada")).verdict == "note"
+    host.state(True, 1000)
+    assert (await checked(broker[1], primary_host="scada")).verdict == "ok"
+    assert not host.unread and node.health().counts["connects"] == 1
+
+
+async def test_nats_is_told_to_refuse_the_dot_and_tls_is_not_blamed(panel, tmp_path):
+    with nats(tmp_path) as port:
+        finding = await checked(port)
+        async with node_on(panel, port) as output:
+            await until(lambda: output.health().code != "connecting")
+    assert finding.verdict == "FAULT"
+    for told in (finding.text, output.health().detail):
+        assert "no dot in a topic" in told and "tls" not in told
+
+
+def test_a_state_is_heard_with_a_slash_for_each_dot():
+    session = Session(SparkplugTable(group="dredging", primary_host="scada.1"), "csd-1", (), 0)
+    session.hear("spBv1/0/STATE/scada/1", b'{"online": true, "timestamp": 1}')
+    assert session.host_online
+
+
+@pytest.mark.soak
+async def test_the_primary_host_is_heard_through_rabbitmq(panel, tmp_path, codec):
+    with rabbitmq(tmp_path) as port, Host(port, codec) as host:
+        host.state(True, 1000)
+        assert (await checked(port, primary_host="scada")).verdict == "ok"
+        async with node_on(panel, port, primary_host="scada") as output:
+            output.offer(payload())
+            assert (await host.skip_to("DBIRTH")).values["setpoint_m_s"] == 5.42
+            host.state(False, 2000)
+            await host.skip_to("NDEATH")
+
+
+async def test_over_a_slow_link_both_outputs_give_only_the_validity_that_is_left(
+    panel, broker, host
+):
+    with watching(broker[1]) as watch:
+        async with (
+            relay_to(broker[1], lambda data: 0.6 * (data[:1] == b"\xc0")) as slow_pings,
+            node_on(panel, slow_pings.port) as node,
+            publishing(slow_pings.port) as plain,
+        ):
+            node.offer(payload(valid_for_s=60.0))
+            await until(lambda: plain.offer(payload(valid_for_s=60.0)) or watch.advice())
+            assert 0 < watch.advice()[0]["valid_for_s"] <= 59.4
+            assert 0 < (await host.skip_to("DBIRTH")).values["valid_for_s"] <= 59.4
 
 
 @pytest.mark.parametrize("group", ["", "a/b", "a+", "#", "a\0", "x" * 65])
