@@ -118,7 +118,8 @@ class Advisor:
             case events.ForgetModel():
                 self._reconfigure(self._settings, forget=True)
             case events.Restart():
-                meters.restart()
+                meters.restart(event.down_s)
+                guide.state.alarms.shorten_shelves(event.down_s, now_s)
                 self._transport.restart()
                 self._estimator.restart()
                 guide.interrupt(now_s)

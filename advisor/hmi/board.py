@@ -15,7 +15,6 @@ from pydantic_core import to_json
 
 from advisor.hmi.headroom import Headroom
 from advisor.hmi.instruments import Instruments
-from advisor.hmi.last_stop import LastStop
 from advisor.hmi.line import deposit_limits, describe_line, overrides
 from advisor.hmi.totals import Totals
 from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, TrendHistory
@@ -42,7 +41,6 @@ class Board:
         self._replay = replay
         self._clock_s = 0.0
         self._curve_version = self._changes_version = 0
-        self._last_stop = LastStop()
         self._at_trial_start: dict[str, Any] | None = None
         self._encoded: dict[object, tuple[int, bytes]] = {}
         self._frames = 0
@@ -66,7 +64,6 @@ class Board:
         elif previous and previous.advice.trial == "proposed":
             self._at_trial_start = self.instruments.readings(frame)
         self._headroom.add(frame, 0.0 if after_gap else step_s)
-        self._last_stop.add(frame, step_s)
         self.totals.add(frame)
 
     def take_past(self, trends: Mapping[int, TrendHistory]) -> None:
@@ -126,7 +123,7 @@ class Board:
             "pressure_kind": frame.settings.meters.pressure_kind,
             "headroom": self._headroom.verdict,
             "setpoint_basis": insight.setpoint_basis,
-            "stop": self._last_stop.question(),
+            "stops": self._stops(frame),
             "links": dict(frame.links),
             "trial": insight.trial,
             "trial_result": insight.trial_result,
@@ -141,6 +138,19 @@ class Board:
             "local_time": self._local_time(frame.advice.time, clock),
             **self._versions(),
         }
+
+    def _stops(self, frame: Frame) -> list[dict[str, Any]]:
+        now_s, zone = self.totals.until_s or 0.0, self._shifts.zone
+        return [
+            {
+                "start_s": stop.start_s,
+                "local_time": datetime.fromtimestamp(stop.start_s, zone).strftime("%H:%M"),
+                "duration_s": stop.end_s - stop.start_s,
+                "over_for_s": now_s - stop.end_s if stop.over else None,
+                "reason": stop.reason,
+            }
+            for stop in frame.stops
+        ]
 
     def _versions(self) -> dict[str, Any]:
         """They tell a page when to ask again for what is too large to send each time."""

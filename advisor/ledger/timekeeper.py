@@ -27,6 +27,7 @@ _LONGEST_WITH_JITTER_S = _JITTER * LONGEST_INTERVAL_S
 _DENSE_S = 15.0
 # One lost sample is no gap.
 _BRIDGED_INTERVALS = 2.2
+_WITH_SOLIDS = "stopped_with_solids"
 _PACE_OF: dict[str | None, Pace] = {"lower": "too_fast", "hold": "in_band", "raise": "too_slow"}
 
 
@@ -129,7 +130,8 @@ def _judge_by_advice(entry: Entry) -> None:
     advice = entry.advice
     if advice.status == "stopped":
         entry.activity = "stopped"
-        entry.solids_in_line = advice.reason_code == "stopped_with_solids"
+        # The alarm may be an earlier stop's, while the core does not yet believe in this one.
+        entry.solids_in_line = _WITH_SOLIDS in set(advice.alarms) - set(advice.alarms_not_judged)
     elif advice.status == "flushing":
         # No production is taken, as the density meter's noise would add up to soil.
         entry.activity = "water"

@@ -5,8 +5,11 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args
 
+from pydantic import TypeAdapter
+
 from advisor.types.events import Event, parse_event
 from advisor.types.sample import Problem, Sample
+from advisor.types.spell import Spell
 from drivers.link import Payload
 
 FORMAT = 1
@@ -16,6 +19,8 @@ Withheld = Literal["stale", "model_fault"]
 
 to_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
+SPELLS = TypeAdapter(list[Spell], config={"defer_build": True})
+
 _SAMPLE_KEYS = tuple(each.name for each in fields(Sample))
 _NUMBER_KEYS = tuple(key for key in _SAMPLE_KEYS if key not in ("time", "faults", "problem"))
 
@@ -24,14 +29,15 @@ _NUMBER_KEYS = tuple(key for key in _SAMPLE_KEYS if key not in ("time", "faults"
 class Checkpoint:
     """`state` goes to `Advisor.restore`. `changes` are those from the page, already in `state`.
 
-    `change_log` is the list that the page shows. Only the saved state's is read back.
-    `last_step` is the number of the last step that is in `state`.
+    `change_log` is the list that the page shows.
+    `last_step` is the number of the last step that is in `state`. `stops` are the latest.
     """
 
     state: dict[str, Any]
     changes: list[Any] = field(default_factory=list)
     change_log: list[Any] = field(default_factory=list)
     last_step: int | None = None
+    stops: list[Spell] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,15 +102,20 @@ def decode(line: bytes) -> Entry:
             )
         if "event" in data:
             return RecordedEvent(parse_event(data["event"]), data["time"], data["origin"])
-        stored = data["checkpoint"]
-        return Checkpoint(dict(stored["state"]), list(stored["changes"]), [], last_step_in(stored))
+        return checkpoint_of(data["checkpoint"])
     except (KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise ValueError(f"no entry of a record: {error!r}") from None
 
 
-def last_step_in(stored: dict[str, Any]) -> int | None:
-    """The first release did not note it."""
-    return number if isinstance(number := stored.get("last_step"), int) else None
+def checkpoint_of(stored: dict[str, Any]) -> Checkpoint:
+    """Earlier releases wrote only the first of these keys."""
+    return Checkpoint(
+        dict(stored["state"]),
+        list(stored["changes"]),
+        list(stored.get("change_log", ())),
+        number if isinstance(number := stored.get("last_step"), int) else None,
+        SPELLS.validate_python(stored.get("stops", ())),
+    )
 
 
 def _stated(sample: Sample) -> dict[str, object]:

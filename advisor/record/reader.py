@@ -47,8 +47,8 @@ def read_record(path: Path) -> Iterator[Checkpoint | Sample | Event]:
             yield entry.sample
 
 
-def read_entries(path: Path) -> Iterator[Entry]:
-    """Everything in a record, the published advice included.
+def read_entries(path: Path, *, steps: bool = True) -> Iterator[Entry]:
+    """Everything in a record, the published advice included. It is much quicker without `steps`.
 
     Damage costs only the lines that it touches, and is logged. A segment of an unknown format is
     an InputError.
@@ -56,7 +56,7 @@ def read_entries(path: Path) -> Iterator[Entry]:
     for segment in segments_at(path) if path.is_dir() else [path]:
         try:
             with _open(segment) as file:
-                yield from _entries(segment, file)
+                yield from _entries(segment, file, steps=steps)
         except _DAMAGED_STREAM:
             log.warning("%s is cut short or damaged; it was read as far as it goes", segment)
         except FileNotFoundError:
@@ -80,10 +80,12 @@ def _open(segment: Path) -> Iterator[io.BufferedIOBase]:
         yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
 
 
-def _entries(segment: Path, file: io.BufferedIOBase) -> Iterator[Entry]:
+def _entries(segment: Path, file: io.BufferedIOBase, *, steps: bool) -> Iterator[Entry]:
     _check_header(segment, file.readline(MAX_LINE_BYTES))
     damaged: list[int] = []
     for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_BYTES), b""), 2):
+        if not steps and line.startswith(b'{"step"') and b"\0" not in line:
+            continue
         try:
             # A power cut can leave a run of zeros where a line should have been.
             entry = decode(line.rpartition(b"\0")[2])

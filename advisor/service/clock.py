@@ -60,6 +60,14 @@ class Clock:
             return
         self._not_before_s = max(self._not_before_s, passed_s - STEP_S)
 
+    def since_s(self, label: str) -> float:
+        """By the wall clock, and 0 where that cannot tell."""
+        try:
+            now = datetime.fromisoformat(self.label(self.monotonic_s()))
+            return max((now - datetime.fromisoformat(label)).total_seconds(), 0.0)
+        except (ValueError, TypeError):
+            return 0.0
+
     def label(self, monotonic_s: float, *, milliseconds: bool = False) -> str:
         """The wall time of a moment. Ticks a second apart get labels a second apart."""
         offset_s = self.wall_s() - self.monotonic_s()

@@ -14,9 +14,10 @@ from advisor.service.clock import Clock
 from advisor.service.directory import Mount, StorageDirectory
 from advisor.service.overrides import Overrides, PageChange, as_meant
 from advisor.service.step_history import StepHistory
+from advisor.service.stop_log import StopLog
 from advisor.service.storage_writer import StorageWriter
 from advisor.types.advice import Advice
-from advisor.types.events import ChangeSettings, Event, ForgetModel, Restart
+from advisor.types.events import ChangeSettings, Event, ForgetModel, Restart, StateStopReason
 from advisor.types.insight import Insight
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
@@ -52,6 +53,7 @@ class CoreRunner:
         """In force: the file's, with the changes from the page."""
         self.in_file = in_file
         self.change_log = ChangeLog()
+        self.stop_log = StopLog()
         self.steps = StepHistory(clock.monotonic_s())
         self._clock = clock
         self._storage = storage
@@ -62,7 +64,7 @@ class CoreRunner:
         self._last_good_json: str | None = None
         self._doubted_json: str | None = None
         self._learnt_since_save = False
-        self._saved_s = self._segment_began_s = 0.0
+        self._saved_s = self._segment_began_s = self._down_s = 0.0
         self._faults = self._faults_in_a_row = 0
         self._fault = ""
         self._fault_s = self._recovered_s = self._acquitted_s = -math.inf
@@ -88,6 +90,8 @@ class CoreRunner:
         except Exception as error:
             self._fail(error)
             return None
+        if advice:
+            self.stop_log.add(advice, self.settings, sample.elapsed_s)
         return advice
 
     def insight(self) -> Insight:
@@ -130,6 +134,8 @@ class CoreRunner:
             raise InputError("these settings are changed in the site file")
         if self._core is None:
             raise InputError("the model is recovering from a fault: try again in a moment")
+        if isinstance(event, StateStopReason):
+            event = self.stop_log.explain(event)
         try:
             if isinstance(event, PageChange):
                 self._give(self._core, "page", *as_meant(event, self.in_file, self.settings))
@@ -189,6 +195,7 @@ class CoreRunner:
             restored = directory.load(partial(self._adopt, mount=mount))
         if mount.last_steps and (time := mount.last_steps[-1].sample.time):
             self._clock.has_passed(time)
+            self._down_s = self._clock.since_s(time) if restored else 0.0
         log.info("%s: %s", directory.path, "model restored" if restored else "no model to restore")
         directory.accept()
         return restored
@@ -200,6 +207,7 @@ class CoreRunner:
             self._changes.load([*checkpoint.changes, *self._changes.dump()])
             ours = self.change_log.dump()
             self.change_log.load([*ours, *(x for x in checkpoint.change_log if x not in ours)])
+            self.stop_log.load(checkpoint.stops)
             self._changes_loaded = True
         core = self._make_core(self.in_file)
         try:
@@ -219,7 +227,8 @@ class CoreRunner:
             core = self._core = self._core or self._make_core(self.settings)
             if self._storage:
                 self._begin_segment(self._storage, self._state_json(core), cause)
-            self._give(core, "service", Restart())
+            self._give(core, "service", Restart(down_s=self._down_s))
+            self._down_s = 0.0
             if core.settings != self.settings:
                 self._give(core, "site_file", ChangeSettings(settings=self.settings))
             self._keep(core, None, anew=cause == "cold")
@@ -284,7 +293,8 @@ class CoreRunner:
 
     def _state_json(self, core: Advisor) -> str:
         changes = {"changes": self._changes.dump(), "change_log": self.change_log.dump()}
-        return to_json({"state": core.snapshot(), **changes, "last_step": self.steps.number})
+        latest = {"last_step": self.steps.number, "stops": self.stop_log.dump()}
+        return to_json({"state": core.snapshot(), **changes, **latest})
 
     def _save_due(self) -> bool:
         pause_s = SAVE_S if self._learnt_since_save else IDLE_SAVE_S

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from advisor.record.entries import Checkpoint, Step, last_step_in
+from advisor.record.entries import Checkpoint, Step, checkpoint_of
 from advisor.record.recovery import last_steps, latest_checkpoints, steps_after
 from advisor.record.segments import FOLDER
 from drivers.errors import InputError
@@ -159,9 +159,8 @@ class StorageDirectory:
 
 
 def _checkpoint(path: Path) -> Checkpoint:
-    match stored := read_sealed(path):
-        case {"state": dict(state), "changes": list(changes), "change_log": list(change_log)}:
-            return Checkpoint(state, changes, change_log, last_step_in(stored))
-        case {"state": dict(state), "changes": list(changes)}:
-            return Checkpoint(state, changes)
-    raise UnreadableFileError("it holds no saved state")
+    stored = read_sealed(path)
+    try:
+        return checkpoint_of(stored)
+    except (KeyError, TypeError, ValueError):
+        raise UnreadableFileError("it holds no saved state") from None

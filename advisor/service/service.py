@@ -193,6 +193,7 @@ class Service:
                 step.sample,
                 self._runner.in_file,
                 self._runner.change_log.entries,
+                self._runner.stop_log.entries,
             )
             self._supervisors["page"].call(parts.page.show, frame)
         ready = ("READY=1",) if turn.advice.seq == 0 else ()

@@ -118,10 +118,11 @@ class LineChecked(Table):
 
 
 class StateStopReason(Table):
-    """For the report: why the line stands, or why it last stood. The advice ignores it."""
+    """For the report: why the line stood. Without `start_s` the latest stop is meant."""
 
     kind: Literal["stop_reason"] = "stop_reason"
     reason: StopCause
+    start_s: float | None = None
 
 
 class StartTrial(Table):
@@ -139,9 +140,13 @@ class ForgetModel(Table):
 
 
 class Restart(Table):
-    """The next sample's clock has a new origin, and an unknown time has passed."""
+    """The next sample's clock has a new origin, and an unknown time has passed.
+
+    `down_s` is that time by the wall clock. Only shelves and times out of service go by it.
+    """
 
     kind: Literal["restart"] = "restart"
+    down_s: float = Field(0.0, ge=0)
 
 
 SettingsEvent = ChangeSettings | ChangeSoil | ChangeLength | ChangeRoute | ChangeBoosters

@@ -10,6 +10,7 @@ from advisor.types.events import Event
 from advisor.types.insight import Insight
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
+from advisor.types.spell import Spell
 from drivers.link import LinkHealth
 
 
@@ -19,7 +20,7 @@ class Frame:
 
     `links` has an entry for each part that is on: plc, model, storage, mqtt, sparkplug, influx,
     modbus_server. `settings` are in force, and `in_file` are the site file's; a replay has none.
-    `changes` are newest first.
+    `changes` and `stops` are newest first.
     """
 
     advice: Advice
@@ -31,6 +32,7 @@ class Frame:
     sample: Sample
     in_file: Settings | None = None
     changes: tuple[LoggedChange, ...] = ()
+    stops: tuple[Spell, ...] = ()
 
 
 class Controls(Protocol):

@@ -14,8 +14,10 @@ from advisor.model_file import advisor_from, write_model
 from advisor.site import Site
 from advisor.site.own_tables import ShiftsTable
 from advisor.types.sample import time_label
+from advisor.types.spell import Spell
 from advisor.voyage.accounting.costs import has_costs
 from advisor.voyage.accounting.findings import Findings
+from advisor.voyage.accounting.stops import explain
 from advisor.voyage.accounting.surveys import Surveys
 from advisor.voyage.convert import no_samples
 from advisor.voyage.csv_files import AdviceWriter
@@ -89,6 +91,9 @@ class Replay:
                 voyage.advisor, shifts_of(site), job.span, surveys, priced=has_costs(site.prices)
             )
             for count, item in enumerate(voyage.play(), 1):
+                if isinstance(item, Spell):
+                    findings.stops.recall(item)
+                    continue
                 if not isinstance(item, Tick):
                     findings.add_event(item)
                     continue
@@ -117,7 +122,7 @@ class Replay:
     def _conclude(self, voyage: Voyage, findings: Findings, events: Events) -> dict[str, str]:
         job, tally = self._job, voyage.tally
         findings.finish()
-        for lost in findings.stops.explain(events.stop_reasons):
+        for lost in explain(findings.stops, events.stop_reasons):
             if lost.epoch_s in job.span:
                 when = time_label(lost.epoch_s)
                 tally.note(f"The line was not stopped near {when}, for the reason {lost.reason!r}.")

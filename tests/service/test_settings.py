@@ -9,11 +9,21 @@ from advisor.types.events import (
     ChangeRoute,
     ChangeSoil,
     Restart,
+    ShelveAlarm,
     TakeOutOfService,
 )
 from drivers.errors import InputError
 from drivers.reading import Reading
-from tests.support.service_rig import SIGNALS, Ear, PlantSource, assert_replays, rigged, write_site
+from tests.support.service_rig import (
+    MARCH_2026_S,
+    SIGNALS,
+    Ear,
+    FastClock,
+    PlantSource,
+    assert_replays,
+    rigged,
+    write_site,
+)
 
 SOIL = {"class": "fine_sand", "d50_mm": 0.2, "kv": 1.4}
 ROUTES = [
@@ -128,12 +138,20 @@ async def test_a_refused_event_leaves_no_trace(tmp_path, event):
     assert all(getattr(e, "origin", "") != "page" for e in read_entries(tmp_path / "state"))
 
 
-async def test_a_meter_stays_out_of_service_over_a_restart(tmp_path):
+@pytest.mark.parametrize(("down_s", "left_s"), [(600, 3000), (7200, None), (-7200, 3600)])
+async def test_a_shelf_and_a_time_out_of_service_run_on_while_the_pc_is_off(
+    tmp_path, down_s, left_s
+):
     site = write_site(tmp_path)
     async with rigged(site) as rig:
         await rig.service.submit(TakeOutOfService(meter="density", duration_s=3600))
-    async with rigged(site) as rig:
-        assert (await rig.advance())["status"] == "degraded"
+        await rig.service.submit(ShelveAlarm(alarm="below_deposit", duration_s=3600))
+    async with rigged(site, clock=FastClock(MARCH_2026_S + down_s)) as rig:
+        insight = rig.ear.frame.insight
+    assert insight.meters[1].back_in_service_s == left_s
+    assert [entry.shelved_for_s for entry in insight.alarms] == ([left_s] if left_s else [])
+    assert rig.ear.heard[0]["status"] == ("degraded" if left_s else "learning")
+    assert_replays(tmp_path / "state", load_site(site).settings())
 
 
 async def test_a_bad_file_is_reported_and_the_old_settings_stay(tmp_path, caplog):

@@ -21,6 +21,7 @@ from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.sample import Sample, time_label
 from advisor.types.settings import Settings
+from advisor.types.spell import Spell
 from drivers.link import LinkHealth
 
 MORNING_S = 1_772_434_800  # 2026-03-02T07:00:00Z
@@ -111,6 +112,7 @@ def frame(elapsed_s=0.0, *, age_s=0.0, readings=None, **changes):
         "settings": SETTINGS,
         "in_file": SETTINGS,
         "changes": (),
+        "stops": (),
     }
     own = {key: changes.pop(key, default) for key, default in own.items()}
     made = advice(**{"time": time_label(MORNING_S + elapsed_s), **changes})
@@ -154,6 +156,7 @@ def crowded():
         "insight": Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis),
         "settings": SETTINGS.model_copy(update={"pipeline": rated, "pump": pump}),
         "in_file": in_file,
+        "stops": tuple(Spell("stopped", 900.0 * n, 900.0 * n + 840, True) for n in range(9)),
         "changes": (LoggedChange(label, "page", event=shelf), *logged * 3),
         "readings": {
             "pump_speed_rpm": 1250.0,

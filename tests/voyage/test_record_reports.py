@@ -8,9 +8,10 @@ import pytest
 from advisor.hmi.totals import Totals
 from advisor.record.segments import segments
 from advisor.site.own_tables import ShiftsTable
-from advisor.types.events import StartTrial, StateStopReason, StopTrial
+from advisor.types.events import ChangeLength, StartTrial, StateStopReason, StopTrial
 from advisor.voyage.reading.records import segments_within
 from advisor.voyage.timespan import Timespan
+from drivers.errors import InputError
 from drivers.reading import Reading
 from simulator.dredger import Dredger
 from simulator.scenarios import scenario
@@ -140,3 +141,49 @@ def test_an_event_that_this_model_refuses_does_not_end_the_replay(tmp_path, repl
     (tmp_path / "early.jsonl").write_text("\n".join([*lines[:3], trial, *lines[3:9], ""]))
     result = replay(tmp_path / "early.jsonl", site=SITE)
     assert len(result.advice) == 6 and "`start_trial`" in result.err
+
+
+async def test_each_reason_stays_with_its_stop_in_every_days_report(tmp_path, replay):
+    site = write_site(tmp_path, modbus={"period_s": 2})
+    midnight_s = MARCH_2026_S + 18 * 3600
+
+    async def stand(rig, seconds, reason=None, then_s=60):
+        rig.plant.overrides = {"velocity": Reading(0.0), "pressure_drop": Reading(0.0)}
+        await rig.advance(seconds // 2)
+        if reason:
+            await rig.service.submit(StateStopReason(reason=reason))
+        if then_s:
+            rig.plant.overrides = {}
+            await rig.advance(then_s // 2)
+
+    async with rigged(site, clock=FastClock(midnight_s - 1100)) as rig:
+        await rig.advance(200)
+        await stand(rig, 120, "repair")
+        await stand(rig, 12, "traffic")
+        await stand(rig, 60)
+        await rig.service.submit(ChangeLength(length_m=15_000))
+        await rig.advance(3)
+        await rig.service.submit(ChangeLength(length_m=1500))
+        await stand(rig, 60, "weather", then_s=0)
+    standing_plant = rig.plant
+    # Each start begins a segment, so the second day is replayed from a checkpoint within the stop.
+    for at_s in (midnight_s - 60, midnight_s + 3600, midnight_s + 7200):
+        async with rigged(site, clock=FastClock(at_s), source=standing_plant) as rig:
+            await rig.advance(60)
+            if at_s == midnight_s + 7200:
+                standing, unexplained, *_ = rig.ear.frame.stops
+                assert standing.reason == "weather"
+                late = StateStopReason(reason="survey", start_s=unexplained.start_s)
+                await rig.service.submit(late)
+                with pytest.raises(InputError, match="not one of the latest stops"):
+                    await rig.service.submit(
+                        StateStopReason(reason="other", start_s=midnight_s / 2)
+                    )
+
+    first = replay(tmp_path / "state", ["--to", "2026-03-03 00:00"], site=site)
+    reasons = ["Repair or maintenance", "Ship traffic", "Survey", "Weather"]
+    assert [stop["reason"] for stop in first.stops] == reasons
+    assert "with solids in it 4 times" in first.said
+    assert first.summary["days"][0]["longest_m"] == 1500
+    hour = ["--from", "2026-03-03 01:00:30", "--to", "2026-03-03 01:30"]
+    assert [x["reason"] for x in replay(tmp_path / "state", hour, site=site).stops] == ["Weather"]

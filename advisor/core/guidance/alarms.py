@@ -154,6 +154,13 @@ class Alarms:
         for state in self._named(alarm, meter):
             state.lift_shelf()
 
+    def shorten_shelves(self, by_s: float, now_s: float) -> None:
+        for state in self.states.values():
+            if state.shelved_until_s - by_s > now_s:
+                state.shelved_until_s -= by_s
+            else:
+                state.lift_shelf()
+
     def entries(self, now_s: float) -> tuple[AlarmEntry, ...]:
         return tuple(
             AlarmEntry(

@@ -211,8 +211,11 @@ class Meters:
         """The settings name the route until the signal does so again."""
         self.state.signalled_route = None
 
-    def restart(self) -> None:
+    def restart(self, down_s: float) -> None:
         self.state.clock.lose_origin()
+        for watch in self._watches.values():
+            if watch.out_until_s is not None:
+                watch.out_until_s -= down_s
 
     def take_out_of_service(self, meter: MeterName, duration_s: float) -> None:
         self._watches[meter].out_until_s = self.now_s + duration_s

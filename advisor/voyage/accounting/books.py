@@ -14,6 +14,9 @@ from advisor.voyage.accounting.savings import Comparison
 
 Key = TypeVar("Key")
 
+_LASTING_S = 300.0
+"""A length that is changed again after less pumping than this was mistyped."""
+
 
 @dataclass(slots=True)
 class Account:
@@ -26,8 +29,8 @@ class Account:
     ungauged_s: float = 0.0
     haul_m3_m: float = 0.0
     """Volume times the line's length, for a mean."""
-    shortest_m: float = math.inf
-    longest_m: float = 0.0
+    pumped_s: defaultdict[float, float] = field(default_factory=lambda: defaultdict(float))
+    """By the line's length in metres."""
     alarms_raised: Counter[str] = field(default_factory=Counter)
     alarm_s: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
 
@@ -38,13 +41,17 @@ class Account:
             return None
         return self.gauged_kwh - self.comparison.gauged_kwh + self.comparison.as_run.kwh
 
+    @property
+    def lengths_m(self) -> list[float]:
+        """Those that were really pumped through, or else the likeliest."""
+        lasting = [length_m for length_m, seconds in self.pumped_s.items() if seconds >= _LASTING_S]
+        return lasting or sorted(self.pumped_s, key=self.pumped_s.__getitem__)[-1:]
+
     def add(self, entry: Entry, seconds: float, power_kw: float | None, length_m: float) -> None:
         before_m3 = self.ledger.in_situ_m3
         self.ledger.add(entry, seconds)
         self.haul_m3_m += (self.ledger.in_situ_m3 - before_m3) * length_m
-        if not self.shortest_m <= length_m <= self.longest_m:
-            self.shortest_m = min(self.shortest_m, length_m)
-            self.longest_m = max(self.longest_m, length_m)
+        self.pumped_s[length_m] += seconds * (entry.activity in ("digging", "water"))
         if power_kw is None:
             self.ungauged_s += seconds
         elif entry.activity != "digging" or entry.production_t_h is not None:
@@ -58,8 +65,8 @@ class Account:
         self.gauged_kwh += other.gauged_kwh
         self.ungauged_s += other.ungauged_s
         self.haul_m3_m += other.haul_m3_m
-        self.shortest_m = min(self.shortest_m, other.shortest_m)
-        self.longest_m = max(self.longest_m, other.longest_m)
+        for length_m, seconds in other.pumped_s.items():
+            self.pumped_s[length_m] += seconds
         self.alarms_raised += other.alarms_raised
         for alarm, seconds in other.alarm_s.items():
             self.alarm_s[alarm] += seconds

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from advisor.core import Advisor
 from advisor.ledger.ledger import apportion
+from advisor.ledger.stops import Stops
 from advisor.ledger.timekeeper import Entry, Timekeeper
 from advisor.site.own_tables import ShiftsTable
 from advisor.types.advice import Advice
-from advisor.types.events import STOP_REASONS, Restart, StateStopReason
+from advisor.types.events import Restart, StateStopReason
 from advisor.types.settings import Settings
 from advisor.voyage.accounting.books import Books
 from advisor.voyage.accounting.episodes import Episodes
@@ -18,11 +19,9 @@ from advisor.voyage.accounting.line_fit import LineFit
 from advisor.voyage.accounting.periods import Periods
 from advisor.voyage.accounting.prediction import Prediction
 from advisor.voyage.accounting.savings import SavingsMeter
-from advisor.voyage.accounting.stops import Stops
 from advisor.voyage.accounting.surveys import Surveys
 from advisor.voyage.accounting.trend import SERIES, VoyageTrend
 from advisor.voyage.reading.changes import Applied, VoyageChanges
-from advisor.voyage.reading.events_file import StopReason
 from advisor.voyage.reading.logged_voyage import Tick
 from advisor.voyage.timespan import Timespan
 
@@ -66,7 +65,7 @@ class Findings:
         if isinstance(event, Restart):
             self._timekeeper.restart()
         elif isinstance(event, StateStopReason):
-            self.stops.explain_latest(StopReason(applied.epoch_s, STOP_REASONS[event.reason]))
+            self.stops.explain(event.start_s, event.reason)
         elif applied.epoch_s in self.span and self.changes.state(applied):
             self.periods.close()
             self._savings.drop_block()

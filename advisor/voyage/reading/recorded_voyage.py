@@ -11,11 +11,13 @@ from advisor.core import Advisor
 from advisor.record.reader import Checkpoint, RecordedEvent, Step
 from advisor.record.segments import began_at_s
 from advisor.types.advice import Advice
+from advisor.types.events import StateStopReason
 from advisor.types.sample import time_label
+from advisor.types.spell import Spell
 from advisor.voyage.reading.changes import Applied
 from advisor.voyage.reading.events_file import DatedEvent
 from advisor.voyage.reading.logged_voyage import Tick, apply
-from advisor.voyage.reading.records import record_entries, segments_within
+from advisor.voyage.reading.records import all_segments, record_entries, segments_within
 from advisor.voyage.timespan import Timespan
 from drivers.errors import InputError
 from drivers.logs.tally import Tally
@@ -57,8 +59,8 @@ class RecordedVoyage:
     ) -> None:
         self.advisor, self.tally, self.sources = advisor, Tally(), [str(path) for path in paths]
         self.departures = Departures()
-        self._span = span
-        self._segments = segments_within(paths, Timespan(needed_from_s, span.to_s))
+        self._span, self._every = span, all_segments(paths)
+        self._segments = segments_within(self._every, Timespan(needed_from_s, span.to_s))
         self._played = 0
         self._epoch_s = 0.0
         self._other_model = False
@@ -66,17 +68,33 @@ class RecordedVoyage:
     def share_done(self) -> float | None:
         return self._played / len(self._segments)
 
-    def play(self) -> Iterator[Tick | Applied]:
-        to_s = self._span.to_s
+    def play(self) -> Iterator[Tick | Applied | Spell]:
+        """A Spell is a stop as the service knew it, with its reason."""
+        to_s, last = self._span.to_s, None
         for segment in self._segments:
             if min(self._epoch_s, began_at_s(segment) or 0.0) < to_s:
-                yield from self._play(segment)
+                yield from self._play(last := segment)
             self._played += 1
+        if last and self._epoch_s >= to_s:
+            yield from self._later_reasons(last)
 
-    def _play(self, segment: Path) -> Iterator[Tick | Applied]:
+    def _later_reasons(self, last: Path) -> Iterator[Spell]:
+        """Reads on from the last segment played, while the page offered a stop of the span."""
+        for segment in self._every[self._every.index(last) :]:
+            for entry in record_entries([segment], Tally(), steps=False):
+                match entry:
+                    case Checkpoint(stops=stops) if segment != last:
+                        if all(stop.start_s >= self._span.to_s for stop in stops):
+                            return
+                        yield from stops
+                    case RecordedEvent(StateStopReason(start_s=float(start_s), reason=reason)):
+                        yield Spell("stopped", start_s, start_s, over=True, reason=reason)
+
+    def _play(self, segment: Path) -> Iterator[Tick | Applied | Spell]:
         for entry in record_entries([segment], self.tally):
             if isinstance(entry, Checkpoint):
                 self._restore(entry, segment)
+                yield from entry.stops
             elif isinstance(entry, RecordedEvent):
                 yield from self._apply(entry)
             else:

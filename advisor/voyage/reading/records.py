@@ -33,7 +33,7 @@ class _ToTally(logging.Handler):
 
 
 def record_entries(
-    paths: Sequence[Path], tally: Tally
+    paths: Sequence[Path], tally: Tally, *, steps: bool = True
 ) -> Iterator[Checkpoint | Step | RecordedEvent]:
     """The reader logs the damage that it meets; here it belongs with the other findings."""
     logger, handler = logging.getLogger(read_entries.__module__), _ToTally(tally)
@@ -41,7 +41,7 @@ def record_entries(
     logger.propagate = False
     try:
         for path in paths:
-            yield from read_entries(path)
+            yield from read_entries(path, steps=steps)
     finally:
         logger.removeHandler(handler)
         logger.propagate = True
@@ -56,12 +56,16 @@ def are_records(paths: Sequence[Path]) -> bool:
     return bool(records)
 
 
+def all_segments(paths: Sequence[Path]) -> list[Path]:
+    return [each for path in paths for each in (segments_at(path) if path.is_dir() else [path])]
+
+
 def segments_within(paths: Sequence[Path], span: Timespan) -> list[Path]:
     """Those that may hold samples of the span, and the one after: it ends a gap at the span's end.
 
     They are chosen by their names alone, so a long record costs no more than a short one.
     """
-    every = [each for path in paths for each in (segments_at(path) if path.is_dir() else [path])]
+    every = all_segments(paths)
     starts_s = [began_at_s(segment) for segment in every]
     chosen: set[int] = set()
     for index, (start_s, end_s) in enumerate(pairwise([*starts_s, math.inf])):

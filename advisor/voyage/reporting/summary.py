@@ -10,7 +10,9 @@ from advisor.site.own_tables import PricesTable
 from advisor.site.shown_units import SHOWN_UNITS, ShownUnits
 from advisor.types.advice import Advice
 from advisor.types.changes import differences
+from advisor.types.events import STOP_REASONS
 from advisor.types.sample import time_label
+from advisor.types.spell import Spell
 from advisor.voyage.accounting.books import Account, Hour, grouped, total
 from advisor.voyage.accounting.costs import Tariff
 from advisor.voyage.accounting.episodes import Episodes, History
@@ -18,7 +20,7 @@ from advisor.voyage.accounting.findings import Findings
 from advisor.voyage.accounting.interval import Alternative
 from advisor.voyage.accounting.line_fit import LineFit
 from advisor.voyage.accounting.savings import Comparison, saving_range_kwh
-from advisor.voyage.accounting.stops import Spell
+from advisor.voyage.accounting.stops import listed
 from advisor.voyage.accounting.surveys import Surveyed
 from advisor.voyage.reading.changes import Applied, TrialDig
 from advisor.voyage.reading.recorded_voyage import Departures
@@ -45,7 +47,7 @@ def summarise(
     brought_forward_m3: float,
 ) -> Summary:
     prediction, changes, span = findings.prediction, findings.changes, findings.span
-    hours, stops = findings.books.hours(), findings.stops.listed()
+    hours, stops = findings.books.hours(), listed(findings.stops)
     stops_s = sorted(max(x.start_s, span.from_s) for x in stops if x.state == "stopped")
     tariff = Tariff(site.prices or PricesTable(), site.pump, findings.gauge.measured_efficiency)
 
@@ -168,8 +170,8 @@ def _days(hours: Sequence[Hour], figures: Figures, running_m3: float) -> list[Su
                 "date": day.isoformat(),
                 **figures(part),
                 "running_total_m3": round(running_m3, 1),
-                "shortest_m": round(account.shortest_m, 1) if account.longest_m else None,
-                "longest_m": round(account.longest_m, 1) if account.longest_m else None,
+                "shortest_m": round(min(account.lengths_m), 1) if account.pumped_s else None,
+                "longest_m": round(max(account.lengths_m), 1) if account.pumped_s else None,
                 "alarms": _alarms_in(account),
                 "shifts": _shifts(part, figures),
             }
@@ -212,14 +214,16 @@ def _line_fit(fit: LineFit) -> Summary:
 
 def _stop(spell: Spell, span: Timespan) -> Summary:
     start_s, end_s = span.cut(spell.start_s, spell.end_s)
+    reasons = [STOP_REASONS[spell.reason]] if spell.reason else []
+    reasons += [reason for reason, _ in spell.remarks]
     return {
         "start": time_label(start_s),
         "end": time_label(end_s),
         "duration_s": round(spell.reported_s, 1),
         "state": spell.state,
         "solids_in_line": spell.solids_in_line if spell.state == "stopped" else False,
-        "reason": "; ".join(dict.fromkeys(each.reason for each in spell.reasons)),
-        "note": "; ".join(each.note for each in spell.reasons if each.note),
+        "reason": "; ".join(dict.fromkeys(reasons)),
+        "note": "; ".join(note for _, note in spell.remarks if note),
     }
 
 

@@ -70,6 +70,13 @@ def times(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
+def _occasions(summary: Summary, alarm: str) -> int:
+    """One alarm stands through all the stops that come before the line is clear again."""
+    stops = sum(bool(stop["solids_in_line"]) for stop in summary["stops"])
+    raised: int = summary["alarms"][alarm]["count"]
+    return (stops or raised) if alarm == "stopped_with_solids" else raised
+
+
 def fault_text(fault: str) -> str:
     meter, _, cause = fault.partition(":")
     return f"{meter.capitalize()}: {_FAULTS.get(cause, cause.replace('_', ' '))}".removesuffix(": ")
@@ -226,7 +233,7 @@ def answer(summary: Summary) -> list[str]:
         if summary["below_deposit_h"]:
             speed += f" It was below the deposit limit for {span(summary['below_deposit_h'])}."
         deeds = [
-            f"{deed} {times(summary['alarms'][alarm]['count'])}"
+            f"{deed} {times(_occasions(summary, alarm))}"
             for alarm, deed in _GRAVE_ALARMS.items()
             if alarm in summary["alarms"]
         ]

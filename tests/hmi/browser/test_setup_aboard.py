@@ -168,22 +168,30 @@ def test_on_a_full_disk_nothing_is_called_recorded(aboard, monkeypatch):
     expect(page.get_by_test_id("access")).to_contain_text("The storage has a fault")
 
 
-def test_a_stops_reason_is_given_during_it_or_after_it_and_reaches_the_office(aboard, tmp_path):
+def test_a_stops_reason_outlasts_a_restart_is_corrected_and_reaches_the_office(aboard, tmp_path):
     ship, page = aboard(STOPS)
     show_view(page, "overview")
     button = page.get_by_test_id("stop-reason")
     ship.sail_until(lambda advice: advice["status"] == "stopped")
-    press(page, "Why stopped?", "Ship traffic")
+    press(page, "Why stopped?", "Bunkering")
     expect(page.get_by_role("status")).to_have_text("The stop’s reason is recorded.")
-    expect(button).to_have_text("Ship traffic")
+    ship.restart(after_s=20)
+    show_view(page, "setup")
+    expect(page.get_by_test_id("access")).to_contain_text("Locked")
+    unlock(page)
+    show_view(page, "overview")
+    expect(button).to_have_text("Bunkering")
 
-    ship.sail_until(lambda advice: advice["status"] != "stopped")
-    expect(button).to_have_count(0)
-
-    ship.sail_until(lambda advice: advice["status"] == "stopped")
-    ship.sail_until(lambda advice: advice["status"] != "stopped")
+    for stopped in (False, True, False):
+        ship.sail_until(lambda advice, stopped=stopped: (advice["status"] == "stopped") == stopped)
     press(page, "Why did it stop?", "Weather")
-    expect(button).to_have_count(0)
+    expect(button).to_have_text("Weather")
+    show_view(page, "shift")
+    press(page, "Stops")
+    page.get_by_role("button", name=re.compile(r"07:0[01], \d min\s*Bunkering")).tap()
+    press(page, "Ship traffic")
+    show_view(page, "setup")
+    expect(page.get_by_test_id("changes")).to_contain_text("Ship traffic")
 
     ship.stop()
     result = cli("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")

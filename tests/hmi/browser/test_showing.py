@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from advisor.types.insight import MeterHealth
 from advisor.types.reasons import REASONS
 from advisor.types.settings import Settings
+from advisor.types.spell import Spell
 from drivers.link import LinkHealth
 from tests.support.bridge import Bridge, press, show_view
 from tests.support.frames import INSIGHT, SETTINGS, advice, crowded, frame
@@ -142,7 +143,7 @@ def test_in_chinese_only_a_flush_is_called_one(page, bridge):
 
 
 def test_every_question_fits_a_panel_and_a_phone(page, bridge):
-    bridge.shown = {"status": "stopped"}
+    bridge.shown = {"status": "stopped", "stops": (Spell("stopped", 0.0, 60.0),)}
     for view, name in (
         ("overview", "stop-reason"),
         ("overview", "soil"),

@@ -1,14 +1,14 @@
 // The main screen.
 
-import { ChangeButton, change, mayChange } from "../changes.js";
-import { askChoice } from "../dialogs.js";
+import { mayChange } from "../changes.js";
 import { readingOf } from "../instruments.js";
 import { Caution, Icon, html } from "../parts.js";
 import { updateShielded } from "../store.js";
-import { named, names, t } from "../text.js";
+import { named, t } from "../text.js";
 import { countdown, digits, symbol } from "../units.js";
 import { Figures } from "./figures.js";
 import { DensityScale, VelocityScale } from "./scale.js";
+import { StopReason, recentStop } from "./stops.js";
 import { Trend } from "./trend.js";
 
 export const URGENCY = { reduce_density: "medium", pump_water: "high" };
@@ -104,10 +104,12 @@ function Reason({ frame, silence }) {
 // There is room for one beside the reason.
 function Prompt({ frame }) {
   if (frame.advice.trial === "running") return html`<${TrialLink} frame=${frame} />`;
-  if (frame.stop && mayChange()) return html`<${StopReason} stop=${frame.stop} />`;
+  const stop = mayChange() && recentStop(frame);
+  if (stop && !(stop.reason && stop.over_for_s)) return html`<${StopReason} stop=${stop} />`;
   if (frame.advice.implied_length_m != null)
     return html`<${ViewLink} view="setup">${t("overview.check_length")}<//>`;
   if (frame.advice.trial) return html`<${TrialLink} frame=${frame} />`;
+  if (stop) return html`<${StopReason} stop=${stop} />`;
   const hasResult = frame.trial_result?.age_s < RESULT_SHOWN_S;
   return hasResult && html`<${ViewLink} view="trial">${t("trial.result")}<//>`;
 }
@@ -129,20 +131,3 @@ const ViewLink = ({ view, children }) => html`
     ${children}<${Icon} name="next" />
   </a>
 `;
-
-function StopReason({ stop: { over, reason: chosen } }) {
-  const title = t(over ? "overview.why_it_stopped" : "overview.why_stopped");
-  const ask = () =>
-    askChoice({
-      title,
-      help: t("overview.why_stopped_help"),
-      options: names("stop_reason").map((code) => [code, named("stop_reason", code)]),
-      chosen,
-      onChoose: (reason) => change({ kind: "stop_reason", reason }),
-    });
-  return html`
-    <${ChangeButton} data-testid="stop-reason" onClick=${ask}>
-      ${chosen ? named("stop_reason", chosen) : title}<${Icon} name="next" />
-    <//>
-  `;
-}

@@ -3,6 +3,7 @@
 import { Empty, html } from "../parts.js";
 import { t } from "../text.js";
 import { duration, quantity } from "../units.js";
+import { StopList } from "./stops.js";
 
 const COLUMNS = ["current", "previous", "before"];
 
@@ -65,6 +66,7 @@ export function Shift({ frame, shifts: ofReplay }) {
         <thead>
           <tr>
             <td>
+              ${frame?.stops.length > 0 && html`<${StopList} stops=${frame.stops} />`}
               <small>${shifts.some(incomplete) && t("shift.incomplete")}</small>
               <small>${shifts.some((each) => each.indicative) && t("shift.indicative")}</small>
             </td>
