@@ -3,10 +3,11 @@
 import asyncio
 import logging
 import socket
+import ssl
 import time
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import cast
 
 from drivers.recovery import FaultLog
@@ -27,7 +28,13 @@ _MOST_UNREAD_BYTES = 1_000_000
 
 @asynccontextmanager
 async def listening(
-    host: str, port: int, serve: Callable[[], asyncio.Protocol], *, subject: str, idle_s: float
+    host: str,
+    port: int,
+    serve: Callable[[], asyncio.Protocol],
+    *,
+    subject: str,
+    idle_s: float,
+    tls: ssl.SSLContext | None = None,
 ) -> AsyncIterator[None]:
     """Give each client to a protocol from `serve`, until it has been silent for `idle_s`.
 
@@ -35,7 +42,10 @@ async def listening(
     """
     clients = _Clients(FaultLog(logger, subject), idle_s)
     server = await asyncio.get_running_loop().create_server(
-        lambda: _Client(serve(), clients), host, port, backlog=_ACCEPTED_PER_TURN
+        lambda: _TlsClient(serve(), clients, tls) if tls else _Client(serve(), clients),
+        host,
+        port,
+        backlog=_ACCEPTED_PER_TURN,
     )
     try:
         for bound in server.sockets:
@@ -84,7 +94,10 @@ class _Client(asyncio.Protocol):
         self.address: str = (transport.get_extra_info("peername") or ("",))[0]
         self._start_timer()
         self._clients.admit(self)
-        self._served_by.connection_made(transport)
+        self._begin()
+
+    def _begin(self) -> None:
+        self._served_by.connection_made(self._transport)
 
     def data_received(self, data: bytes) -> None:
         if self._transport.get_write_buffer_size() > _MOST_UNREAD_BYTES:
@@ -115,3 +128,39 @@ class _Client(asyncio.Protocol):
 
     def _start_timer(self) -> None:
         self._timer = asyncio.get_running_loop().call_later(self._clients.idle_s, self.drop)
+
+
+class _TlsClient(_Client):
+    """It shakes hands only once it is counted. asyncio's own TLS server would do so before."""
+
+    def __init__(self, served_by: asyncio.Protocol, clients: _Clients, tls: ssl.SSLContext) -> None:
+        super().__init__(asyncio.Protocol(), clients)
+        self._served_later_by, self._tls = served_by, tls
+        self._early: bytes | None = b""
+        """What comes with the handshake's last message. None once it has been passed on."""
+
+    def _begin(self) -> None:
+        self._handshake = asyncio.create_task(self._shake_hands())
+
+    async def _shake_hands(self) -> None:
+        secured = None
+        with suppress(OSError):
+            if not self._transport.is_closing():
+                secured = await asyncio.get_running_loop().start_tls(
+                    self._transport, self, self._tls, server_side=True
+                )
+        if secured is None or self not in self._clients.open:
+            self._timer.cancel()
+            self.drop()
+            return
+        self._transport, self._served_by = secured, self._served_later_by
+        super()._begin()
+        early, self._early = self._early, None
+        if early:
+            self.data_received(early)
+
+    def data_received(self, data: bytes) -> None:
+        if self._early is None:
+            super().data_received(data)
+        else:
+            self._early += data

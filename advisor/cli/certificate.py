@@ -18,7 +18,7 @@ def certificate(
         ),
     ] = None,
 ) -> None:
-    """Make our OPC UA certificate, and show or trust the server's."""
+    """Make the certificates for the page and for OPC UA, and show or trust the PLC's."""
     import asyncio
 
     from advisor.commissioning import trust as files
@@ -28,14 +28,19 @@ def certificate(
     from drivers.recovery import LinkError
 
     tables = load_site(site)
-    table = tables.opcua
-    if not (table and table.cert_file and table.key_file and table.server_cert_file):
+    table, name = tables.opcua, tables.name or "dredger"
+    page = tables.hmi if tables.hmi and tables.hmi.tls else None
+    for line in files.make_for_page(page, name) if page else ():
+        print(printable(line))
+    if not (table and table.server_cert_file):
+        if page and trust is None:
+            return
         raise InputError(
-            f'{site}: say where the files go: under [opcua] add cert_file = "advisor.der", '
-            'key_file = "advisor.key" and server_cert_file = "plc.der"'
+            f'{site}: say where the files go. For the page, add cert_file = "page.pem" and '
+            'key_file = "page.key" under [hmi]. For the PLC, add cert_file = "advisor.der", '
+            'key_file = "advisor.key" and server_cert_file = "plc.der" under [opcua]'
         )
-    name = tables.name or "dredger"
-    for line in files.make_ours(table.cert_file, table.key_file, name, table.application_uri):
+    for line in files.make_for_opcua(table, name):
         print(printable(line))
 
     try:
@@ -50,7 +55,10 @@ def certificate(
             print("That is not the fingerprint you gave, so nothing is trusted.")
             raise typer.Exit(1)
         files.store(theirs, stored)
-    if stored.exists() and load_certificate(stored, "server_cert_file", "remove it") == theirs:
+    if (
+        stored.exists()
+        and load_certificate(stored, "opcua.server_cert_file", "remove it") == theirs
+    ):
         load_identity(table)
         print(f"It is trusted, in {stored}.")
     else:

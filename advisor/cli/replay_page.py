@@ -23,7 +23,8 @@ _FAREWELL_S = 2.0
 def play_on_page(replay: Replay, site: Site, speed: float, port: int | None) -> None:
     """Returns when the voyage has ended. Gaps in the log are skipped."""
     table = site.hmi or HmiTable()
-    table = table.model_copy(update={"port": port or table.port})
+    # A replay takes no PIN, and the ship's key is not in the office.
+    table = table.model_copy(update={"port": port or table.port, "tls": False})
     ticks = replay.ticks()
     try:
         # The log is read, and perhaps refused, before the page opens.

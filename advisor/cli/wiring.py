@@ -33,6 +33,8 @@ def check_credentials(site: Site) -> None:
     if site.influx:
         site.influx.read_token()
         site.influx.check_ca_file()
+    if site.hmi:
+        site.hmi.tls_context()
 
 
 def _source(site: Site) -> Source:

@@ -9,10 +9,11 @@ import tempfile
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from advisor.commissioning.findings import Finding
 from advisor.site import Site
-from drivers.connection_tables import place_of
+from drivers.connection_tables import is_loopback, place_of
 from drivers.errors import InputError
 from drivers.influx.table import InfluxTable
 from drivers.link import LinkHealth
@@ -21,7 +22,6 @@ from drivers.sparkplug.table import SparkplugTable
 
 _LEAST_FREE_MB = 50
 _FIRST_RELEASE = datetime(2026, 1, 1, tzinfo=UTC)
-_LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 
 async def check_outputs(site: Site) -> list[Finding]:
@@ -34,7 +34,7 @@ async def check_outputs(site: Site) -> list[Finding]:
     for subject, table in (("page", site.hmi), ("Modbus server", site.modbus_server)):
         if table:
             findings.append(_check_port(subject, table.host, table.port))
-    return findings + list(_check_site(site))
+    return [*findings, *_check_site(site), *_check_secrets(site)]
 
 
 async def _check_broker(
@@ -51,7 +51,7 @@ async def _check_broker(
         return Finding("ok", subject, f"{place} {if_well}")
 
     health = await probe(table, name)
-    findings = [finding("MQTT broker", health, f"lets us in{' over TLS' * table.tls}")]
+    findings = [finding("MQTT broker", health, f"lets us in{' over TLS' if table.tls else ''}")]
     if sparkplug and not health.detail:
         health = await probe_sparkplug(sparkplug, table, name)
         findings.append(finding("Sparkplug", health, "lets us subscribe to the node's topics"))
@@ -122,8 +122,27 @@ def _check_site(site: Site) -> Iterator[Finding]:
         yield Finding("FAULT", "PC clock", f"it says {now:%Y-%m-%d}: set it, and check its battery")
     if site.model.shadow:
         yield Finding("note", "shadow mode", "on: no setpoint is shown until it is turned off")
-    logins = (site.mqtt, site.opcua)
-    secrets = [path for each in logins if each for path in (each.password_file, each.key_file)]
-    for path in filter(None, [*secrets, site.influx.token_file if site.influx else None]):
+
+
+def _check_secrets(site: Site) -> Iterator[Finding]:
+    mqtt, hmi, influx = site.mqtt, site.hmi, site.influx
+    in_the_clear = {}
+    if mqtt and mqtt.has_password and not mqtt.tls:
+        in_the_clear["the broker's password"] = mqtt.host
+    if hmi and hmi.pin_file and not hmi.tls:
+        in_the_clear["the page's PIN"] = hmi.host
+    if influx and (influx.token_file or influx.token_env) and influx.url.startswith("http:"):
+        in_the_clear["InfluxDB's token"] = urlsplit(influx.proxy or influx.url).hostname or ""
+    for secret, host in in_the_clear.items():
+        if not is_loopback(host):
+            yield Finding("note", "secrets", f"{secret} crosses the network in the clear: use TLS")
+    try:
+        if hmi:
+            hmi.tls_context()
+    except InputError as error:
+        yield Finding("FAULT", "page", str(error))
+    files = [each.password_file for each in (mqtt, site.opcua) if each]
+    files += [each.key_file for each in (mqtt, site.opcua, hmi) if each]
+    for path in filter(None, [*files, influx.token_file if influx else None]):
         if os.access(path, os.R_OK) and path.stat().st_mode & 0o004:
             yield Finding("note", "secrets", f"every user can read {path}: chmod o-r it")

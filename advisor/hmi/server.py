@@ -71,7 +71,7 @@ class PageServer:
     def url(self) -> str:
         """Where a browser on this computer finds the page."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self._table.host, self._table.host)
-        return f"http://{place_of(host, self._table.port)}/"
+        return f"{'https' if self._table.tls else 'http'}://{place_of(host, self._table.port)}/"
 
     def show(self, frame: Frame) -> None:
         """Take this period's frame. It is called on the event loop and never blocks."""
@@ -110,9 +110,12 @@ class PageServer:
     async def _listen(self, runner: web.AppRunner, stack: AsyncExitStack) -> None:
         host, port = self._table.host, self._table.port
         assert runner.server is not None
+        tls = await in_daemon_thread(self._table.tls_context)
         try:
             await stack.enter_async_context(
-                listening(host, port, runner.server, subject="the page", idle_s=IDLE_CONNECTION_S)
+                listening(
+                    host, port, runner.server, subject="the page", idle_s=IDLE_CONNECTION_S, tls=tls
+                )
             )
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error

@@ -1,18 +1,20 @@
 """The site file's tables that belong to no driver and not to the core."""
 
 import re
+import ssl
 from datetime import UTC, datetime, time, timedelta, tzinfo
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from advisor.site.shown_units import UnitSystem
-from drivers.connection_tables import Host
+from drivers.connection_tables import Host, TlsTable
+from drivers.errors import InputError
 from drivers.logs.zones import ZoneName, zone
 from drivers.tables import Port, SitePath, Table
 
 
-class HmiTable(Table):
+class HmiTable(TlsTable):
     """The last four keys are what a panel starts with, until someone chooses otherwise on it."""
 
     host: Host = "127.0.0.1"
@@ -23,6 +25,30 @@ class HmiTable(Table):
     units: UnitSystem = "metric"
     pressure_unit: Literal["bar", "kPa", "MPa"] = "bar"
     palette: Literal["day", "dusk", "night"] = "dusk"
+
+    def tls_context(self) -> ssl.SSLContext | None:
+        """An InputError if the certificate cannot be used."""
+        if not self.tls:
+            return None
+        if self.cert_file and not self.cert_file.exists():
+            raise InputError(
+                f"{self.cert_file}: no such file. `dredge-advisor certificate` makes it."
+            )
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        self.load_certificate(context, "hmi")
+        return context
+
+    @model_validator(mode="after")
+    def _check_tls(self) -> Self:
+        add = (
+            'add cert_file = "page.pem" and key_file = "page.key", which '
+            "`dredge-advisor certificate` makes"
+        )
+        if self.tls and not self.cert_file:
+            raise ValueError(f"TLS needs a certificate: {add}")
+        if self.pin_file:
+            self.refuse_in_the_clear("the PIN", add)
+        return self
 
 
 class PricesTable(Table):

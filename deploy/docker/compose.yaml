@@ -1,4 +1,4 @@
-# UNTESTED: this file has never been run. docs/deployment.md says how to fill secrets/.
+# UNTESTED: this file has never been run. ./make-secrets comes first.
 name: dredge-advisor
 
 x-service: &service
@@ -20,7 +20,8 @@ services:
     ports: ["127.0.0.1:8080:8080"]
     secrets: [mqtt_password, influx_token]
     volumes:
-      - ./site.toml:/etc/dredge-advisor/site.toml:ro
+      # The folder, as a mounted file stays the old one when an editor replaces it.
+      - ./site:/etc/dredge-advisor:ro
       - state:/var/lib/dredge-advisor
 
   mosquitto:
@@ -36,12 +37,12 @@ services:
     <<: *service
     image: influxdb:2.7
     ports: ["127.0.0.1:8086:8086"]
-    secrets: [influx_password, influx_token]
+    secrets: [influx_password, influx_admin_token]
     environment:
       DOCKER_INFLUXDB_INIT_MODE: setup
       DOCKER_INFLUXDB_INIT_USERNAME: admin
       DOCKER_INFLUXDB_INIT_PASSWORD_FILE: /run/secrets/influx_password
-      DOCKER_INFLUXDB_INIT_ADMIN_TOKEN_FILE: /run/secrets/influx_token
+      DOCKER_INFLUXDB_INIT_ADMIN_TOKEN_FILE: /run/secrets/influx_admin_token
       DOCKER_INFLUXDB_INIT_ORG: fleet
       DOCKER_INFLUXDB_INIT_BUCKET: dredge
       DOCKER_INFLUXDB_INIT_RETENTION: 52w
@@ -54,7 +55,8 @@ secrets:
   mqtt_password: { file: secrets/mqtt.password }
   mosquitto_passwd: { file: secrets/mosquitto.passwd }
   influx_password: { file: secrets/influx.password }
-  influx_token: { file: secrets/influx.token }
+  influx_admin_token: { file: secrets/influx-admin.token }
+  influx_token: { file: secrets/influx-write.token }
 
 volumes:
   state:

@@ -1,7 +1,6 @@
 """A paho client with the site's credentials and TLS."""
 
 import ssl
-from typing import NoReturn
 
 from paho.mqtt.client import Client, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
@@ -42,16 +41,5 @@ def _tls_context(table: MqttTable) -> ssl.SSLContext:
         ) from None
     except OSError as error:
         raise InputError(f"mqtt.ca_file: {table.ca_file}: {error.strerror}") from None
-
-    def refuse_to_prompt() -> NoReturn:
-        raise InputError(f"mqtt.key_file: {table.key_file} has a passphrase: save it without one")
-
-    if table.cert_file:
-        pair = f"mqtt.cert_file and key_file ({table.cert_file}, {table.key_file})"
-        try:
-            context.load_cert_chain(table.cert_file, table.key_file, refuse_to_prompt)
-        except ssl.SSLError:
-            raise InputError(f"{pair}: give a certificate and its own key, both as PEM") from None
-        except OSError as error:
-            raise InputError(f"{pair}: {error.strerror}") from None
+    table.load_certificate(context, "mqtt")
     return context

@@ -5,22 +5,16 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from drivers.connection_tables import Host, LoginTable
+from drivers.connection_tables import LoginTable, TlsTable
 from drivers.tables import Port, SitePath
 
 TLS_PORT = 8883
 
-_TLS_FILES = ("ca_file", "cert_file", "key_file")
 
-
-class MqttTable(LoginTable):
-    host: Host
+class MqttTable(LoginTable, TlsTable):
     port: Port = 1883
     client_id: str | None = Field(None, min_length=1, max_length=100)
-    tls: bool = False
     ca_file: SitePath | None = None
-    cert_file: SitePath | None = None
-    key_file: SitePath | None = None
 
     def client_id_for(self, name: str) -> str:
         """The same for every start on one vessel, so that a new connection replaces a dead one."""
@@ -36,15 +30,14 @@ class MqttTable(LoginTable):
     def _lean_towards_tls(cls, keys: object) -> object:
         if not isinstance(keys, dict):
             return keys
-        implied = keys.get("port") == TLS_PORT or any(keys.get(key) for key in _TLS_FILES)
-        tls = keys.get("tls", implied)
+        implied = keys.get("port") == TLS_PORT or keys.get("ca_file") or keys.get("cert_file")
+        tls = keys.get("tls", True if implied else None)
         return {"tls": tls, "port": TLS_PORT if tls is True else 1883, **keys}
 
     @model_validator(mode="after")
     def _check_tls(self) -> Self:
-        for key in () if self.tls else _TLS_FILES:
-            if getattr(self, key):
-                raise ValueError(f"`{key}` has no use with tls = false: remove one of them")
-        if (self.cert_file is None) != (self.key_file is None):
-            raise ValueError("cert_file and key_file go together: give both")
+        if self.ca_file and not self.tls:
+            raise ValueError("`ca_file` has no use with tls = false: remove one of them")
+        if self.has_password:
+            self.refuse_in_the_clear("the password", "set tls = true, or give `ca_file`")
         return self

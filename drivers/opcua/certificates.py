@@ -1,8 +1,10 @@
-"""Reading and making OPC UA application certificates."""
+"""Reading and making OPC UA application certificates, and the page's."""
 
 import socket
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from ipaddress import ip_address
 from pathlib import Path
 
 from cryptography import x509
@@ -35,8 +37,8 @@ def load_identity(table: OpcUaServer) -> Identity | None:
     """None without security. An InputError names the file that is missing or does not fit."""
     if not (table.cert_file and table.key_file and table.server_cert_file):
         return None
-    ours = load_certificate(table.cert_file, "cert_file", _MAKE_OURS)
-    key = load_key(table.key_file)
+    ours = load_certificate(table.cert_file, "opcua.cert_file", _MAKE_OURS)
+    key = load_key(table.key_file, "opcua.key_file")
     if key.public_key() != ours.public_key():
         raise InputError(f"opcua.key_file: {table.key_file} is not the key of {table.cert_file}")
     uri = uri_of(ours)
@@ -49,7 +51,7 @@ def load_identity(table: OpcUaServer) -> Identity | None:
             f"opcua.application_uri is {table.application_uri}, but {table.cert_file} is made out "
             f"to {uri}: remove application_uri, or make a new certificate"
         )
-    theirs = load_certificate(table.server_cert_file, "server_cert_file", _FETCH_THEIRS)
+    theirs = load_certificate(table.server_cert_file, "opcua.server_cert_file", _FETCH_THEIRS)
     return Identity(ours, key, uri, theirs)
 
 
@@ -58,7 +60,7 @@ def load_certificate(path: Path, key: str, fix: str) -> x509.Certificate:
     try:
         return parse_certificate(_read(path, key, fix))
     except ValueError:
-        raise InputError(f"opcua.{key}: {path} holds no certificate; {fix}") from None
+        raise InputError(f"{key}: {path} holds no certificate; {fix}") from None
 
 
 def parse_certificate(content: bytes) -> x509.Certificate:
@@ -68,19 +70,19 @@ def parse_certificate(content: bytes) -> x509.Certificate:
     return x509.load_der_x509_certificate(content[: int.from_bytes(content[2:4]) + 4])
 
 
-def load_key(path: Path) -> rsa.RSAPrivateKey:
-    content = _read(path, "key_file", _MAKE_OURS)
+def load_key(path: Path, place: str) -> rsa.RSAPrivateKey:
+    content = _read(path, place, _MAKE_OURS)
     is_pem = b"-----BEGIN" in content
     load = serialization.load_pem_private_key if is_pem else serialization.load_der_private_key
     try:
         # The check takes tens of milliseconds on every connect, and the key is the site's own.
         key = load(content, None, unsafe_skip_rsa_key_validation=True)
     except TypeError:
-        raise InputError(f"opcua.key_file: {path} has a passphrase: save it without one") from None
+        raise InputError(f"{place}: {path} has a passphrase: save it without one") from None
     except ValueError:
         key = None
     if not isinstance(key, rsa.RSAPrivateKey):
-        raise InputError(f"opcua.key_file: {path} holds no RSA private key; {_MAKE_OURS}")
+        raise InputError(f"{place}: {path} holds no RSA private key; {_MAKE_OURS}")
     return key
 
 
@@ -105,8 +107,10 @@ def new_key() -> rsa.RSAPrivateKey:
     return rsa.generate_private_key(public_exponent=65537, key_size=2048)
 
 
-def new_certificate(key: rsa.RSAPrivateKey, common_name: str, uri: str) -> x509.Certificate:
-    """Self-signed, with the extensions that OPC UA asks of an application."""
+def new_certificate(
+    key: rsa.RSAPrivateKey, common_name: str, uri: str | None, hosts: Sequence[str] = ()
+) -> x509.Certificate:
+    """Self-signed: for an OPC UA application if it has a `uri`, and else for a web server."""
     name = x509.Name(
         [
             x509.NameAttribute(NameOID.COMMON_NAME, common_name),
@@ -114,13 +118,19 @@ def new_certificate(key: rsa.RSAPrivateKey, common_name: str, uri: str) -> x509.
         ]
     )
     public = key.public_key()
-    host = socket.gethostname().encode("ascii", "ignore").decode() or "localhost"
+    own = socket.gethostname().encode("ascii", "ignore").decode() or "localhost"
+    names: list[x509.GeneralName] = [x509.UniformResourceIdentifier(uri)] if uri else []
+    for host in dict.fromkeys([own, *hosts]):
+        try:
+            names.append(x509.IPAddress(ip_address(host)))
+        except ValueError:
+            names.append(x509.DNSName(host.encode("idna").decode()))
     usage = x509.KeyUsage(
         digital_signature=True,
         content_commitment=True,
         key_encipherment=True,
         data_encipherment=True,
-        key_cert_sign=True,
+        key_cert_sign=uri is not None,
         key_agreement=False,
         crl_sign=False,
         encipher_only=False,
@@ -131,10 +141,7 @@ def new_certificate(key: rsa.RSAPrivateKey, common_name: str, uri: str) -> x509.
         name, name, public, x509.random_serial_number(), _VALID_FROM, _VALID_UNTIL
     )
     for extension, critical in (
-        (
-            x509.SubjectAlternativeName([x509.UniformResourceIdentifier(uri), x509.DNSName(host)]),
-            False,
-        ),
+        (x509.SubjectAlternativeName(names), False),
         (x509.BasicConstraints(ca=False, path_length=None), True),
         (usage, True),
         (x509.ExtendedKeyUsage(purposes), False),
@@ -150,4 +157,4 @@ def _read(path: Path, key: str, fix: str) -> bytes:
         with path.open("rb") as file:
             return file.read(100_000)
     except OSError as error:
-        raise InputError(f"opcua.{key}: {path}: {error.strerror}; {fix}") from None
+        raise InputError(f"{key}: {path}: {error.strerror}; {fix}") from None

@@ -56,7 +56,9 @@ def test_with_every_peer_mute_the_units_command_keeps_within_the_units_timeouts(
 
 
 def test_the_containers_site_file_is_valid_and_its_secrets_are_provided():
-    site = load_site(ROOT / "deploy/docker/site.toml")
+    site = load_site(ROOT / "deploy/docker/site/site.toml")
     compose = (ROOT / "deploy/docker/compose.yaml").read_text()
     assert site.mqtt.username == site.name
     assert f"secrets: [{site.mqtt.password_file.name}, {site.influx.token_file.name}]" in compose
+    assert f"ADMIN_TOKEN_FILE: {site.influx.token_file}\n" not in compose
+    assert "- ./site:/etc/dredge-advisor:ro" in compose

@@ -130,7 +130,7 @@ def test_one_address_may_serve_twice_on_other_tables_and_devices():
 )
 def test_any_sign_of_tls_turns_it_on(keys, tls, port):
     table = site(mqtt=TCP | keys).mqtt
-    assert (table.tls, table.port) == (tls, port)
+    assert (bool(table.tls), table.port) == (tls, port)
 
 
 @given(

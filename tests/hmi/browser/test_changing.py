@@ -6,6 +6,8 @@ from unittest.mock import patch
 import pytest
 from playwright.sync_api import expect
 
+from advisor.commissioning.trust import make_for_page
+from advisor.site.own_tables import HmiTable
 from advisor.types import events
 from advisor.types.insight import AlarmEntry
 from drivers.errors import InputError
@@ -96,3 +98,11 @@ def test_without_a_pin_the_page_says_how_to_set_one(open_page):
         show_view(page, "setup")
         expect(page.get_by_test_id("access")).to_contain_text("dredge-advisor pin")
         assert page.locator("main button").count() == 0
+
+
+def test_the_pin_unlocks_a_panel_over_tls(open_page, pin_file, tmp_path):
+    files = {"cert_file": tmp_path / "page.pem", "key_file": tmp_path / "page.key"}
+    list(make_for_page(HmiTable(**files), "csd-1"))
+    with Bridge(pin_file=pin_file, **files) as bridge:
+        assert bridge.url.startswith("https://")
+        unlock(open_page(bridge.url, ignore_https_errors=True))
