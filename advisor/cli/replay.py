@@ -149,9 +149,11 @@ def _tell(done: "Replay", out: Path) -> None:
         print(line, file=sys.stderr)
     for doubt in doubts(done.summary):
         print(f"Warning: {doubt}", file=sys.stderr, flush=True)
-    for paragraph in answer(done.summary):
+    for paragraph in (*answer(done.summary), done.summary["readiness"]["verdict"]):
         print(textwrap.fill(paragraph, 100))
-    print(f"The report is {out / 'report.html'}, and the days are in daily.html", flush=True)
+    print(
+        f"In {out}: readiness.html says why, and report.html and daily.html the rest.", flush=True
+    )
 
 
 def register(app: typer.Typer) -> None:

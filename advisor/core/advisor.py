@@ -8,7 +8,7 @@ from advisor.core.estimator import Block, Estimator
 from advisor.core.figures import advice_of
 from advisor.core.guidance import Guide
 from advisor.core.layout import Layout
-from advisor.core.meters import Meters
+from advisor.core.meters import Meters, Readings
 from advisor.core.pump import Pump
 from advisor.core.transport import Transport
 from advisor.types import events
@@ -34,7 +34,7 @@ class Advisor:
         self._estimator = Estimator(settings, layout)
         self._pump = Pump(settings)
         self._guide = Guide(settings, layout, self._estimator.belief)
-        self._seq, self._step_s = -1, 0.0
+        self._seq, self._readings = -1, Readings(0.0, 0.0)
         self._forecast: Forecast | None = None
 
     def step(self, sample: Sample) -> Advice:
@@ -49,7 +49,7 @@ class Advisor:
         limits = self._pump.watch(readings, line, belief)
         decision = self._guide.decide(readings, line, residual, limits)
         levers = self._pump.levers(readings, line, belief, decision.setpoint_m_s)
-        self._seq, self._step_s, self._forecast = self._seq + 1, readings.step_s, residual.forecast
+        self._seq, self._readings, self._forecast = self._seq + 1, readings, residual.forecast
         return advice_of(
             self._seq, sample.time, self._settings, readings, line, belief, decision, levers
         )
@@ -83,9 +83,9 @@ class Advisor:
         return self._estimator.frozen_forecaster()
 
     @property
-    def step_s(self) -> float:
-        """The elapsed time that the last sample stands for; 0 after a gap or a bad time."""
-        return self._step_s
+    def readings(self) -> Readings:
+        """The last sample, after screening."""
+        return self._readings
 
     @property
     def pump_curve(self) -> PumpCurve | None:
@@ -167,7 +167,7 @@ class Advisor:
         stages = snapshot.load(state)
         self._settings, self._meters, self._transport, self._estimator = stages[:4]
         self._guide, self._pump = stages.guide, stages.pump
-        self._step_s, self._forecast = 0.0, None
+        self._readings, self._forecast = Readings(0.0, 0.0), None
 
     def insight(self) -> Insight:
         """What the page and the report show beyond the advice. Cheap enough for every period."""

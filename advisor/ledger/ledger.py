@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from typing import TypeVar
 
-from advisor.ledger.timekeeper import Activity, Entry, Pace
+from advisor.ledger.timekeeper import Activity, Entry, Pace, deposit_is_known
 
 Part = TypeVar("Part")
 
@@ -83,7 +83,8 @@ class Ledger:
         self.no_advice_s += seconds * (entry.pace == "no_advice")
         self.unmetered_s += seconds * (entry.production_t_h is None)
         self.digging_distance_m += seconds * velocity_m_s
-        if not entry.sparse:
+        # Within the advice's uncertainty, or against a first guess, nobody is below a limit.
+        if entry.pace == "too_slow" or (deposit_is_known(advice) and not entry.sparse):
             self.below_critical_s += seconds * (velocity_m_s < (advice.critical_velocity_m_s or 0))
             self.below_deposit_s += seconds * (velocity_m_s < (advice.deposit_velocity_m_s or 0))
 

@@ -84,7 +84,7 @@ class Timekeeper:
         else:
             self._judge_by_readings(entry)
         if entry.activity == "digging":
-            entry.pace = "no_advice" if sparse else _pace(advice, setpoint_m_s)
+            entry.pace = "no_advice" if sparse else _pace(advice, setpoint_m_s, settings)
         return entry
 
     def _advance(self, elapsed_s: float, epoch_s: float) -> tuple[float, float]:
@@ -141,13 +141,31 @@ def _judge_by_advice(entry: Entry) -> None:
         entry.activity, entry.production_t_h = "digging", advice.production_t_h
 
 
-def _pace(advice: Advice, setpoint_m_s: float | None) -> Pace:
+def _pace(advice: Advice, setpoint_m_s: float | None, settings: Settings) -> Pace:
     """A learning or degraded advisor leans on the crew's own speed, so it cannot vouch for it."""
     if advice.status != "advising" or setpoint_m_s is None or advice.velocity_m_s is None:
         return "no_advice"
     excess = advice.velocity_m_s / setpoint_m_s - 1
     by_band: Pace = "too_fast" if excess > BAND else "too_slow" if excess < -BAND else "in_band"
-    return _PACE_OF.get(advice.action, by_band)
+    pace = _PACE_OF.get(advice.action, by_band)
+    if pace == "too_slow" and advice.velocity_m_s >= _least_right_m_s(advice, settings):
+        return "in_band"
+    return pace
+
+
+def _least_right_m_s(advice: Advice, settings: Settings) -> float:
+    """The setpoint leans high for what is not known. This is the lowest that could be right."""
+    pipeline, deposit_m_s = settings.pipeline, advice.deposit_velocity_m_s or 0.0
+    aims_m_s = (
+        advice.kv * (advice.critical_velocity_low_m_s or 0.0),
+        pipeline.deposit_margin * deposit_m_s * deposit_is_known(advice),
+        pipeline.min_velocity_m_s or 0.0,
+    )
+    return max((1 - BAND) * max(aims_m_s), deposit_m_s)
+
+
+def deposit_is_known(advice: Advice) -> bool:
+    return advice.deposit_basis in ("stated", "bed_seen")
 
 
 def _volume_m3(settings: Settings, route: str | None) -> float:

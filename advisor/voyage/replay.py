@@ -30,12 +30,21 @@ from advisor.voyage.reading.records import are_records
 from advisor.voyage.reporting.daily import render_daily
 from advisor.voyage.reporting.office_files import shifts_csv, stops_csv
 from advisor.voyage.reporting.page import render_report
+from advisor.voyage.reporting.readiness import readiness, render_readiness
 from advisor.voyage.reporting.summary import Summary, summarise
 from advisor.voyage.timespan import Timespan
 from drivers.errors import InputError
 from drivers.files import write_atomically
 
-OUTPUTS = ("advice.csv", "summary.json", "report.html", "daily.html", "shifts.csv", "stops.csv")
+OUTPUTS = (
+    "advice.csv",
+    "summary.json",
+    "report.html",
+    "readiness.html",
+    "daily.html",
+    "shifts.csv",
+    "stops.csv",
+)
 
 Voyage = LoggedVoyage | RecordedVoyage
 
@@ -130,12 +139,14 @@ class Replay:
         summary = self.summary = summarise(
             findings, job.site, voyage.sources, tally, departures, job.brought_forward_m3
         )
+        summary["readiness"] = readiness(summary, findings)
         self.told = tally.lines()
         text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
         zone = findings.books.shifts_table.zone
         return {
             "summary.json": f"{text}\n",
             "report.html": render_report(summary, findings),
+            "readiness.html": render_readiness(summary, findings),
             "daily.html": render_daily(summary, findings),
             "shifts.csv": shifts_csv(summary, zone),
             "stops.csv": stops_csv(summary, zone),

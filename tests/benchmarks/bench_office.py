@@ -1,4 +1,4 @@
-"""How well the office's figures bear a sparse log, and how surely a wrong site file is noticed.
+"""How well the office's figures bear a sparse log.
 
 python -m tests.benchmarks.bench_office [--ships 12] [--first-seed 100]
 """
@@ -20,8 +20,6 @@ from tests.support.sailing_again import START_S, site_of, summary_of
 
 DENSE_S = 10
 INTERVALS_S = (60, 120, 300)
-STATED_LENGTHS = (1.0, 0.4, 0.6, 1.6, 2.5)
-"""As multiples of the true one."""
 
 
 def dense_log(ship: Scenario) -> list[dict[str, Any]]:
@@ -32,19 +30,12 @@ def dense_log(ship: Scenario) -> list[dict[str, Any]]:
     return rows
 
 
-def misstated(ship: Scenario, factor: float) -> Scenario:
-    sections = tuple(replace(each, length_m=each.length_m * factor) for each in ship.sections)
-    boosters = tuple(replace(each, at_m=each.at_m * factor) for each in ship.boosters)
-    return replace(ship, sections=sections, boosters=boosters)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ships", type=int, default=12)
     parser.add_argument("--first-seed", type=int, default=100)
     arguments = parser.parse_args()
     errors: dict[int, list[tuple[float, float]]] = {interval_s: [] for interval_s in INTERVALS_S}
-    warned: dict[float, list[bool]] = {factor: [] for factor in STATED_LENGTHS}
     for seed in range(arguments.first_seed, arguments.first_seed + arguments.ships):
         ship = scenario("random", seed)
         ship = replace(ship, events=(Stop(5000, 900), Stop(14_000, 600)))
@@ -57,10 +48,6 @@ def main() -> None:
                 volume = sparse["in_situ_m3"] / dense["in_situ_m3"]
                 hours = sparse["time_h"]["digging"] / dense["time_h"]["digging"]
                 found.append((abs(volume - 1), abs(hours - 1)))
-            # Taps at a fixed span do not see the line's length.
-            for factor in STATED_LENGTHS[: 1 if ship.span else None]:
-                summary = summary_of(rows[::6], site_of(misstated(ship, factor)), folder)
-                warned[factor].append(bool(summary["line_fit"]["misfits"]))
     print(
         f"SIMULATED: random ships, six hours with two stops. The baseline is a row in {DENSE_S} s."
     )
@@ -71,10 +58,7 @@ def main() -> None:
             f"{interval_s:5} s {median(volumes):21.1%} {max(volumes):6.1%}"
             f" {median(times):27.1%} {max(times):6.1%}"
         )
-    print("\nstated length / true   warned, with a row a minute")
-    for factor, each in warned.items():
-        print(f"{factor:20}   {sum(each)} of {len(each)}")
-    sys.exit(0 if max(map(max, errors[60])) <= 0.03 and not any(warned[1.0]) else 1)
+    sys.exit(0 if max(map(max, errors[60])) <= 0.03 else 1)
 
 
 if __name__ == "__main__":

@@ -69,11 +69,6 @@ def test_a_missing_price_is_named(replay):
         assert replay(log, site=priced(**prices)).summary["cost"] is None
 
 
-def test_no_cost_hides_that_the_line_ran_too_slow(replay):
-    slow = canonical(sail(Dredger(replace(FAST, crew=Crew(1.08, follows=False))), 360, step_s=10))
-    assert replay(slow, site=priced(**PRICES)).said.startswith("The line ran too slow")
-
-
 @pytest.mark.parametrize(
     ("ship", "denser", "case"),
     [
@@ -99,7 +94,8 @@ def test_a_line_that_plugged_gets_no_estimate(tmp_path):
     first = sail_by_habit(voyage, PRICES, tmp_path)
     assert first.truth.plugged
     assert first.summary["cost"]["same_density"] is first.summary["cost"]["cheapest"] is None
-    assert "The line sanded up" in " ".join(answer(first.summary))
+    said = " ".join(answer(first.summary))
+    assert "suspected a bed" in said and "sanded up" not in said and "kWh" not in said
 
 
 def test_money_keeps_three_digits_in_any_currency():

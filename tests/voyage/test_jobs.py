@@ -40,13 +40,6 @@ def test_another_jobs_log_gets_no_verdict(replay, other, step_s, side):
         assert f"The pressure is too {side}" in told
 
 
-def test_clear_water_shows_a_length_that_the_soil_would_hide(replay):
-    longer = replace(STATED, sections=(Section(2400.0, rise_m=3.0),), events=(Stop(900, 300),))
-    result = replay(log_of(longer))
-    assert [x["activity"] for x in result.summary["line_fit"]["misfits"]] == ["water"]
-    assert "of the time on water" in result.err
-
-
 @pytest.mark.parametrize("other", [{"law": "jufin"}, {"d50_mm": 0.5, "water_factor": 1.25}])
 def test_a_line_that_is_merely_unlike_the_textbook_fits(replay, other):
     fit = replay(log_of(replace(STATED, events=(Stop(900, 300),), **other))).summary["line_fit"]

@@ -1,6 +1,7 @@
 """Reports from the service's own record."""
 
 import gzip
+import json
 from pathlib import Path
 
 import pytest
@@ -117,6 +118,17 @@ def test_a_record_of_the_release_replays_to_its_end(replay):
     (trial,) = result.summary["trials"]
     assert trial["time"] == running[0]["time"]
     assert f"Trial dig at {running[0]['trial_velocity_m_s']:.1f} m/s" in result.report
+
+
+def test_the_crew_of_a_record_is_judged_by_the_advice_that_it_was_shown(tmp_path, replay):
+    lines = gzip.decompress(segments(RELEASED_RECORD)[0].read_bytes()).decode().splitlines()
+    entries = [json.loads(line) for line in lines[:200]]
+    for entry in entries:
+        entry.get("advice", {}).update(status="advising", action="lower", setpoint_m_s=3.0)
+    text = "".join(f"{json.dumps(entry, separators=(',', ':'))}\n" for entry in entries)
+    (tmp_path / "shown.jsonl").write_text(text)
+    summary = replay(tmp_path / "shown.jsonl", site=SITE).summary
+    assert summary["digging_h"]["too_fast"] == summary["time_h"]["digging"] > 0
 
 
 async def test_a_trial_dig_is_listed_with_how_it_ended(tmp_path, replay):

@@ -98,12 +98,11 @@ async def test_advice_that_differs_from_the_record_is_told(tmp_path, replay):
     assert not result.summary["record"]["other_model"] and "another version" not in result.said
 
 
-def test_a_stuck_meter_is_reported_and_not_learnt_from(replay):
+def test_a_stuck_meter_is_reported_and_holds_the_verdict_back(replay):
     stuck = replay(DATA / "dirty" / "stuck-density.csv")
     assert "Density: stuck on one value" in stuck.err and "stuck on one value" in stuck.report
     assert {row["status"] for row in stuck.advice[54:100]} == {"degraded"}
-    blocks = stuck.summary["prediction"]["blocks"]
-    assert blocks <= replay(DATA / "voyage.csv").summary["prediction"]["blocks"] - 15
+    assert "the density meter was at fault" in stuck.said
 
 
 def test_a_gap_is_reported_and_not_filled(replay):

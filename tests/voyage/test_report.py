@@ -9,12 +9,14 @@ from pathlib import Path
 
 import pytest
 
+from advisor.ledger.ledger import Ledger
+from advisor.ledger.timekeeper import Timekeeper
 from advisor.voyage.accounting.periods import Periods
 from advisor.voyage.reporting.words import amount, answer
 from simulator.dredger import Dredger
 from simulator.scenario import Crew, Digging, Scenario
 from tests.support.bridge import chromium
-from tests.support.frames import advice
+from tests.support.frames import SETTINGS, advice
 from tests.support.voyages import DATA, ROWS, SITE, canonical, sail
 
 FAST = Scenario(crew=Crew(1.6, follows=False), digging=Digging(anchor_every_s=None), pump_reach=2.1)
@@ -60,17 +62,43 @@ def test_volume_and_saving_are_near_the_simulators(replay, fast):
 
 
 def test_shadow_mode_is_judged_by_the_advice_that_was_withheld(replay, fast):
-    result = replay(fast[0], site=f"{SITE}[model]\nshadow = true\n")
+    result = replay(fast[0], "--to 2026-03-17T07:10", site=f"{SITE}[model]\nshadow = true\n")
     assert not any(row["setpoint_m_s"] for row in result.advice)
     assert result.summary["energy"]["same_density"]["saved_percent"] > 10
     assert "too fast" in result.out and "shadow mode" in result.report
 
 
-def test_a_slow_crew_is_told_that_the_advice_costs_energy(replay):
-    result = replay(canonical(sail(Dredger(replace(FAST, crew=Crew(1.08, follows=False))), 720)))
+def test_a_slow_crew_is_told_so_before_any_cost_and_that_the_advice_takes_energy(replay):
+    slow = canonical(sail(Dredger(replace(FAST, crew=Crew(1.08, follows=False))), 360, step_s=10))
+    result = replay(slow, site=f"{SITE}[prices]\nspread_per_hour = 900\n")
     assert result.out.startswith("The line ran too slow")
-    assert result.summary["energy"]["same_density"]["saved_kwh"] < 0
-    assert "kWh more" in result.out and "more needed" in result.report
+    assert result.summary["energy"]["same_density"]["saved_kwh"] < 0 and "kWh more" in result.said
+
+
+@pytest.mark.parametrize(
+    ("changes", "pace", "below_deposit"),
+    [
+        ({"velocity_m_s": 5.2}, "in_band", False),
+        ({"velocity_m_s": 4.7}, "too_slow", False),
+        ({"velocity_m_s": 4.4}, "too_slow", True),
+        ({"velocity_m_s": 4.4, "status": "learning"}, "no_advice", False),
+        ({"velocity_m_s": 4.4, "status": "learning", "deposit_basis": "stated"}, "no_advice", True),
+        ({"velocity_m_s": 5.2, "deposit_velocity_m_s": 5.1}, "in_band", False),
+        (
+            {"velocity_m_s": 5.2, "deposit_velocity_m_s": 5.1, "deposit_basis": "bed_seen"},
+            "too_slow",
+            False,
+        ),
+    ],
+)
+def test_a_crew_is_judged_only_by_firm_advice_and_beyond_its_uncertainty(
+    changes, pace, below_deposit
+):
+    told = {"action": "raise", "kv": 1.25, "critical_velocity_low_m_s": 4.0}
+    told |= {"deposit_velocity_m_s": 4.5, "deposit_basis": "formula"}
+    entry, ledger = Timekeeper().enter(advice(**told | changes), SETTINGS, 0, 0, 5.6), Ledger()
+    ledger.add(entry, 1.0)
+    assert (entry.pace, ledger.below_deposit_s) == (pace, below_deposit)
 
 
 def test_one_change_of_soil_is_listed_once_however_it_shows():
@@ -114,6 +142,8 @@ def test_the_bundled_voyage_tells_its_story(example):
     assert usual.replace("_", " ") in example.report
     assert "stopped_with_solids" in summary["alarms"]
     assert "density:stuck" in summary["data_quality"]["meter_faults"]
+    assert example.report.count("same output</th>") == 1
+    assert "It looks beyond what the line has shown" in example.said
     errors = summary["prediction"]
     assert errors["model"]["median_error_percent"] < errors["durand"]["median_error_percent"] / 2
 
@@ -129,7 +159,7 @@ def test_the_report_stands_alone_and_fits_a_phone(example):
         text = page.inner_text("body").replace("\xa0", " ")
         assert all(paragraph in text for paragraph in answer(example.summary))
         assert not re.search(r"\b(None|nan|inf)\b", text + example.report.partition("<body>")[2])
-        assert page.locator("svg.chart").count() == 4 + 3 + 2
+        assert page.locator("svg.chart").count() == 4 + 3
 
 
 def test_text_from_a_log_stays_text(tmp_path, replay):

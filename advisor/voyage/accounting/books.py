@@ -10,12 +10,14 @@ from typing import TypeVar
 from advisor.ledger.ledger import Ledger, apportion
 from advisor.ledger.timekeeper import Entry
 from advisor.site.own_tables import ShiftsTable
+from advisor.voyage.accounting.experience import BED_ALARMS
 from advisor.voyage.accounting.savings import Comparison
 
 Key = TypeVar("Key")
 
 _LASTING_S = 300.0
 """A length that is changed again after less pumping than this was mistyped."""
+_MOST_SANDED_SHARE = 0.03
 
 
 @dataclass(slots=True)
@@ -46,6 +48,19 @@ class Account:
         """Those that were really pumped through, or else the likeliest."""
         lasting = [length_m for length_m, seconds in self.pumped_s.items() if seconds >= _LASTING_S]
         return lasting or sorted(self.pumped_s, key=self.pumped_s.__getitem__)[-1:]
+
+    @property
+    def counted_s(self) -> float:
+        """Time whose soil was not counted is left out, or it would make the counted soil dearer."""
+        return self.ledger.watched_s - self.ledger.no_data_s - self.ledger.unmetered_s
+
+    @property
+    def bed_suspected(self) -> bool:
+        """For too long to leave out. The model cannot price a bed, nor the hours of a plug."""
+        sanded_s = max(self.alarm_s.get(alarm, 0.0) for alarm in BED_ALARMS)
+        if self.alarms_raised["plug_risk"]:
+            sanded_s += self.alarm_s.get("stopped_with_solids", 0.0)
+        return sanded_s > _MOST_SANDED_SHARE * self.counted_s
 
     def add(self, entry: Entry, seconds: float, power_kw: float | None, length_m: float) -> None:
         before_m3 = self.ledger.in_situ_m3

@@ -12,8 +12,6 @@ from advisor.voyage.accounting.savings import ALLOWANCE, saving_range_kwh
 NEARLY_AS_CHEAP = 0.03
 _NEVER_SURER = 0.02
 """No crew holds a setpoint exactly, and a pump's efficiency moves with its duty."""
-_MOST_SANDED_SHARE = 0.03
-"""Of the time. The model knows neither a bed's friction nor the hours that a plug takes."""
 
 
 def has_costs(prices: PricesTable | None) -> bool:
@@ -57,8 +55,8 @@ class Tariff:
             "efficiency": round(self._efficiency, 3),
             "efficiency_basis": self._basis,
             "measured_efficiency": self._measured and round(self._measured, 3),
-            "paid_h": round(_paid_s(account) / 3600, 4),
-            "sanded_up": _sanded_up(account),
+            "paid_h": round(account.counted_s / 3600, 4),
+            "sanded_up": account.bed_suspected,
             "as_run": self._figures(as_run) | _means(account, comparison.as_run),
             "same_density": self._case(account, comparison.same_density),
             "same_output": self._case(account, comparison.same_output),
@@ -76,12 +74,12 @@ class Tariff:
             in_situ_m3,
             shaft_kwh,
             energy=shaft_kwh * (prices.energy_per_kwh or 0.0),
-            spread=_paid_s(account) / 3600 * (prices.spread_per_hour or 0.0),
+            spread=account.counted_s / 3600 * (prices.spread_per_hour or 0.0),
         )
 
     def _case(self, account: Account, other: Alternative) -> dict[str, Any] | None:
         """The whole period, with its judged digging done in the other way."""
-        if _sanded_up(account):
+        if account.bed_suspected:
             return None
         run = account.comparison.as_run
         more_m3 = other.in_situ_m3 - run.in_situ_m3
@@ -125,20 +123,6 @@ class Tariff:
             "total": round(total, 2),
             "margin": round(paid_per_m3 * bill.in_situ_m3 - total, 2) if paid_per_m3 else None,
         }
-
-
-def _paid_s(account: Account) -> float:
-    """Time whose soil was not counted is left out, or it would make the counted soil dearer."""
-    ledger = account.ledger
-    return ledger.watched_s - ledger.no_data_s - ledger.unmetered_s
-
-
-def _sanded_up(account: Account) -> bool:
-    alarm_s = account.alarm_s
-    sanded_s = max(alarm_s.get("plug_risk", 0.0), alarm_s.get("bed_building", 0.0))
-    if account.alarms_raised["plug_risk"]:
-        sanded_s += alarm_s.get("stopped_with_solids", 0.0)
-    return sanded_s > _MOST_SANDED_SHARE * _paid_s(account)
 
 
 def _means(account: Account, digging: Alternative) -> dict[str, float | None]:

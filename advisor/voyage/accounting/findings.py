@@ -14,6 +14,7 @@ from advisor.types.events import Restart, StateStopReason
 from advisor.types.settings import Settings
 from advisor.voyage.accounting.books import Books
 from advisor.voyage.accounting.episodes import Episodes
+from advisor.voyage.accounting.experience import Experience
 from advisor.voyage.accounting.gauge import LineGauge
 from advisor.voyage.accounting.line_fit import LineFit
 from advisor.voyage.accounting.periods import Periods
@@ -49,14 +50,15 @@ class Findings:
         self.samples = 0
         self.start_s = self.end_s = self.sparse_s = 0.0
         self.books, self.stops, self.changes = Books(shifts), Stops(), VoyageChanges(advisor)
-        self.trend, self.prediction, self.periods = VoyageTrend(), Prediction(), Periods(advisor)
+        self.trend, self.periods = VoyageTrend(), Periods(advisor)
+        self.prediction, self.experience = Prediction(advisor), Experience()
         self.alarms, self.faults, self.gaps = Episodes(), Episodes(), Episodes()
         self.status_s: defaultdict[str, float] = defaultdict(float)
         self.regime_s: defaultdict[str, float] = defaultdict(float)
         self.unadvised_s: defaultdict[str, float] = defaultdict(float)
         """Digging without a firm advice, by reason code or else by status."""
         self.indicative = self.shadow = False
-        self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit()
+        self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit(advisor.settings)
         self._timekeeper = Timekeeper()
         self._savings = SavingsMeter(advisor, with_choices=priced)
 
@@ -71,7 +73,9 @@ class Findings:
             self._savings.drop_block()
 
     def add(self, tick: Tick) -> None:
-        advice, epoch_s, elapsed_s = tick.advice, tick.epoch_s, tick.sample.elapsed_s
+        """The crew is judged by the advice that it was shown, and the model by its own."""
+        advice = tick.published or tick.advice
+        epoch_s, elapsed_s = tick.epoch_s, tick.sample.elapsed_s
         setpoint_m_s = advice.setpoint_m_s or advice.shadow_setpoint_m_s
         entry = self._timekeeper.enter(
             advice,
@@ -80,7 +84,8 @@ class Findings:
             epoch_s,
             setpoint_m_s,
         )
-        self.gauge.follow(entry)
+        if self.gauge.follow(entry):
+            self.prediction.interrupt()
         power_kw = self.gauge.power_kw(entry)
         from_s, to_s = self.span.cut(epoch_s - entry.step_s, epoch_s)
         self.surveys.add(entry)
@@ -93,13 +98,17 @@ class Findings:
             if from_s == self.span.from_s:
                 entry = replace(entry, step_s=to_s - from_s)
             self.gauge.weigh_pump(entry)
-            self.line_fit.add(entry, self.gauge.layout, tick.sample.tide_m)
-            self.changes.watch(advice, tick.published, epoch_s)
+            self.line_fit.add(entry, self._advisor.readings, self.gauge.layout)
+            self.prediction.add(epoch_s, firm=tick.advice.status == "advising")
+            self.experience.add(entry, tick.advice)
+            self.changes.watch(tick.advice, tick.published, epoch_s)
             self._watch(entry, setpoint_m_s)
             self._judge(entry, setpoint_m_s, power_kw)
 
     def finish(self) -> None:
         self.periods.close()
+        self.line_fit.finish()
+        self.experience.finish()
         if not self.books.hours():
             self.books.account_at(self.start_s)
 
@@ -143,8 +152,6 @@ class Findings:
             self.books.account_at(epoch_s)[0].alarms_raised[alarm] += 1
         self.faults.add(advice.signal_faults, epoch_s, step_s)
         self.periods.watch(advice, epoch_s)
-        if forecast := self._advisor.forecast:
-            self.prediction.add(forecast)
         values = _trend_values(entry, setpoint_m_s)
         self.trend.add(epoch_s, values, entry.pace or entry.activity, step_s)
 
@@ -153,7 +160,7 @@ class Findings:
             self._savings.drop_block()
         elif entry.pace != "no_advice" and setpoint_m_s and entry.step_s:
             self.periods.add(entry.advice, setpoint_m_s, entry.epoch_s, entry.step_s)
-            if comparison := self._savings.add(entry, setpoint_m_s, power_kw or 0.0):
+            if comparison := self._savings.add(entry, power_kw or 0.0):
                 account, _ = self.books.account_at(entry.epoch_s - entry.step_s)
                 account.comparison.add(comparison)
 

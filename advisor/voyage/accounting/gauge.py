@@ -17,12 +17,13 @@ class LineGauge:
         self._pa_per_m2_s2: float | None = None
         self._measured_s = self._given_kj = self._taken_kj = 0.0
 
-    def follow(self, entry: Entry) -> None:
-        """Takes on the line as the entry's settings and route have it."""
+    def follow(self, entry: Entry) -> bool:
+        """Takes on the line as the entry's settings and route have it. Tells if those changed."""
         settings, route = entry.settings, entry.advice.route or self.layout.route
-        if settings is not self._settings or route != self.layout.route:
+        if changed := settings is not self._settings or route != self.layout.route:
             known = route if route in settings.pipeline.route_names else None
             self._settings, self.layout = settings, Layout.of(settings, known)
+        return changed
 
     def power_kw(self, entry: Entry) -> float | None:
         """Hydraulic, of the whole line: the pipe that the gauge does not see is taken to be alike.

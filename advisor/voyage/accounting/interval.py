@@ -53,12 +53,12 @@ _SUMS = [each.name for each in fields(Alternative)]
 class DigInterval:
     """It asks the advisor as it stands, so it is of use only until the next sample."""
 
-    def __init__(self, advisor: Advisor, dug: Ledger, advised_m_s: float, last: Advice) -> None:
+    def __init__(self, advisor: Advisor, dug: Ledger, last: Advice) -> None:
         settings = advisor.settings
-        self._advisor, self._dug, self._advised_m_s = advisor, dug, advised_m_s
-        self._present_m_s = advisor.setpoint_for(1.0)
+        self._advisor, self._dug = advisor, dug
         self.seconds = dug.digging_s
         self.as_run = WorkingPoint(dug.digging_distance_m / dug.digging_s, 1.0)
+        self._advised_m_s = advisor.setpoint_for(1.0) or self.as_run.velocity_m_s
         self.at_a_limit = bool({"pressure_high", "suction_low"} & set(last.alarms))
 
         # By the block's own tonnes, which are known also while the line's contents are not.
@@ -85,11 +85,9 @@ class DigInterval:
         return self.densest_within([WorkingPoint(self._advised_m_s, shown_scale)], shown_scale, 1.0)
 
     def on_setpoint(self, scale: float) -> WorkingPoint:
-        """A denser mixture has a higher setpoint of its own."""
-        carried = min(scale, self.ceiling_scale)
-        scaled_m_s = self._advisor.setpoint_for(carried) if carried != 1 else None
-        higher = scaled_m_s / self._present_m_s if scaled_m_s and self._present_m_s else 1.0
-        return WorkingPoint(self._advised_m_s * higher, scale)
+        """Where the advice would lead if it were followed. A denser mixture asks for more."""
+        reached_m_s = self._advisor.setpoint_for(min(scale, self.ceiling_scale))
+        return WorkingPoint(reached_m_s or self._advised_m_s, scale)
 
     def same_output(self) -> WorkingPoint:
         """Velocity × concentration stays, unless the ceiling forbids it.

@@ -1,7 +1,8 @@
 """Whether the log can be of the line and the soil that the site file states.
 
-The model learns whatever resistance it meets, so it would explain another job's log just as well.
-This check learns nothing: it holds the pressure against the widest range that the formulas allow.
+The model learns whatever resistance it meets, so it would explain a wrong meter or another job's
+log just as well. This check learns nothing. Clear water's friction is known closely, so a flush is
+the real test. A mixture can only be held against the widest range that the formulas allow.
 """
 
 from collections import Counter
@@ -10,11 +11,20 @@ from statistics import median
 from typing import Literal, NamedTuple
 
 from advisor.core.layout import Layout
+from advisor.core.meters import Readings
+from advisor.core.transport.clear_water import Spell, SpellFinder
 from advisor.ledger.sparse_line import SOLIDS
 from advisor.ledger.timekeeper import Entry
 from advisor.physics.durand import durand_excess
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.types.settings import Settings
+from advisor.voyage.accounting.histogram import Histogram
+
+WATER_FITS = (0.9, 1.3)
+"""Clear water's friction over the stated line's. Bends, joints and wear add more than polish takes
+away. A flow meter that is a fifth off moves it by a factor of 0.7 or 1.5."""
+_SPELL_S = 20.0
+_FLUSHES_APART_S = 600.0
 
 # No mixture runs more easily than clear water in a smooth pipe, made heavier by most of its solids.
 _LEAST = 0.9
@@ -61,27 +71,35 @@ class Implied:
 
 
 class LineFit:
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
         self.checked_s = {"water": 0.0, "digging": 0.0}
+        self.water_friction = Histogram(0.01)
+        """Over the stated line's."""
         self._windows: dict[str, list[Check]] = {"water": [], "digging": []}
         self._misfits: dict[tuple[str, str], Misfit] = {}
         self._implied = Implied()
         self._unchecked_s = 0.0
+        self._look_for_water(settings)
 
-    def add(self, entry: Entry, layout: Layout, tide_m: float | None) -> None:
-        if entry.activity not in self._windows:
+    def add(self, entry: Entry, readings: Readings, layout: Layout) -> None:
+        if entry.settings is not self._settings:
+            self._look_for_water(entry.settings)
+        if (spell := self._spells.take(readings)) and not layout.booster_unmeasured:
+            self._add_water(spell, entry.epoch_s)
+        if entry.activity != "digging":
             return
         self._unchecked_s += entry.step_s
         if self._unchecked_s < _CHECK_EVERY_S:
             return
         seconds, self._unchecked_s = self._unchecked_s, 0.0
         self._note_implied(entry, round(seconds), layout)
-        if check := _check(entry, seconds, layout, tide_m):
-            window = self._windows[entry.activity]
-            window.append(check)
-            if len(window) == _CHECKS_IN_A_WINDOW:
-                self._judge(entry.activity, window)
-                window.clear()
+        if check := _check_digging(entry, seconds, layout, readings.tide_m):
+            self._windows["digging"].append(check)
+            if len(self._windows["digging"]) == _CHECKS_IN_A_WINDOW:
+                self._judge("digging")
+
+    def finish(self) -> None:
+        self._judge("water")
 
     def misfits(self) -> list[Misfit]:
         return [
@@ -101,6 +119,22 @@ class LineFit:
         usual = implied.other_length_s > _SHARE_THAT_COUNTS * implied.advised_s
         return implied.lengths_m if usual else None
 
+    def _look_for_water(self, settings: Settings) -> None:
+        self._settings = settings
+        self._spells = SpellFinder(settings, _SPELL_S, attended=False, starts_on_water=False)
+
+    def _add_water(self, spell: Spell, epoch_s: float) -> None:
+        """The spells of one flush are judged together."""
+        flush = self._windows["water"]
+        if flush and abs(epoch_s - flush[-1].epoch_s) > _FLUSHES_APART_S:
+            self._judge("water")
+        stated_m = float(spell.layout.measured.water_friction_m(spell.velocity_m_s))
+        stated_pa = stated_m * self._settings.water.density_kg_m3 * GRAVITY_M_S2
+        self.water_friction.add(spell.friction_pa / stated_pa, spell.duration_s)
+        lift_pa = spell.pressure_pa - spell.friction_pa
+        least_pa, most_pa = (lift_pa + share * stated_pa for share in WATER_FITS)
+        flush.append(Check(epoch_s, spell.duration_s, spell.pressure_pa, least_pa, most_pa))
+
     def _note_implied(self, entry: Entry, seconds: int, layout: Layout) -> None:
         advice, implied = entry.advice, self._implied
         if advice.status != "advising":
@@ -112,7 +146,10 @@ class LineFit:
             implied.other_length_s += seconds
             implied.lengths_m = layout.whole.length_m, advice.implied_length_m
 
-    def _judge(self, activity: str, window: list[Check]) -> None:
+    def _judge(self, activity: str) -> None:
+        window, self._windows[activity] = self._windows[activity], []
+        if not window:
+            return
         seconds = sum(check.seconds for check in window)
         self.checked_s[activity] += seconds
         side: Literal["low", "high"]
@@ -128,7 +165,9 @@ class LineFit:
         self._misfits.setdefault((activity, side), first).seconds += seconds
 
 
-def _check(entry: Entry, seconds: float, layout: Layout, tide_m: float | None) -> Check | None:
+def _check_digging(
+    entry: Entry, seconds: float, layout: Layout, tide_m: float | None
+) -> Check | None:
     advice, settings = entry.advice, entry.settings
     velocity_m_s, pressure_pa = advice.velocity_m_s or 0.0, advice.pressure_drop_pa
     concentration = _concentration(entry)
@@ -148,9 +187,9 @@ def _concentration(entry: Entry) -> float | None:
     if advice.line_concentration is not None and not entry.sparse:
         return advice.line_concentration
     if advice.density_kg_m3 is None or entry.production_t_h is None:
-        return 0.0 if entry.activity == "water" else None
-    entering = max(entry.settings.concentration(advice.density_kg_m3), 0.0)
-    return entering if (entering < SOLIDS) == (entry.activity == "water") else None
+        return None
+    entering = entry.settings.concentration(advice.density_kg_m3)
+    return entering if entering >= SOLIDS else None
 
 
 def _range_pa(

@@ -1,70 +1,108 @@
-"""How well each block's friction was foretold before it was seen."""
+"""How well the model foretold the friction after each change of speed or mixture.
+
+Steady running proves nothing: the next half minute is like the last, also on a broken meter. So a
+block is scored only after a change, and by the model as it stood before that change.
+"""
 
 import math
-from collections import Counter
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from advisor.core import Advisor
+from advisor.core.estimator import Block
 from advisor.types.insight import Forecast
+from advisor.voyage.accounting.histogram import Histogram
 
-_KEPT_POINTS = 400
-_ERROR_STEP = 0.0005
+# A change, as a share. Each is well beyond the noise of a block.
+_OTHER_SPEED = 0.05
+_OTHER_MIXTURE = 0.25
+_LONGEST_CHANGE_S = 1200.0
+"""A new mixture takes this long to fill a long line. Over more, the soil itself may change."""
+_SCORED_S = 240.0
+"""After each change. By then the velocity has settled."""
 
 
 @dataclass(slots=True)
 class Errors:
-    """Relative errors of one predictor. Their sizes are counted in steps, to bound memory."""
+    """Relative errors of one predictor."""
 
-    count: int = 0
     total: float = 0.0
     squares: float = 0.0
-    sizes: Counter[int] = field(default_factory=Counter)
+    sizes: Histogram = field(default_factory=lambda: Histogram(0.0005))
 
     def add(self, predicted_pa: float, measured_pa: float) -> None:
         error = predicted_pa / measured_pa - 1
-        self.count += 1
         self.total += error
         self.squares += error * error
-        self.sizes[round(min(abs(error), 10) / _ERROR_STEP)] += 1
+        self.sizes.add(min(abs(error), 10))
 
-    def quantile(self, share: float) -> float:
-        seen = 0
-        for size in sorted(self.sizes):
-            seen += self.sizes[size]
-            if seen >= share * self.count:
-                break
-        return size * _ERROR_STEP
-
-    def summary(self) -> dict[str, float] | None:
-        if not self.count:
-            return None
-        return {
-            "median_error_percent": round(100 * self.quantile(0.5), 2),
-            "p90_error_percent": round(100 * self.quantile(0.9), 2),
-            "rms_error_percent": round(100 * math.sqrt(self.squares / self.count), 2),
-            "bias_percent": round(100 * self.total / self.count, 2),
+    def summary(self) -> dict[str, float | None]:
+        count = self.sizes.total or 1
+        shares = {
+            "median_error_percent": self.sizes.quantile(0.5),
+            "p90_error_percent": self.sizes.quantile(0.9),
+            "rms_error_percent": math.sqrt(self.squares / count),
+            "bias_percent": self.total / count,
         }
+        return {key: round(100 * x, 2) if self.sizes.total else None for key, x in shares.items()}
+
+
+class _Before(NamedTuple):
+    """A block, and the model as it stood at its end."""
+
+    epoch_s: float
+    block: Forecast
+    foretell: Callable[[Block], Forecast]
+
+    def other_speed(self, now: Forecast) -> bool:
+        return abs(now.velocity_m_s / self.block.velocity_m_s - 1) >= _OTHER_SPEED
+
+    def differs(self, now: Forecast) -> bool:
+        richer = now.concentration / self.block.concentration - 1
+        return self.other_speed(now) or abs(richer) >= _OTHER_MIXTURE
 
 
 class Prediction:
-    """`last_block` is the yardstick that any model must beat: the next is like the last."""
+    """`last_block` is the yardstick that any model must beat: the friction stays as it was."""
 
-    def __init__(self) -> None:
+    def __init__(self, advisor: Advisor) -> None:
+        self._advisor = advisor
         self.model, self.durand, self.last_block = Errors(), Errors(), Errors()
-        self.points: list[Forecast] = []
-        """An even thinning of all blocks."""
-        self._stride = 1
-        self._last_pa: float | None = None
+        self.speed_changes = self.mixture_changes = self.blocks = self.within_interval = 0
+        self._past: deque[_Before] = deque()
+        self._scored: _Before | None = None
+        self._changed_s = -math.inf
 
-    def add(self, forecast: Forecast) -> None:
-        values = forecast.measured_pa, forecast.predicted_pa, forecast.durand_pa
-        if forecast.measured_pa <= 0 or not all(map(math.isfinite, values)):
+    def interrupt(self) -> None:
+        """The line or the soil is now another, which no earlier model was told of."""
+        self._past.clear()
+        self._scored = None
+
+    def add(self, epoch_s: float, *, firm: bool) -> None:
+        """For every sample. Only a model whose advice was `firm` is put to the test."""
+        advisor, past = self._advisor, self._past
+        if not (now := advisor.forecast) or now.measured_pa <= 0:
             return
-        if self.model.count % self._stride == 0:
-            self.points.append(forecast)
-            if len(self.points) > _KEPT_POINTS:
-                self.points, self._stride = self.points[::2], self._stride * 2
-        self.model.add(forecast.predicted_pa, forecast.measured_pa)
-        self.durand.add(forecast.durand_pa, forecast.measured_pa)
-        if self._last_pa:
-            self.last_block.add(self._last_pa, forecast.measured_pa)
-        self._last_pa = forecast.measured_pa
+        while past and not 0 <= epoch_s - past[0].epoch_s <= _LONGEST_CHANGE_S:
+            past.popleft()
+        if not 0 <= epoch_s - self._changed_s <= _SCORED_S:
+            self._scored = next((each for each in reversed(past) if each.differs(now)), None)
+            if self._scored:
+                self._changed_s = epoch_s
+                self.speed_changes += self._scored.other_speed(now)
+                self.mixture_changes += not self._scored.other_speed(now)
+        if self._scored and self._scored.differs(now) and (block := advisor.last_block):
+            self._score(self._scored.foretell(block), self._scored.block.measured_pa)
+            past.clear()
+        if firm and (foretell := advisor.frozen_forecaster()):
+            past.append(_Before(epoch_s, now, foretell))
+
+    def _score(self, forecast: Forecast, before_pa: float) -> None:
+        measured_pa = forecast.measured_pa
+        self.blocks += 1
+        self.within_interval += forecast.low_pa <= measured_pa <= forecast.high_pa
+        self.model.add(forecast.predicted_pa, measured_pa)
+        self.durand.add(forecast.durand_pa, measured_pa)
+        self.last_block.add(before_pa, measured_pa)

@@ -57,24 +57,23 @@ class SavingsMeter:
     def __init__(self, advisor: Advisor, *, with_choices: bool) -> None:
         self._advisor, self._with_choices = advisor, with_choices
         self._dug = Ledger()
-        self._advised_m = self._gauged_kwh = 0.0
+        self._gauged_kwh = 0.0
 
-    def add(self, entry: Entry, setpoint_m_s: float, power_kw: float) -> Comparison | None:
+    def add(self, entry: Entry, power_kw: float) -> Comparison | None:
         if entry.production_t_h is None:
             return None
         self._dug.add(entry, entry.step_s)
-        self._advised_m += setpoint_m_s * entry.step_s
         self._gauged_kwh += power_kw * entry.step_s / 3600
-        if (seconds := self._dug.digging_s) < BLOCK_S:
+        if self._dug.digging_s < BLOCK_S:
             return None
-        block = DigInterval(self._advisor, self._dug, self._advised_m / seconds, entry.advice)
+        block = DigInterval(self._advisor, self._dug, entry.advice)
         comparison = self._compare(block)
         self.drop_block()
         return comparison
 
     def drop_block(self) -> None:
         if self._dug.digging_s:
-            self._dug, self._advised_m, self._gauged_kwh = Ledger(), 0.0, 0.0
+            self._dug, self._gauged_kwh = Ledger(), 0.0
 
     def _compare(self, block: DigInterval) -> Comparison | None:
         denser = block.same_output()

@@ -23,7 +23,7 @@ class Tick:
     step_s: float
     sample: Sample
     published: Advice | None = None
-    """What the crew was shown instead, where another model wrote the record."""
+    """What the crew was shown instead, where a record holds other advice."""
 
 
 def apply(advisor: Advisor, dated: DatedEvent) -> Applied:
@@ -52,7 +52,7 @@ class LoggedVoyage:
                 yield apply(advisor, waiting.popleft())
             advice = advisor.step(sample)
             advisor.refit()
-            yield Tick(advice, epoch_s, advisor.step_s, sample)
+            yield Tick(advice, epoch_s, advisor.readings.step_s, sample)
             if epoch_s >= self._span.to_s:
                 return
         if waiting:

@@ -37,8 +37,10 @@ class Departures:
     """Like the next, of the replayed setpoint less the published one."""
     setpoint_largest_m_s: float = 0.0
 
-    def add(self, advice: Advice, published: Any, *, other_model: bool) -> None:
-        if any(published.get(key, value) != value for key, value in advice.payload().items()):
+    def add(self, advice: Advice, published: Any, *, other_model: bool) -> bool:
+        """Tells whether the two differ."""
+        payload = advice.payload()
+        if differs := any(published.get(key, value) != value for key, value in payload.items()):
             self.samples, self.first = self.samples + 1, self.first or advice.time
             self.under_other_model += other_model
         if advice.setpoint_m_s and isinstance(then_m_s := published.get("setpoint_m_s"), float):
@@ -46,6 +48,7 @@ class Departures:
             self.setpoints += 1
             self.setpoint_sum_m_s += higher_m_s
             self.setpoint_largest_m_s = max(self.setpoint_largest_m_s, higher_m_s, key=abs)
+        return differs
 
 
 class RecordedVoyage:
@@ -141,10 +144,11 @@ class RecordedVoyage:
             key: recorded[key] for key in ("seq", "valid_for_s") if key in recorded
         }
         advice = Advice(**recorded) if step.withheld else replace(advice, **own)
+        differs = self._other_model
         if epoch_s in self._span:
-            self.departures.add(advice, step.advice, other_model=self._other_model)
-        published = replace(advice, **recorded) if self._other_model else None
-        return Tick(advice, epoch_s, self.advisor.step_s, step.sample, published)
+            differs |= self.departures.add(advice, step.advice, other_model=self._other_model)
+        published = replace(advice, **recorded) if differs else None
+        return Tick(advice, epoch_s, self.advisor.readings.step_s, step.sample, published)
 
 
 def _epoch_s(label: str | None, otherwise_s: float) -> float:

@@ -1,19 +1,22 @@
 """The report's charts."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from itertools import groupby
 
 from markupsafe import Markup
 
-from advisor.site.shown_units import ShownUnits
-from advisor.types.insight import Forecast
+from advisor.site.shown_units import ShownUnits, Unit
+from advisor.voyage.accounting.experience import STRAY_S, Experience
+from advisor.voyage.accounting.histogram import Histogram
 from advisor.voyage.accounting.periods import Period
 from advisor.voyage.accounting.trend import Bin, VoyageTrend
 from advisor.voyage.reporting.svg import LinearAxis, Plot, Point, element
 from advisor.voyage.reporting.time_axis import TimeAxis
 
-_WIDTH, _HALF_WIDTH = 800, 390
+_WIDTH = 800
 _MOST_MARKS = 30
 
 
@@ -145,20 +148,26 @@ def _marked_velocities(period: Period) -> dict[str, float]:
     return {kind: value for kind, value in velocities.items() if value}
 
 
-def prediction_charts(points: Sequence[Forecast], units: ShownUnits) -> list[Markup]:
-    """The model's and Durand's, on common axes."""
-    if not points:
-        return []
-    pressure = units.pressure.of
-    model = [(pressure(each.measured_pa), pressure(each.predicted_pa)) for each in points]
-    durand = [(pressure(each.measured_pa), pressure(each.durand_pa)) for each in points]
-    axis = LinearAxis.around(value for pair in model + durand for value in pair)
-    charts = []
-    for pairs in (model, durand):
-        plot = Plot(axis, axis, (_HALF_WIDTH, 240), bottom=38)
-        plot.line([(axis.low, axis.low), (axis.high, axis.high)], "clear-water")
-        plot.dots(pairs, "blocks")
-        charts.append(
-            plot.svg("Predicted against measured friction", f"Measured, {units.pressure}")
-        )
-    return charts
+def velocity_chart(experience: Experience, unit: Unit) -> Markup:
+    """Columns of the hours dug at each velocity, before the range of the setpoint."""
+    setpoints = [unit.of(each) for each in experience.setpoint.ends(STRAY_S)]
+    speeds = [*map(unit.of, experience.velocity.ends(0.0)), *setpoints]
+    x = LinearAxis.around([0.97 * min(speeds), 1.03 * max(speeds)], 8)
+    width = x.step / 5
+
+    def hours_by_column(dug: Histogram) -> dict[int, float]:
+        hours: defaultdict[int, float] = defaultdict(float)
+        for velocity_m_s, seconds in dug.items():
+            hours[math.floor(unit.of(velocity_m_s) / width + 1e-6)] += seconds / 3600
+        return hours
+
+    every, clean = hours_by_column(experience.velocity), hours_by_column(experience.clean)
+    y = LinearAxis.around([0, 1.05 * max(every.values())], 3)
+    plot = Plot(x, y, (_WIDTH, 150), bottom=38)
+    plot.band([(setpoint, 0.0, y.high) for setpoint in setpoints], "advised")
+    for column, hours in every.items():
+        edges = ((column + 0.05) * width, (column + 0.95) * width)
+        plot.band([(edge, 0.0, clean[column]) for edge in edges], "digging")
+        plot.band([(edge, clean[column], hours) for edge in edges], "suspect")
+    plot.upright(unit.of(experience.setpoint.quantile(0.5)), "setpoint")
+    return plot.svg("Hours of digging at each velocity, and the setpoint", f"Velocity, {unit}")

@@ -73,12 +73,6 @@ def headline(cost: Summary, units: ShownUnits) -> str:
 
 
 def paragraphs(cost: Summary, units: ShownUnits) -> list[str]:
-    if cost["sanded_up"]:
-        return [
-            f"{_as_run(cost, units)} The line sanded up, and a replay cannot tell how much of "
-            "that the advice would have prevented. For an estimate, choose a period before it "
-            "with --to."
-        ]
     if not cost["cheapest"]:
         return [_as_run(cost, units)]
     return [

@@ -1,4 +1,4 @@
-"""Fills a template, with the filters that both reports spell their figures by."""
+"""Fills a template, with the filters that the reports spell their figures by."""
 
 import re
 from datetime import datetime, tzinfo
@@ -13,6 +13,7 @@ from advisor.voyage.reporting import cost_words, words
 from advisor.voyage.reporting.summary import Summary, units_of
 
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(m³|yd³|t|ton|h|min|s|kWh|kg|SG|m/s|ft|bar|psi)\b)")
+_TIME_LABEL = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
 def fill(template: str, shifts: ShiftsTable, summary: Summary, **values: object) -> str:
@@ -31,6 +32,7 @@ def fill(template: str, shifts: ShiftsTable, summary: Summary, **values: object)
         "whole": words.whole,
         "span": words.span,
         "local": lambda label, spelling="%-d %b %H:%M": _local(label, zone).strftime(spelling),
+        "local_times": lambda text: _TIME_LABEL.sub(lambda x: _place(x[0], zone), text),
         "label": time_label,
         "tied": lambda text: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text),
         "place": lambda place: _place(place, zone),

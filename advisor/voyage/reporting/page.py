@@ -6,12 +6,7 @@ from advisor.types.reasons import REASONS
 from advisor.voyage.accounting.findings import SPARSE, Findings
 from advisor.voyage.reporting import words
 from advisor.voyage.reporting.change_words import listed_changes
-from advisor.voyage.reporting.charts import (
-    TrendCharts,
-    curve_charts,
-    curves_abreast,
-    prediction_charts,
-)
+from advisor.voyage.reporting.charts import TrendCharts, curve_charts, curves_abreast
 from advisor.voyage.reporting.filling import fill
 from advisor.voyage.reporting.summary import Summary, units_of
 
@@ -31,6 +26,5 @@ def render_report(summary: Summary, findings: Findings) -> str:
         curves=list(zip(periods, curve_charts(periods, units), strict=False)),
         curves_abreast=curves_abreast(len(periods)),
         period_count=findings.periods.count,
-        prediction_charts=prediction_charts(findings.prediction.points, units),
         reasons=REASONS | {SPARSE: words.TOO_SPARSE},
     )

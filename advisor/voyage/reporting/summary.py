@@ -19,6 +19,7 @@ from advisor.voyage.accounting.episodes import Episodes, History
 from advisor.voyage.accounting.findings import Findings
 from advisor.voyage.accounting.interval import Alternative
 from advisor.voyage.accounting.line_fit import LineFit
+from advisor.voyage.accounting.prediction import Prediction
 from advisor.voyage.accounting.savings import Comparison, saving_range_kwh
 from advisor.voyage.accounting.stops import listed
 from advisor.voyage.accounting.surveys import Surveyed
@@ -46,7 +47,8 @@ def summarise(
     departures: Departures | None,
     brought_forward_m3: float,
 ) -> Summary:
-    prediction, changes, span = findings.prediction, findings.changes, findings.span
+    changes, span = findings.changes, findings.span
+    clean_m_s = findings.experience.slowest_clean_m_s
     hours, stops = findings.books.hours(), listed(findings.stops)
     stops_s = sorted(max(x.start_s, span.from_s) for x in stops if x.state == "stopped")
     tariff = Tariff(site.prices or PricesTable(), site.pump, findings.gauge.measured_efficiency)
@@ -67,17 +69,14 @@ def summarise(
         "tonnes_indicative": findings.indicative,
         **figures(hours),
         "cost": tariff.summary(total(hours)),
+        "bed_suspected": total(hours).bed_suspected,
+        "slowest_clean_m_s": clean_m_s and round(clean_m_s, 2),
         "line_fit": _line_fit(findings.line_fit),
         "sparse_h": _hours(findings.sparse_s),
         "status_h": _longest_first(findings.status_s),
         "regime_h": _longest_first(findings.regime_s),
         "no_advice_h": _longest_first(findings.unadvised_s),
-        "prediction": {
-            "blocks": prediction.model.count,
-            "model": prediction.model.summary(),
-            "durand": prediction.durand.summary(),
-            "last_block": prediction.last_block.summary(),
-        },
+        "prediction": _prediction(findings.prediction),
         "record": _departures(departures) if departures else None,
         "events": [_stated(each) for each in changes.stated],
         "route_switches": [
@@ -190,11 +189,24 @@ def _ratio(part: float, whole: float, decimals: int) -> float | None:
     return round(part / whole, decimals) if whole > 0 else None
 
 
+def _prediction(prediction: Prediction) -> Summary:
+    return {
+        "speed_changes": prediction.speed_changes,
+        "mixture_changes": prediction.mixture_changes,
+        "blocks": prediction.blocks,
+        "within_interval_percent": _ratio(100 * prediction.within_interval, prediction.blocks, 1),
+        "model": prediction.model.summary(),
+        "durand": prediction.durand.summary(),
+        "last_block": prediction.last_block.summary(),
+    }
+
+
 def _line_fit(fit: LineFit) -> Summary:
     classes, lengths_m = fit.other_class(), fit.other_length_m()
-    sides = ("stated", "implied")
+    sides, water = ("stated", "implied"), fit.water_friction
     return {
         "checked_h": {activity: _hours(s) for activity, s in fit.checked_s.items()},
+        "water_friction_ratio": round(water.quantile(0.5), 2) if water.total else None,
         "misfits": [
             {
                 "activity": each.activity,
@@ -241,6 +253,7 @@ def _survey(surveyed: Surveyed) -> Summary:
         ),
         "stated_in_situ_density_kg_m3": surveyed.settings.soil.in_situ_in_force_kg_m3,
         "reconciling_in_situ_density_kg_m3": density_kg_m3 and round(density_kg_m3),
+        "span_h": _hours(survey.epoch_s - surveyed.since_s),
         "unseen_h": _hours(surveyed.unseen_s),
         "note": survey.note,
     }

@@ -1,9 +1,12 @@
 """The summary in plain words, for the report and the terminal."""
 
 import math
+from collections.abc import Sequence
 
-from advisor.ledger.timekeeper import LONGEST_ADVISED_INTERVAL_S
+from advisor.ledger.timekeeper import BAND, LONGEST_ADVISED_INTERVAL_S
 from advisor.site.shown_units import ShownUnits, Unit
+from advisor.types.advice import Alarm
+from advisor.types.reasons import ALARMS
 from advisor.voyage.reporting import cost_words
 from advisor.voyage.reporting.summary import Summary, units_of
 
@@ -32,10 +35,11 @@ _FAULTS = {
     "zero_off": "reads wrong on clear water",
     "out_of_service": "out of service",
 }
-_GRAVE_ALARMS = {
-    "plug_risk": "showed signs of plugging",
-    "stopped_with_solids": "stopped with solids in it",
-}
+_BED_SUSPECTED = (
+    "The advisor suspected a bed for part of this time, which only the crew can confirm. The model "
+    "cannot price a bed, so it does not estimate what the advice would have changed. For that, "
+    "choose a period without one, with --from and --to."
+)
 
 
 def amount(value: float, digits: int = 3) -> str:
@@ -54,6 +58,10 @@ def whole(value: float | None) -> str:
     return "–" if value is None else f"{value:,.0f}"
 
 
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def span(hours: float) -> str:
     seconds = round(hours * 3600)
     if 0 < seconds < 60:
@@ -70,11 +78,8 @@ def times(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
-def _occasions(summary: Summary, alarm: str) -> int:
-    """One alarm stands through all the stops that come before the line is clear again."""
-    stops = sum(bool(stop["solids_in_line"]) for stop in summary["stops"])
-    raised: int = summary["alarms"][alarm]["count"]
-    return (stops or raised) if alarm == "stopped_with_solids" else raised
+def alarm_name(alarm: Alarm) -> str:
+    return ALARMS[alarm].text.partition(":")[0]
 
 
 def fault_text(fault: str) -> str:
@@ -103,8 +108,12 @@ def doubts(summary: Summary) -> list[str]:
     """What a reader must know before trusting any figure."""
     fit, units = summary["line_fit"], units_of(summary)
     if fit["misfits"]:
-        longest = max(fit["misfits"], key=lambda misfit: misfit["duration_h"])
-        return [_misfit(longest, fit, units.pressure)]
+        longest = max(fit["misfits"], key=lambda each: each["duration_h"])
+        return [
+            f"The log does not fit the stated line. {misfit(longest, fit, units.pressure)} Is "
+            "this the site file of this job? Until that is settled, trust neither the advice nor "
+            "the volumes, which rest on the bore."
+        ]
     if length_m := fit["length_m"]:
         return [
             f"The pressure implies a line of about {about(length_m['implied'], units.length, 2)}, "
@@ -119,27 +128,26 @@ def doubts(summary: Summary) -> list[str]:
     return []
 
 
-def _misfit(misfit: Summary, fit: Summary, unit: Unit) -> str:
-    pressure, least, most = (unit.of(misfit[f"{key}_pa"]) for key in ("pressure", "least", "most"))
-    on_water, too_low = misfit["activity"] == "water", misfit["side"] == "low"
-    share = percent(misfit["duration_h"], fit["checked_h"][misfit["activity"]])
+def misfit(found: Summary, fit: Summary, unit: Unit) -> str:
+    pressure, least, most = (unit.of(found[f"{key}_pa"]) for key in ("pressure", "least", "most"))
+    on_water, too_low = found["activity"] == "water", found["side"] == "low"
+    share = percent(found["duration_h"], fit["checked_h"][found["activity"]])
     causes = (
         "shorter or wider than stated, or have a booster"
         if too_low
         else f"longer, narrower or rougher than stated{'' if on_water else ', or the soil coarser'}"
     )
     return (
-        f"The log does not fit the stated line. The pressure is too {misfit['side']} for {share} "
-        f"of the {'time on water' if on_water else 'digging'}, first at {misfit['first']}: "
+        f"The pressure is too {found['side']} for {share} of the "
+        f"{'time on water' if on_water else 'digging'}, first at {found['first']}: "
         f"{pressure:.3g} {unit}, where that line would take {least:.3g} to {most:.3g}. The line "
-        f"may be {causes}; or a meter is wrong. Is this the site file of this job? Until that "
-        "is settled, trust neither the advice nor the volumes, which rest on the bore."
+        f"may be {causes}; or the flow meter reads {'high' if too_low else 'low'}."
     )
 
 
-def _mostly_misfits(summary: Summary) -> bool:
+def mostly_misfits(summary: Summary) -> bool:
     fit = summary["line_fit"]
-    misfit_h = sum(misfit["duration_h"] for misfit in fit["misfits"])
+    misfit_h = sum(each["duration_h"] for each in fit["misfits"])
     return bool(misfit_h > sum(fit["checked_h"].values()) / 2)
 
 
@@ -149,12 +157,10 @@ def _departures(record: Summary, samples: int, velocity: Unit) -> str:
         f"({percent(record['differing_samples'], samples)}; first at {record['first']})."
     )
     if record["other_model"]:
-        why = (
-            "This is because the record was written by another version's model. The report judges "
-            "the crew by this version's model, and not by the advice that they were shown."
-        )
+        why = "This is because the record was written by another version's model."
     else:
         why = "Another machine wrote the record, or lines of it are lost."
+    why += " The crew is judged by the advice that it was shown."
     if not (largest := record["largest_setpoint_change_m_s"]):
         return f"{differs} {why}"
     mean, largest = velocity.of(record["mean_setpoint_change_m_s"]), velocity.of(largest)
@@ -166,7 +172,7 @@ def _departures(record: Summary, samples: int, velocity: Unit) -> str:
 
 def headline(summary: Summary) -> str:
     """With prices it is the cost, but no cost outweighs the risk of running too slow."""
-    if _mostly_misfits(summary):
+    if mostly_misfits(summary):
         return "The log does not fit the stated line, so the speed cannot be judged."
     cost, speed, units = summary["cost"], verdict(summary), units_of(summary)
     if not (cost and cost["cheapest"] and _was_judged(summary)):
@@ -202,14 +208,13 @@ def verdict(summary: Summary) -> str:
         return f"The line ran too fast for {fast:.0%} of {of_what}."
     if slow >= 0.1:
         return f"The line ran too slow for {slow:.0%} of {of_what}."
-    return f"The line ran at the advised speed for {right:.0%} of {of_what}."
+    return f"Within the advice's uncertainty, the speed was right for {right:.0%} of {of_what}."
 
 
 def _spent(subject: str, keys: dict[str, str], hours: dict[str, float]) -> str:
     """A sentence of what took any time, after a space."""
     parts = [f"{words} for {span(hours[key])}" for words, key in keys.items() if hours[key]]
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-    return f" {subject} {listed}." if parts else ""
+    return f" {subject} {listed(parts)}." if parts else ""
 
 
 def answer(summary: Summary) -> list[str]:
@@ -222,31 +227,60 @@ def answer(summary: Summary) -> list[str]:
     work = f"The dredger moved {moved}.{_spent('It', spent, time_h)}"
     work = f"{work} {left_out(summary, summary['tonnes_indicative'])}".strip()
     paragraphs = [headline(summary), work]
-    trusted = not _mostly_misfits(summary)
+    trusted = not mostly_misfits(summary)
     if is_sparse(summary):
         paragraphs.append(TOO_SPARSE)
     elif time_h["digging"] and trusted:
         paces = {"too fast": "too_fast", "in band": "in_band", "too slow": "too_slow"}
-        speed = _spent("While digging it ran", paces, pace)
+        ran = _spent("While digging it ran", paces, pace)
         if pace["no_advice"]:
-            speed += f" For {span(pace['no_advice'])} there was no firm advice to compare with."
-        if summary["below_deposit_h"]:
-            speed += f" It was below the deposit limit for {span(summary['below_deposit_h'])}."
-        deeds = [
-            f"{deed} {times(_occasions(summary, alarm))}"
-            for alarm, deed in _GRAVE_ALARMS.items()
-            if alarm in summary["alarms"]
-        ]
-        if deeds:
-            speed += f" The line {', and '.join(deeds)}."
-        paragraphs.append(speed.strip())
+            ran += f" For {span(pace['no_advice'])} there was no firm advice to compare with."
+        if below_h := summary["below_deposit_h"]:
+            ran += f" For {span(below_h)} it was below the deposit limit that the advisor took."
+        paragraphs.append(f"{ran} {_dangers(summary)}".strip())
     if summary["cost"] and trusted:
         paragraphs += cost_words.paragraphs(summary["cost"], units)
-    if time_h["digging"] and trusted and not is_sparse(summary):
-        paragraphs.append(_energy(summary["energy"], units))
+    if has_what_if(summary):
+        paragraphs.append(f"{_energy(summary['energy'], units)} {_untried(summary, units)}".strip())
+    elif time_h["digging"] and trusted and not is_sparse(summary):
+        unlearnt = "The model had not learnt enough to estimate what the advice would have saved."
+        paragraphs.append(_BED_SUSPECTED if summary["bed_suspected"] else unlearnt)
     if summary["record"] and summary["record"]["differing_samples"]:
         paragraphs.append(_departures(summary["record"], summary["samples"], units.velocity))
     return paragraphs
+
+
+def _dangers(summary: Summary) -> str:
+    """The meters show a stop with solids. Any other alarm is the advisor's suspicion."""
+    alarms, told = summary["alarms"], []
+    if stops := sum(bool(stop["solids_in_line"]) for stop in summary["stops"]):
+        told.append(f"The line stopped with solids in it {times(stops)}.")
+    raised = [
+        f'"{alarm_name(alarm)}" {times(alarms[alarm]["count"])}'
+        for alarm, facts in ALARMS.items()
+        if facts.priority == "high" and alarm in alarms and alarm != "stopped_with_solids"
+    ]
+    if raised:
+        told.append(f"The advisor raised the alarm {listed(raised)}.")
+    return " ".join(told)
+
+
+def has_what_if(summary: Summary) -> bool:
+    return bool(summary["energy"]) and not (summary["bed_suspected"] or mostly_misfits(summary))
+
+
+def _untried(summary: Summary, units: ShownUnits) -> str:
+    """The what-if supposes a crew that follows the setpoint down, step by proven step."""
+    clean_m_s = summary["slowest_clean_m_s"]
+    supposed_m_s = summary["energy"]["same_density"]["mean_velocity_m_s"]
+    if clean_m_s and supposed_m_s >= (1 - BAND) * clean_m_s:
+        return ""
+    shown = f"below {units.velocity(clean_m_s)}" if clean_m_s else "for long"
+    return (
+        f"It looks beyond what the line has shown: it supposes {units.velocity(supposed_m_s)}, and "
+        f"the line has not run clean {shown}. Aboard, the setpoint may get there only in steps, or "
+        "not at all."
+    )
 
 
 def saving_range(alternative: dict[str, float]) -> str:
@@ -267,9 +301,7 @@ def _effect(alternative: dict[str, float]) -> str:
     return f"{deed} ({share:.0f}%; range {low} to {high} kWh)"
 
 
-def _energy(energy: Summary | None, units: ShownUnits) -> str:
-    if energy is None:
-        return "The model had not learnt enough to estimate what the advice would have saved."
+def _energy(energy: Summary, units: ShownUnits) -> str:
     run, dense, output = energy["as_run"], energy["same_density"], energy["same_output"]
     change = dense["output_change_percent"]
     moved = (
@@ -288,20 +320,6 @@ def _energy(energy: Summary | None, units: ShownUnits) -> str:
         f"{units.density.digits(run['mean_density_kg_m3'])}. "
         "This is hydraulic energy, not fuel, and a model's estimate."
     )
-
-
-def prediction_text(prediction: Summary) -> str:
-    if not prediction["model"]:
-        return "No block of digging was complete, so there was nothing to predict."
-    model, durand = (prediction[key]["median_error_percent"] for key in ("model", "durand"))
-    text = (
-        "The model predicted the friction of the next block of digging before it saw it, "
-        f"{times(prediction['blocks'])}. It was typically {model:.1f}% off; Durand's formula was "
-        f"{durand:.1f}% off."
-    )
-    if model > max(5, durand):
-        text += " That is poor: do not rely on the estimates above."
-    return text
 
 
 def data_warnings(summary: Summary) -> list[str]:
