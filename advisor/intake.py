@@ -1,15 +1,16 @@
 """Turns a source's readings into a Sample."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from advisor.types.sample import Quantity, Sample
 from advisor.types.settings import Meter, MeterSet, Settings
 from drivers.reading import Reading
-from drivers.signals import Signals
-from drivers.units import si_factor
+from drivers.signals import Signal, Signals
+from drivers.units import si_factor, si_offset
 
 HEARTBEAT_LIMIT_S = 5.0
+FLOWING_M_S = 1.0
 
 QUANTITY_OF: dict[str, Quantity] = {
     "velocity": "velocity",
@@ -47,19 +48,20 @@ GAUGES: tuple[Quantity, Quantity] = ("upstream_pressure", "downstream_pressure")
 _ABSENT = Reading(None, "missing")
 
 
-def conversion(name: str, signals: Signals[Any], settings: Settings) -> tuple[float, float]:
-    """(factor, offset) from a signal's own unit to its quantity in a Sample."""
-    signal = getattr(signals, name)
-    factor = si_factor(name, signal.unit)
+def conversion(name: str, signal: Signal, settings: Settings) -> Callable[[float], float]:
+    """From a signal's own unit to its quantity in a Sample."""
+    factor, offset = si_factor(name, signal.unit), si_offset(signal.unit)
     if name == "flow":
-        return factor / settings.pipeline.area_m2, 0.0
-    if name == "concentration":
+        factor /= settings.pipeline.area_m2
+    elif name == "concentration":
         soil, water = settings.soil, settings.water.density_kg_m3
-        full = (
-            soil.in_situ_in_force_kg_m3 if signal.basis == "in_situ" else soil.solids_density_kg_m3
-        )
-        return factor * (full - water), water
-    return factor, 0.0
+        grains = soil.solids_density_kg_m3
+        if signal.basis == "mass":
+            # A kilogram of mixture fills the room of its grains and of its water.
+            return lambda share: water / max(1 - share * factor * (1 - water / grains), 0.01)
+        full = soil.in_situ_in_force_kg_m3 if signal.basis == "in_situ" else grains
+        factor, offset = factor * (full - water), water
+    return lambda value: value * factor + offset
 
 
 def meters_of(signals: Signals[Any], settings: Settings) -> MeterSet:
@@ -73,9 +75,9 @@ def meters_of(signals: Signals[Any], settings: Settings) -> MeterSet:
         stated: dict[str, object] = {"calibrated": meter.calibrated and signal.calibrated}
         # The limits of two gauges say nothing about the range of their difference.
         if name not in GAUGES:
-            factor, offset = conversion(name, signals, settings)
+            in_si = conversion(name, signal, settings)
             limits = {"low": signal.min, "high": signal.max}
-            stated |= {end: x * factor + offset for end, x in limits.items() if x is not None}
+            stated |= {end: in_si(x) for end, x in limits.items() if x is not None}
         meters[quantity] = meter.model_copy(update=stated)
     kind = "discharge" if signals.discharge_pressure else "drop"
     return MeterSet.model_validate({**meters, "pressure_kind": kind})
@@ -133,10 +135,11 @@ class Intake:
     def __init__(self, signals: Signals[Any], settings: Settings) -> None:
         own: dict[str, Quantity] = {gauge: gauge for gauge in GAUGES}
         self._signals = [
-            (name, signal, (QUANTITY_OF | own).get(name), *conversion(name, signals, settings))
+            (name, signal, (QUANTITY_OF | own).get(name), conversion(name, signal, settings))
             for name, signal in signals.mapped()
         ]
         self._heartbeat = HeartbeatWatch() if signals.heartbeat else None
+        self._suction: Signal | None = signals.suction_pressure
 
     def sample(
         self,
@@ -148,12 +151,22 @@ class Intake:
             return Sample(elapsed_s, time, problem="no_reply")
         measured: dict[Quantity, float | str] = {}
         beat = None
-        for name, signal, quantity, factor, offset in self._signals:
+        for name, signal, quantity, in_si in self._signals:
             value = signal.scaled(readings.get(name, _ABSENT))
             if quantity:
-                measured[quantity] = value if isinstance(value, str) else value * factor + offset
+                measured[quantity] = value if isinstance(value, str) else in_si(value)
             elif not isinstance(value, str):
                 beat = value
         if self._heartbeat and self._heartbeat.stopped(beat, elapsed_s):
             return Sample(elapsed_s, time, problem="heartbeat_stopped")
+        if self._suction and _shows_vacuum_as_positive(self._suction, measured):
+            measured["suction_pressure"] = "out_of_range"
         return sample_of(elapsed_s, time, measured)
+
+
+def _shows_vacuum_as_positive(suction: Signal, measured: Mapping[Quantity, float | str]) -> bool:
+    """It would hide every cavitation. A gauge that is no vacuum gauge gets the benefit of doubt."""
+    velocity_m_s, pressure_pa = measured["velocity"], measured["suction_pressure"]
+    if isinstance(velocity_m_s, str) or isinstance(pressure_pa, str):
+        return False
+    return velocity_m_s > FLOWING_M_S and suction.may_be_vacuum(pressure_pa, None)

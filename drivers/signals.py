@@ -6,12 +6,24 @@ from typing import Generic, Literal, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
+from drivers.labels import says_by_mass, says_vacuum, unit_meant
 from drivers.reading import Reading
 from drivers.tables import Table
-from drivers.units import SI_FACTORS, si_factor
+from drivers.units import ATMOSPHERE_PA, SI_FACTORS, si_factor
 
 # Swapped words turn many floats into subnormals, which would pass for zero.
 _SMALLEST_NORMAL_FLOAT32 = 1.1754944e-38
+
+_CARD_CODES = (32767, -32768, 32768, 65535)
+"""The ends of 16 bits, which analogue cards report for an overflow or a broken wire."""
+
+_LEAST_VACUUM_PA = 5000.0
+
+VACUUM_FIX = (
+    "A vacuum must be negative: if the gauge shows it as positive, turn the sign with scale = -1 "
+    'or in `range`. If the gauge is absolute, say so, as in unit = "kPa abs". If the pressure is '
+    "really positive, state its `max`"
+)
 
 RAW_MARGIN = 0.03
 """A 4-20 mA loop measures from 3.8 to 20.5 mA. Beyond that lie overflow and wire-break codes."""
@@ -30,7 +42,7 @@ class Signal(Table):
     min: float | None = None
     max: float | None = None
     calibrated: bool = True
-    basis: Literal["true", "in_situ"] | None = None
+    basis: Literal["true", "in_situ", "mass"] | None = None
     raw: tuple[float, float] | None = None
     range: tuple[float, float] | None = None
 
@@ -82,6 +94,49 @@ class Signal(Table):
         margin = RAW_MARGIN * (high - low)
         return not low - margin <= count <= high + margin
 
+    @property
+    def label(self) -> str:
+        """What the source calls it, where it has names."""
+        return ""
+
+    def contradiction(self, name: str, label: str) -> str | None:
+        """How a channel's label gives it another meaning than this table does, if so."""
+        stated, unit = self.model_fields_set, self.unit or ""
+        is_shifted = "offset" in stated or (self.range is not None and self.range[0] < 0)
+        if is_shifted or ("scale" in stated and self.scale == 1):
+            return None
+        by_mass = says_by_mass(label) if name == "concentration" else None
+        if by_mass is not None and by_mass != (self.basis == "mass"):
+            basis = '"mass"' if by_mass else '"true" or "in_situ"'
+            fix = f"is by {'weight' if by_mass else 'volume'}: set basis = {basis}"
+        elif (meant := unit_meant(name, label, unit)) != unit:
+            fix = f'is not in plain {unit}: set unit = "{meant}"'
+        else:
+            return None
+        return f"{label.strip()!r} {fix}; or, if that name misleads, add offset = 0"
+
+    def may_be_vacuum(self, pressure_pa: float, least_pa: float | None, label: str = "") -> bool:
+        """Whether a suction pressure, as read while the line flows, has probably lost its sign.
+
+        A ladder pump does give a positive one, which a stated `min` or `max` accepts. `least_pa`
+        is the limit that the alarm watches.
+        """
+        if not _LEAST_VACUUM_PA < pressure_pa < ATMOSPHERE_PA or (self.min, self.max) != (
+            None,
+            None,
+        ):
+            return False
+        return (least_pa or 0) < 0 or says_vacuum(f"{label or self.label} {self.unit}")
+
+    def is_card_code(self, reading: Reading) -> bool:
+        """Whether a count is a card's word for "no reading", and no measurement."""
+        count = reading.raw
+        if self.raw:
+            return count is not None and count in (0, *_CARD_CODES) and self.is_off_scale(count)
+        # Where the width is not known, as in a log, only a scale shows that these are counts.
+        has_16_bits = len(reading.words) == 1 if reading.words else self.scale != 1
+        return count in _CARD_CODES and has_16_bits and self.unit not in (None, "", "none")
+
     def scaled(self, reading: Reading) -> float | str:
         """The value in the signal's own unit, or the name of the fault that makes it unusable."""
         raw = reading.raw
@@ -96,6 +151,8 @@ class Signal(Table):
         ):
             return "flagged"
         if 0 < abs(raw) < _SMALLEST_NORMAL_FLOAT32 or self.is_off_scale(raw):
+            return "out_of_range"
+        if raw in _CARD_CODES and self.is_card_code(reading):
             return "out_of_range"
         value = self.value_of(raw)
         too_low = self.min is not None and value < self.min
@@ -148,8 +205,11 @@ class Signals(Table, Generic[SignalT]):
             si_factor(name, signal.unit)
             if name == "concentration" and signal.basis is None:
                 raise ValueError(
-                    'concentration needs basis = "true" (grains alone) or "in_situ" (with pores)'
+                    'concentration needs basis = "true" (grains alone) or "in_situ" (with pores) '
+                    'if it is by volume, or "mass" if it is by weight'
                 )
             if name != "concentration" and signal.basis is not None:
                 raise ValueError(f"{name} takes no `basis`: remove it")
+            if clash := signal.contradiction(name, signal.unit or ""):
+                raise ValueError(f"the unit {clash}")
         return self

@@ -8,6 +8,7 @@ from unicodedata import normalize
 _FOOT_M = 0.3048
 _US_GALLON_M3 = 3.785411784e-3
 _WATER_COLUMN_PA_M = 9806.65
+ATMOSPHERE_PA = 101_325.0
 
 Factors = dict[str, float]
 
@@ -15,7 +16,7 @@ Factors = dict[str, float]
 VELOCITY = {"m/s": 1.0, "ft/s": _FOOT_M, "cm/s": 0.01, "mm/s": 0.001, "m/min": 1 / 60}
 VELOCITY |= {"ft/min": _FOOT_M / 60, "km/h": 1 / 3.6}
 FLOW = {"m3/s": 1.0, "m3/h": 1 / 3600, "gpm": _US_GALLON_M3 / 60, "l/s": 1e-3, "l/min": 1e-3 / 60}
-FLOW |= {"m3/min": 1 / 60, "m3/d": 1 / 86_400, "ft3/s": _FOOT_M**3}
+FLOW |= {"m3/min": 1 / 60, "m3/d": 1 / 86_400, "ft3/s": _FOOT_M**3, "igpm": 4.54609e-3 / 60}
 DENSITY = {"kg/m3": 1.0, "t/m3": 1e3, "sg": 1e3, "g/cm3": 1e3, "kg/l": 1e3, "kg/dm3": 1e3}
 DENSITY |= {"g/ml": 1e3, "g/l": 1.0, "lb/ft3": 16.01846337}
 FRACTION = {"%": 0.01, "fraction": 1.0, "m3/m3": 1.0, "v/v": 1.0}
@@ -23,7 +24,7 @@ PRESSURE = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": 6894.757293168
 PRESSURE |= {"mbar": 100.0, "hPa": 100.0, "kgf/cm2": 98_066.5, "kg/cm2": 98_066.5}
 PRESSURE |= {"mH2O": _WATER_COLUMN_PA_M, "mmH2O": _WATER_COLUMN_PA_M / 1000}
 PRESSURE |= {"ftH2O": _WATER_COLUMN_PA_M * _FOOT_M, "mmHg": 133.322387, "inHg": 3386.389}
-PRESSURE |= {"ubar": 0.1, "atm": 101_325.0, "N/m2": 1.0, "kN/m2": 1e3, "N/mm2": 1e6}
+PRESSURE |= {"ubar": 0.1, "atm": ATMOSPHERE_PA, "N/m2": 1.0, "kN/m2": 1e3, "N/mm2": 1e6}
 LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 1e-3, "km": 1e3, "in": 0.0254, "um": 1e-6}
 VOLUME = {"m3": 1.0, "yd3": (3 * _FOOT_M) ** 3}
 DURATION = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86_400.0}
@@ -62,7 +63,10 @@ _SPELLINGS = (
     (r"/ ?(m|km|ft) (of )?(pipe|line)\b", r"/\1"),
     (r"(?<![^\W_])100[ _](m|ft)(?![^\W_])", r"100\1"),
     (r"(?<![^\W_])(m?bar|psi|[km]pa)[ (]?[gd](?![^\W_])", r"\1"),
+    (r"(?<![^\W_])(m?bar|psi|[hkm]pa)(a(bs)?(?![^\W_])| ?[(\[]a[)\]]| a(?=[)\]]|$))", r"\1 abs"),
     (r"(?<![^\W_])(us ?)?(gpm|gal/min)(?![^\W_])", "gpm"),
+    (r"(?<![^\W_])(i|imp|imperial|uk)[ ._]*(gpm|gal/min)(?![^\W_])", "igpm"),
+    (r"(?<![^\W_])gpm[ _(]+(imp|imperial|uk)(?![^\W_])", "igpm"),
     (r"ρ|ϱ", " rho "),
     (r"δ|∆", " d"),
     (r"μ(?=[msb])", "u"),
@@ -71,7 +75,7 @@ _SPELLINGS = (
     (r"\bs\.g\b", "sg"),
     (r"\bin[ .]hg\b", "inhg"),
     (r"%\s*(v/v|vol)\b|\bvol\s*\.?\s*%", " volume %"),
-    (r"%\s*(w/w|wt)\b|\bwt\s*\.?\s*%", " weight %"),
+    (r"%\s*(w/w|m/m|wt)\b|\bwt\s*\.?\s*%", " weight %"),
 )
 _OTHER_WORDS = {
     "s": "sec secs second seconds 秒 с",
@@ -97,12 +101,15 @@ _OTHER_WORDS = {
     "ft s": "fps",
     "ft3 s": "cfs",
     "g cm3": "gcc",
+    "abs": "absolute absolut absoluut absolu",
+    "vacuum": "vac",
 }
 _SYMBOL = (
     r"(?:[kmcdμu]?m[23]?|[kmhg]?pa|[mk]?bar[ga]?|psi[gad]?|ft3?|in|kgf?|g|t|l|s|sec|ms|min|hr?|%"
     r"|ma|m?v|volts?|a|[km]?w|k?hz|r|1|sg|°[cf]?|deg[cf]?|kn|mph|torr|inh2o|lbs?|gal|counts)"
 )
 _SYMBOLS = re.compile(rf"(?!1$){_SYMBOL}(?:/{_SYMBOL})*|-|fraction|vol%|%vol|wt%|%wt")
+_REFERENCES = ("abs", "gauge", "vacuum", "by", "volume", "weight", "mass")
 _MEASURED = [*VELOCITY, *FLOW, *DENSITY, *PRESSURE, *ROTATION, *POWER]
 _SYNONYMS = {other: word for word, others in _OTHER_WORDS.items() for other in others.split()}
 
@@ -128,15 +135,27 @@ def is_unit(text: str) -> bool:
     symbols = re.sub(r"[\s^()\[\]]", "", normalize("NFKC", text).casefold())
     if _SYMBOLS.fullmatch(symbols):
         return True
-    return len(text) < 20 and "_" not in text and unit_named(words_of(text), _MEASURED) is not None
+    if len(text) >= 20 or "_" in text:
+        return False
+    return unit_named(_without_reference(text), _MEASURED) is not None
+
+
+def _without_reference(unit: str) -> list[str]:
+    """Its words, without those that say what it is counted from, or is a share of."""
+    words = words_of(unit)
+    return [word for word in words if word not in _REFERENCES] if len(words) > 1 else words
+
+
+def si_offset(unit: str | None) -> float:
+    """What turns an absolute pressure, once it is in Pa, into a gauge pressure. Otherwise 0."""
+    return -ATMOSPHERE_PA if "abs" in words_of(unit or "") else 0.0
 
 
 @lru_cache(maxsize=1024)
 def signal_unit(signal: str, spelling: str) -> str | None:
     """Our name for a unit as anyone spells it, if it is one that `signal` can have."""
     for text in (spelling, spelling.replace(" ", "")):
-        words = [word for word in words_of(text) if word != "volume"]
-        if name := unit_named(words, _SIGNALS[signal][0]):
+        if name := unit_named(_without_reference(text), _SIGNALS[signal][0]):
             return name
     return None
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from drivers.signals import Signals
-from drivers.units import si_factor
+from drivers.units import si_factor, si_offset
 from simulator.dredger import Dredger
 from simulator.instruments import HEARTBEAT_WRAP, PUMP_KEYS
 
@@ -36,7 +36,7 @@ class Tags:
                 name: _linear(
                     self._in_si(name, signal.basis, sample),
                     1 / (factor * signal.per_count),
-                    signal.count_of(0),
+                    signal.count_of(-si_offset(signal.unit) / factor),
                 )
                 for name, signal, factor in self._signals
             }
@@ -50,7 +50,9 @@ class Tags:
             water = scenario.stated_water_density_kg_m3 or scenario.water_density_kg_m3
             in_situ = basis == "in_situ"
             full = scenario.in_situ_density_kg_m3 if in_situ else scenario.solids_density_kg_m3
-            return _linear(sample["density_kg_m3"], 1 / (full - water), -water / (full - water))
+            density = sample["density_kg_m3"]
+            by_weight = full / density if basis == "mass" and density else 1.0
+            return _linear(density, by_weight / (full - water), -by_weight * water / (full - water))
         if name == "density":
             return _linear(sample["density_kg_m3"], 1.0, 0.0)
         if name in ("pressure_drop", "discharge_pressure"):

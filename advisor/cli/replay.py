@@ -87,14 +87,14 @@ def replay(
     tables = _for_each("--events", events or [_NO_EVENTS], len(voyages))
 
     from advisor.voyage.fleet import folder_names
-    from advisor.voyage.replay import Job, shifts_of
+    from advisor.voyage.replay import Job
     from advisor.voyage.reporting.earlier_reports import brought_forward_m3
     from advisor.voyage.timespan import read_timespan
 
     folders = [out / name for name in folder_names(logs)] if len(voyages) > 1 else [out]
     planned = []
     for paths, its_site, folder, table in zip(voyages, sites, folders, tables, strict=True):
-        span = read_timespan(first, last, shifts_of(its_site).zone)
+        span = read_timespan(first, last, its_site.shifts.zone)
         its_events = None if table == _NO_EVENTS else table
         before_m3 = brought_forward_m3(brought_forward or "0", span)
         planned.append(Job(paths, its_site, folder, its_events, span, before_m3, model, model_out))

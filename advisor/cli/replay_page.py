@@ -14,7 +14,7 @@ from advisor.types.changes import LoggedChange, differences
 from advisor.types.panel import Frame
 from advisor.types.sample import time_label
 from advisor.voyage.reading.logged_voyage import Tick
-from advisor.voyage.replay import Replay, shifts_of
+from advisor.voyage.replay import Replay
 
 _FAREWELL_S = 2.0
 """Long enough for each open page to fetch the last totals and trend."""
@@ -30,7 +30,7 @@ def play_on_page(replay: Replay, site: Site, speed: float, port: int | None) -> 
         # The log is read, and perhaps refused, before the page opens.
         first = next(ticks)
         server = PageServer(
-            table, site.name or "replay", controls=None, replay=True, shifts=shifts_of(site)
+            table, site.name or "replay", controls=None, replay=True, shifts=site.shifts
         )
         asyncio.run(_serve(server, itertools.chain([first], ticks), speed))
     finally:

@@ -71,6 +71,8 @@ def _by_simplicity(name: str, signal: Signal, reading: Reading) -> Iterator[list
         if scale != signal.scale and (is_whole or scale == 1) and not signal.raw
     ]
     spans = _spans(name, signal) if is_whole else []
+    if reading.raw and signal.value_of(reading.raw) < 0 and name != "suction_pressure":
+        scales.insert(0, _reversed(signal))
     if not isinstance(signal, ModbusSignal):
         yield units + scales + spans
         return
@@ -90,6 +92,15 @@ def _by_simplicity(name: str, signal: Signal, reading: Reading) -> Iterator[list
         for first in firsts
         for second in seconds
     ]
+
+
+def _reversed(signal: Signal) -> Change:
+    """For a meter that is mounted against the flow."""
+    if signal.range:
+        return {"range": [rounded(-end, digits=7) for end in signal.range]}
+    return {"scale": rounded(-signal.scale, digits=7)} | (
+        {"offset": -signal.offset} if signal.offset else {}
+    )
 
 
 def _spans(name: str, signal: Signal) -> list[Change]:

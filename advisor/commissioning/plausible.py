@@ -1,25 +1,21 @@
 """Which values make sense for a signal on this line, at this moment."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from advisor.commissioning.clear_water import layout_for, water_pressure
-from advisor.intake import QUANTITY_OF, conversion
+from advisor.intake import FLOWING_M_S, QUANTITY_OF, conversion
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 from drivers.reading import Reading
-from drivers.signals import Signal, Signals
-from drivers.units import si_factor
+from drivers.signals import Signal
 
 GAUGES = ("upstream_pressure", "downstream_pressure")
 
-_FLOWING_M_S = 1.0
 _SLIDING_BED_PA_M = 5000.0
 """More than a pipe full of gravel loses."""
 _TOO_FINE = 1e-12
 """No meter resolves this, but a float with its bytes in the wrong order often reads so."""
-_FAULT_CODES = (32767, -32768, 32768, 65535)
-"""What analogue input cards report for an overflow or a broken wire."""
 _OVER_THE_PLATE = 1.25
 """How far a pump's speed or power may read above its stated limit."""
 
@@ -28,15 +24,6 @@ def rounded(value: float, *, digits: int) -> float:
     """To so many significant digits, and printed without a needless point or exponent."""
     near = float(f"{value:.{digits}g}")
     return int(near) if near.is_integer() else near
-
-
-def is_fault_code(signal: Signal, reading: Reading) -> bool:
-    """Whether a count is a card's word for "no reading", and no measurement."""
-    if reading.raw is None or signal.unit is None:
-        return False
-    if signal.raw:
-        return signal.is_off_scale(reading.raw) and reading.raw in (0, *_FAULT_CODES)
-    return reading.raw in _FAULT_CODES and len(reading.words) < 2
 
 
 class Band(NamedTuple):
@@ -52,12 +39,11 @@ class Band(NamedTuple):
 class Plausibility:
     """A value is usable if the service would take it, and typical if a working line shows it."""
 
-    def __init__(self, signals: Signals[Any], settings: Settings, sample: Sample) -> None:
-        self._signals = signals
+    def __init__(self, settings: Settings, sample: Sample) -> None:
         self._settings = settings
         self._layout = layout_for(settings, sample)
         self._velocity_m_s = sample.velocity_m_s or 0.0
-        flowing = _FLOWING_M_S <= self._velocity_m_s <= settings.meters.velocity.high
+        flowing = FLOWING_M_S <= self._velocity_m_s <= settings.meters.velocity.high
         self.water = (
             water_pressure(settings, self._layout, self._velocity_m_s, sample.tide_m)
             if flowing and not self._layout.booster_unmeasured
@@ -66,9 +52,7 @@ class Plausibility:
 
     def si(self, name: str, signal: Signal, value: float) -> float:
         """`signal` may be a guess, with another unit than the site file's."""
-        factor, offset = conversion(name, self._signals, self._settings)
-        stated_unit = getattr(self._signals, name).unit
-        return value * factor * si_factor(name, signal.unit) / si_factor(name, stated_unit) + offset
+        return conversion(name, signal, self._settings)(value)
 
     def complaint(self, name: str, signal: Signal, reading: Reading) -> str | None:
         """Why a number that was read cannot be right, if so."""
@@ -77,9 +61,8 @@ class Plausibility:
             return "not a number"
         if value == "flagged":
             return 'a "no data" code of `invalid`'
-        if is_fault_code(signal, reading):
-            fix = "" if signal.raw else "; state `raw` and `range`, or the service may believe it"
-            return f"a code for an overflow or a broken wire: check the sensor and its loop{fix}"
+        if signal.is_card_code(reading):
+            return "a code for an overflow or a broken wire: check the sensor and its loop"
         if signal.is_off_scale(raw):
             return f"the count {raw:g} lies outside `raw`: check `raw`, the sensor and its loop"
         if 0 < abs(raw) < _TOO_FINE:
@@ -90,12 +73,21 @@ class Plausibility:
             return "no route in [[pipeline.routes]] has this value"
         usable = self._usable(name)
         if not usable.holds(self.si(name, signal, value)):
-            factor, offset = conversion(name, self._signals, self._settings)
-            low, high = (rounded((end - offset) / factor, digits=4) for end in usable)
+            if name == "concentration":
+                return f"as a density, outside {usable.low:g} to {usable.high:g} kg/m3"
+            zero, one = (self.si(name, signal, each) for each in (0, 1))
+            low, high = (rounded((end - zero) / (one - zero), digits=4) for end in usable)
             return f"outside {low} to {high} {signal.unit}"
         if QUANTITY_OF.get(name) == "pressure" and name not in GAUGES:
             return self.pressure_complaint(self.si(name, signal, value))
         return None
+
+    def may_be_vacuum(self, signal: Signal, reading: Reading) -> bool:
+        value = signal.scaled(reading)
+        if isinstance(value, str) or self._velocity_m_s < FLOWING_M_S:
+            return False
+        least_pa = self._settings.pump.min_suction_pressure_pa
+        return signal.may_be_vacuum(self.si("suction_pressure", signal, value), least_pa)
 
     def pressure_complaint(self, drop_pa: float) -> str | None:
         """Only for an error as large as that of a unit. The water run finds the smaller ones."""

@@ -9,7 +9,7 @@ from advisor.commissioning.clear_water import layout_for
 from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.guesses import Fetch, guesses
 from advisor.commissioning.modbus_habits import find_habits
-from advisor.commissioning.plausible import GAUGES, Plausibility, is_fault_code
+from advisor.commissioning.plausible import GAUGES, Plausibility
 from advisor.commissioning.plc import PlcTable, first_readings, opened
 from advisor.intake import HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
 from advisor.types.sample import Sample
@@ -18,7 +18,7 @@ from drivers.link import LinkHealth
 from drivers.modbus.table import ModbusSignal, ModbusTable, from_tag_list
 from drivers.opcua.table import OpcUaSignal
 from drivers.reading import Reading, Source
-from drivers.signals import Signal
+from drivers.signals import VACUUM_FIX, Signal
 
 _READ_FAULTS = {"no_reply": "not read", "refused": "refused", "flagged": "flagged as bad"}
 _SI_UNITS = {"flow": "m/s in the stated bore", "concentration": "kg/m3"}
@@ -53,7 +53,7 @@ async def judge_signals(
     table: PlcTable, settings: Settings, readings: Mapping[str, Reading], *, heartbeat_moves: bool
 ) -> list[Finding]:
     sample = Intake(table.signals, settings).sample(readings, 0.0, "")
-    sense = Plausibility(table.signals, settings, sample)
+    sense = Plausibility(settings, sample)
     fetch = _neighbours(table, readings, sense)
     findings = []
     for name, signal in table.signals.mapped():
@@ -63,6 +63,9 @@ async def judge_signals(
         if name == "heartbeat":
             if verdict == "ok" and not heartbeat_moves:
                 verdict, text = "FAULT", f"{text} but stood still for {HEARTBEAT_LIMIT_S:g} s"
+        elif name == "suction_pressure" and sense.may_be_vacuum(signal, reading):
+            verdict, text = "FAULT", text.replace("good", "but positive while the line flows")
+            hints = [VACUUM_FIX]
         elif _worth_a_guess(name, signal, reading, sense):
             hints = await guesses(name, signal, reading, sense, fetch)
             if hints and verdict == "ok":
@@ -79,7 +82,7 @@ def _quality(
     value = signal.value_of(reading.raw)
     shown = f"{value:.6g} {signal.unit or ''}".strip()
     if complaint := sense.complaint(name, signal, reading):
-        if is_fault_code(signal, reading):
+        if signal.is_card_code(reading):
             shown = f"the count {reading.raw:.0f}"
         return "FAULT", f"{shown}, implausible: {complaint}"
     if name in _SI_UNITS:
@@ -91,7 +94,7 @@ def _quality(
 def _worth_a_guess(name: str, signal: Signal, reading: Reading, sense: Plausibility) -> bool:
     if reading.fault in ("no_reply", "flagged") or name in ("route", "tide"):
         return False
-    if signal.scaled(reading) == "flagged" or is_fault_code(signal, reading):
+    if signal.scaled(reading) == "flagged" or signal.is_card_code(reading):
         return False
     if reading.fault or sense.complaint(name, signal, reading):
         return True

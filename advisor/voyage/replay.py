@@ -12,7 +12,6 @@ from advisor.core import Advisor
 from advisor.ledger.timekeeper import LONGEST_INTERVAL_S
 from advisor.model_file import advisor_from, write_model
 from advisor.site import Site
-from advisor.site.own_tables import ShiftsTable
 from advisor.types.sample import time_label
 from advisor.types.spell import Spell
 from advisor.voyage.accounting.costs import has_costs
@@ -61,13 +60,6 @@ class Job:
     model_out: Path | None = None
 
 
-def shifts_of(site: Site) -> ShiftsTable:
-    """Shifts that name no zone of their own keep the time of the log."""
-    if "timezone" in site.shifts.model_fields_set:
-        return site.shifts
-    return site.shifts.model_copy(update={"timezone": site.log.timezone})
-
-
 class Replay:
     def __init__(self, job: Job, progress: Progress) -> None:
         self._job, self._progress = job, progress
@@ -97,7 +89,7 @@ class Replay:
         ):
             writer = AdviceWriter(file)
             findings = Findings(
-                voyage.advisor, shifts_of(site), job.span, surveys, priced=has_costs(site.prices)
+                voyage.advisor, site.shifts, job.span, surveys, priced=has_costs(site.prices)
             )
             for count, item in enumerate(voyage.play(), 1):
                 if isinstance(item, Spell):

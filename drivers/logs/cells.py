@@ -19,6 +19,8 @@ TIME_NAME = re.compile(
 """Searched for in the `name_key` of a column."""
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_REFERENCE = re.compile(r"(?i)(bar|psi|pa) ?\(([ag])\)")
+"""In bar(a) and bar(g), the brackets hold no unit."""
 _LAST_WORD = re.compile(r"(.*\w)[, ]+(?!(?i:in|min)$)(\S{2,9}|%)")
 _NUMBER = re.compile(r"((?:[-+] *)?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _TIME = re.compile(
@@ -69,7 +71,7 @@ def unit_key(unit: str) -> str:
 
 def split_unit(name: str) -> tuple[str, str | None]:
     """("Velocity", "m/s") for `Velocity (m/s)`, `Velocity [m/s]` and `Velocity, m/s`."""
-    name = plain(name)
+    name = _REFERENCE.sub(r"\1\2", plain(name))
     match = _BRACKETED.fullmatch(name[:200]) or _LAST_WORD.fullmatch(name[:200])
     return (match[1], match[2].strip()) if match and is_unit(match[2]) else (name, None)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import Literal
 
 from drivers.errors import InputError
 from drivers.logs.cells import name_key, plain, split_unit
@@ -13,6 +14,20 @@ VALUE_NAME = (
 )
 UNIT_NAME = r"(eng(ineering)?)?units?(abbreviation|label)?|uom|eenheid|einheit|单位"
 MEAN_NAME = r"avg|average|mean"
+_MEAN = re.compile(rf"\b({MEAN_NAME}|ave|gem|gemiddelde?|mittel(wert)?|moy(enne)?)\b|平均值?")
+_EXTREME = re.compile(
+    r"(?<!\b[lmr] )(?<!\b(?:m3|ft) )(?<!\b(?:gal|per|rev) )\bmin\b"
+    r"|\b(max|m(in|ax)imum|peak|std(ev)?|stddev|sd)\b|最[大小高低]值?"
+)
+"""A `min` after a length or a volume is a minute."""
+
+
+def statistic_in(name: str) -> tuple[str, Literal["mean", "extreme"] | None]:
+    """("ft101", "extreme") for `FT101_Max`: what it is of, and which figure of an interval."""
+    words = re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z])|[\W_]+", " ", split_unit(name)[0]).casefold()
+    if _EXTREME.search(words):
+        return name_key(_EXTREME.sub("", words)), "extreme"
+    return name_key(_MEAN.sub("", words)), "mean" if _MEAN.search(words) else None
 
 
 def last_key(column: Column) -> str:

@@ -15,7 +15,7 @@ from drivers.logs.files import sheets_in
 from drivers.logs.flags import check_understood
 from drivers.logs.formats.pairs import as_long_sheet
 from drivers.logs.layout import Layout, layouts_of, wide_channels
-from drivers.logs.names import matches
+from drivers.logs.names import matches, statistic_in
 from drivers.logs.sheets import Sheet
 from drivers.logs.spool import Spool
 from drivers.logs.stated_units import StatedUnits
@@ -62,6 +62,8 @@ class Log:
         self.signals = Signals[LogSignal].model_construct(**signals)  # type: ignore[arg-type]
         self.canonical, self.tally = canonical, tally
         self.sources: list[str] = []
+        self.labels: dict[str, str] = {}
+        """What the log calls each signal."""
         self._mapped, self._table = signals, table
         self._spool = Spool(list(signals), tally)
 
@@ -91,8 +93,11 @@ class Log:
             reasons = (text for kind, text in _WHY_EMPTY.items() if self.tally.total(kind))
             raise InputError(f"{self.sources[0]}: {next(reasons, 'there are no rows of values.')}")
         check_understood({flag: 0 for x in layouts for each in x.channels for flag in each.flags})
-        for each in units.values():
-            each.check_site_agrees(self.sources[0])
+        for channel in (each for layout in layouts for each in layout.channels):
+            self.labels[channel.signal] = channel.name
+        for name, each in units.items():
+            names = {x.name for layout in layouts for x in layout.channels if x.signal == name}
+            each.check_site_agrees(self.sources[0], sorted(names))
         self._spool.settle()
 
     def raw_spread(self) -> dict[str, list[float]]:
@@ -170,6 +175,8 @@ def open_log(
         lacking = {name: place for name, place in signals.items() if name not in found_signals}
         sheets = list({each.sheet.name: each.sheet for each in layouts}.values()) + unread
         raise _unmapped(", ".join(map(str, paths[:3])), lacking, sheets, table)
+    for layout in layouts:
+        _check_averages(layout, table)
     log = Log(signals, table, tally, canonical=bool(canonical))
     try:
         log.load(layouts or canonical, progress)
@@ -206,6 +213,27 @@ def _unmapped(
         for name, each in lacking.items()
     )
     return UnmappedError(f"{place}: there is no {names}.", channels)
+
+
+def _check_averages(layout: Layout, table: LogTable) -> None:
+    """Refuses an interval's minimum or maximum where the log also has its average."""
+    for each in layout.channels:
+        subject, statistic = statistic_in(each.name)
+        if (
+            statistic == "extreme"
+            and "scale" not in getattr(table.signals, each.signal).model_fields_set
+        ):
+            channels = list_channels([layout.sheet], table)
+            for mean in (
+                x.name
+                for x in channels
+                if statistic_in(x.name) in ((subject, "mean"), (subject, None))
+            ):
+                raise UnmappedError(
+                    f"{layout.sheet.name}: {each.name!r} is not the average, which is {mean!r}. "
+                    f"Correct [log.signals.{each.signal}]; or, to keep it, add scale = 1.",
+                    channels,
+                )
 
 
 def _check_one_series(layout: Layout) -> None:

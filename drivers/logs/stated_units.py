@@ -1,8 +1,10 @@
 """The rule for units: one that a log states is converted, or else refused by its name."""
 
 import re
+from collections.abc import Iterable
 
 from drivers.errors import InputError
+from drivers.labels import says_absolute, unit_meant
 from drivers.logs.cells import UnclearError, name_key, unit_key
 from drivers.logs.names import UNIT_NAME
 from drivers.logs.sheets import Sheet
@@ -12,14 +14,19 @@ from drivers.units import SI_FACTORS, is_unit, si_factor, signal_unit
 
 _NO_UNIT = ("", "-", "--", "1", "none", "null", "n/a", "eu")
 _BRACKETED = re.compile(r"(?:\[(?!av|mean|min|max|raw|val)([a-z]\w{1,4})|[(\[]([a-z]+/\w+))[)\]]$")
+_IN_PARENTHESES = re.compile(r"\(([A-Za-z]{4,5})\)$")
 _MULTIPLES = {"K": 1e3, "k": 1e3, "Mil": 1e6}
 """Grafana shortens a number that has no unit."""
 
 
 def unit_in_name(signal: str, name: str) -> str | None:
-    """As in `PT101_psi`; or, known or not, in `PT101 [ksi]` and `DT101 (oz/gal)`."""
+    """As in `PT101_psi`; or, known or not, in `PT101 [ksi]`, `DT101 (oz/gal)`, `Q (kgpm)`."""
     if typed := _BRACKETED.search(name):
         return typed[1] or typed[2]
+    if (word := _IN_PARENTHESES.search(name)) and any(
+        len(known) > 2 and known.casefold() in word[1].casefold() for known in SI_FACTORS[signal]
+    ):
+        return word[1]
     words = re.split("[_ ]", name)[1:]
     endings = (" ".join(words[-count:]) for count in (3, 2, 1))
     return next(filter(None, (signal_unit(signal, x) for x in endings if x != "in")), None)
@@ -77,13 +84,23 @@ class StatedUnits:
     def _spelt(self, unit: str) -> str:
         return signal_unit(self._name, unit) or unit_key(unit)
 
-    def check_site_agrees(self, source: str) -> None:
-        """If no header has the site file's unit, one of the two is wrong."""
+    def check_site_agrees(self, source: str, names: Iterable[str]) -> None:
+        """If no header has the site file's unit or meaning, one of the two is wrong."""
+        units = [unit for unit, _ in self._factors if unit_key(unit) not in _NO_UNIT]
+        if "pressure" in self._name and len(set(map(says_absolute, units))) > 1:
+            raise InputError(
+                f"{source}: {self._label} is partly absolute ({', '.join(units)}). "
+                "Convert each part by itself."
+            )
+        for label in (*names, *units):
+            if clash := self._signal.contradiction(self._name, label):
+                raise InputError(f"{source}: in [log.signals.{self._name}], {clash}.")
         headers = {unit: factor for (unit, typed), factor in self._factors.items() if not typed}
         if headers and 1 not in headers.values():
             unit = next(iter(headers))
+            meant = unit_meant(self._name, unit, self._spelt(unit))
             raise InputError(
                 f"{source}: the file gives {self._label} in {unit}, and not in {self._signal.unit}."
-                f' In [log.signals.{self._name}], set unit = "{self._spelt(unit)}"; or, if the '
+                f' In [log.signals.{self._name}], set unit = "{meant}"; or, if the '
                 "file is wrong, add scale = 1."
             )

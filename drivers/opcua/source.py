@@ -10,6 +10,7 @@ from drivers.link import LinkHealth
 from drivers.opcua.endpoints import explain
 from drivers.opcua.node_id import parse_node
 from drivers.opcua.session import NAMESPACES, Session
+from drivers.opcua.staleness import Staleness
 from drivers.opcua.table import OpcUaTable
 from drivers.opcua.values import content_of, reading_of
 from drivers.reading import Reading
@@ -32,8 +33,12 @@ _DEAD_STATES = {
     3: "Suspended",
     4: "Shutdown",
     5: "Test",
-    6: "CommunicationFault",
 }
+_COMMUNICATION_FAULT = 6
+"""Of any of a gateway's devices, which need not be ours."""
+_STALE = "the source timestamp stands still"
+_AT_REST = 0.1
+"""Of the highest velocity that has been read."""
 
 
 class OpcUaSource:
@@ -54,6 +59,8 @@ class OpcUaSource:
         self._nodes: dict[str, ua.NodeId] = {}
         self._connecting: asyncio.Task[None] | None = None
         self._backoff = Backoff()
+        self._staleness = Staleness()
+        self._top_speed = 0.0
         self._has_read = False
         self._counts = {"reads": 0, "failed_reads": 0, "connects": 0}
 
@@ -112,10 +119,12 @@ class OpcUaSource:
                 break
             self._resolve(namespaces)
         self._has_read = True
-        if isinstance(code := content_of(state), int) and code in _DEAD_STATES:
-            self._log.fault(f"the server is in the state {_DEAD_STATES[code]}", "not_running")
-            return None
         found = dict(zip(self._nodes, map(reading_of, values), strict=True))
+        stale = self._stale(found, values)
+        found |= dict.fromkeys(stale, Reading(None, "flagged", _STALE))
+        if loss := _loss(content_of(state), found):
+            self._log.fault(loss, "not_running")
+            return None
         self._remember_indexes(found)
         readings = {name: found.get(name) or self._no_namespace(name) for name in self._wanted}
         if refusals := [f"{n}: {r.detail}" for n, r in readings.items() if r.fault == "refused"]:
@@ -123,6 +132,22 @@ class OpcUaSource:
         else:
             self._log.clear()
         return readings
+
+    def _stale(self, found: dict[str, Reading], values: list[ua.DataValue]) -> set[str]:
+        """None while the line stands: all may then be steady, and no setpoint can outlive it."""
+        stamped = {
+            name: (reading.raw, value.SourceTimestamp)
+            for (name, reading), value in zip(found.items(), values, strict=True)
+            if reading.raw is not None and value.SourceTimestamp
+        }
+        stale = self._staleness.stale(stamped, time.monotonic())
+        for name in stamped.keys() & {"velocity", "flow"}:
+            speed = getattr(self._table.signals, name).scaled(found[name])
+            if not isinstance(speed, str):
+                self._top_speed = max(self._top_speed, speed)
+                if speed <= _AT_REST * self._top_speed:
+                    return set()
+        return stale
 
     def _resolve(self, namespaces: list[str]) -> None:
         self._namespaces, self._nodes = namespaces, {}
@@ -157,3 +182,16 @@ class OpcUaSource:
             "refused",
             f"no namespace {self._wanted[name].namespace}; the server has {known:.300}",
         )
+
+
+def _loss(state: object, found: dict[str, Reading]) -> str | None:
+    """Why a server that answers has no live data at all, if so."""
+    if isinstance(state, int) and state in _DEAD_STATES:
+        return f"the server is in the state {_DEAD_STATES[state]}"
+    if any(not reading.fault for reading in found.values()):
+        return None
+    if state == _COMMUNICATION_FAULT:
+        return "the server is in the state CommunicationFault"
+    if any(reading.detail == _STALE for reading in found.values()):
+        return "the source timestamps stand still: the server has lost its PLC"
+    return None

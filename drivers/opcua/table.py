@@ -26,6 +26,10 @@ _SPELLINGS = {
 class OpcUaSignal(Signal):
     node: str
 
+    @property
+    def label(self) -> str:
+        return self.node.partition(";s=")[2]
+
     @field_validator("node")
     @classmethod
     def _check_node(cls, node: str) -> str:
@@ -96,11 +100,13 @@ class OpcUaTable(OpcUaServer):
     signals: Signals[OpcUaSignal]
 
     @model_validator(mode="after")
-    def _check_nodes_differ(self) -> Self:
+    def _check_nodes(self) -> Self:
         users: dict[NodeName, str] = {}
         for name, signal in self.signals.mapped():
             if (first := users.setdefault(parse_node(signal.node), name)) != name:
                 raise ValueError(
                     f"signals.{first} and signals.{name} have the same `node`: correct one"
                 )
+            if clash := signal.contradiction(name, signal.label):
+                raise ValueError(f"signals.{name}: {clash}")
         return self

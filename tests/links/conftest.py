@@ -32,5 +32,7 @@ def _open_server(tmp_path_factory):
 @pytest.fixture
 def opcua(_open_server):
     """Shared, as it takes seconds to start."""
-    _open_server.set("DT101", 1290)
+    _open_server.command(state="Running")
+    for tag, value in {"FT101": 4.5, "DT101": 1290, "PT101": 812}.items():
+        _open_server.set(tag, value)
     return _open_server

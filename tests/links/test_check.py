@@ -100,6 +100,7 @@ def swapped(value):
         ),
         ("velocity", 0, (), {"address": 30001}, "write address = 0"),
         ("velocity", 0, float_words(18.0), {}, 'unit = "ft/s" it would read 18 ft/s'),
+        ("velocity", 0, float_words(-4.7), {}, "scale = -1 it would read 4.7 m/s"),
         ("velocity", 0, (470,), {"type": "uint16"}, "scale = 0.01 it would read 4.7 m/s"),
         ("density", 2, float_words(1.29), {}, 'unit = "t/m3" it would read 1.29 t/m3'),
         ("density", 2, swapped(1.29), {}, 'order = "CDAB" and unit = "t/m3"'),
@@ -162,7 +163,7 @@ async def test_many_believable_scales_do_not_crowd_out_the_spans(plc):
 @pytest.mark.parametrize(
     ("count", "keys", "told"),
     [
-        (32767, {"type": "INT", "scale": 10 / 27648}, "state `raw` and `range`"),
+        (32767, {"type": "INT", "scale": 10 / 27648}, "overflow or a broken wire"),
         (32767, COUNTS, "overflow or a broken wire"),
         (0x8000, COUNTS, "overflow or a broken wire"),
         (0, COUNTS | {"raw": [4000, 20000]}, "overflow or a broken wire"),
@@ -194,6 +195,20 @@ async def test_the_pumps_signals_are_held_to_the_pump(plc, name, unit, good, bad
     plc.set(20, bad % 0x10000)
     found = await check(**tables)
     assert faulty(found) == {name} and hint in found[name]
+
+
+@pytest.mark.parametrize(("unit", "count"), [("inHg", 17), ("kPa", 58)])
+async def test_a_vacuum_as_a_positive_number_is_a_fault(plc, unit, count):
+    plc.set(20, count)
+    suction, pump = (
+        {"address": 20, "type": "int16", "unit": unit},
+        {"min_suction_pressure_pa": -8e4},
+    )
+    found = await check(modbus=modbus(plc.link, suction_pressure=suction), pump=pump)
+    assert faulty(found) == {"suction_pressure"} and "scale = -1" in found["suction_pressure"]
+    for keys in ({"scale": -1}, {"max": 100}):
+        table = modbus(plc.link, suction_pressure=suction | keys)
+        assert not faulty(await check(modbus=table, pump=pump))
 
 
 def gauges(plc, **downstream):

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from tests.links.helpers import GOOD, chain, modbus, read_while_held_up, until, warnings
+from tests.links.helpers import GOOD, chain, modbus, read_while_held_up, site, until, warnings
 from tests.support.modbus_peers import float_words, rtu_plc, tcp_plc
 from tests.support.processes import free_port
 from tests.support.relay import relay_to
@@ -304,3 +304,19 @@ async def test_f10_a_reply_that_waited_for_a_frozen_advisor_is_not_handed_out(pl
             patch.setattr("drivers.modbus.source.OLDEST_READING_S", 0.1)
             assert await read_while_held_up(ship, 2, 0.2) == NOTHING
         await ship.until_raws(GOOD)
+
+
+@pytest.mark.parametrize(
+    ("kind", "word"), [("int16", 0x7FFF), ("int16", 0x8000), ("uint16", 0xFFFF)]
+)
+async def test_a_16_bit_register_at_its_end_is_no_measurement_but_may_be_a_heartbeat(
+    plc, kind, word
+):
+    plc.set(20, word, word)
+    pressure = {"address": 20, "type": kind, "scale": 5}
+    beat = {"address": 21, "type": kind}
+    table = modbus(plc.link, pressure_drop=pressure, heartbeat=beat)
+    async with chain(modbus=table) as ship:
+        assert (await ship.advice()).signal_faults == ("pressure:out_of_range",)
+        reading = (await ship.source.read())["heartbeat"]
+    assert site(modbus=table).source.signals.heartbeat.scaled(reading) == reading.raw

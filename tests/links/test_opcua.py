@@ -2,10 +2,12 @@
 
 import asyncio
 import signal
+import time
 
 import psutil
 import pytest
 
+from drivers.opcua.staleness import Staleness
 from tests.links.helpers import chain, read_while_held_up, until, warnings
 from tests.support.opcua_peer import SIGNALS, opcua_plc
 from tests.support.processes import free_port
@@ -42,23 +44,77 @@ async def test_f11_a_bad_or_uncertain_node_is_invalid_alone(opcua, status):
         assert ship.source.health().ok
 
 
-@pytest.mark.parametrize("status", ["GoodClamped", 0xC0])
+@pytest.mark.parametrize("status", ["GoodClamped", 0xC0, 0x600, 0x700])
 async def test_f11_other_kinds_of_good_are_good(opcua, status):
     opcua.set("DT101", 1300, status)
     async with chain(opcua=table(opcua.url)) as ship:
         await ship.until_raws(GOOD | {"density": 1300})
 
 
-@pytest.mark.parametrize(
-    ("status", "told"),
-    [("GoodLocalOverride", "forced by hand"), (0x500, "low limit"), (0x600, "high limit")],
-)
-async def test_a_forced_value_and_a_saturated_meter_are_flagged(opcua, status, told):
-    opcua.set("DT101", 1300, status)
+async def test_a_forced_value_is_flagged(opcua):
+    opcua.set("DT101", 1300, "GoodLocalOverride")
     async with chain(opcua=table(opcua.url)) as ship:
         await ship.until_raws(GOOD | {"density": None})
-        assert told in (await ship.source.read())["density"].detail
+        assert "forced by hand" in (await ship.source.read())["density"].detail
         assert (await ship.advice()).signal_faults == ("density:flagged",)
+
+
+async def test_a_line_that_stops_at_its_low_limit_raises_the_alarm(opcua):
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD)
+        for _ in range(20):
+            await ship.advice()
+        opcua.set("FT101", 0, 0x500)
+        opcua.set("PT101", 20)
+        assert "stopped_with_solids" in [await ship.advice() for _ in range(40)][-1].alarms
+
+
+async def test_a_communication_fault_is_a_loss_only_if_our_tags_share_it(opcua):
+    async with chain(opcua=table(opcua.url)) as ship:
+        opcua.command(state="CommunicationFault")
+        await ship.until_raws(GOOD)
+        assert ship.source.health().ok
+        for tag in ("FT101", "DT101", "PT101"):
+            opcua.set(tag, 0, "BadNoCommunication")
+        assert (await ship.advice()).status == "no_data"
+
+
+@pytest.mark.parametrize(
+    ("scans", "velocity", "believed"), [(6, 4.5, False), (0, 4.5, True), (6, 0, True)]
+)
+async def test_timestamps_that_moved_under_a_steady_value_and_stand_still(
+    opcua, monkeypatch, scans, velocity, believed
+):
+    monkeypatch.setattr("drivers.opcua.staleness.SHORTEST_LIMIT_S", 0.2)
+    async with chain(opcua=table(opcua.url)) as ship:
+        await ship.until_raws(GOOD)
+        began_s = time.monotonic()
+        for _ in range(scans):
+            opcua.set("FT101", velocity)
+            await ship.raws()
+        await asyncio.sleep(0.25 + time.monotonic() - began_s)
+        assert ((await ship.advice()).status != "no_data") == believed
+        opcua.set("FT101", 4.5)
+        assert await ship.raws() == GOOD
+
+
+def test_one_device_behind_a_gateway_goes_stale_alone_and_a_mere_flicker_only_once():
+    staleness, now_s = Staleness(), 0
+
+    def run(seconds, density, stamp=None):
+        nonlocal now_s
+        for now_s in range(now_s + 1, now_s + 1 + seconds):  # noqa: B020
+            tags = {
+                "velocity": (now_s, now_s),
+                "density": (density, stamp or now_s),
+                "route": (1, 1),
+            }
+            stale = staleness.stale(tags, now_s)
+        return stale
+
+    assert run(4, 1290) == run(5, 1290, stamp=4) == set()
+    assert run(1, 1290, stamp=4) == {"density"}
+    assert run(4, 1300) == run(60, 1300, stamp=14) == set()
 
 
 @pytest.mark.parametrize("state", ["Test", "NoConfiguration"])

@@ -161,9 +161,7 @@ def test_a_secret_as_any_editor_saves_it(tmp_path, encoding):
     assert read_secret(tmp_path / "secret", None) == "s3 crét"
 
 
-@pytest.mark.parametrize(
-    "content", [b"", b"s3cret\nmore", b"s3cret\xe9", b"s3cret" * 5000], ids=len
-)
+@pytest.mark.parametrize("content", [b"", b"s3cret\nmore", b"s3cret" * 5000], ids=len)
 def test_a_bad_secret_file_is_named_and_not_quoted(tmp_path, content):
     (tmp_path / "key").write_bytes(content)
     with pytest.raises(InputError, match="key") as refusal:
@@ -178,3 +176,17 @@ def test_a_fault_that_comes_and_goes_is_logged_once(caplog):
         log.fault("no reply")
         log.clear()
     assert caplog.messages == ["PLC: no reply", "PLC works again"]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "fix"),
+    [
+        ("discharge_pressure", {"node": "ns=2;s=Pump.PressureAbs", "unit": "bar"}, '"bar abs"'),
+        ("concentration", {"node": "ns=2;s=DT1.Cw", "unit": "%", "basis": "true"}, '"mass"'),
+        ("concentration", {"node": "ns=2;i=7", "unit": "wt%", "basis": "true"}, '"mass"'),
+    ],
+)
+def test_a_tag_whose_name_gives_another_meaning_is_refused(name, keys, fix):
+    signals = {"velocity": {"node": "ns=2;i=1", "unit": "m/s"}, name: keys}
+    with pytest.raises(ValueError, match=fix):
+        site(opcua={"url": "opc.tcp://127.0.0.1:1", "signals": signals})

@@ -41,6 +41,15 @@ def intake_of(**signals):
 @pytest.mark.parametrize(
     ("name", "table", "raw", "key", "si"),
     [
+        ("flow", {"unit": "imp gpm"}, 60_000, "velocity_m_s", 4.54609 / AREA_M2),
+        ("discharge_pressure", {"unit": "bara"}, 9, "pressure_drop_pa", 798_675),
+        (
+            "concentration",
+            {"unit": "wt%", "basis": "mass"},
+            40,
+            "density_kg_m3",
+            1 / (0.4 / 2650 + 0.6 / 1025),
+        ),
         ("velocity", {"unit": "ft/s"}, 10, "velocity_m_s", 3.048),
         ("velocity", {"unit": "m/s", "scale": 0.5, "offset": -2}, 12, "velocity_m_s", 4),
         ("flow", {"unit": "m³/h"}, 3600, "velocity_m_s", 1 / AREA_M2),
@@ -136,3 +145,10 @@ def test_a_heartbeat_that_stands_still_for_5_s_is_no_data_until_it_moves():
         for t, beat in ((0, 1), (1, 2), (5.9, 2), (6, 2), (7, 0))
     ]
     assert problems == [None, None, None, "heartbeat_stopped", None]
+
+
+def test_a_vacuum_gauge_that_reads_positive_while_the_line_flows_is_not_believed():
+    sample = intake_of(suction_pressure={"unit": "inHg"})
+    assert sample(velocity=5, suction_pressure=17).faults == {"suction_pressure": "out_of_range"}
+    assert not sample(velocity=5, suction_pressure=-17).faults
+    assert not sample(velocity=0, suction_pressure=5).faults

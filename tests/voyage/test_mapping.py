@@ -1,14 +1,14 @@
 """Help with the site file's [log] and [shifts] tables."""
 
 import tomllib
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from advisor.site import load_site
 from drivers.errors import InputError
 from tests.support.toolbox import command
-from tests.support.voyages import DATA, ROWS, SITE, mapping, read, refused, wide
+from tests.support.voyages import DATA, ROWS, SITE, convert_files, mapping, read, refused, wide
 
 
 @pytest.mark.parametrize(
@@ -108,3 +108,16 @@ def test_the_night_that_summer_time_ends_has_a_longer_shift(tmp_path):
         "2026-10-24T19:00:00+02:00",
         "2026-10-25T07:00:00+01:00",
     )
+
+
+@pytest.mark.parametrize("table", ["shifts", "log"])
+def test_one_zone_serves_the_page_the_report_and_the_log(tmp_path, table):
+    (tmp_path / "site.toml").write_text(f'{SITE}[{table}]\ntimezone = "+08:00"\n{mapping()}')
+    (tmp_path / "log").write_text(wide(stamp=lambda t: f"{t + timedelta(hours=8):%F %T}"))
+    assert convert_files([tmp_path / "log"], tmp_path / "site.toml").rows == ROWS
+    assert load_site(tmp_path / "site.toml").shifts.timezone == "+08:00"
+
+
+def test_a_logger_may_keep_another_zone_than_the_crew(tmp_path):
+    assert read(tmp_path, wide(), 'timezone = "UTC"\n[shifts]\ntimezone = "+08:00"').rows == ROWS
+    assert load_site(tmp_path / "site.toml").shifts.timezone == "+08:00"

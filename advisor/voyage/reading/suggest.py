@@ -6,8 +6,11 @@ from collections.abc import Sequence
 
 from advisor.types.settings import Settings
 from advisor.voyage.reading.plausible import fitting_units
+from drivers.labels import says_by_mass, unit_meant
 from drivers.logs.cells import split_unit
 from drivers.logs.channels import ChannelSummary
+from drivers.logs.names import statistic_in
+from drivers.logs.stated_units import unit_in_name
 from drivers.units import signal_unit
 
 _LISTED = 80
@@ -15,7 +18,7 @@ _WORDS = {
     "velocity": r"veloc|\bvel\b|snelh|geschw|vitesse|流速|(slurry|mixture|line) speed|\bft ?\d",
     "flow": r"flow|debiet|durchfl|débit|caudal|流量|\bfi?t ?\d",
     "density": r"dens|dicht|\brho\b|\bsg\b|密度|\bdi?t ?\d",
-    "concentration": r"conc|konz|\bcv\b|浓度",
+    "concentration": r"conc|konz|\bc[vw]\b|solids|浓度",
     "pressure_drop": r"\bdp\b|drop|diff|delta|verschil|压差|压降|\b(pd|dp)i?t ?\d",
     "discharge_pressure": r"press|druk|druck|presi|\bpsi\b|压力|排压|\bpi?t ?\d",
 }
@@ -63,30 +66,43 @@ def _quoted(text: str) -> str:
 def _merit(signal: str, channel: ChannelSummary, settings: Settings) -> float:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_./\\-]", " ", split_unit(channel.name)[0]).casefold()
     stated = signal_unit(signal, channel.unit or "")
-    if channel.unit and not stated:
+    statistic = statistic_in(channel.name)[1]
+    if (channel.unit and not stated) or statistic == "extreme":
         return 0
     fitting = fitting_units(signal, channel.typical, settings)
     merit = 3.0 * bool(re.search(_WORDS[signal], words))
     merit += 2 * bool(stated and stated != "%") + (stated in fitting if stated else bool(fitting))
     merit += 0.5 * bool(signal == "discharge_pressure" and re.search(_DISCHARGE, words))
+    merit += 0.25 * (statistic == "mean")
     return merit - 2.5 * bool(re.search(_OTHER_THINGS, words))
 
 
 def _table(signal: str, channel: ChannelSummary, settings: Settings) -> str:
     fitting = fitting_units(signal, channel.typical, settings)
-    named = (signal_unit(signal, word) for word in re.split(r"[\W_]+", channel.name)[-1:])
-    stated = signal_unit(signal, channel.unit or "") or next(named, None)
-    unit = stated or next(iter(fitting), None)
+    written = channel.unit or unit_in_name(signal, channel.name)
+    stated, label = signal_unit(signal, written or ""), f"{channel.name} {written or ''}"
+    unit = None if written and not stated else stated or next(iter(fitting), None)
     remark = "" if stated else f"  # guessed from values near {channel.typical:.4g}"
     if not stated and fitting[1:]:
         remark += f"; or {', '.join(fitting[1:])}"
     if unit is None:
         remark = f"  # no unit fits values near {channel.typical:.6g}: add scale and offset"
     lines = [f"[log.signals.{signal}]", f"name = {_quoted(channel.name)}"]
-    lines.append(f'unit = "{unit or "?"}"{remark}')
+    lines.append(f'unit = "{unit_meant(signal, label, unit) if unit else "?"}"{remark}')
+    if channel.typical < 0 and fitting:
+        lines.append("scale = -1  # its values are negative")
     if signal == "concentration":
-        lines.append('basis = "in_situ"  # or "true", if the meter counts the grains alone')
+        lines.append(_basis(label))
     return "\n".join(lines)
+
+
+def _basis(label: str) -> str:
+    by_mass = says_by_mass(label)
+    if by_mass:
+        return 'basis = "mass"'
+    if by_mass is None and "solids" in label.casefold():
+        return 'basis = "?"  # "mass" if it is by weight, as per cent solids mostly is; else "true"'
+    return 'basis = "in_situ"  # or "true", if it counts the grains alone; or "mass", if by weight'
 
 
 def _blank(signal: str) -> str:
