@@ -11,7 +11,6 @@ from advisor.types.pipeline import Pipeline
 from advisor.types.settings import ModelSettings, PumpSettings, Settings, Soil, Water
 from drivers.influx.table import InfluxTable
 from drivers.logs.table import LogTable
-from drivers.logs.zones import is_zone
 from drivers.modbus.table import ModbusTable
 from drivers.modbus_server.table import ModbusServerTable
 from drivers.mqtt.table import MqttTable
@@ -71,17 +70,13 @@ class Site(Table):
         shared = {"units": units} if units in tuple(SHOWN_UNITS) else {}
         return shared | tables | {"hmi": shared | hmi}
 
-    @model_validator(mode="before")
-    @classmethod
-    def _share_zone(cls, tables: Any) -> Any:
-        """`timezone` in [shifts] and in [log] are each other's default."""
-        if not isinstance(tables, dict):
-            return tables
-        both = {key: x for key in ("shifts", "log") if isinstance(x := tables.get(key, {}), dict)}
-        stated = [table["timezone"] for table in both.values() if "timezone" in table]
-        if not stated or not is_zone(stated[0]):
-            return tables
-        return tables | {key: {"timezone": stated[0]} | table for key, table in both.items()}
+    @model_validator(mode="after")
+    def _share_zone(self) -> Self:
+        """`timezone` in [shifts] and in [log] are each other's default, and stay unstated there."""
+        for table, other in ((self.shifts, self.log), (self.log, self.shifts)):
+            if "timezone" not in table.model_fields_set:
+                object.__setattr__(table, "timezone", other.timezone)
+        return self
 
     @field_validator("name")
     @classmethod

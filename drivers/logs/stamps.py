@@ -37,9 +37,7 @@ def zone_of(sheet: Sheet, table: LogTable, times: TimeColumns, tally: Tally) -> 
     hints = [x for x in hints if zone_named_in(x) is not UTC and not re.search(r"\s\W?0[0:.]*$", x)]
     if hints and not table.stated_zone:
         raise UnclearError(f"the log says {hints[0][:80]!r}. In [log], set `timezone` to match.")
-    if hints:
-        tally.note(f"The log says {hints[0][:80]!r}, and was read in {table.timezone}.")
-    elif "local" in header.casefold() and not table.stated_zone:
+    if "local" in header.casefold() and not table.stated_zone and table.timezone == "UTC":
         tally.note(f"{header.strip()!r} was read as UTC. `timezone` in [log] gives another zone.")
     return zone(table.timezone)
 

@@ -37,13 +37,6 @@ def zone(name: str) -> tzinfo:
         ) from None
 
 
-def is_zone(name: object) -> bool:
-    try:
-        return isinstance(name, str) and bool(zone(name))
-    except ValueError:
-        return False
-
-
 def may_be_called(name: str, letters: str) -> bool:
     """Whether a zone can be the one that an abbreviation, such as CST, stands for."""
     own = {datetime(2026, month, 1, tzinfo=zone(name)).tzname() or "" for month in (1, 7)}

@@ -121,3 +121,8 @@ def test_one_zone_serves_the_page_the_report_and_the_log(tmp_path, table):
 def test_a_logger_may_keep_another_zone_than_the_crew(tmp_path):
     assert read(tmp_path, wide(), 'timezone = "UTC"\n[shifts]\ntimezone = "+08:00"').rows == ROWS
     assert load_site(tmp_path / "site.toml").shifts.timezone == "+08:00"
+
+
+def test_a_log_that_names_a_zone_is_not_read_in_the_crews(tmp_path):
+    content = wide(header="Time (CET),FT101,DT101,PT101")
+    assert "set `timezone`" in refused(tmp_path, content, '[shifts]\ntimezone = "+08:00"')
