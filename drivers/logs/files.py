@@ -8,7 +8,7 @@ from drivers.logs.formats import read_sheets
 from drivers.logs.sheets import Sheet
 from drivers.logs.tally import Tally
 from drivers.logs.text import NotATableError
-from drivers.logs.unpack import is_clutter, members
+from drivers.logs.unpack import is_clutter, is_companion, members
 
 _NO_LOGS = {".toml", ".md", ".html", ".pdf", ".png", ".jpg", ".jpeg", ".docx", ".ini"}
 
@@ -22,6 +22,8 @@ def sheets_in(
     alone: bool,
 ) -> Iterator[Sheet]:
     """A file without a table is passed over and told, unless it is all that was named."""
+    if not alone and (is_companion(path) or path.name.endswith("-shm")):
+        return
     for file in _files(path, ignored) if path.is_dir() else [path]:
         unpacked = members(file, tally)
         for member in unpacked:
@@ -48,7 +50,7 @@ def _files(folder: Path, ignored: Sequence[Path]) -> list[Path]:
         if path.is_file()
         and path.suffix.lower() not in _NO_LOGS
         and not is_clutter(path.relative_to(folder).as_posix())
-        and not path.name.endswith("-wal")
+        and not is_companion(path)
         and path.resolve() not in left_out
         and not _is_replay_output(path)
     ]

@@ -57,7 +57,7 @@ class DataTable:
         return numbers
 
 
-def read_table(path: Path) -> DataTable:
+def read_table(path: Path, *, may_be_empty: bool = False) -> DataTable:
     """The table in a file. Of several sheets, it is the first that holds rows of numbers."""
     tally = Tally()
     sheets = [sheet for member in members(path, tally) for sheet in read_sheets(member)]
@@ -67,7 +67,7 @@ def read_table(path: Path) -> DataTable:
     if len(sheets) > 1:
         tally.note(f"Of {len(sheets)} sheets, only {sheet.name} was read.")
     rows = _data_rows(sheet, tally)
-    if not rows:
+    if not (rows or may_be_empty):
         raise InputError(f"{sheet.name}: there are no rows under the header. Export it again.")
     seen: Counter[str] = Counter()
     cells: dict[str, list[Cell]] = {}

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 import shutil
 import tarfile
 import weakref
@@ -11,6 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from pathlib import Path, PurePosixPath
 from tempfile import mkdtemp
 from typing import Any, Literal
@@ -28,6 +30,8 @@ _COMPRESSIONS: dict[bytes, Callable[[Path], Any]] = {
 _UNSUPPORTED = {b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
 _XLS = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _MAX_DEPTH = 3
+_COMPANIONS = ("-wal", "-journal")
+"""Beside a database, they hold its newest rows, or what undoes a write that was cut off."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +66,12 @@ def is_clutter(name: str) -> bool:
     return hidden or name.endswith(("Thumbs.db", "-shm"))
 
 
+def is_companion(path: Path) -> bool:
+    """Whether it is read with a database, be the two compressed or not."""
+    owners = (re.sub(rf"{end}(?=(\.(gz|bz2|xz))?$)", "", path.name) for end in _COMPANIONS)
+    return any(owner not in ("", path.name) and path.with_name(owner).is_file() for owner in owners)
+
+
 class _Unpacker:
     def __init__(self, packed_bytes: int, tally: Tally) -> None:
         by_ratio = max(limits.ALWAYS_UNPACKED_BYTES, packed_bytes * limits.MAX_PACKING_RATIO)
@@ -82,20 +92,24 @@ class _Unpacker:
         if kind := next((x for magic, x in _UNSUPPORTED.items() if head.startswith(magic)), None):
             raise InputError(f"{name}: {kind} is not read. Unpack it, or use zip.")
         if opener := next((x for key, x in _COMPRESSIONS.items() if head.startswith(key)), None):
-            yield from self.unpack(name, self._saved(name, opener(path)), depth + 1)
+            saved = self._saved(name, opener(path))
+            for end in _COMPANIONS:
+                if path.suffix and (beside := path.with_stem(path.stem + end)).is_file():
+                    self._saved(name, opener(beside)).rename(f"{saved}{end}")
+            yield from self.unpack(name, saved, depth + 1)
         elif head.startswith((b"PK\3\4", b"PK\5\6")):
             yield from self._unzip(name, path, depth)
         elif head[257:262] == b"ustar":
             with tarfile.open(path, "r:") as archive:
-                for entry in archive:
-                    if entry.isfile() and not is_clutter(entry.name):
-                        saved = self._saved(name, archive.extractfile(entry))
-                        yield from self.unpack(f"{name}/{entry.name}", saved, depth + 1)
+                files = (x for x in archive if x.isfile() and not is_clutter(x.name))
+                inside = {x.name: self._saved(name, archive.extractfile(x)) for x in files}
+            yield from self._unpack_each(name, inside, depth)
         elif head.startswith(b"SQLite format"):
-            # Even when read-only, SQLite writes beside a database that has a write-ahead log.
+            # SQLite writes to a database, and beside it, to bring it up to date with a companion.
             copy = self._saved(name, path.open("rb"))
-            if Path(f"{path}-wal").is_file():
-                shutil.copyfile(f"{path}-wal", f"{copy}-wal")
+            for end in _COMPANIONS:
+                if Path(f"{path}{end}").is_file():
+                    shutil.copyfile(f"{path}{end}", f"{copy}{end}")
             yield Member(name, copy, "database", self)
         else:
             yield Member(name, path, "workbook" if head.startswith(_XLS) else "text", self)
@@ -109,11 +123,19 @@ class _Unpacker:
                     raise InputError(f"{name}: a workbook of {size // 10**6:,} MB. Save it as CSV.")
                 yield Member(name, path, "workbook", self)
                 return
-            for inner in sorted(x for x in entries if not is_clutter(x)):
-                if entries[inner].flag_bits & 1:
-                    raise InputError(f"{name}: it has a password. Unpack it first.")
-                saved = self._saved(name, archive.open(inner))
-                yield from self.unpack(f"{name}/{inner}", saved, depth + 1)
+            if any(entry.flag_bits & 1 for entry in entries.values()):
+                raise InputError(f"{name}: it has a password. Unpack it first.")
+            inside = {
+                x: self._saved(name, archive.open(x)) for x in sorted(entries) if not is_clutter(x)
+            }
+        yield from self._unpack_each(name, inside, depth)
+
+    def _unpack_each(self, name: str, inside: dict[str, Path], depth: int) -> Iterator[Member]:
+        for inner, end in product(list(inside), _COMPANIONS):
+            if inner in inside and (companion := inside.pop(inner + end, None)):
+                companion.rename(f"{inside[inner]}{end}")
+        for inner, saved in inside.items():
+            yield from self.unpack(f"{name}/{inner}", saved, depth + 1)
 
     def _saved(self, name: str, source: Any) -> Path:
         self._files += 1

@@ -1,8 +1,10 @@
 """Each kind of export, in other shapes than those of the sample logs."""
 
 import gzip
+import io
 import json
 import sqlite3
+import tarfile
 from contextlib import closing
 from datetime import timedelta
 
@@ -10,7 +12,17 @@ import pytest
 
 from advisor.site import load_site
 from advisor.voyage.reading.log_samples import open_checked, samples
-from tests.support.voyages import ROWS, SITE, TAGS, convert_files, mapping, read, refused, wide
+from tests.support.voyages import (
+    ROWS,
+    SITE,
+    TAGS,
+    convert_files,
+    mapping,
+    read,
+    refused,
+    wide,
+    zipped,
+)
 
 UNIX = [(int(t.timestamp()), *xs) for t, *xs in ROWS]
 BY_TAG = {tag: [(row[0], row[n]) for row in UNIX] for n, tag in enumerate(TAGS, 1)}
@@ -140,6 +152,70 @@ def test_a_database_that_is_still_being_written_is_left_as_it_was(tmp_path):
         before = {path: path.read_bytes() for path in folder.iterdir()}
         assert convert_files([folder], tmp_path / "site.toml").rows == ROWS
         assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+LOG_TABLE = "CREATE TABLE log (time, FT101, DT101, PT101); "
+INSERT = "INSERT INTO log VALUES (?, ?, ?, ?)"
+
+
+def tarred(files):
+    with tarfile.open(fileobj=(content := io.BytesIO()), mode="w:gz") as archive:
+        for name, data in files.items():
+            (entry := tarfile.TarInfo(name)).size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return content.getvalue()
+
+
+def each_compressed(files):
+    return {f"{name}.gz": gzip.compress(data) for name, data in files.items()}
+
+
+@pytest.mark.parametrize("packed", [dict, zipped, tarred, each_compressed])
+@pytest.mark.parametrize("journal", ["WAL", "DELETE"])
+def test_a_database_that_was_copied_in_the_middle_of_its_work(tmp_path, journal, packed):
+    script = f"PRAGMA journal_mode = {journal}; PRAGMA cache_size = 1; {LOG_TABLE}"
+    with closing(database(tmp_path / "log.db", script, UNIX[:40], INSERT)) as writer:
+        writer.execute("PRAGMA wal_checkpoint")
+        writer.executemany(INSERT, UNIX[40:])
+        writer.commit()
+        writer.execute("UPDATE log SET FT101 = 1, DT101 = zeroblob(3000)")  # never committed
+        files = {path.name: path.read_bytes() for path in tmp_path.glob("log.db*")}
+    assert len(files) > 1
+    result = read(tmp_path, packed(files))
+    assert result.rows == ROWS
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "CREATE TABLE old (id, name); CREATE VIEW stale AS SELECT * FROM old; DROP TABLE old",
+        "CREATE TABLE notes (author REFERENCES gone); INSERT INTO notes VALUES (1)",
+        "CREATE TABLE users (name); INSERT INTO users VALUES (CAST(x'b2d9d7f7d4b1' AS TEXT))",
+        "CREATE TABLE users (name); PRAGMA writable_schema = ON; UPDATE sqlite_master "
+        "SET sql = replace(sql, 'name', CAST(x'd0d5c3fb' AS TEXT)) WHERE name = 'users'",
+    ],
+    ids=["stale view", "stale reference", "GBK text", "GBK column"],
+)
+def test_what_else_a_database_holds_does_no_harm(tmp_path, script):
+    database(tmp_path / "db", LOG_TABLE + script, UNIX, INSERT).close()
+    assert read(tmp_path, (tmp_path / "db").read_bytes()).rows == ROWS
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-8"])
+def test_a_database_with_chinese_tags(tmp_path, encoding):
+    tags = ("泥浆流速", "泥浆密度", "排出压力")
+    rows = [
+        (s, tag.encode(encoding), x) for s, *xs in UNIX for tag, x in zip(tags, xs, strict=True)
+    ]
+    insert = "INSERT INTO log VALUES (?, CAST(? AS TEXT), ?)"
+    database(tmp_path / "db", "CREATE TABLE log (time, tag, value)", rows, insert).close()
+    assert read(tmp_path, (tmp_path / "db").read_bytes(), signals=mapping(tags)).rows == ROWS
+
+
+@pytest.mark.parametrize("number", [2**64 - 1, -(2**70), 10**400], ids=["64 bits", "70", "more"])
+def test_json_may_hold_any_integer(tmp_path, number):
+    records = [{"time": s, "serial": number, **dict(zip(TAGS, xs, strict=True))} for s, *xs in UNIX]
+    assert read(tmp_path, json.dumps(records, indent=1)).rows == ROWS
 
 
 @pytest.mark.parametrize("key", ["channel REFERENCES tags", "tagid"])

@@ -4,7 +4,7 @@ import pytest
 
 from advisor.site import load_site
 from advisor.types.events import revised
-from advisor.voyage.reading.events_file import read_events
+from advisor.voyage.reading.events_file import Events, read_events
 from drivers.errors import InputError
 from drivers.logs.times import utc_label
 from tests.support.voyages import DATA, SITE
@@ -109,3 +109,8 @@ def test_only_its_own_word_takes_a_bed_back(tmp_path):
     text = "time,bed seen\n2026-03-17 10:00,Yes\n2026-03-17 11:00,FALSE\n2026-03-18,withdrawn\n"
     events, _ = events_of(tmp_path, text)
     assert [each.event.seen for each in events.changes] == [True, False]
+
+
+@pytest.mark.parametrize("text", ["time,length_m,soil,note\n", "Date;Time;Soil\r\n;;\r\n", "time"])
+def test_a_table_with_only_its_header_has_no_events(tmp_path, text):
+    assert events_of(tmp_path, text)[0] == Events()

@@ -74,7 +74,7 @@ class Events:
 
 def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
     """Each change is tried on the settings that the ones before it leave."""
-    data = read_table(path)
+    data = read_table(path, may_be_empty=True)
     columns = _columns(data)
     texts = {key: data.texts(name) for key, name in columns.items()}
     numbers = {key: _numbers(data, key, columns[key]) for key in _NUMBERS if key in columns}

@@ -10,8 +10,10 @@ def read_sheets(member: Member, encoding: str | None = None) -> list[Sheet]:
     """The sheets that hold anything."""
     if member.kind == "text":
         sheets = [_text_sheet(member, encoding or detect_encoding(member))]
+    elif member.kind == "workbook":
+        sheets = workbook.sheets(member)
     else:
-        sheets = (workbook if member.kind == "workbook" else sqlite).sheets(member)
+        sheets = sqlite.sheets(member, encoding)
     if filled := [sheet for sheet in sheets if sheet.columns]:
         return filled
     raise NotATableError(f"{member.name}: the file is empty. Export it again.")

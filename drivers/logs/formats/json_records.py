@@ -6,6 +6,7 @@ A column is named by the path to its key, such as `messages.work_event.slurry_ve
 import json
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import partial
 from itertools import islice
 from typing import Any, TextIO
@@ -81,7 +82,8 @@ def _pieces(member: Member, chunks: Iterator[bytes]) -> Iterator[Any]:
     """Whole documents; or, of one that is too large to hold, a part of a long list at a time."""
     stack: list[Any] = [[]]
     key, held, split = "", 0, None
-    events = ijson.basic_parse(ijson.from_iter(chunks), multiple_values=True, use_float=True)
+    # With `use_float`, ijson refuses an integer beyond 63 bits.
+    events = ijson.basic_parse(ijson.from_iter(chunks), multiple_values=True)
     try:
         for event, value in events:
             if event == "map_key":
@@ -95,7 +97,10 @@ def _pieces(member: Member, chunks: Iterator[bytes]) -> Iterator[Any]:
                     yield _taken_out(stack)
             else:
                 opens = event in ("start_map", "start_array")
-                value = ({} if event == "start_map" else []) if opens else value
+                if opens:
+                    value = {} if event == "start_map" else []
+                elif event == "number":
+                    value = float(Decimal(value))
                 if type(stack[-1]) is list:
                     stack[-1].append(value)
                 else:
