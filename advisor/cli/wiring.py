@@ -1,21 +1,29 @@
 """Puts a site's source, outputs and page together. Only what is on gets imported."""
 
+from typing import TYPE_CHECKING
+
 from advisor.cli.panels import panel_outputs
-from advisor.service.parts import Display, History, Parts
+from advisor.service.parts import History, Parts
 from advisor.service.service import Service
 from advisor.site import Site
-from drivers.link import Output
 from drivers.reading import Source
+
+if TYPE_CHECKING:
+    from advisor.hmi.server import PageServer
 
 
 def parts_for(site: Site, service: Service) -> Parts:
     assert site.name
-    return Parts(
-        _source(site),
-        {**_mqtt(site, site.name), **panel_outputs(site)},
-        _history(site, site.name),
-        _page(site, site.name, service),
-    )
+    outputs, page, office = panel_outputs(site), _page(site, site.name, service), None
+    if site.mqtt:
+        from advisor.hmi.office_topics import OfficeTopics
+        from drivers.mqtt.publisher import MqttPublisher
+
+        publisher = MqttPublisher(site.mqtt, site.name)
+        outputs = {"mqtt": publisher, **outputs}
+        directory = site.storage.directory if site.storage else None
+        office = OfficeTopics(publisher, site.shifts, directory, page)
+    return Parts(_source(site), outputs, _history(site, site.name), page, office)
 
 
 def check_credentials(site: Site) -> None:
@@ -48,14 +56,6 @@ def _source(site: Site) -> Source:
     return OpcUaSource(site.opcua)
 
 
-def _mqtt(site: Site, name: str) -> dict[str, Output]:
-    if site.mqtt is None:
-        return {}
-    from drivers.mqtt.publisher import MqttPublisher
-
-    return {"mqtt": MqttPublisher(site.mqtt, name)}
-
-
 def _history(site: Site, name: str) -> History | None:
     if site.influx is None:
         return None
@@ -66,7 +66,7 @@ def _history(site: Site, name: str) -> History | None:
     )
 
 
-def _page(site: Site, name: str, service: Service) -> Display | None:
+def _page(site: Site, name: str, service: Service) -> "PageServer | None":
     if site.hmi is None:
         return None
     from advisor.hmi.server import PageServer

@@ -64,7 +64,8 @@ class PageServer:
         self._changes = ChangeRequests(table, shifts, self._lock, controls, self._board.instruments)
         self._directory = directory
         self._first_samples: asyncio.Queue[Sample] = asyncio.Queue()
-        self._totals_file = TotalsFile(self._board.totals, directory) if directory else None
+        self.totals = self._board.totals
+        self.totals_file = TotalsFile(self.totals, directory) if directory else None
         self._instance = ""
 
     @property
@@ -97,8 +98,8 @@ class PageServer:
             stack.callback(self.listening.clear)
             async with asyncio.TaskGroup() as chores:
                 chores.create_task(self._lock.watch())
-                if self._totals_file:
-                    chores.create_task(self._totals_file.run())
+                if self.totals_file:
+                    chores.create_task(self.totals_file.run())
                 if self._directory:
                     chores.create_task(self._recall_trend(self._directory))
 

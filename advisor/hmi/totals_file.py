@@ -42,12 +42,7 @@ class TotalsFile:
 
     async def run(self) -> None:
         """Load, then save now and then until cancelled, and once more on the way out."""
-        if not self.loaded.is_set():
-            try:
-                await self._take_in()
-            except OSError as error:
-                log.warning("the shift's totals start from zero: %s", error)
-            self.loaded.set()
+        await self.load()
         try:
             while True:
                 await asyncio.sleep(SAVE_EVERY_S)
@@ -55,6 +50,14 @@ class TotalsFile:
         finally:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._save(), LAST_SAVE_S)
+
+    async def load(self) -> None:
+        if not self.loaded.is_set():
+            try:
+                await self._take_in()
+            except OSError as error:
+                log.warning("the shift's totals start from zero: %s", error)
+            self.loaded.set()
 
     async def _take_in(self) -> None:
         """Add the file's totals, unless they are in ours. Its disk may have come only now."""

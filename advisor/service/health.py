@@ -86,6 +86,7 @@ _PREFIX = "dredge_advisor"
 _ADVICE_GAUGES = (
     *("setpoint_m_s", "velocity_m_s", "critical_velocity_m_s", "deposit_velocity_m_s"),
     *("pump_speed_rpm", "pump_speed_at_setpoint_rpm", "max_density_kg_m3", "production_m3_h"),
+    "shadow_setpoint_m_s",
 )
 _NO_CACHE = {"Cache-Control": "no-store"}
 

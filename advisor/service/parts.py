@@ -39,3 +39,9 @@ class Parts:
     outputs: Mapping[str, Output] = field(default_factory=dict)
     history: History | None = None
     page: Display | None = None
+    office: Display | None = None
+
+    @property
+    def displays(self) -> dict[str, Display]:
+        named = {"page": self.page, "office": self.office}
+        return {name: each for name, each in named.items() if each}

@@ -27,7 +27,7 @@ from advisor.types.events import Event
 from advisor.types.panel import Frame
 from advisor.types.settings import Settings
 from drivers.errors import InputError
-from drivers.link import LinkHealth, failing
+from drivers.link import LinkHealth, failing, together
 from drivers.recovery import cancel_all
 
 GOODBYE_S = 4.0
@@ -161,14 +161,19 @@ class Service:
             self._supervisors["influx"] = Supervisor(
                 "influx", parts.history.run, parts.history.health
             )
-        if parts.page:
-            self._supervisors["page"] = Supervisor("page", parts.page.run)
+        for name, display in parts.displays.items():
+            self._supervisors[name] = Supervisor(name, display.run)
+        links = {name: each.health for name, each in self._supervisors.items()}
+        if office := links.pop("office", None):
+            # To the crew, its topics are a part of the broker's link.
+            mqtt = links["mqtt"]
+            links["mqtt"] = lambda: together([own := mqtt(), office()], own.counts)
         self.health.watch(
             {
                 "plc": poller.health,
                 "model": self._runner.health,
                 **({"storage": self._storage.health} if self._storage else {}),
-                **{name: each.health for name, each in self._supervisors.items()},
+                **links,
                 "clock": self._clock.health,
                 "site_file": lambda: self._site_file,
             }
@@ -182,7 +187,7 @@ class Service:
             add = partial(parts.history.add, time_doubtful=step.time_doubtful)
             self._supervisors["influx"].call(add, step.number, step.advice)
         self.health.note(turn)
-        if parts.page:
+        if displays := parts.displays:
             frame = Frame(
                 turn.advice,
                 step.sample.elapsed_s or 0.0,
@@ -195,7 +200,8 @@ class Service:
                 self._runner.change_log.entries,
                 self._runner.stop_log.entries,
             )
-            self._supervisors["page"].call(parts.page.show, frame)
+            for name, display in displays.items():
+                self._supervisors[name].call(display.show, frame)
         ready = ("READY=1",) if turn.advice.seq == 0 else ()
         notify(*ready, "WATCHDOG=1", f"STATUS={turn.advice.status}: {turn.advice.reason}")
 

@@ -1,4 +1,4 @@
-"""Publishes the advice, and whether the advisor is there."""
+"""Publishes the advice, whether the advisor is there, and what must not be missed."""
 
 import asyncio
 import json
@@ -14,6 +14,7 @@ from drivers.errors import InputError
 from drivers.link import LinkHealth, Payload
 from drivers.mqtt.client import make_client
 from drivers.mqtt.connection import ClosedError, Connection, hung_up_on
+from drivers.mqtt.outbox import Message, Outbox
 from drivers.mqtt.refusals import RefusedLoginError
 from drivers.mqtt.table import MqttTable
 from drivers.newest import on_arrival
@@ -25,6 +26,8 @@ OLDEST_ADVICE_S = 2.0
 """With the 2 s of a read, no advice leaves with data that is 5 s old."""
 
 _IDLE_PING_S = 2.0
+_BACKLOG_PAUSE_S = 0.1
+"""Between two messages of a backlog, which a subscriber's queue at the broker must take."""
 _GOODBYE_S = 1.0
 _RECEIPT_S = 1.0
 _ONLINE_AGAIN_S = 10.0
@@ -41,8 +44,10 @@ class MqttPublisher:
     def __init__(self, table: MqttTable, name: str) -> None:
         self._table = table
         self._client_id = table.client_id_for(name)
-        self._advice_topic = f"dredge/{name}/advice"
-        self._availability_topic = f"dredge/{name}/availability"
+        self._root = f"dredge/{name}"
+        self._advice_topic = f"{self._root}/advice"
+        self._availability_topic = f"{self._root}/availability"
+        self._outbox = Outbox()
         self._name = f"MQTT broker {place_of(table.host, table.port)}"
         self._log = FaultLog(logger, self._name)
         self._newest: tuple[Payload, float] | None = None
@@ -59,8 +64,19 @@ class MqttPublisher:
         if self._connection:
             self._connection.wake()
 
+    def tell(self, leaf: str, text: str) -> None:
+        """Sends it with QoS 1, after all that was told before, however long the broker is away."""
+        self._outbox.put(Message(f"{self._root}/{leaf}", text))
+
+    def untold(self) -> list[str]:
+        return [message.text for message in self._outbox.waiting]
+
+    def retain(self, leaf: str, payload: Payload) -> None:
+        self._outbox.put(Message(f"{self._root}/{leaf}", _strict_json(payload), retain=True))
+
     def health(self) -> LinkHealth:
-        return self._log.health(self._counts, connecting=self._connection is None)
+        counts = self._counts | {"never_told": self._outbox.dropped}
+        return self._log.health(counts, connecting=self._connection is None)
 
     async def run(self) -> None:
         backoff = Backoff()
@@ -86,7 +102,7 @@ class MqttPublisher:
                 await self._find_why_evicted(connection)
             await self._publish(connection)
         except ClosedError:
-            self._just_thrown_out = True
+            self._just_thrown_out = not self._outbox.note_refusal()
             raise
         except asyncio.CancelledError:
             await self._say_goodbye(connection)
@@ -139,26 +155,35 @@ class MqttPublisher:
 
     async def _publish(self, connection: Connection) -> None:
         began_s = announced_s = time.monotonic()
+        outbox = self._outbox
+        outbox.begin()
         while True:
             if time.monotonic() - began_s > STEADY_S:
                 self._evictions, self._why_evicted = 0, None
-            if not self._why_evicted:
+            if topic := outbox.barred_topic:
+                self._log.fault(str(hung_up_on(topic)), "denied")
+            elif not self._why_evicted:
                 self._log.clear()
-            await connection.wait(lambda: self._newest, _IDLE_PING_S)
+            pause_s = _BACKLOG_PAUSE_S if outbox.is_busy else _IDLE_PING_S
+            await connection.wait(lambda: self._newest, pause_s)
             await connection.ping()
             if not self._retains and time.monotonic() - announced_s > _ONLINE_AGAIN_S:
                 self._say(connection, "online")
                 announced_s = time.monotonic()
-            if self._newest is None:
-                continue
-            (payload, offered_s), self._newest = self._newest, None
-            age_s = time.monotonic() - offered_s
-            arriving = on_arrival(payload, age_s, connection.round_trip_s)
-            if age_s > OLDEST_ADVICE_S or arriving is None:
-                self._counts["dropped"] += 1
-                continue
-            connection.publish(self._advice_topic, _strict_json(arriving))
-            self._counts["published"] += 1
+            self._send_advice(connection)
+            outbox.serve(connection, may_retain=self._retains)
+
+    def _send_advice(self, connection: Connection) -> None:
+        if self._newest is None:
+            return
+        (payload, offered_s), self._newest = self._newest, None
+        age_s = time.monotonic() - offered_s
+        arriving = on_arrival(payload, age_s, connection.round_trip_s)
+        if age_s > OLDEST_ADVICE_S or arriving is None:
+            self._counts["dropped"] += 1
+            return
+        connection.publish(self._advice_topic, _strict_json(arriving))
+        self._counts["published"] += 1
 
     async def _say_goodbye(self, connection: Connection) -> None:
         """An orderly disconnect cancels the will, so it waits until `offline` has arrived."""

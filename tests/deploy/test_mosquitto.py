@@ -83,6 +83,9 @@ def test_a_login_is_needed(port, user, password):
     ("writer", "topic", "reader", "arrives"),
     [
         ("csd-1", "dredge/csd-1/availability", "display", True),
+        ("csd-1", "dredge/csd-1/alarm", "display", True),
+        ("csd-1", "dredge/csd-1/shift", "display", True),
+        ("display", "dredge/csd-1/alarm", "scada", False),
         ("csd-1", "dredge/csd-2/advice", "display", False),
         ("display", "dredge/csd-1/availability", "scada", False),
         ("scada", "dredge/csd-1/availability", "display", False),

@@ -147,12 +147,20 @@ class Rig:
 
 @asynccontextmanager
 async def rigged(
-    site_path, *, clock=None, source=None, outputs=None, history=None, page=None, **options
+    site_path,
+    *,
+    clock=None,
+    source=None,
+    outputs=None,
+    history=None,
+    page=None,
+    office=None,
+    **options,
 ):
     """A running service. On a FastClock it has published its first advice."""
     rig = Rig(site_path, clock or FastClock(), **options)
     parts = Parts(
-        source or rig.plant, {**(outputs or {}), "ear": rig.ear}, history, page or rig.ear
+        source or rig.plant, {**(outputs or {}), "ear": rig.ear}, history, page or rig.ear, office
     )
     rig.task = asyncio.create_task(rig.service.run(parts))
     try:
