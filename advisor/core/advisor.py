@@ -48,7 +48,9 @@ class Advisor:
         residual = self._estimator.observe(readings, line)
         limits = self._pump.watch(readings, line, belief)
         decision = self._guide.decide(readings, line, residual, limits)
-        levers = self._pump.levers(readings, line, belief, decision.setpoint_m_s)
+        levers = self._pump.levers(
+            readings, line, belief, decision.setpoint_m_s, decision.action, decision.trial_m_s
+        )
         self._seq, self._readings, self._forecast = self._seq + 1, readings, residual.forecast
         return advice_of(
             self._seq, sample.time, self._settings, readings, line, belief, decision, levers

@@ -51,7 +51,7 @@ def advice_of(
         time=time,
         valid_for_s=max(_SHORTEST_VALIDITY_S, round(3 * readings.interval_s, 1)),
         status=decision.status,
-        action=decision.action,
+        action=levers.action,
         reason_code=decision.reason_code,
         reason=REASONS[decision.reason_code],
         setpoint_m_s=decision.setpoint_m_s,

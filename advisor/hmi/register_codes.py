@@ -78,6 +78,7 @@ _REASONS = (
     "obstruction",
     "pump_choked",
     "all_zero",
+    "flush_until_clear",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

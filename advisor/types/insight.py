@@ -85,7 +85,7 @@ class TrialPlan:
 
 @dataclass(frozen=True, slots=True)
 class Standing:
-    """The critical interval of the usual mixture and the setpoint, at one moment."""
+    """The critical interval of the usual mixture and where the setpoint is heading."""
 
     low_m_s: float
     high_m_s: float

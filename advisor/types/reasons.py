@@ -63,6 +63,7 @@ REASONS: dict[str, str] = {
     "obstruction": "The line's resistance rose at once: dig less, and keep the velocity up.",
     "pump_choked": "The pump lost head at once: keep the velocity up, and look for a stone in it.",
     "plug_risk": "The line is close to plugging: lift the cutter and pump water.",
+    "flush_until_clear": "The line still holds solids: keep pumping water until it is clear.",
     "bed_building": "A bed is building in the line: go faster or dig less.",
     "below_deposit": "The velocity is below the deposit limit: go faster or dig less.",
     "limit_below_deposit": "The site's velocity limit is too low for this mixture: dig less.",

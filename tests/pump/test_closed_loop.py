@@ -40,7 +40,18 @@ def test_a_crew_that_sets_only_the_rpm_holds_the_setpoint(name):
     assert scores["rpm_travel"] < 40, "per cent an hour"
     assert not scores["doubted"]
     advised = voyage(name, "does both").values("pump_speed_at_setpoint_rpm", RICHER_S)
-    assert max(advised) <= scenario(name).drive.max_speed_rpm
+    assert max(filter(None, advised)) <= scenario(name).drive.max_speed_rpm
+
+
+def test_the_word_and_the_rpm_agree_through_the_spud_steps_of_a_rich_face():
+    ship = replace(scenario("pump-signals"), events=(DensityChange(900.0, 0.32),))
+    sailed = sail(crewed(ship, "sets the rpm"), step_s=STEP_S, until_s=2400, row_s=STEP_S)
+    asked = {"raise": (1.01, 1.1), "hold": (0.97, 1.03), "lower": (0.8, 0.99)}
+    for row in sailed.between(900):
+        least, most = asked[row["action"]]
+        assert least < row["pump_speed_at_setpoint_rpm"] / row["pump_speed_rpm"] < most, row
+    assert "raise" in sailed.values("action", 900)
+    assert lever_scores(sailed, 900)["off_setpoint"] < 3
 
 
 @pytest.mark.parametrize("name", LIMITS)

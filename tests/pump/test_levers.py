@@ -17,7 +17,7 @@ def concentration_of(density_kg_m3):
 
 
 def test_the_speed_gives_a_setpoint_that_the_crew_has_never_run_at():
-    rig = PumpRig(pipeline={"max_velocity_m_s": 5.6})
+    rig = PumpRig({"max_velocity_m_s": 5.6}, soil={"deposit_velocity_m_s": 4.5})
     advice = rig.settle(1200, velocity=wave(6.8, 0.2, 400))
     assert advice.setpoint_m_s <= 5.6
     assert advice.pump_speed_at_setpoint_rpm == pytest.approx(
@@ -35,17 +35,36 @@ def test_the_speed_is_never_above_the_limit():
 def test_the_pump_is_not_slowed_while_the_line_sags():
     rig = PumpRig()
     rig.settle()
-    sagging = rig.settle(40, velocity=4.5, pump_speed_rpm=330.0)
+    sagging = rig.settle(20, velocity=5.2, pump_speed_rpm=330.0)
     assert rig.rpm(sagging.setpoint_m_s, 0.15) < 300
-    assert sagging.pump_speed_at_setpoint_rpm == pytest.approx(330, abs=5)
+    assert (sagging.action, sagging.pump_speed_at_setpoint_rpm) == ("raise", 334)
 
 
-def test_no_speed_outlasts_the_meters_that_it_rests_on():
+def test_lower_rests_while_the_line_answers_the_lever_and_no_longer():
+    rig = PumpRig({"max_velocity_m_s": 5.6}, soil={"deposit_velocity_m_s": 4.5})
+    asked = rig.settle(900, velocity=6.4)
+    assert asked.action == "lower"
+    unmoved = rig.run(150, velocity=6.4, pump_speed_rpm=asked.pump_speed_at_setpoint_rpm)
+    assert (unmoved[0].action, unmoved[-1].action) == ("hold", "lower")
+    assert unmoved[-1].pump_speed_at_setpoint_rpm < 0.99 * asked.pump_speed_at_setpoint_rpm
+
+
+@pytest.mark.parametrize("dead", ["pressure_drop_pa", "density_kg_m3"])
+def test_no_speed_and_no_ceiling_outlasts_the_meters_that_it_rests_on(dead):
     rig = PumpRig(pump={"max_speed_rpm": 300})
-    before = rig.settle()
-    after = rig.settle(130, pressure_drop_pa=None)
+    before, after, back = rig.settle(), rig.settle(5, **{dead: None}), rig.settle(5)
     assert before.pump_speed_at_setpoint_rpm and before.max_density_kg_m3
     assert (after.pump_speed_at_setpoint_rpm, after.max_density_kg_m3) == (None, None)
+    assert back.max_density_kg_m3 == before.max_density_kg_m3
+
+
+def test_the_ceiling_is_not_judged_by_the_first_metres_after_a_dropout():
+    rig = PumpRig({"max_pressure_pa": 7e5}, ())
+    before = rig.settle(900).max_density_kg_m3
+    rig.run(30, problem="no_reply", velocity_m_s=None, density_kg_m3=None, pressure_drop_pa=None)
+    # A spud step lets in a thin mixture, while the pressure is still that of the full line.
+    after = rig.run(45, concentration=0.03, pressure_drop_pa=rig.pressure_pa(6.0, 0.15))
+    assert {advice.max_density_kg_m3 for advice in after[1:]} == {before}
 
 
 def test_shadow_mode_gives_no_levers():

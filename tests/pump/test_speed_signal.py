@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from advisor import Advisor
-from advisor.core.pump import Levers, Limits, PumpSettings
+from advisor.core.pump import Levers, Limits, Pump
 from advisor.types.settings import PumpSettings as PumpTable
 from simulator.dredger import Dredger
 from simulator.events import HabitChange
@@ -86,8 +86,8 @@ def test_three_signals_get_the_advice_that_they_would_without_the_pump_stage(mon
     three = [replace(each, **dict.fromkeys(PUMP_READINGS)) for each in samples()]
     settings = settings_of(SHIP).model_copy(update={"pump": PumpTable()})
     with_stage, with_limits = played(three, settings), played(three)
-    monkeypatch.setattr(PumpSettings, "watch", lambda *_: Limits())
-    monkeypatch.setattr(PumpSettings, "levers", lambda *_: Levers())
+    monkeypatch.setattr(Pump, "watch", lambda *_: Limits())
+    monkeypatch.setattr(Pump, "levers", lambda *given: Levers(action=given[-2]))
     bare = played(three, settings)
     densities = {"density_for_same_output_kg_m3", "max_density_kg_m3"}
     assert without(densities, with_stage) == without(densities, bare)

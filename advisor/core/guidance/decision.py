@@ -20,3 +20,8 @@ class Decision(NamedTuple):
     alarms_not_judged: tuple[Alarm, ...] = ()
     deposit_basis: DepositBasis | None = None
     shadow_setpoint_m_s: float | None = None
+
+    @property
+    def trial_m_s(self) -> float | None:
+        """The velocity of a trial dig that is under way."""
+        return self.trial.velocity_m_s if self.trial and self.trial.state == "running" else None

@@ -10,6 +10,7 @@ from advisor.core.guidance.action import action_for, degraded_by, worth_thinning
 from advisor.core.guidance.alarms import Alarms
 from advisor.core.guidance.conditions import FLOW_ALARMS, TOO_SLOW, of_equipment, of_flow
 from advisor.core.guidance.decision import Decision
+from advisor.core.guidance.flush import Flush
 from advisor.core.guidance.hazards import Hazards
 from advisor.core.guidance.stall import Stall
 from advisor.core.guidance.targets import Targets, TargetsState
@@ -35,6 +36,7 @@ _NO_LIMITS = Limits()
 class GuideState:
     targets: TargetsState = field(default_factory=TargetsState)
     wording: Wording = field(default_factory=Wording)
+    flush: Flush = field(default_factory=Flush)
     stall: Stall = field(default_factory=Stall)
     hazards: Hazards = field(default_factory=Hazards)
     alarms: Alarms = field(default_factory=Alarms)
@@ -49,7 +51,7 @@ SCHEMA = Schema(
     "guidance",
     GuideState,
     facts=(
-        *("alarms", "trial", "stopped_at_m", "soil_verdict", "soil_verdict_s"),
+        *("alarms", "trial", "flush", "stopped_at_m", "soil_verdict", "soil_verdict_s"),
         *(f"targets.{fact}" for fact in targets.FACTS),
     ),
 )
@@ -76,7 +78,11 @@ class Guide:
 
     @property
     def standing(self) -> Standing | None:
-        critical, setpoint_m_s = self._belief.critical, self.state.targets.setpoint.value_m_s
+        """With a setpoint that is on its way, where it is heading: that fall is no trial's."""
+        critical, setpoint = self._belief.critical, self.state.targets.setpoint
+        setpoint_m_s, basis = setpoint.value_m_s, self.targets.basis
+        if basis and setpoint.limited_by == "rate":
+            setpoint_m_s = next(aim.velocity_m_s for aim in basis.aims if aim.rule == basis.winner)
         return Standing(critical.low_m_s, critical.high_m_s, setpoint_m_s) if setpoint_m_s else None
 
     def adopt(self, belief: Belief, now_s: float) -> None:
@@ -84,7 +90,7 @@ class Guide:
         self._belief = belief
         self.targets.adopt(belief, now_s)
         trial, setpoint = self.state.trial, self.state.targets.setpoint
-        trial.weigh(self.standing, now_s, at_rest=setpoint.limited_by != "rate")
+        trial.weigh(self.standing, now_s)
         if belief.plan_trial and trial.is_up_for_review(now_s):
             at_rest = setpoint.limited_by != "rate" and not self._settings.model.shadow
             deposit_m_s = self.targets.floor.at(belief.concentration)
@@ -231,6 +237,8 @@ class Guide:
             flushing=status == "flushing",
             stalled=state.stall.pump_limited and velocity.quick < setpoint_m_s,
         )
+        if state.flush.goes_on(line, ordered=action == "pump_water"):
+            action, reason = "pump_water", "flush_until_clear"
         reason = reason or degraded or self._quiet_reason(status, line, now_s)
         stuck = hazards.solids_stay and line.solids_left_m
         left_m = line.layout.whole.end_m if stuck else line.doubt_left_m

@@ -11,10 +11,8 @@ _OFFER_STANDS_S = 600.0
 _TOLD_FOR_S = 120.0
 # The share of its time that must be dug at the trial's velocity. Getting there takes a quarter.
 _HELD_SHARE = 0.5
-# The trial's last samples have to reach a fit. Then the setpoint comes down slowly, and the result
-# follows it until it rests, but not for so long that another cause could pass for the trial's.
-_FITTED_AFTER_S = 120.0
-_LONGEST_SETTLING_S = 1800.0
+# By then a fit has seen the trial's last samples. What changes later may have another cause.
+_FITTED_AFTER_S = 180.0
 
 
 @dataclass
@@ -89,14 +87,11 @@ class Trial:
         else:
             self.end("not_followed", now_s, "not_held")
 
-    def weigh(self, standing: Standing | None, now_s: float, *, at_rest: bool) -> None:
+    def weigh(self, standing: Standing | None, now_s: float) -> None:
         """After a refit, note what a completed trial has led to."""
-        attempt, since_s = self.attempt, now_s - self.ended_s
+        attempt = self.attempt
         if attempt and self.outcome == "completed" and not (self.running or attempt.settled):
-            late = since_s >= _LONGEST_SETTLING_S
-            if not (late and attempt.after):
-                attempt.after = standing
-            attempt.settled = late or (at_rest and since_s >= _FITTED_AFTER_S)
+            attempt.after, attempt.settled = standing, now_s - self.ended_s >= _FITTED_AFTER_S
 
     def result(self, now_s: float) -> TrialResult | None:
         attempt = self.attempt

@@ -10,6 +10,7 @@ from advisor.core.pump.ceiling import ceiling, checks_of
 from advisor.core.pump.curve import contradicts, fit_curve
 from advisor.core.pump.demand import demand_of, point_of
 from advisor.core.pump.gauges import Gauges
+from advisor.core.pump.lever import Lever
 from advisor.core.pump.limits import Limits, Reached
 from advisor.core.pump.output import Output
 from advisor.core.pump.overfeeding import speed_needed_soon_rpm
@@ -17,19 +18,20 @@ from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point, l
 from advisor.core.stored import Schema
 from advisor.core.transport import LineState
 from advisor.core.transport.smoothing import Smoothed, followed
+from advisor.types.advice import Action
 from advisor.types.settings import Settings
 
 _WINDOW_POINTS = 240
 # No line carries more than this by volume, however strong its pumps.
 _DENSEST = 0.42
 # A crew cannot follow a figure that never rests.
-_SPEED_DEADBAND = 0.006
 _CEILING_DEADBAND = 0.006
-# This far under the setpoint a bed may be forming, which no curve knows of: never slow the pump.
-_SAGGING = 0.9
+_OF_THE_PUMP = ("raise", "hold", "lower")
 
 
 class Levers(NamedTuple):
+    action: Action | None = None
+    """That of guidance, unless the crew has already answered it."""
     speed_rpm: float | None = None
     max_density_kg_m3: float | None = None
     same_output_kg_m3: float | None = None
@@ -51,7 +53,9 @@ class PumpState:
     has_new_point: bool = False
     rpm_per_m_s: float | None = None
     """The advised speed over the setpoint, so that it follows the setpoint between two points."""
-    speed_rpm: float | None = None
+    lever: Lever = field(default_factory=Lever)
+    unknown_s: float = 0.0
+    """When part of what the line holds was last unknown."""
     ceiling: float | None = None
     overfed: bool = False
     """The line will soon hold more than the top speed can carry."""
@@ -110,13 +114,22 @@ class Pump:
         )
 
     def levers(
-        self, readings: Readings, line: LineState, belief: Belief, setpoint_m_s: float | None
+        self,
+        readings: Readings,
+        line: LineState,
+        belief: Belief,
+        setpoint_m_s: float | None,
+        action: Action | None,
+        trial_m_s: float | None,
     ) -> Levers:
+        """The speed is for the velocity that `action` refers to: a running trial's, if given."""
         state, settings, gauges = self.state, self._settings, self.state.gauges
         lasts_s = LATEST * max(POINT_S, readings.interval_s)
         latest = [p for p in state.points[-LATEST:] if readings.now_s - p.at_s < lasts_s]
+        if not line.is_known:
+            state.unknown_s = readings.now_s
         if not latest:
-            state.rpm_per_m_s = state.speed_rpm = state.ceiling = None
+            state.rpm_per_m_s = state.ceiling = None
             state.overfed = False
         elif state.has_new_point and setpoint_m_s and belief.resistance:
             self._advise(latest, line, belief, belief.resistance, setpoint_m_s)
@@ -129,11 +142,16 @@ class Pump:
         }
         faults = tuple(f"{name}:{fault}" for name, fault in named.items() if fault)
         if not setpoint_m_s:
-            return Levers(faults=() if readings.unusable else faults)
+            return Levers(action, faults=() if readings.unusable else faults)
         same_output = state.output.concentration_at(setpoint_m_s)
+        rpm = most = None
+        if state.concentration is not None:  # the density and the pressure are sound
+            action, rpm = self._order(action, trial_m_s or setpoint_m_s)
+            most = state.ceiling
         return Levers(
-            self._speed_rpm(line, setpoint_m_s),
-            None if state.ceiling is None else round(settings.density_kg_m3(state.ceiling), 0),
+            action,
+            rpm,
+            None if most is None else round(settings.density_kg_m3(most), 0),
             round(settings.density_kg_m3(same_output), 0)
             if same_output and same_output <= self._densest
             else None,
@@ -190,7 +208,9 @@ class Pump:
     ) -> None:
         state, settings = self.state, self._settings
         densest = max(point.line_concentration for point in state.points)
-        demand = demand_of(latest, densest, line, learnt, settings)
+        # After a gap, the first metres of mixture say little of what the pressure is driving.
+        known = [point for point in latest if point.at_s > state.unknown_s]
+        demand = demand_of(known or latest, densest, line, learnt, settings)
         state.rpm_per_m_s = None
         curve = self.curve if state.gauges.speed.value else None
         if curve:
@@ -206,7 +226,10 @@ class Pump:
 
         checks = checks_of(state.points, curve, settings)
         found = ceiling(checks, demand, setpoint_at, self._densest) if checks else None
-        if found is None or state.ceiling is None or abs(found - state.ceiling) > _CEILING_DEADBAND:
+        moved = (
+            found is None or state.ceiling is None or abs(found - state.ceiling) > _CEILING_DEADBAND
+        )
+        if known and moved:
             state.ceiling = found
 
         state.overfed = False
@@ -216,13 +239,10 @@ class Pump:
             soon_rpm = speed_needed_soon_rpm(last, transit_m, demand, setpoint_at, curve, settings)
             state.overfed = soon_rpm > top_rpm
 
-    def _speed_rpm(self, line: LineState, setpoint_m_s: float) -> float | None:
-        state, present_rpm = self.state, self.state.gauges.speed.value
-        if not (state.rpm_per_m_s and present_rpm and line.velocity):
-            return None
-        rpm = state.rpm_per_m_s * setpoint_m_s
-        if line.velocity.quick < _SAGGING * setpoint_m_s:
-            rpm = max(rpm, present_rpm)
-        if not state.speed_rpm or abs(rpm / state.speed_rpm - 1) > _SPEED_DEADBAND:
-            state.speed_rpm = round(rpm, 0)
-        return min(state.speed_rpm, self._settings.pump.max_speed_rpm or math.inf)
+    def _order(self, action: Action | None, aim_m_s: float) -> tuple[Action | None, float | None]:
+        """No speed stands beside an order for the cutter, where more of it could burst the line."""
+        state, speed = self.state, self.state.gauges.speed
+        if not (state.rpm_per_m_s and speed.value and speed.trend and action in _OF_THE_PUMP):
+            return action, None
+        action, rpm = state.lever.order(action, state.rpm_per_m_s * aim_m_s, speed.trend)
+        return action, min(rpm, self._settings.pump.max_speed_rpm or math.inf)

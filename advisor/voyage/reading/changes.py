@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from advisor.core import Advisor
 from advisor.types.advice import Advice
 from advisor.types.events import Event, SettingsEvent
+from advisor.types.insight import Standing
 from advisor.types.settings import Settings
 
 _KEPT = 1000
 _LISTED_KINDS = ("forget", "bed_seen", "line_checked")
-_TRIAL_SETTLES_S = 120.0
-"""By then the model has been fitted to a trial's last samples."""
+_TRIAL_FOLLOWED_S = 180.0
+"""For so long after another model's trial, its advice is taken for the trial's result."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,8 +37,8 @@ class TrialDig:
     start_s: float
     end_s: float
     velocity_m_s: float | None
-    before: Advice
-    after: Advice | None = None
+    before: Standing | None
+    after: Standing | None = None
     outcome: str | None = None
     """None while it runs. Of another model's trial it is only known that it `ended`."""
 
@@ -81,14 +82,25 @@ class VoyageChanges:
         trial = self._trial
         if advice.trial == "running":
             if trial is None or trial.outcome:
-                trial = self._trial = TrialDig(epoch_s, epoch_s, advice.trial_velocity_m_s, advice)
+                trial = self._trial = TrialDig(
+                    epoch_s, epoch_s, advice.trial_velocity_m_s, _standing(advice)
+                )
                 if len(self.trials) < _KEPT:
                     self.trials.append(trial)
             trial.end_s = epoch_s
-        elif trial:
-            if trial.outcome is None:
-                trial.outcome = (self._advisor.insight().last_trial if own else None) or "ended"
-            if epoch_s - trial.end_s > _TRIAL_SETTLES_S:
+        elif trial and own and (result := self._advisor.insight().trial_result):
+            # The very figures that the page shows.
+            trial.outcome, trial.before, trial.after = result.outcome, result.before, result.after
+            if result.settled or result.outcome != "completed":
                 self._trial = None
-            elif advice.critical_velocity_m_s:
-                trial.after = advice
+        elif trial:
+            trial.outcome, trial.after = trial.outcome or "ended", _standing(advice) or trial.after
+            if epoch_s - trial.end_s > _TRIAL_FOLLOWED_S:
+                self._trial = None
+
+
+def _standing(advice: Advice) -> Standing | None:
+    low, high = advice.critical_velocity_low_m_s, advice.critical_velocity_high_m_s
+    return (
+        Standing(low, high, advice.setpoint_m_s) if low and high and advice.setpoint_m_s else None
+    )

@@ -2,15 +2,16 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple
 from importlib.metadata import version
 from typing import Any
 
 from advisor.site import Site
 from advisor.site.own_tables import PricesTable
 from advisor.site.shown_units import SHOWN_UNITS, ShownUnits
-from advisor.types.advice import Advice
 from advisor.types.changes import differences
 from advisor.types.events import STOP_REASONS
+from advisor.types.insight import Standing
 from advisor.types.sample import time_label
 from advisor.types.spell import Spell
 from advisor.voyage.accounting.books import Account, Hour, grouped, total
@@ -277,9 +278,10 @@ def _stated(applied: Applied) -> Summary:
 
 
 def _trial(trial: TrialDig) -> Summary:
-    def standing(advice: Advice) -> Summary:
+    def standing(at: Standing | None) -> Summary:
         keys = ("critical_velocity_low_m_s", "critical_velocity_high_m_s", "setpoint_m_s")
-        return {key: getattr(advice, key) for key in keys}
+        values = [round(each, 3) for each in astuple(at)] if at else [None] * len(keys)
+        return dict(zip(keys, values, strict=True))
 
     return {
         "time": time_label(trial.start_s),

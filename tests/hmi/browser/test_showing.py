@@ -109,19 +109,18 @@ def test_a_page_that_fails_to_load_is_black_at_night_and_loads_again_by_itself(p
     expect(page.get_by_test_id("setpoint")).to_have_text("5.4")
 
 
-def test_the_pump_speed_never_contradicts_the_word_above_it(page, bridge):
-    for action, now_rpm, text in [
-        ("lower", 250, "250 → 225 rpm"),
-        ("raise", 250, "250 rpm"),
-        ("raise", 226, "226 ≈ 225 rpm"),
-        ("pump_water", 225, "225 rpm"),
-        ("reduce_density", 200, "200 rpm"),
-        ("raise", 200, "200 → 225 rpm"),
-        ("raise", None, "– – rpm"),
+def test_the_pump_speed_is_shown_as_the_core_advises_it(page, bridge):
+    for action, now_rpm, advised_rpm, text in [
+        ("lower", 250, 225.0, "250 → 225 rpm"),
+        ("hold", 228, 225.0, "228 ≈ 225 rpm"),
+        ("pump_water", 225, None, "225 rpm"),
+        ("raise", 200, 225.0, "200 → 225 rpm"),
+        ("raise", 225, 225.0, "225 rpm top speed"),
+        ("raise", None, None, "– – rpm"),
     ]:
         bridge.shown = {
             "action": action,
-            "pump_speed_at_setpoint_rpm": 225.0,
+            "pump_speed_at_setpoint_rpm": advised_rpm,
             "readings": {"pump_speed_rpm": now_rpm},
         }
         expect(page.get_by_test_id("pump-speed")).to_have_text(text)

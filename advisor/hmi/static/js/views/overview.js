@@ -14,8 +14,6 @@ import { Trend } from "./trend.js";
 export const URGENCY = { reduce_density: "medium", pump_water: "high" };
 
 const RESULT_SHOWN_S = 600;
-// About as finely as a lever can be set.
-const RPM_REACHED = 0.01;
 
 // The action refers to this velocity, so it is the one to show beside it.
 export const aimOf = (advice) =>
@@ -68,22 +66,20 @@ function Action({ frame, silence }) {
   `;
 }
 
-// The advised speed is the setpoint's. It is shown only where it says the same as the word above
-// it: not beside FLUSH or a trial dig, not where the line has yet to answer the lever, and not
-// beside DILUTE, where more speed could burst the line.
+// The core sees to it that the advised speed agrees with the word above it.
 function PumpSpeed({ frame }) {
-  const { action, trial, pump_speed_at_setpoint_rpm: advised } = frame.advice;
+  const { action, pump_speed_at_setpoint_rpm: advised } = frame.advice;
   const { value: now, fault } = readingOf("pump_speed", frame);
-  const agrees = { raise: advised > now, lower: advised < now, hold: true };
-  const reached = action !== "pump_water" && Math.abs(now / advised - 1) < RPM_REACHED;
-  const shown =
-    advised != null && now != null && trial !== "running" && (reached || agrees[action]);
+  // Beside RAISE, only the pump's top speed can be no higher than the present one.
+  const atTop = action === "raise" && advised < now + 1;
+  const sign = action === "hold" ? "≈" : "→";
   return html`
     <p class="pump-speed ${fault ? "unknown" : ""}" data-testid="pump-speed">
       ${digits("pump_speed", now)}
-      ${shown && html` ${reached ? "≈" : "→"} <b>${digits("pump_speed", advised)}</b>`}${" "}
+      ${advised != null && now != null && !atTop && html` ${sign} <b>${digits("pump_speed", advised)}</b>`}${" "}
       <span class="unit">${symbol("pump_speed")}</span>
       ${fault && html`<${Caution} fault=${fault} />`}
+      ${advised != null && atTop && html`<small> ${t("overview.top_speed")}</small>`}
     </p>
   `;
 }
