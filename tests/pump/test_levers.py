@@ -44,7 +44,7 @@ def test_lower_rests_while_the_line_answers_the_lever_and_no_longer():
     rig = PumpRig({"max_velocity_m_s": 5.6}, soil={"deposit_velocity_m_s": 4.5})
     asked = rig.settle(900, velocity=6.4)
     assert asked.action == "lower"
-    unmoved = rig.run(150, velocity=6.4, pump_speed_rpm=asked.pump_speed_at_setpoint_rpm)
+    unmoved = rig.run(50, velocity=6.4, pump_speed_rpm=asked.pump_speed_at_setpoint_rpm)
     assert (unmoved[0].action, unmoved[-1].action) == ("hold", "lower")
     assert unmoved[-1].pump_speed_at_setpoint_rpm < 0.99 * asked.pump_speed_at_setpoint_rpm
 
