@@ -26,6 +26,7 @@ class SignalRule:
     max_age_s: float
     sparse: bool
     """An empty cell means "not logged in this row", and not "lost"."""
+    on_change: bool = False
 
 
 class Aligner:

@@ -1,5 +1,6 @@
 """A log, in any number of files, as named raw readings in the order of time."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import itemgetter
 from pathlib import Path
@@ -17,10 +18,11 @@ from drivers.logs.formats.pairs import as_long_sheet
 from drivers.logs.layout import Layout, layouts_of, wide_channels
 from drivers.logs.names import matches, statistic_in
 from drivers.logs.sheets import Sheet
-from drivers.logs.spool import Spool
+from drivers.logs.silences import Rest, through_silences, without_straight_lines
 from drivers.logs.stated_units import StatedUnits
 from drivers.logs.table import LogSignal, LogTable
 from drivers.logs.tally import Kind, Tally
+from drivers.logs.timeline import Timeline
 from drivers.reading import Reading
 from drivers.signals import Signals
 
@@ -39,6 +41,15 @@ CANONICAL = {
 }
 
 _SLOW_SIGNALS_S = {"route": float("inf"), "tide": 3600.0}
+_METERS = (
+    "velocity",
+    "flow",
+    "density",
+    "concentration",
+    "pressure_drop",
+    "discharge_pressure",
+    "upstream_pressure",
+)
 _MISSING = Reading(None, "missing")
 _LOST: dict[str | None, Reading] = {FLAGGED: Reading(None, "flagged")}
 _WHY_EMPTY: dict[Kind, str] = {
@@ -65,7 +76,7 @@ class Log:
         self.labels: dict[str, str] = {}
         """What the log calls each signal."""
         self._mapped, self._table = signals, table
-        self._spool = Spool(list(signals), tally)
+        self._timeline = Timeline(list(signals), tally)
 
     def __enter__(self) -> Self:
         return self
@@ -74,22 +85,22 @@ class Log:
         self.close()
 
     def close(self) -> None:
-        self._spool.close()
+        self._timeline.close()
 
     def load(self, layouts: Sequence[Layout], progress: Callable[[int], None]) -> None:
         orders = day_first_of(layouts, self._table, self.tally)
         units = {name: StatedUnits(name, x, self.tally) for name, x in self._mapped.items()}
         for layout, day_first in zip(layouts, orders, strict=True):
             _check_one_series(layout)
-            before = self._spool.count
+            before = self._timeline.count
             # An empty row of canonical CSV is a sample whose values were all lost.
             read = entries(layout, units, self._table, day_first, self.tally, self.canonical)
-            self._spool.add(layout.sheet.name, read, progress)
+            self._timeline.add(layout.sheet.name, read, progress)
             self.tally.note(layout.times.note)
-            if self._spool.count == before:
+            if self._timeline.count == before:
                 self.tally.note(f"{layout.sheet.name} has no usable rows.")
         self.sources = list(dict.fromkeys(layout.sheet.name for layout in layouts))
-        if not self._spool.count:
+        if not self._timeline.count:
             reasons = (text for kind, text in _WHY_EMPTY.items() if self.tally.total(kind))
             raise InputError(f"{self.sources[0]}: {next(reasons, 'there are no rows of values.')}")
         check_understood({flag: 0 for x in layouts for each in x.channels for flag in each.flags})
@@ -98,11 +109,11 @@ class Log:
         for name, each in units.items():
             names = {x.name for layout in layouts for x in layout.channels if x.signal == name}
             each.check_site_agrees(self.sources[0], sorted(names))
-        self._spool.settle()
+        self._timeline.settle()
 
     def raw_spread(self) -> dict[str, list[float]]:
         """Some raw values of each signal, from all over the log."""
-        rows = self._spool.spread(2000)
+        rows = self._timeline.spread(2000)
         return {
             name: [row[position] for row in rows if isinstance(row[position], float)]
             for position, name in enumerate(self._mapped)
@@ -110,14 +121,24 @@ class Log:
 
     def share_read(self) -> float:
         """How far `readings` has come, from 0 to 1."""
-        return self._spool.rows_given / self._spool.count
+        return self._timeline.rows_given / self._timeline.count
 
     def readings(self, *, exact_times: bool = False) -> Iterator[tuple[float, dict[str, Reading]]]:
         """Seconds since 1970, and a Reading for every signal. What it leaves out, it counts."""
         rules = [self._rule(position, name) for position, name in enumerate(self._mapped)]
-        step_s, keep_shared = self._spool.shortest_step_s(), not self._spool.times_often_shared
+        step_s, keep_shared = (
+            self._timeline.shortest_step_s(),
+            not self._timeline.times_often_shared,
+        )
         aligner = Aligner(rules, self.tally, step_s, keep_shared=keep_shared)
-        scans = aligner.scans(self._spool.rows())
+        scans = aligner.scans(self._timeline.rows())
+        # The velocity, or the flow, is always the first signal.
+        speed = next(iter(self._mapped.values()))
+        meters = [index for index, name in enumerate(self._mapped) if name in _METERS]
+        scans = without_straight_lines(scans, meters, Rest(speed), aligner.count)
+        if rules[0].on_change and "heartbeat" not in self._mapped:
+            self.tally.note("Values were logged on change, so each stands until the next.")
+            scans = through_silences(scans, step_s, self._table.max_age_s, Rest(speed))
         for time_s, values in scans if exact_times else aligner.on_whole_seconds(scans):
             found = (Reading(x) if isinstance(x, float) else _LOST.get(x, _MISSING) for x in values)
             yield time_s, dict(zip(self._mapped, found, strict=True))
@@ -125,8 +146,12 @@ class Log:
     def _rule(self, position: int, name: str) -> SignalRule:
         if (stated_s := self._mapped[name].max_age_s) is not None:
             return SignalRule(name, stated_s, sparse=True)
-        sparse = not self.canonical and self._spool.is_sparse(position)
-        return SignalRule(name, _SLOW_SIGNALS_S.get(name, self._table.max_age_s), sparse)
+        sparse = not self.canonical and self._timeline.is_sparse(position)
+        on_change = not self.canonical and self._timeline.is_on_change(position)
+        max_age_s = _SLOW_SIGNALS_S.get(name, self._table.max_age_s)
+        if on_change and "max_age_s" not in self._table.model_fields_set:
+            max_age_s = math.inf
+        return SignalRule(name, max_age_s, sparse, on_change)
 
 
 def open_log(

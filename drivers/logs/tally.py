@@ -20,6 +20,7 @@ _TEXTS: dict[Kind, str] = {
     "conflict": "second values for one channel at one time, left out",
     "unsure_hour": "rows that may lie in either pass of the hour that the clock repeats, left out",
     "unset_clock": "rows dated by a clock that was not set, left out",
+    "straight_line": "rows on a straight line that a historian drew across an outage, left out",
     "filtered": "rows that do not match `where`, left out",
     "out_of_order": "steps back in time, put in order",
     "clock_set_back": "times that the logger's clock was set back, kept in the file's order",

@@ -66,7 +66,6 @@ def test_a_converted_log_is_read_with_the_site_file_of_its_export(tmp_path, sign
 
 LAYOUTS = {
     "utf-16-be without a mark": wide().encode("utf-16-be"),
-    "utf-32": wide().encode("utf-32"),
     "old mac line ends": wide().replace("\n", "\r"),
     "doubled line ends": wide().replace("\n", "\r\r\n"),
     "dos end of file": wide() + "\x1a",
@@ -186,12 +185,13 @@ def test_other_layouts(tmp_path, name):
         ("cp1251", ("Скорость", "Плотность", "Давление")),
         ("cp932", ("流速", "密度", "吐出圧力")),
         ("cp950", ("流速", "密度", "壓力")),
+        ("utf-32", TAGS),
         ("cp850", ("Vélocité", "Densité", "Écart")),
     ],
 )
 def test_a_stated_code_page(tmp_path, encoding, names):
     content = wide(header=",".join(("t", *names))).encode(encoding)
-    assert read(tmp_path, content, signals=mapping(names), encoding=encoding).rows == ROWS
+    assert read(tmp_path, content, f'encoding = "{encoding}"', mapping(names)).rows == ROWS
 
 
 def test_columns_by_number_without_a_header(tmp_path):

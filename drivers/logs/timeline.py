@@ -1,67 +1,70 @@
-"""Puts entries in the order of time, on disk, so that memory does not grow with the log."""
+"""A log's entries in the order of time. SQLite sorts them on disk, so memory does not grow.
 
+Sorting alone would hide what it means when time steps back in a file. The rows may only be out of
+order; or the logger's clock was set back; or two logs claim the same times.
+"""
+
+import math
 import sqlite3
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from drivers.errors import InputError
 from drivers.logs.entries import EMPTY, Entry
+from drivers.logs.silences import is_on_change
 from drivers.logs.tally import Tally
 from drivers.logs.times import utc_label
 
 Entries = Iterator[tuple[float, Entry]]
 
 _EARLIEST_SET_CLOCK_S = 631_152_000  # 1990
-_STEPS_SAMPLED = 200
+_ROWS_SAMPLED = 2000
 _MAX_RUNS = 2000
 _COMPARED_S = 1800
 
 
-@dataclass(slots=True)
-class _Run:
+class _Run(NamedTuple):
     """Entries of one series that follow each other in time, in the file's own direction."""
 
     number: int
     first_s: float
     last_s: float
     line: int
-    count: int = 0
+    rows: int
+    times: int
 
 
-@dataclass(slots=True)
-class _Series:
-    """A wide layout, or one tag of a long one."""
+class _Series(NamedTuple):
+    """A wide layout, or one tag of a long one. `position` is that of a signal that it holds."""
 
     name: str
     position: int
-    """Of a signal that it holds."""
     long: bool
-    runs: list[_Run] = field(default_factory=list)
-    steps_s: list[float] = field(default_factory=list)
-    count: int = 0
-    steps_back: int = 0
-    standing: int = 0
+    runs: list[_Run]
+    steps_back: int
+    steps_s: list[float]
+    on_change: bool | None
 
 
-class Spool:
+class Timeline:
     """Add every layout, call `settle`, then read `rows` as often as needed."""
 
     def __init__(self, signals: Sequence[str], tally: Tally) -> None:
         self._tally = tally
         self._values = ", ".join(f"v{position}" for position in range(len(signals)))
-        self._marks = ", ".join("?" * (len(signals) + 3))
+        self._marks = ", ".join("?" * (len(signals) + 5))
         # A database without a name lives in a temporary file that goes when it is closed.
         self._database = sqlite3.connect("", check_same_thread=False)
         self._database.executescript(
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000; "
-            f"CREATE TABLE entries (t, place, run, {self._values}, lap_s, lap DEFAULT 0)"
+            f"CREATE TABLE entries (t, place, tag, run, line, {self._values}, lap_s, lap DEFAULT 0)"
         )
         self._series: list[_Series] = []
         self._laps: list[float] = []
-        self._runs = self.count = self.rows_given = 0
+        self.count = self.rows_given = 0
         self.times_often_shared = False
         """As when a logger writes several rows a second, and only whole seconds."""
 
@@ -69,53 +72,44 @@ class Spool:
         self._database.close()
 
     def add(self, name: str, entries: Entries, progress: Callable[[int], None]) -> None:
-        head = list(islice(entries, 2000))
-        rows = self._numbered(name, chain(head, entries), _direction(head), progress)
-        insert = f"INSERT INTO entries (t, place, run, {self._values}) VALUES ({self._marks})"
+        head, before = list(islice(entries, _ROWS_SAMPLED)), self.count
+        direction, runs = _direction(head), Counter[int]()
+
+        def numbered() -> Iterator[tuple[Any, ...]]:
+            base, last_s = before if direction > 0 else before + 10**10, dict[int, float]()
+            run: dict[int, int] = {}
+            for time_s, (line, tag, values) in chain(head, entries):
+                self.count += 1
+                if (time_s - last_s.get(tag, direction * math.inf)) * direction < 0:
+                    run[tag] = self.count
+                    runs[tag] += 1
+                last_s[tag] = time_s
+                if self.count % 20_000 == 0:
+                    progress(self.count)
+                yield time_s, base + direction * self.count, tag, run[tag], line, *values
+
+        columns = f"t, place, tag, run, line, {self._values}"
         try:
-            self._database.executemany(insert, rows)
+            self._database.executemany(
+                f"INSERT INTO entries ({columns}) VALUES ({self._marks})", numbered()
+            )
+            for tag, count in runs.items():
+                own = f"FROM entries WHERE rowid > {before} AND tag = {tag}"
+                self._series.append(self._described(name, own, direction, count - 1, long=tag >= 0))
         except sqlite3.OperationalError as error:
             raise OSError(f"cannot sort {name} in the temporary folder (TMPDIR): {error}") from None
 
-    def _numbered(
-        self, name: str, entries: Entries, direction: int, progress: Callable[[int], None]
-    ) -> Iterator[tuple[Any, ...]]:
-        found: dict[int, _Series] = {}
-        base = self.count if direction > 0 else self.count + 10**10
-        for time_s, (line, key, values) in entries:
-            series = found.get(key)
-            if series is None:
-                position = next(i for i, value in enumerate(values) if value is not None)
-                series = found[key] = _Series(name, position, long=key >= 0)
-                self._begin_run(series, time_s, line)
-            run = series.runs[-1]
-            step_s = (time_s - run.last_s) * direction
-            if step_s < 0:
-                series.steps_back += 1
-                run = self._begin_run(series, time_s, line)
-            elif step_s == 0:
-                series.standing += bool(run.count)
-            elif len(series.steps_s) < _STEPS_SAMPLED:
-                series.steps_s.append(step_s)
-            run.last_s = time_s
-            run.count += 1
-            series.count += 1
-            self.count += 1
-            if self.count % 20_000 == 0:
-                progress(self.count)
-            yield (time_s, base + direction * self.count, run.number, *values)
-        for series in found.values():
-            if direction < 0:
-                series.runs.reverse()
-                for run in series.runs:
-                    run.first_s, run.last_s = run.last_s, run.first_s
-            self._series.append(series)
-
-    def _begin_run(self, series: _Series, time_s: float, line: int) -> _Run:
-        self._runs += 1
-        del series.runs[_MAX_RUNS:]
-        series.runs.append(_Run(self._runs, time_s, time_s, line))
-        return series.runs[-1]
+    def _described(
+        self, name: str, own: str, direction: int, steps_back: int, *, long: bool
+    ) -> _Series:
+        figures = "run, min(t), max(t), min(line), count(*), count(DISTINCT t)"
+        query = f"SELECT {figures} {own} GROUP BY run LIMIT {_MAX_RUNS + 1}"
+        runs = [_Run(*row) for row in self._database.execute(query)][::direction]
+        query = f"SELECT t, {self._values} {own} LIMIT {_ROWS_SAMPLED}"
+        head = self._database.execute(query).fetchall()
+        steps_s = [step_s for a, b in pairwise(head) if (step_s := (b[0] - a[0]) * direction) > 0]
+        position = next(i for i, value in enumerate(head[0][1:]) if value is not None)
+        return _Series(name, position, long, runs, steps_back, steps_s, is_on_change(head))
 
     def _one(self, query: str, *parameters: float | str) -> Any:
         return self._database.execute(query, parameters).fetchone()
@@ -138,10 +132,11 @@ class Spool:
                 self._settle_between(earlier, later)
 
     def _check_shared_times(self, series: _Series) -> None:
-        if series.standing < max(10, series.count / 4):
+        rows = sum(run.rows for run in series.runs)
+        if rows - sum(run.times for run in series.runs) < max(10, rows / 4):
             return
         self.times_often_shared = True
-        run = max(series.runs, key=lambda each: each.count)
+        run = max(series.runs, key=lambda each: each.rows)
         times, rows = self._one(
             f"SELECT count(DISTINCT t), count(*) FROM (SELECT DISTINCT t, {self._values} "
             "FROM entries WHERE t BETWEEN ? AND ? AND run = ?)",
@@ -154,7 +149,7 @@ class Spool:
             )
 
     def _settle_within(self, series: _Series) -> None:
-        if series.steps_back > min(_MAX_RUNS, max(3, series.count / 50)):
+        if series.steps_back > min(_MAX_RUNS, max(3, sum(run.rows for run in series.runs) / 50)):
             self._tally.count("out_of_order", series.name, times=series.steps_back)
             return
         reached_s = series.runs[0].last_s
@@ -172,7 +167,7 @@ class Spool:
                 self._keep_in_file_order(later, reached_s, place)
 
     def _settle_between(self, earlier: _Series, later: _Series) -> None:
-        one, other = (max(each.runs, key=lambda run: run.count) for each in (earlier, later))
+        one, other = (max(each.runs, key=lambda run: run.rows) for each in (earlier, later))
         if not self._crowded(earlier, one, other, min(later.steps_s, default=None)):
             return
         if _shared_part(one, other) > 0.1:
@@ -222,15 +217,24 @@ class Spool:
         """The usual step of the series that is logged most often."""
         return min((median(each.steps_s) for each in self._series if each.steps_s), default=0.0)
 
+    def is_on_change(self, position: int) -> bool:
+        """Whether the logger writes this signal only when it changes."""
+        own = [
+            x.on_change for x in self._series if x.position == position and x.on_change is not None
+        ]
+        # A signal that hardly ever changes follows the others.
+        return any(own or (x.on_change for x in self._series))
+
     def is_sparse(self, position: int) -> bool:
         """Whether a wide log leaves the signal's cell empty as a rule, between its own rows."""
         cell = f"v{position}"
         rows, empty = self._one(f"SELECT count({cell}), total({cell} = '{EMPTY}') FROM entries")
-        if empty < rows / 5:
+        share = 0.02 if self.is_on_change(position) else 0.2
+        if empty < share * rows:
             return False
         query = f"SELECT {cell} = '{EMPTY}' FROM entries WHERE {cell} IS NOT NULL ORDER BY t"
         holes = sum(b > a for (a,), (b,) in pairwise(self._database.execute(query)))
-        return bool(holes >= max(1 if rows - empty < 3 else 3, (rows - empty) / 10))
+        return bool(holes >= max(1 if rows - empty < 3 else 3, share / 2 * (rows - empty)))
 
     def spread(self, count: int) -> list[tuple[Any, ...]]:
         """About so many rows of values, from all over the log."""
