@@ -28,7 +28,15 @@ def replay(
             "--site", metavar="SITE", help="The site file. With --jobs, one or one for each LOG."
         ),
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the reports and their tables.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the reports and their tables.")
+    ] = None,
+    daily: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Instead, write each day that has ended and has none yet."
+        ),
+    ] = None,
     events: Annotated[
         list[Path] | None,
         typer.Option(
@@ -69,6 +77,10 @@ def replay(
     ] = None,
 ) -> None:
     """Run logs through the advisor, and report on output, speed and cost. It sends nothing."""
+    if daily and (out or jobs or speed or model_out):
+        raise InputError("--daily goes without --out, --jobs, --speed and --model-out.")
+    if not (out := out or daily):
+        raise InputError("Say where the reports go, with --out DIR or --daily DIR.")
     if speed is not None and not 0 < speed <= 1e6:
         raise InputError("--speed must be above 0 and at most 1000000, as in --speed 60.")
     if speed and jobs:
@@ -98,7 +110,9 @@ def replay(
         its_events = None if table == _NO_EVENTS else table
         before_m3 = brought_forward_m3(brought_forward or "0", span)
         planned.append(Job(paths, its_site, folder, its_events, span, before_m3, model, model_out))
-    if len(planned) > 1:
+    if daily:
+        _replay_each_day(planned[0])
+    elif len(planned) > 1:
         _replay_separately(planned, jobs or 1)
     else:
         _replay_one(planned[0], speed, port)
@@ -140,6 +154,28 @@ def _replay_separately(jobs: Sequence["Job"], workers: int) -> None:
             print()
     if refusals:
         raise InputError("\n".join(dict.fromkeys(refusals)))
+
+
+def _replay_each_day(job: "Job") -> None:
+    from advisor.voyage.each_day import EachDay
+    from advisor.voyage.progress import Progress
+    from advisor.voyage.reporting.words import day_in_a_line
+
+    refusals, told = [], dict[str, None]()
+    for result in EachDay(job, Progress()).run():
+        if isinstance(result, InputError):
+            refusals.append(str(result))
+        else:
+            told |= dict.fromkeys(result.told)
+            print(f"{result.job.out}: {day_in_a_line(result.summary)}", flush=True)
+    for line in told:
+        print(line, file=sys.stderr)
+    if refusals:
+        raise InputError("\n".join(refusals))
+    if any(job.out.glob("*/summary.json")):
+        print(f"Each day that has ended and has samples is in {job.out}.")
+    else:
+        print("No day that has ended has a sample. For today's report, give --out instead.")
 
 
 def _tell(done: "Replay", out: Path) -> None:

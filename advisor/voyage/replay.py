@@ -4,9 +4,9 @@ import json
 import os
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TextIO
 
 from advisor.core import Advisor
 from advisor.ledger.timekeeper import LONGEST_INTERVAL_S
@@ -21,6 +21,7 @@ from advisor.voyage.accounting.surveys import Surveys
 from advisor.voyage.convert import no_samples
 from advisor.voyage.csv_files import AdviceWriter
 from advisor.voyage.progress import Progress
+from advisor.voyage.reading.changes import Applied
 from advisor.voyage.reading.events_file import Events, read_events
 from advisor.voyage.reading.log_samples import open_checked
 from advisor.voyage.reading.logged_voyage import LoggedVoyage, Tick
@@ -46,6 +47,7 @@ OUTPUTS = (
 )
 
 Voyage = LoggedVoyage | RecordedVoyage
+Played = Tick | Applied | Spell
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,12 +62,79 @@ class Job:
     model_out: Path | None = None
 
 
+class Report:
+    """The files of one period. Give it all that the voyage plays, and close it in the end."""
+
+    def __init__(self, job: Job, voyage: Voyage, events: Events, drafts: Path) -> None:
+        self.job, self._voyage, self._events = job, voyage, events
+        site, surveys = job.site, Surveys(events.surveys, job.span)
+        self.findings = Findings(
+            voyage.advisor, site.shifts, job.span, surveys, priced=has_costs(site.prices)
+        )
+        self.summary: Summary = {}
+        self.told: list[str] = []
+        """What was left out, a line each. Like the summary, it is there once it is written."""
+        drafts.mkdir(parents=True, exist_ok=True)
+        self._draft = drafts / f".{job.out.name}.advice.csv.{os.getpid()}.tmp"
+        self._file = self._draft.open("w", encoding="utf-8", errors="replace", newline="")
+        self._writer = AdviceWriter(self._file)
+
+    def add(self, item: Played) -> None:
+        if isinstance(item, Tick):
+            self.findings.add(item)
+            if item.epoch_s in self.job.span:
+                self._writer.write(item.advice)
+        elif isinstance(item, Spell):
+            self.findings.stops.recall(item)
+        else:
+            self.findings.add_event(item)
+
+    def write(self, brought_forward_m3: float, *, durable: bool = False) -> None:
+        """Earlier files are replaced only now. summary.json comes last, to mark them whole."""
+        _check_samples(self.job, self._voyage, self.findings)
+        outputs = self._conclude(brought_forward_m3)
+        self.job.out.mkdir(exist_ok=True)
+        self._file.close()
+        self._draft.replace(self.job.out / "advice.csv")
+        for name, content in outputs.items():
+            # A file's name need not be valid Unicode.
+            write_atomically(self.job.out / name, content.encode(errors="replace"), durable=durable)
+
+    def close(self) -> None:
+        self._file.close()
+        self._draft.unlink(missing_ok=True)
+
+    def _conclude(self, brought_forward_m3: float) -> dict[str, str]:
+        job, voyage, findings = self.job, self._voyage, self.findings
+        tally = deepcopy(voyage.tally)  # the voyage may have other reports
+        findings.finish()
+        for lost in explain(findings.stops, self._events.stop_reasons):
+            if lost.epoch_s in job.span:
+                when = time_label(lost.epoch_s)
+                tally.note(f"The line was not stopped near {when}, for the reason {lost.reason!r}.")
+        departures = voyage.departures if isinstance(voyage, RecordedVoyage) else None
+        summary = self.summary = summarise(
+            findings, job.site, voyage.sources, tally, departures, brought_forward_m3
+        )
+        summary["readiness"] = readiness(summary, findings)
+        self.told = tally.lines()
+        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+        return {
+            "report.html": render_report(summary, findings),
+            "readiness.html": render_readiness(summary, findings),
+            "daily.html": render_daily(summary, findings),
+            "shifts.csv": shifts_csv(summary, job.site.shifts.zone),
+            "stops.csv": stops_csv(summary, job.site.shifts.zone),
+            "summary.json": f"{text}\n",
+        }
+
+
 class Replay:
     def __init__(self, job: Job, progress: Progress) -> None:
         self._job, self._progress = job, progress
         self.summary: Summary = {}
         self.told: list[str] = []
-        """What was left out, a line each. Like the summary, it is there once the ticks end."""
+        """As in the report, once the ticks end."""
 
     def run(self) -> "Replay":
         for _ in self.ticks():
@@ -73,44 +142,22 @@ class Replay:
         return self
 
     def ticks(self) -> Generator[tuple[Tick, Advisor], None, None]:
-        """Each sample's advice as it is made. Earlier outputs are replaced only at the end."""
+        """Each sample's advice as it is made."""
         job, progress = self._job, self._progress
-        _check_out(job)
-        # A mistake in the events or the model should not wait until a month of logs has been read.
-        site = job.site
-        events = read_events(job.events, site.log, site.settings()) if job.events else Events()
-        if job.model:
-            advisor_from(job.model, site.settings())
-        surveys = Surveys(events.surveys, job.span)
+        events = checked_events(job, "--out")
         with (
             closing(progress),
-            _opened(job, events, surveys.needed_from_s, progress) as voyage,
-            _drafted(job.out / "advice.csv") as file,
+            opened(job, events, progress) as voyage,
+            closing(Report(job, voyage, events, job.out)) as report,
         ):
-            writer = AdviceWriter(file)
-            findings = Findings(
-                voyage.advisor, site.shifts, job.span, surveys, priced=has_costs(site.prices)
-            )
-            for count, item in enumerate(voyage.play(), 1):
-                if isinstance(item, Spell):
-                    findings.stops.recall(item)
-                    continue
-                if not isinstance(item, Tick):
-                    findings.add_event(item)
-                    continue
-                findings.add(item)
-                if count % 256 == 0:
-                    progress.replaying(count, voyage.share_done())
-                if item.epoch_s in job.span:
-                    writer.write(item.advice)
+            for item in played(voyage, progress):
+                report.add(item)
+                if isinstance(item, Tick) and item.epoch_s in job.span:
                     yield item, voyage.advisor
-            _check_samples(job, voyage, findings)
-            outputs = self._conclude(voyage, findings, events)
+            report.write(job.brought_forward_m3)
+            self.summary, self.told = report.summary, report.told
             if job.model_out:
                 self._write_model(job.model_out, voyage.advisor)
-        for name, content in outputs.items():
-            # A file's name need not be valid Unicode.
-            write_atomically(job.out / name, content.encode(errors="replace"), durable=False)
 
     def _write_model(self, path: Path, advisor: Advisor) -> None:
         """An empty model must not replace one that holds something."""
@@ -120,33 +167,25 @@ class Replay:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_model(path, advisor)
 
-    def _conclude(self, voyage: Voyage, findings: Findings, events: Events) -> dict[str, str]:
-        job, tally = self._job, voyage.tally
-        findings.finish()
-        for lost in explain(findings.stops, events.stop_reasons):
-            if lost.epoch_s in job.span:
-                when = time_label(lost.epoch_s)
-                tally.note(f"The line was not stopped near {when}, for the reason {lost.reason!r}.")
-        departures = voyage.departures if isinstance(voyage, RecordedVoyage) else None
-        summary = self.summary = summarise(
-            findings, job.site, voyage.sources, tally, departures, job.brought_forward_m3
-        )
-        summary["readiness"] = readiness(summary, findings)
-        self.told = tally.lines()
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        zone = findings.books.shifts_table.zone
-        return {
-            "summary.json": f"{text}\n",
-            "report.html": render_report(summary, findings),
-            "readiness.html": render_readiness(summary, findings),
-            "daily.html": render_daily(summary, findings),
-            "shifts.csv": shifts_csv(summary, zone),
-            "stops.csv": stops_csv(summary, zone),
-        }
+
+def checked_events(job: Job, out_flag: str) -> Events:
+    """A mistake in the job's small files should not wait until a month of logs has been read."""
+    _check_out(job, out_flag)
+    settings = job.site.settings()
+    if job.model:
+        advisor_from(job.model, settings)
+    return read_events(job.events, job.site.log, settings) if job.events else Events()
+
+
+def played(voyage: Voyage, progress: Progress) -> Iterator[Played]:
+    for count, item in enumerate(voyage.play(), 1):
+        if count % 256 == 0:
+            progress.replaying(count, voyage.share_done())
+        yield item
 
 
 @contextmanager
-def _opened(job: Job, events: Events, needed_from_s: float, progress: Progress) -> Iterator[Voyage]:
+def opened(job: Job, events: Events, progress: Progress) -> Iterator[Voyage]:
     if not are_records(job.paths):
         ignored = [job.events] if job.events else []
         ignored += filter(None, (job.model, job.model_out))
@@ -166,6 +205,7 @@ def _opened(job: Job, events: Events, needed_from_s: float, progress: Progress) 
             "the result."
         )
     else:
+        needed_from_s = Surveys(events.surveys, job.span).needed_from_s
         yield RecordedVoyage(job.paths, Advisor(job.site.settings()), job.span, needed_from_s)
 
 
@@ -182,9 +222,9 @@ def _check_samples(job: Job, voyage: Voyage, findings: Findings) -> None:
         )
 
 
-def _check_out(job: Job) -> None:
+def _check_out(job: Job, out_flag: str) -> None:
     taken = {path.resolve() for path in (*job.paths, job.events) if path}
-    written = [(job.out / name, "--out") for name in OUTPUTS]
+    written = [(job.out / name, out_flag) for name in OUTPUTS]
     written += [(job.model_out, "--model-out")] if job.model_out else []
     for path, flag in written:
         if path.resolve() in taken or path.is_dir():
@@ -195,15 +235,3 @@ def _check_out(job: Job) -> None:
             raise InputError(
                 f"{nearest} is no folder that can be written to. Choose another {flag}."
             )
-
-
-@contextmanager
-def _drafted(path: Path) -> Iterator[TextIO]:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
-            yield file
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

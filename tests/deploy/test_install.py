@@ -123,6 +123,8 @@ def test_the_wheel_installs_with_no_index_and_its_demo_advises(bundle, tmp_path)
     assert done.returncode == 0, done.stderr
     assert "dredge-advisor:x:" in (root / "etc/passwd").read_text()
     assert (root / "etc/systemd/system/multi-user.target.wants/dredge-advisor.service").is_symlink()
+    assert (root / "etc/systemd/system/timers.target.wants/dredge-advisor-daily.timer").is_symlink()
+    assert (root / "etc/systemd/system/dredge-advisor-daily.service").is_file()
     assert (root / "etc/dredge-advisor/state").resolve() == root / "var/lib/dredge-advisor"
     unit = (root / "etc/systemd/system/dredge-advisor.service").read_text()
     program = root / re.search(r"PATH=/([^:]+)", unit)[1] / "dredge-advisor"
@@ -160,6 +162,8 @@ def test_each_release_comes_back_to_the_state_that_it_saved(small, root):
 
     (state / "model.json").write_text("of 1.0")
     (kept / "install").write_text("raise SystemExit('this script knows of no copies')")
+    for unit in kept.glob("*-daily.*"):
+        unit.unlink()
     assert install(small["2.0"], root).returncode == 0
     assert stored() == {"model.json": "of 1.0"}
     (state / "model.json").write_text("of 2.0, with a bed")

@@ -15,7 +15,7 @@ def analyze(*words):
 
 
 def test_the_unit_verifies_and_a_misspelt_one_does_not(tmp_path):
-    done = analyze("verify", "--recursive-errors=no", UNIT)
+    done = analyze("verify", "--recursive-errors=no", *UNIT.parent.glob("dredge-advisor*"))
     assert (done.returncode, done.stderr) == (0, "")
     misspelt = tmp_path / UNIT.name
     misspelt.write_text(UNIT.read_text().replace("WatchdogSec", "WatchdogSecs"))

@@ -58,6 +58,8 @@ class Findings:
         self.unadvised_s: defaultdict[str, float] = defaultdict(float)
         """Digging without a firm advice, by reason code or else by status."""
         self.indicative = self.shadow = False
+        self.complete = False
+        """The log goes on beyond the span's end."""
         self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit(advisor.settings)
         self._timekeeper = Timekeeper()
         self._savings = SavingsMeter(advisor, with_choices=priced)
@@ -88,6 +90,7 @@ class Findings:
             self.prediction.interrupt()
         power_kw = self.gauge.power_kw(entry)
         from_s, to_s = self.span.cut(epoch_s - entry.step_s, epoch_s)
+        self.complete = epoch_s >= self.span.to_s
         self.surveys.add(entry)
         self.stops.add(entry, to_s - from_s)
         if entry.gap_s:

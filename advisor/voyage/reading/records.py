@@ -20,7 +20,7 @@ from advisor.voyage.timespan import Timespan
 from drivers.errors import InputError
 from drivers.logs.tally import Tally
 
-_LONGEST_SEGMENT_S = 3600.0
+LONGEST_SEGMENT_S = 3600.0
 
 
 class _ToTally(logging.Handler):
@@ -72,7 +72,7 @@ def segments_within(paths: Sequence[Path], span: Timespan) -> list[Path]:
         if start_s is None or end_s is None:
             start_s, end_s = -math.inf, math.inf
         elif end_s < start_s:  # the clock was set back
-            start_s, end_s = end_s - _LONGEST_SEGMENT_S, start_s + _LONGEST_SEGMENT_S
+            start_s, end_s = end_s - LONGEST_SEGMENT_S, start_s + LONGEST_SEGMENT_S
         # A segment is named to the second, and its last sample may be later than the next's name.
         if start_s < span.to_s and end_s + 1 > span.from_s:
             chosen |= {index, index + 1}

@@ -30,7 +30,9 @@ def read_summary(folder: Path, take: Callable[[Summary], Taken]) -> Taken:
         if (stored := summary["format"]) == FORMAT:
             return take(summary)
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
-        raise InputError(f"{path} is damaged, or is no replay's. Run `replay` again.") from None
+        raise InputError(
+            f"{path} is damaged, or is no replay's. Remove it, and run `replay` again."
+        ) from None
     raise InputError(f"{path} has format {stored!r}, and this version reads format {FORMAT}.")
 
 

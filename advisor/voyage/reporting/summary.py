@@ -66,6 +66,7 @@ def summarise(
         "start": time_label(findings.start_s),
         "end": time_label(findings.end_s),
         "samples": findings.samples,
+        "complete": findings.complete,
         "shadow": findings.shadow,
         "tonnes_indicative": findings.indicative,
         **figures(hours),

@@ -322,6 +322,11 @@ def _energy(energy: Summary, units: ShownUnits) -> str:
     )
 
 
+def day_in_a_line(summary: Summary) -> str:
+    volume, moved_m3 = units_of(summary).volume, summary["in_situ_m3"]
+    return f"{volume(moved_m3)}, and {volume(summary['brought_forward_m3'] + moved_m3)} in all"
+
+
 def data_warnings(summary: Summary) -> list[str]:
     """What the replay found in the data, beyond what the reader left out."""
     quality = summary["data_quality"]
