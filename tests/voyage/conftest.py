@@ -1,5 +1,8 @@
+import contextlib
 import csv
 import json
+import re
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +12,7 @@ from tests.support.toolbox import command
 from tests.support.voyages import SITE
 
 EXAMPLE = ROOT / "examples" / "voyage"
+WALK_THROUGH = ROOT / "docs" / "try-it.md"
 
 
 def _rows(path):
@@ -17,7 +21,10 @@ def _rows(path):
 
 
 def _replayed(out, *words):
-    result = command("replay", *words, "--out", out)
+    return _with_files(command("replay", *words, "--out", out), out)
+
+
+def _with_files(result, out):
     assert result.code == 0, result.err
     return SimpleNamespace(
         **vars(result),
@@ -48,6 +55,20 @@ def replay(tmp_path):
 
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
-    """The bundled voyage, by the README's command."""
-    words = ["--site", EXAMPLE / "site.toml", "--events", EXAMPLE / "events.csv"]
-    return _replayed(tmp_path_factory.mktemp("example"), EXAMPLE / "log.csv.gz", *words)
+    """The bundled voyage, as a newcomer replays it who follows docs/try-it.md block by block."""
+    folder, results = tmp_path_factory.mktemp("example"), []
+    shutil.copy(EXAMPLE / "log.csv.gz", folder)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", WALK_THROUGH.read_text(), re.DOTALL)
+    with contextlib.chdir(folder):
+        for language, code in blocks:
+            if language == "sh":
+                results.append(command(code.removeprefix("dredge-advisor")))
+            elif language == "text":
+                assert code in results[-1].out
+            else:
+                name = {"toml": "site.toml", "csv": "events.csv"}[language]
+                with (folder / name).open("a") as file:
+                    file.write(code)
+    replayed = _with_files(results[-1], folder / "report")
+    replayed.first_try = results[0]
+    return replayed

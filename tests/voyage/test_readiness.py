@@ -1,6 +1,7 @@
 """The verdict on a ship: ready only if its own log proves it."""
 
 import re
+import tomllib
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -18,6 +19,7 @@ from tests.support.bridge import chromium
 from tests.support.frames import SETTINGS, advice
 from tests.support.proving import proving_shift, understated, with_gain
 from tests.support.sailing_again import site_of, summary_of
+from tests.voyage.conftest import EXAMPLE, WALK_THROUGH
 from tests.voyage.plain_logs import plain_log
 
 SHIP = Scenario(pump_reach=2.1)
@@ -25,6 +27,21 @@ SHIP = Scenario(pump_reach=2.1)
 
 def outcomes(summary):
     return {check["name"]: check["ok"] for check in summary["readiness"]["checks"]}
+
+
+def test_the_walk_through_leads_from_the_export_to_the_verdict(example):
+    assert len(WALK_THROUGH.read_text().split()) <= 1500
+    typed = tomllib.loads((example.folder.parent / "site.toml").read_text())
+    proposed = example.first_try.err.partition("[log.signals.")
+    assert tomllib.loads("".join(proposed[1:]))["log"] == typed["log"]
+    # So the README's command gives the same.
+    assert typed == tomllib.loads((EXAMPLE / "site.toml").read_text())
+    assert (example.folder.parent / "events.csv").read_text() == (
+        EXAMPLE / "events.csv"
+    ).read_text()
+    shown = outcomes(example.summary)
+    assert example.summary["readiness"]["ready"] and shown.pop("deposit_limit") is None
+    assert all(ok and f"`{name}`" in WALK_THROUGH.read_text() for name, ok in shown.items())
 
 
 @pytest.fixture(scope="module")
