@@ -29,8 +29,8 @@ class Histogram:
         return self.reached_with(share * self.total)
 
     def ends(self, weight: float) -> tuple[float, float]:
-        """The range that is left without so much weight at either end."""
-        weight = min(weight, self.total / 2)
+        """The range that is left without so much weight at either end, or a tenth of all."""
+        weight = min(weight, self.total / 10)
         return self.reached_with(weight), self.reached_with(self.total - weight)
 
     def weight_up_to(self, value: float) -> float:

@@ -40,8 +40,8 @@ _MOST_SURVEY_PERCENT = 20.0
 _MOST_UNSEEN_SHARE = 0.1
 
 _CHANGE_SPEED = (
-    "Dig a tenth faster than usual for half an hour, come back, and do so three times. "
-    "Do not go slower than the crew knows to be safe."
+    "Change the speed by a tenth for half an hour, come back, and do so three times. Keep within "
+    "what the crew knows to be safe."
 )
 
 
@@ -73,8 +73,9 @@ def readiness(summary: Summary, findings: Findings) -> Summary:
     ]
     # What is wrong comes before what is lacking.
     unmet = sorted((x for x in checks if x.because), key=lambda check: check.ok is None)
-    if words.is_sparse(summary):
-        unmet = [x for x in unmet if x.name in ("digging", "clear_water")]
+    if words.is_sparse(summary) or summary["line_fit"]["misfits"]:
+        # The model and its alarms cannot be judged until this is mended.
+        unmet = [x for x in unmet if x.name in ("digging", "clear_water", "meters")]
     reasons = words.listed([check.because for check in unmet[:3]])
     return {
         "ready": not unmet,
@@ -96,13 +97,16 @@ def render_readiness(summary: Summary, findings: Findings) -> str:
 
 
 def _going_live(summary: Summary) -> list[str]:
+    if summary["shadow"] and summary["record"]:
+        first = "Remove shadow = true from the site file, and reload the service."
+    elif summary["record"]:
+        first = "Go on showing the advice."
+    else:
+        first = "Commission the service in shadow mode, and end that when its record is ready too."
     return [
-        "Remove shadow = true from the site file, and reload the service. Give the crew the "
-        "operator's sheet, and watch the pressure while the line first runs slower than it has."
-        if summary["shadow"]
-        else "Let the crew see the advice, with the operator's sheet beside the screen. Watch the "
-        "pressure while the line first runs slower than it has.",
-        "Replay the record again after a new soil, a new line or work on a meter.",
+        first,
+        "Have the crew watch the pressure whenever the line runs slower than it has before.",
+        "Replay again after a new soil, a new line or work on a meter.",
     ]
 
 
@@ -116,7 +120,7 @@ def _digging(summary: Summary) -> Check:
     firm_h = digging_h - summary["digging_h"]["no_advice"]
     detail = (
         f"The advice was firm for {span(firm_h)} of {span(digging_h)} of digging. "
-        f"It takes {_LEAST_DIGGING_H:g} h."
+        f"At least {_LEAST_DIGGING_H:g} h are needed."
     )
     if firm_h >= _LEAST_DIGGING_H:
         return Check("digging", True, detail)
@@ -174,7 +178,9 @@ def _prediction(prediction: Summary) -> Check:
     of_speed, of_mixture = prediction["speed_changes"], prediction["mixture_changes"]
     changes = f"Changes of speed: {of_speed:,}. Changes of mixture alone: {of_mixture:,}."
     if of_speed < _FEWEST_SPEED_CHANGES or of_speed + of_mixture < _FEWEST_CHANGES:
-        detail = f"{changes} It takes {_FEWEST_CHANGES} changes, {_FEWEST_SPEED_CHANGES} of speed."
+        detail = (
+            f"{changes} At least {_FEWEST_CHANGES} are needed, {_FEWEST_SPEED_CHANGES} of speed."
+        )
         because = "too few changes of speed have tested the model"
         return Check("prediction", None, detail, because, _CHANGE_SPEED)
     model, handbook, no_change = (
@@ -184,7 +190,8 @@ def _prediction(prediction: Summary) -> Check:
     detail = (
         f"{changes} The model, as it stood before each change, typically missed the friction after "
         f"it by {model:.1f}%. The handbook missed by {handbook:.1f}%, and assuming no change by "
-        f"{no_change:.1f}%. The model's 90% interval held {within:.0f}% of the time."
+        f"{no_change:.1f}%. The model's 90% interval held {within:.0f}% of the time, and "
+        f"must hold {_LEAST_WITHIN_INTERVAL_PERCENT:g}%."
     )
     remedy = (
         "Check that the meters share one clock and are little damped, and that every change of "
@@ -232,18 +239,18 @@ def _setpoint(findings: Findings, units: ShownUnits) -> Check:
 def _alarms(summary: Summary, findings: Findings) -> Check:
     raised, watched_h = summary["alarms"], sum(summary["status_h"].values())
     if words.is_sparse(summary) or watched_h < 1:
-        return Check("alarms", None, "It takes an hour of samples at most a minute apart.")
+        return Check("alarms", None, "This needs an hour of samples, a minute apart at most.")
     shift_h = 24 / len(findings.books.shifts_table.starts)
     an_hour = sum(history["count"] for history in raised.values()) / watched_h
     named = [
-        f"{words.alarm_name(alarm).lower()} {times(raised[alarm]['count'])} "
+        f"“{words.alarm_name(alarm)}” {times(raised[alarm]['count'])} "
         f"({span(raised[alarm]['total_s'] / 3600)})"
         for alarm in ALARMS
         if alarm in raised
     ]
     detail = (
         f"The crew would have had {an_hour * shift_h:.1f} in a shift of {shift_h:.3g} h, where "
-        f"{_MOST_ALARMS_AN_HOUR * shift_h:.3g} is the most. The log has {words.listed(named)}."
+        f"{_MOST_ALARMS_AN_HOUR * shift_h:.3g} is the most. The alarms were {words.listed(named)}."
         if raised
         else "The crew would have had none."
     )
