@@ -94,7 +94,7 @@ class Connection:
     async def subscribe(self, topics: Sequence[str], hear: Callable[[str, bytes], None]) -> bool:
         """Whether the broker allows them all."""
         client, verdicts = self._client, list[Any]()
-        client.on_message = lambda _client, _data, message: hear(message.topic, message.payload)
+        client.on_message = lambda _client, _data, heard: hear(heard.topic, bytes(heard.payload))
         client.on_subscribe = lambda _client, _data, _id, codes, _properties: verdicts.extend(codes)
         client.subscribe([(topic, 1) for topic in topics])
         await self._answer(lambda: verdicts)
