@@ -26,7 +26,10 @@ def cut(scenario: Scenario, sections: Iterable[Section], start_m: float) -> list
             pieces = min(math.ceil((finish_m - begin_m) / 1000), 3)
             length_m = (finish_m - begin_m) / pieces
             rise_m = section.rise_m * (length_m / section.length_m)
-            reaches += [Reach(scenario, length_m, bore_m, rise_m) for _ in range(pieces)]
+            reaches += [
+                Reach(scenario, length_m, bore_m, rise_m, section.roughness_m)
+                for _ in range(pieces)
+            ]
         start_m = end_m
     return reaches
 
@@ -51,6 +54,8 @@ class Path:
     booster_share: float
     share_before_taps: float
     share_between_taps: float
+    boosts: tuple[tuple[float, float], ...]
+    """Each booster's place and share."""
 
 
 def survey(scenario: Scenario, reaches: Sequence[Reach]) -> Path:
@@ -89,4 +94,5 @@ def survey(scenario: Scenario, reaches: Sequence[Reach]) -> Path:
         booster_share=sum(share for _, share in shares),
         share_before_taps=sum(share for at_m, share in shares if at_m <= first_m),
         share_between_taps=sum(share for at_m, share in shares if first_m < at_m < last_m),
+        boosts=tuple(shares),
     )

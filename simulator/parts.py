@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Section:
-    """Without `diameter_m` it has the meter's bore."""
+    """Its bore and its roughness default to the scenario's. Only the site file knows the rest."""
 
     length_m: float
     diameter_m: float | None = None
     rise_m: float = 0.0
+    roughness_m: float | None = None
+    name: str | None = None
+    max_pressure_pa: float | None = None
 
 
 @dataclass(frozen=True)

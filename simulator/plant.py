@@ -9,6 +9,7 @@ from simulator.crew import Operator
 from simulator.cutter import Cutter
 from simulator.deck import Deck
 from simulator.drift import Ramp
+from simulator.fluid import GRAVITY_M_S2
 from simulator.ground import Ground
 from simulator.line import CREEP_M_S, DischargeLine
 from simulator.pump import Pump, rate
@@ -87,6 +88,24 @@ class Plant:
         line = self.line
         boosted_pa = self._boosters_pa * line.path.share_before_taps
         return self.discharge_pressure_pa + boosted_pa - line.before_taps_pa
+
+    def pressures_along(self) -> list[tuple[float, float]]:
+        """(distance, pressure) at both ends of each reach, while it flows without a bed."""
+        line, scenario = self.line, self.scenario
+        at_m, pa, points = 0.0, self.discharge_pressure_pa, []
+        for station in line.path.stations:
+            reach = station.reach
+            boost = sum(share for place_m, share in line.path.boosts if abs(place_m - at_m) < 0.01)
+            pa += boost * self._boosters_pa
+            points.append((at_m, pa))
+            heaviness = 1 + scenario.relative_density * reach.concentration
+            lift_m2_s2 = GRAVITY_M_S2 * (reach.rise_m - self.tide_m * station.tidal)
+            inertia_m2_s2 = reach.length_m * self._acceleration_m3_s2 / reach.area_m2
+            pa -= heaviness * scenario.water_density_kg_m3 * (lift_m2_s2 + inertia_m2_s2)
+            pa -= reach.friction_pa(self.flow_m3_s)
+            at_m += reach.length_m
+            points.append((at_m, pa))
+        return points
 
     @property
     def downstream_pressure_pa(self) -> float:

@@ -41,7 +41,15 @@ class Reach:
     pressure, whereas what settled in a stop lies flat and only narrows the pipe.
     """
 
-    def __init__(self, scenario: Scenario, length_m: float, diameter_m: float, rise_m: float):
+    def __init__(
+        self,
+        scenario: Scenario,
+        length_m: float,
+        diameter_m: float,
+        rise_m: float,
+        roughness_m: float | None = None,
+    ):
+        self.roughness_m = scenario.roughness_m if roughness_m is None else roughness_m
         self._scenario = scenario
         self._law = scenario.resistance
         self.length_m = length_m
@@ -153,7 +161,7 @@ class Reach:
         return self._terms.falloff - (2 if self._terms.on_water else 0)
 
     def _water_gradient(self, velocity_m_s: float) -> float:
-        factor = darcy_factor(velocity_m_s, self.diameter_m, self._scenario.roughness_m)
+        factor = darcy_factor(velocity_m_s, self.diameter_m, self.roughness_m)
         return factor * velocity_m_s * velocity_m_s * self._per_velocity_head
 
     def _fluid_gradient(self, water: float, thickening: float = 1.0) -> float:

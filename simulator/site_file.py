@@ -49,7 +49,7 @@ def line_keys(
     return table
 
 
-def _rows(sections: Iterable[Section]) -> list[dict[str, float]]:
+def _rows(sections: Iterable[Section]) -> list[dict[str, Any]]:
     return [{key: x for key, x in asdict(each).items() if x is not None} for each in sections]
 
 

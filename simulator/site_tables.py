@@ -57,4 +57,4 @@ def _powered(plant: Scenario, power_kw: float) -> Scenario:
 
 
 def _sections(rows: Iterable[Mapping[str, Any]]) -> tuple[Section, ...]:
-    return tuple(Section(r["length_m"], r.get("diameter_m"), r.get("rise_m", 0.0)) for r in rows)
+    return tuple(Section(**row) for row in rows)

@@ -78,6 +78,13 @@ def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
     if name is None or name == "water-run":
         tables = site.model_dump(include={"pipeline", "soil", "water", "pump"}, exclude_none=True)
         tables["soil"]["d50_mm"] = site.soil.survey_d50_mm
+        pipeline = site.pipeline
+        placed = (
+            x for route in pipeline.route_names or (None,) for x in pipeline.boosters_on(route)
+        )
+        tables["pipeline"]["boosters"] = [
+            booster.model_dump() | {"at_m": at_m} for at_m, booster in dict(placed).items()
+        ]
         plant = scenario_of_site(tables, seed)
         if site.source and site.source.signals.tide:
             plant = replace(plant, tide_amplitude_m=1.0)

@@ -8,13 +8,15 @@ from advisor.core.estimator import Block, Estimator
 from advisor.core.figures import advice_of
 from advisor.core.guidance import Guide
 from advisor.core.layout import Layout
+from advisor.core.line_picture import LinePainter
 from advisor.core.meters import Meters, Readings
 from advisor.core.pump import Pump
-from advisor.core.transport import Transport
+from advisor.core.transport import LineState, Transport
 from advisor.types import events
 from advisor.types.advice import Advice
 from advisor.types.events import Event
 from advisor.types.insight import Duty, Forecast, Insight, Outlook
+from advisor.types.line_picture import LinePicture
 from advisor.types.pump_curve import PumpCurve
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
@@ -36,6 +38,8 @@ class Advisor:
         self._guide = Guide(settings, layout, self._estimator.belief)
         self._seq, self._readings = -1, Readings(0.0, 0.0)
         self._forecast: Forecast | None = None
+        self._latest: tuple[LineState, float | None] | None = None
+        self._painter: LinePainter | None = None
 
     def step(self, sample: Sample) -> Advice:
         """The advice for a sample, whatever it holds. A refit that is still due is done first."""
@@ -52,8 +56,9 @@ class Advisor:
             readings, line, belief, decision.setpoint_m_s, decision.action, decision.trial_m_s
         )
         self._seq, self._readings, self._forecast = self._seq + 1, readings, residual.forecast
+        self._latest = line, decision.deposit_m_s
         return advice_of(
-            self._seq, sample.time, self._settings, readings, line, belief, decision, levers
+            self._seq, sample.time, self._settings, readings, line, belief, decision, levers, limits
         )
 
     def refit(self) -> None:
@@ -136,7 +141,7 @@ class Advisor:
 
     def _reconfigure(self, settings: Settings, *, forget: bool = False) -> None:
         """Go on with other settings, or on the route that the meters now name."""
-        self._settings = settings
+        self._settings, self._latest, self._painter = settings, None, None
         self._meters.reconfigure(settings)
         layout = Layout.of(settings, self._meters.route)
         self._transport.reconfigure(settings, layout)
@@ -170,6 +175,7 @@ class Advisor:
         self._settings, self._meters, self._transport, self._estimator = stages[:4]
         self._guide, self._pump = stages.guide, stages.pump
         self._readings, self._forecast = Readings(0.0, 0.0), None
+        self._latest = self._painter = None
 
     def insight(self) -> Insight:
         """What the page and the report show beyond the advice. Cheap enough for every period."""
@@ -185,7 +191,21 @@ class Advisor:
             self._guide.targets.basis,
             trial_result=guidance.trial.result(self._meters.now_s),
             bed_limit_m_s=self._estimator.belief.bed_m_s or None,
+            line=self.line_picture(),
         )
+
+    def line_picture(self) -> LinePicture | None:
+        """The line along its length, at the last sample. None until these settings have had one."""
+        if self._latest is None:
+            return None
+        readings, (line, deposit_m_s) = self._readings, self._latest
+        painter = self._painter = self._painter or LinePainter(self._settings, line.layout)
+        profile = self._pump.profile(painter.profiler, readings, line, self._estimator.belief)
+        velocity_m_s = line.velocity.quick if line.velocity and line.flow == "flowing" else None
+        held = painter.profiler.held(line)
+        if line.flow != "flowing":
+            held = [None] * len(held)
+        return painter.picture(held, profile, velocity_m_s, deposit_m_s)
 
     def duty(self, velocity_m_s: float, concentration_scale: float = 1.0) -> Duty | None:
         """What the whole line would need at a velocity, with its present contents scaled.

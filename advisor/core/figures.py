@@ -7,12 +7,12 @@ from advisor.core.belief import Belief
 from advisor.core.guidance import Decision
 from advisor.core.meters import Readings
 from advisor.core.mixture import DIGGING, SOLIDS
-from advisor.core.pump import Levers
+from advisor.core.pump import Levers, Limits
 from advisor.core.transport import LineState
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.physics.regime import turian_yuan_regime
 from advisor.types.advice import Advice
-from advisor.types.reasons import REASONS
+from advisor.types.reasons import PRESSURE_LIMIT_IN, REASONS
 from advisor.types.settings import Settings
 from advisor.types.soils import class_of
 
@@ -31,6 +31,7 @@ def advice_of(
     belief: Belief,
     decision: Decision,
     levers: Levers,
+    limits: Limits,
 ) -> Advice:
     soil, meters, trial = settings.soil, settings.meters, decision.trial
     flowing = line.flow == "flowing"
@@ -46,6 +47,9 @@ def advice_of(
         if mixture and decision.status != "degraded"
         else (None, None)
     )
+    reason, margin = REASONS[decision.reason_code], limits.margin
+    if decision.reason_code == "pressure_limit" and limits.limiting_section:
+        reason = PRESSURE_LIMIT_IN.format(limits.limiting_section)
     return Advice(
         seq=seq,
         time=time,
@@ -53,7 +57,7 @@ def advice_of(
         status=decision.status,
         action=levers.action,
         reason_code=decision.reason_code,
-        reason=REASONS[decision.reason_code],
+        reason=reason,
         setpoint_m_s=decision.setpoint_m_s,
         limited_by=decision.limited_by,
         kv=soil.kv_in_force,
@@ -100,6 +104,9 @@ def advice_of(
         upstream_pressure_pa=readings.upstream_pressure_pa,
         downstream_pressure_pa=readings.downstream_pressure_pa,
         shadow_setpoint_m_s=decision.shadow_setpoint_m_s,
+        pressure_margin_pa=margin.pa if margin else None,
+        pressure_margin_at_m=margin.at_m if margin else None,
+        limiting_section=limits.limiting_section,
     )
 
 

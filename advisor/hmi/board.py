@@ -132,6 +132,7 @@ class Board:
             "learnt_s": insight.learnt_s,
             "line": describe_line(settings, route),
             "deposit_limits": frame.in_file and deposit_limits(settings, frame.in_file, route),
+            "picture": insight.line,
             "route_signal": self.instruments.route_signal,
             "overrides": overrides(frame.in_file, frame.settings) if frame.in_file else [],
             "shifts": self.totals.as_data(),

@@ -26,18 +26,29 @@ def describe_line(settings: Settings, route: str | None) -> dict[str, Any]:
     route = route or pipeline.chosen_route
     length_m = pipeline.total_length_m(route)
 
-    def allowed(trial_m: int) -> bool:
-        try:
-            revised(settings, ChangeLength(length_m=trial_m, route=route))
-        except (InputError, ValueError):
-            return False
-        return True
+    sections = pipeline.path(route)
+
+    def shortest_m(section: str | None) -> int:
+        def allowed(trial_m: int) -> bool:
+            try:
+                revised(settings, ChangeLength(length_m=trial_m, route=route, section=section))
+            except (InputError, ValueError):
+                return False
+            return True
+
+        return bisect_left(range(math.ceil(length_m)), True, lo=1, key=allowed)
 
     return {
         "length_m": length_m,
-        "shortest_m": bisect_left(range(math.ceil(length_m)), True, lo=1, key=allowed),
+        "shortest_m": shortest_m(None),
+        # The crew is asked where the pipe went only if it knows the sections by name.
+        "sections": [
+            {"name": name, "length_m": each.length_m, "shortest_m": shortest_m(name)}
+            for name, each in zip(pipeline.section_names(route), sections, strict=True)
+            if any(other.name for other in sections) and sections[1:]
+        ],
         "diameter_m": pipeline.diameter_m,
-        "max_pressure_pa": pipeline.max_pressure_pa,
+        "max_pressure_pa": pipeline.rating_pa(sections[0]),
         "min_suction_pressure_pa": settings.pump.min_suction_pressure_pa,
         "d50_mm": settings.soil.d50_mm,
         "route": route,

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from advisor.types.changes import stated_soil
@@ -12,6 +13,7 @@ from advisor.types.events import (
     ChangeSettings,
     ChangeSoil,
     SettingsEvent,
+    length_changes,
     parse_event,
     revised,
 )
@@ -28,10 +30,6 @@ class _Change:
     event: PageChange
     replaced: object
 
-    @property
-    def subject(self) -> tuple[str, str | None]:
-        return self.event.kind, self.event.route if isinstance(self.event, ChangeLength) else None
-
 
 class Overrides:
     """Each is kept with the file's value that it replaced, and lapses when that value changes."""
@@ -40,10 +38,16 @@ class Overrides:
         self._changes: list[_Change] = []
 
     def add(self, event: PageChange, in_file: Settings, in_force: Settings) -> None:
-        if isinstance(event, ChangeLength) and event.route is None:
-            event = event.model_copy(update={"route": in_force.pipeline.chosen_route})
+        """`in_force` are the settings before the event."""
+        if isinstance(event, ChangeLength):
+            # Each event states a whole length, so one section's depends on all the others'.
+            pipeline = reduce(revised, as_meant(event, in_file, in_force), in_force).pipeline
+            lengths = length_changes(in_file.pipeline, pipeline)
+            self._changes = [c for c in self._changes if c.event.kind != "length"]
+            self._changes += [_Change(each, _value(in_file, each)) for each in lengths]
+            return
         change = _Change(event, _value(in_file, event))
-        self._changes = [c for c in self._changes if c.subject != change.subject]
+        self._changes = [c for c in self._changes if c.event.kind != event.kind]
         if event != ChangeSoil(soil_class=in_file.soil.soil_class):
             self._changes.append(change)
 
@@ -84,12 +88,26 @@ class Overrides:
 
 
 def as_meant(event: PageChange, in_file: Settings, in_force: Settings) -> list[SettingsEvent]:
-    """A soil is chosen over the site file's, so the file's class brings all of its keys back."""
+    """The file's own class brings all its soil's keys back, and its own length all its sections."""
+    if isinstance(event, ChangeLength) and not event.section:
+        route = event.route or in_force.pipeline.chosen_route
+        stated_m = _value(in_file, event.model_copy(update={"route": route}))
+        if isinstance(stated_m, float) and abs(event.length_m - stated_m) < 0.01:
+            return [ChangeSettings(settings=_with_lengths_of(in_file, in_force, route))]
     if isinstance(event, ChangeSoil):
         meant = in_force.model_copy(update={"soil": revised(in_file, event).soil})
         if meant != revised(in_force, event):
             return [ChangeSettings(settings=meant), event]
     return [event]
+
+
+def _with_lengths_of(in_file: Settings, in_force: Settings, route: str | None) -> Settings:
+    """The other routes keep what was added beyond the valve."""
+    stated, now = in_file.pipeline, in_force.pipeline
+    both = zip(stated.routes, now.routes, strict=True)
+    routes = tuple(first if first.name == route else grown for first, grown in both)
+    pipeline = stated.model_copy(update={"routes": routes, "route": now.route})
+    return in_force.model_copy(update={"pipeline": pipeline})
 
 
 def _value(settings: Settings, event: PageChange) -> object:

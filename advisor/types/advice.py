@@ -81,6 +81,9 @@ class Advice:
     upstream_pressure_pa: float | None = None
     downstream_pressure_pa: float | None = None
     shadow_setpoint_m_s: float | None = None
+    pressure_margin_pa: float | None = None
+    pressure_margin_at_m: float | None = None
+    limiting_section: str | None = None
 
     def payload(self) -> dict[str, Value]:
         """The advice as JSON data, with its keys in the order above."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from advisor.types.advice import Alarm
-from advisor.types.pipeline import Booster, Length
+from advisor.types.pipeline import Booster, Length, Pipeline
 from advisor.types.settings import Settings
 from advisor.types.soils import SoilClass
 from drivers.errors import InputError
@@ -51,11 +51,15 @@ class ChangeSoil(Table):
 
 
 class ChangeLength(Table):
-    """The whole length on `route`, or on the chosen one. Pipe comes and goes at the outlet."""
+    """The whole length on `route`, or on the chosen one.
+
+    Pipe comes and goes at the end of `section`, or else at the outlet.
+    """
 
     kind: Literal["length"] = "length"
     length_m: Length
     route: str | None = None
+    section: str | None = None
 
 
 class ChangeRoute(Table):
@@ -198,7 +202,7 @@ def revised(settings: Settings, event: SettingsEvent) -> Settings:
         case ChangeBoosters():
             data["pipeline"]["boosters"] = event.boosters
         case ChangeLength():
-            _set_length(data["pipeline"], settings, event)
+            _set_length(data["pipeline"], settings.pipeline, event)
     try:
         return Settings.model_validate(data)
     except ValidationError as error:
@@ -214,16 +218,53 @@ def _set_soil(soil: dict[str, Any], event: ChangeSoil) -> None:
     soil |= {"class": event.soil_class, "d50_mm": event.d50_mm, "sieves": []}
 
 
-def _set_length(pipeline: dict[str, Any], settings: Settings, event: ChangeLength) -> None:
-    route = event.route or settings.pipeline.chosen_route
-    if route is not None and route not in settings.pipeline.route_names:
+def _set_length(table: dict[str, Any], pipeline: Pipeline, event: ChangeLength) -> None:
+    """The boosters and pressure taps behind the section move with the pipe."""
+    route = event.route or pipeline.chosen_route
+    if route is not None and route not in pipeline.route_names:
         raise InputError(f"there is no route {route!r}")
-    beyond = [each["sections"] for each in pipeline["routes"] if each["name"] == route]
-    last = (beyond[0] if beyond else pipeline["sections"] or [pipeline])[-1]
-    before_last_m = settings.pipeline.total_length_m(route) - last["length_m"]
-    if event.length_m < before_last_m + 1:
+    names = pipeline.section_names(route)
+    if (name := event.section or names[-1]) not in names:
+        raise InputError(f"there is no section {name!r}. The sections are: {', '.join(names)}")
+    trunk = table["sections"] or [table]
+    beyond = [x for each in table["routes"] if each["name"] == route for x in each["sections"]]
+    section = [*trunk, *beyond][names.index(name)]
+    added_m = event.length_m - pipeline.total_length_m(route)
+    if section["length_m"] + added_m < 1:
+        others_m = pipeline.total_length_m(route) - section["length_m"]
         raise InputError(
-            f"length_m must be over {before_last_m:g}, where the last section begins; "
-            "for a shorter line, change the sections in the site file"
+            f"length_m must be over {others_m:g}, which the other sections have; "
+            "for a shorter line, name another section or change the site file"
         )
-    last["length_m"] = event.length_m - before_last_m
+    section["length_m"] = round(section["length_m"] + added_m, 6)
+    if name == names[-1]:
+        return
+    # Beyond the valve, a distance that another route reaches too stands for a place on both.
+    others = () if names.index(name) < len(trunk) else set(pipeline.route_names) - {route}
+    joint_m = pipeline.section_ends_m(route)[name]
+    shared_m = max(map(pipeline.total_length_m, others), default=0.0)
+
+    def moved(at_m: float) -> float:
+        if at_m < shared_m:
+            return at_m
+        return at_m + added_m if at_m > joint_m - 0.01 else min(at_m, joint_m + added_m)
+
+    for booster in table["boosters"]:
+        booster["at_m"] = booster["at_m"] and moved(booster["at_m"])
+    if span_m := pipeline.pressure_span_m:
+        start_m = table["span_start_m"] = moved(pipeline.span_start_m)
+        table["pressure_span_m"] = round(moved(pipeline.span_start_m + span_m) - start_m, 6)
+
+
+def length_changes(old: Pipeline, new: Pipeline) -> list[ChangeLength]:
+    """The events that, in this order, give the sections of `old` the lengths of those of `new`."""
+    changes, trunk_count, trunk_added_m = [], len(old.sections) or 1, 0.0
+    for number, route in enumerate(old.route_names or (None,)):
+        total_m, names = old.total_length_m(route) + trunk_added_m, old.section_names(route)
+        for index, (before, after) in enumerate(zip(old.path(route), new.path(route), strict=True)):
+            added_m, in_trunk = after.length_m - before.length_m, index < trunk_count
+            if added_m and not (in_trunk and number):
+                total_m, trunk_added_m = total_m + added_m, trunk_added_m + added_m * in_trunk
+                section = names[index] if names[index + 1 :] else None
+                changes.append(ChangeLength(length_m=total_m, route=route, section=section))
+    return changes

@@ -5,6 +5,7 @@ from typing import Literal
 
 from advisor.types.advice import Alarm, DepositBasis, TrialState
 from advisor.types.events import FaultySignal, MeterName
+from advisor.types.line_picture import LinePicture
 
 MeterState = Literal["ok", "failure", "function_check", "out_of_specification", "maintenance"]
 Rule = Literal[
@@ -145,6 +146,7 @@ class Insight:
     learnt_s: float
     setpoint_basis: SetpointBasis | None = None
     trial_result: TrialResult | None = None
+    line: LinePicture | None = None
     bed_limit_m_s: float | None = None
     """The deposit limit by the beds that have been seen. It is also known while the line stands."""
     clean_m_s: float | None = None

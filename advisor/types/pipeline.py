@@ -91,6 +91,12 @@ class Pipeline(Table):
         return unstated_m / self.total_length_m() if self.roughness_m is None else 0.0
 
     @property
+    def ratings_pa(self) -> set[float]:
+        """Every one that is stated, on any route."""
+        sections = (each for route in self.route_names or (None,) for each in self.path(route))
+        return set(filter(None, map(self.rating_pa, sections)))
+
+    @property
     def route_names(self) -> tuple[str, ...]:
         return tuple(route.name for route in self.routes)
 

@@ -78,6 +78,9 @@ REASONS: dict[str, str] = {
     "shadow": "Shadow mode: the advisor learns and records, but gives no setpoint.",
 }
 
+PRESSURE_LIMIT_IN = 'The pressure is near the rating of section "{}": dig less.'
+"""The sentence of `pressure_limit`, where the line has sections."""
+
 
 @dataclass(frozen=True, slots=True)
 class AlarmFacts:

@@ -13,6 +13,7 @@ from advisor.physics.regime import REGIMES
 from advisor.types.advice import Action, Alarm, Status
 from advisor.types.events import FaultySignal, StopCause
 from advisor.types.insight import MeterState, Rule, TrialHindrance, TrialOutcome
+from advisor.types.line_picture import Assumption
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.soils import SOILS
 from drivers.link import LinkFault
@@ -53,6 +54,7 @@ def test_every_name_that_the_service_sends_has_a_text():
         "meter_state": MeterState,
         "fault": ReadFault,
         "access": Access,
+        "assumption": Assumption,
     }
     names = {group: get_args(literal) for group, literal in literals.items()}
     for group, each in {**names, "soil": SOILS, "regime": REGIMES, "done": OPERATOR_EVENTS}.items():

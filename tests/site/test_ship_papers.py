@@ -1,11 +1,16 @@
 """A site file in the units and terms of the ship's papers."""
 
+from functools import reduce
+
 import pytest
 
 from advisor import InputError, load_site, parse_event
+from advisor.core.layout import Layout
+from advisor.service.overrides import Overrides, as_meant
 from advisor.types.events import revised
 from advisor.types.settings import Settings
 from advisor.types.sieves import Sieve
+from advisor.voyage.reading.events_file import read_events
 from tests.support.processes import ROOT
 
 SHIP = (ROOT / "examples" / "sites" / "contractor-24in.toml").read_text()
@@ -108,3 +113,59 @@ def test_the_top_and_the_page_are_each_other_s_default_for_units(load):
     assert load('units = "us"', "", '[hmi]\nunits = "us"\n').units == "us"
     apart = load(more='[hmi]\nunits = "metric"\n')
     assert (apart.units, apart.hmi.units) == ("us", "metric")
+
+
+def grown(settings, section, added_m, route=None):
+    length_m = settings.pipeline.total_length_m(route) + added_m
+    return parse_event({"kind": "length", "length_m": length_m, "section": section, "route": route})
+
+
+@pytest.mark.parametrize("place", ['after = "riser"', "at_ft = 4900"])
+def test_added_pipe_goes_into_the_named_section_and_the_boosters_behind_it_move(load, place):
+    before = load('after = "riser"', place).settings()
+    hose, shore = (revised(before, grown(before, x, 150)) for x in ("floating hose", "shore 1"))
+    assert hose.pipeline.sections[0].length_m == pytest.approx(607.2)
+    assert hose.pipeline.sections[1:] == before.pipeline.sections[1:]
+    assert Layout.of(hose, None).measured.length_m == pytest.approx(1643.52)
+    assert [at_m for at_m, _ in hose.pipeline.boosters_on()] == pytest.approx([1643.52, 2314.08])
+    assert [at_m for at_m, _ in shore.pipeline.boosters_on()] == pytest.approx([1493.52, 2314.08])
+    with pytest.raises(InputError, match="The sections are: floating hose, down"):
+        revised(before, grown(before, "hose", 150))
+
+
+def test_pipe_added_from_the_page_stays_in_its_sections_over_a_restart_and_can_be_undone(load):
+    routes = "".join(
+        f'[[pipeline.routes]]\nname = "{name}"\nsections = [{{ length_m = 200 }}]\n'
+        for name in ("north", "south")
+    )
+    in_file = in_force = load(more=routes).settings()
+    overrides = Overrides()
+
+    def enter(event):
+        after = reduce(revised, as_meant(event, in_file, in_force), in_force)
+        overrides.add(event, in_file, in_force)
+        restarted = Overrides()
+        restarted.load(overrides.dump())
+        assert restarted.laid_over(in_file) == after
+        return after
+
+    for added in [
+        ("floating hose", 150),
+        (None, 40, "south"),
+        ("shore 1", 60),
+        ("floating hose", 12),
+    ]:
+        in_force = enter(grown(in_force, *added))
+    assert in_force.pipeline.sections[0].length_m == pytest.approx(619.2)
+    undone = enter(grown(in_file, None, 0, "north")).pipeline
+    assert undone.sections == in_file.pipeline.sections
+    assert [route.sections[0].length_m for route in undone.routes] == [200, 240]
+
+
+def test_the_events_file_names_the_section_and_may_count_in_feet(load, tmp_path):
+    site, path = load(), tmp_path / "events.csv"
+    path.write_text("time,length_ft,section,Surveyed (yd3)\n2026-03-02 08:00,9800,sinker,1000\n")
+    events = read_events(path, site.log, site.settings())
+    sinker = revised(site.settings(), events.changes[0].event).pipeline.sections[2]
+    assert sinker.length_m == pytest.approx(3500 * 0.3048)
+    assert events.surveys[0].surveyed_m3 == pytest.approx(764.555)

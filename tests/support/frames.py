@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from typing import get_args
 
+from advisor import Advisor
 from advisor.types.advice import Advice
 from advisor.types.changes import LoggedChange, differences
 from advisor.types.events import ShelveAlarm
@@ -123,6 +124,18 @@ def frame(elapsed_s=0.0, *, age_s=0.0, readings=None, **changes):
     return Frame(made, elapsed_s, time.monotonic() - age_s, sample=sample, **own)
 
 
+def _picture():
+    """Of a line with long names, high pressures, two boosters and no gauge at either."""
+    names = ("floating hose, first string", "down", "sinker", "riser", "shore 1", "shore 2")
+    sections = [{"name": x, "length_m": 2000 if x[5:] else 60, "rise_m": 9} for x in names]
+    line = {"diameter_m": 0.5, "max_pressure_pa": 9.95e6, "sections": sections}
+    line["boosters"] = [{"after": "riser"}, {"after": "shore 1"}]
+    advisor = Advisor(Settings.model_validate({"pipeline": line, "soil": {"class": "gravel"}}))
+    for second in range(0, 100, 10):
+        advisor.step(Sample(second, None, 5.0 + second / 1e3, 1300.0 + second, 9.7e6 + second))
+    return advisor.line_picture()
+
+
 def crowded():
     """The keywords of a frame that fills every view with all that it can hold."""
     alarms = tuple(
@@ -153,7 +166,9 @@ def crowded():
     label = time_label(MORNING_S)
     logged = [LoggedChange(label, "site_file", each) for each in differences(in_file, SETTINGS)]
     return {
-        "insight": Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis),
+        "insight": Insight(
+            INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis, line=_picture()
+        ),
         "settings": SETTINGS.model_copy(update={"pipeline": rated, "pump": pump}),
         "in_file": in_file,
         "stops": tuple(Spell("stopped", 900.0 * n, 900.0 * n + 840, True) for n in range(9)),

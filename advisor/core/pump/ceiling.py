@@ -49,8 +49,8 @@ def ceiling(
 def checks_of(points: Sequence[Point], curve: PumpCurve | None, settings: Settings) -> list[Fits]:
     """One for each limit that is stated, and that the ship's signals can be held against."""
     pump, checks = settings.pump, []
-    if rating_pa := settings.pipeline.max_pressure_pa:
-        checks.append(_rating(points, rating_pa))
+    if rated := [(x.pumps_pa, x.rating_percent) for x in points if x.rating_percent is not None]:
+        checks.append(_rating(rated))
     if pump.max_power_kw:
         checks.append(_power(points, pump.max_power_kw, settings))
     if pump.max_speed_rpm and curve:
@@ -61,9 +61,9 @@ def checks_of(points: Sequence[Point], curve: PumpCurve | None, settings: Settin
     return checks
 
 
-def _rating(points: Sequence[Point], rating_pa: float) -> Fits:
-    gauge_pa = _following([(point.pumps_pa, point.highest_pa) for point in points])
-    return lambda _velocity, _concentration, pa: gauge_pa(pa) <= SHARE_OF_RATING * rating_pa
+def _rating(rated: Sequence[tuple[float, float]]) -> Fits:
+    percent = _following(rated)
+    return lambda _velocity, _concentration, pa: percent(pa) <= 100 * SHARE_OF_RATING
 
 
 def _power(points: Sequence[Point], max_kw: float, settings: Settings) -> Fits:

@@ -40,6 +40,7 @@ def point_of(
         means.power_kw and round(means.power_kw, 1),
         means.suction_pa and round(means.suction_pa, 0),
         round(max(means.highest_pa, at_pump_pa), 0),
+        means.rating_percent and round(means.rating_percent, 2),
     )
 
 

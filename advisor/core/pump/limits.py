@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from advisor.core.pump.gauges import Gauge, Gauges
+from advisor.core.pump.rating import Margin, RatingWatch
 from advisor.core.transport import LineState
 from advisor.types.advice import Alarm
 from advisor.types.settings import PumpSettings, Settings
@@ -36,6 +37,8 @@ class Limits(NamedTuple):
     booster_starved: bool = False
     top_velocity_m_s: float | None = None
     """At which the line would reach its rating with what it holds now. None without a rating."""
+    margin: Margin | None = None
+    limiting_section: str | None = None
 
 
 @dataclass
@@ -51,6 +54,7 @@ class Reached:
     def judge(
         self,
         gauges: Gauges,
+        ratings: RatingWatch,
         line: LineState,
         settings: Settings,
         *,
@@ -64,7 +68,9 @@ class Reached:
         power = _share(gauges.power.value, pump.max_power_kw)
         self.speed = speed > _SPEED[self.speed]
         self.power = power > _POWER[self.power]
-        self._judge_pressures(gauges, settings, pumping=line.flow != "stopped")
+        if ratings.margin:
+            self.rating = ratings.margin.percent / 100 > _RATING[self.rating]
+        self._judge_suction(gauges, settings, pumping=line.flow != "stopped")
 
         watched: tuple[tuple[Alarm, bool, Gauge], ...] = (
             ("pressure_high", self.rating, gauges.highest),
@@ -85,29 +91,16 @@ class Reached:
             flat_out_reason=flat_out,
             stalled_reason=flat_out or _stalled_reason(speed, power, pump),
             booster_starved=self.booster_inlet and not gauges.inlet.lost,
-            top_velocity_m_s=_top_velocity_m_s(gauges.highest.value, line, settings),
+            top_velocity_m_s=ratings.top_velocity_m_s,
+            margin=ratings.margin,
+            limiting_section=ratings.section,
         )
 
-    def _judge_pressures(self, gauges: Gauges, settings: Settings, *, pumping: bool) -> None:
-        rating_pa = settings.pipeline.max_pressure_pa
-        if not (gauges.highest.lost and rating_pa):
-            self.rating = _share(gauges.highest.value, rating_pa) > _RATING[self.rating]
+    def _judge_suction(self, gauges: Gauges, settings: Settings, *, pumping: bool) -> None:
         least_pa = settings.pump.min_suction_pressure_pa
         self.suction = pumping and _starved(gauges.suction, least_pa, self.suction)
         least_pa = _least_inlet_pa(settings)
         self.booster_inlet = pumping and _starved(gauges.inlet, least_pa, self.booster_inlet)
-
-
-def _top_velocity_m_s(
-    pressure_pa: float | None, line: LineState, settings: Settings
-) -> float | None:
-    """All of the pressure but the lift is taken to rise with the square of the velocity."""
-    rating_pa = settings.pipeline.max_pressure_pa
-    if not (rating_pa and line.velocity) or pressure_pa is None:
-        return None
-    weight_pa_m = 9.81 * settings.density_kg_m3(line.concentration or 0.0)
-    rising_pa = max(pressure_pa - weight_pa_m * line.layout.measured.rise_m, 1.0)
-    return line.velocity.quick * math.sqrt(max(1 + (rating_pa - pressure_pa) / rising_pa, 0.0))
 
 
 def _share(value: float | None, limit: float | None) -> float:

@@ -24,13 +24,15 @@ class Moment(NamedTuple):
     power_kw: float | None
     suction_pa: float | None
     highest_pa: float
+    rating_percent: float | None
 
 
 @dataclass(frozen=True, slots=True)
 class Point:
     """`pumps_pa` is what all the pumps gave, and `steady_pa` the part that did not accelerate.
 
-    `concentration` is that in the pump, and `highest_pa` is held against the line's rating.
+    `concentration` is that in the pump, and `highest_pa` the pressure behind it.
+    `rating_percent` is the most that is used of any section's rating.
     """
 
     at_s: float
@@ -43,6 +45,7 @@ class Point:
     power_kw: float | None
     suction_pa: float | None
     highest_pa: float
+    rating_percent: float | None = None
 
 
 def lasting_in_pump(latest: Sequence[Point]) -> float:

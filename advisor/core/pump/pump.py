@@ -15,6 +15,8 @@ from advisor.core.pump.limits import Limits, Reached
 from advisor.core.pump.output import Output
 from advisor.core.pump.overfeeding import speed_needed_soon_rpm
 from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point, lasting_in_pump
+from advisor.core.pump.profile import Profile, Profiler
+from advisor.core.pump.rating import RatingWatch, taps_of
 from advisor.core.stored import Schema
 from advisor.core.transport import LineState
 from advisor.core.transport.smoothing import Smoothed, followed
@@ -46,6 +48,7 @@ class PumpState:
     speed_fault: str | None = None
     """Why the speed signal is doubted, until it has been seen to obey a pump curve again."""
     reached: Reached = field(default_factory=Reached)
+    ratings: RatingWatch = field(default_factory=RatingWatch)
     gauges: Gauges = field(default_factory=Gauges)
     concentration: Smoothed | None = None
     """In the pump, and smoothed as the gauges are."""
@@ -84,9 +87,12 @@ class Pump:
             state.points, state.speed_fault, state.averager = [], None, Averager()
         if pipeline.diameter_m != self._settings.pipeline.diameter_m:
             state.output = Output()
+        if pipeline.ratings_pa != self._settings.pipeline.ratings_pa:
+            state.points = [replace(point, rating_percent=None) for point in state.points]
         self._settings = settings
+        self._profiler: Profiler | None = None
         limits = (
-            *(pipeline.max_pressure_pa, pump.max_speed_rpm, pump.max_power_kw),
+            *(*pipeline.ratings_pa, pump.max_speed_rpm, pump.max_power_kw),
             pump.min_suction_pressure_pa,
             *(booster.min_inlet_pressure_pa for booster in pipeline.boosters),
         )
@@ -104,9 +110,11 @@ class Pump:
         state.gauges.read(readings, line, self._settings)
         if state.speed_fault == "stuck" and not state.gauges.speed.unchanged_s:
             state.speed_fault = "implausible"
+        self._watch_ratings(readings, line, belief)
         self._learn(readings, line, belief.resistance)
         return state.reached.judge(
             state.gauges,
+            state.ratings,
             line,
             self._settings,
             trust_speed=not state.speed_fault,
@@ -158,6 +166,24 @@ class Pump:
             faults,
         )
 
+    def profile(
+        self, profiler: Profiler, readings: Readings, line: LineState, belief: Belief
+    ) -> Profile | None:
+        """None while no gauge is read."""
+        taps = taps_of(readings, line, self.state.gauges.highest, self._settings)
+        if taps.are_lost:
+            return None
+        return profiler.of_line(line, taps, _learnt(belief), self.state.ratings.scales)
+
+    def _watch_ratings(self, readings: Readings, line: LineState, belief: Belief) -> None:
+        state = self.state
+        profiler = self._profiler = self._profiler or Profiler(self._settings, line.layout)
+        if not profiler.is_rated:
+            state.ratings, state.reached.rating = RatingWatch(), False
+        elif state.ratings.is_due(readings.now_s, lost=state.gauges.highest.value is None):
+            taps = taps_of(readings, line, state.gauges.highest, self._settings)
+            state.ratings.judge(readings.now_s, line, taps, _learnt(belief), profiler)
+
     def _learn(self, readings: Readings, line: LineState, learnt: Resistance | None) -> None:
         state, gauges = self.state, self.state.gauges
         velocity, pressure, inlet = line.velocity, line.pressure, line.inlet
@@ -180,6 +206,7 @@ class Pump:
             gauges.power.value,
             gauges.suction.value,
             highest_pa,
+            state.ratings.margin.percent if state.ratings.margin else None,
         )
         if completed := state.averager.add(moment, line.step_s):
             self._keep(point_of(readings.now_s, *completed, line, learnt, self._settings))
@@ -246,3 +273,7 @@ class Pump:
             return action, None
         action, rpm = state.lever.order(action, state.rpm_per_m_s * aim_m_s, speed.trend)
         return action, min(rpm, self._settings.pump.max_speed_rpm or math.inf)
+
+
+def _learnt(belief: Belief) -> Resistance | None:
+    return belief.resistance if belief.has_learnt else None

@@ -22,6 +22,7 @@ from advisor.voyage.accounting.prediction import Prediction
 from advisor.voyage.accounting.savings import SavingsMeter
 from advisor.voyage.accounting.surveys import Surveys
 from advisor.voyage.accounting.trend import SERIES, VoyageTrend
+from advisor.voyage.accounting.worst_moment import WorstMoment
 from advisor.voyage.reading.changes import Applied, VoyageChanges
 from advisor.voyage.reading.logged_voyage import Tick
 from advisor.voyage.timespan import Timespan
@@ -61,6 +62,7 @@ class Findings:
         self.complete = False
         """The log goes on beyond the span's end."""
         self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit(advisor.settings)
+        self.worst = WorstMoment(advisor)
         self._timekeeper = Timekeeper()
         self._savings = SavingsMeter(advisor, with_choices=priced)
 
@@ -154,6 +156,7 @@ class Findings:
         for alarm in self.alarms.add(() if entry.sparse else advice.alarms, epoch_s, step_s):
             self.books.account_at(epoch_s)[0].alarms_raised[alarm] += 1
         self.faults.add(advice.signal_faults, epoch_s, step_s)
+        self.worst.watch(entry)
         self.periods.watch(advice, epoch_s)
         values = _trend_values(entry, setpoint_m_s)
         self.trend.add(epoch_s, values, entry.pace or entry.activity, step_s)

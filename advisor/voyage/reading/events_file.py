@@ -16,12 +16,13 @@ from drivers.logs.table import LogTable
 from drivers.logs.tables import DataTable, read_table
 from drivers.logs.times import MomentReader, date_parts, read_date
 from drivers.logs.zones import zone, zone_named_in
-from drivers.units import unit_named, words_of
+from drivers.units import LENGTH, VOLUME, unit_named, words_of
 
 _COLUMNS = {
     "time": ("time", "when", "timestamp", "datetime"),
     "date": ("date", "day"),
     "length_m": ("length",),
+    "section": ("section",),
     "route": ("route",),
     "boosters_m": ("boosters", "booster"),
     "soil": ("soil", "soilclass", "class"),
@@ -32,7 +33,8 @@ _COLUMNS = {
     "bed_seen": ("bedseen", "bed", "sandedup"),
     "line_checked": ("linechecked",),
 }
-_UNITS = {"length_m": "m", "boosters_m": "m", "d50_mm": "mm", "surveyed_m3": "m3"}
+_METRES = {unit: LENGTH[unit] for unit in ("m", "ft")}
+_UNITS = {"length_m": _METRES, "boosters_m": _METRES, "d50_mm": {"mm": 1.0}, "surveyed_m3": VOLUME}
 _NUMBERS = ("length_m", "d50_mm", "surveyed_m3")
 _YES, _NO = ("yes", "y", "x", "true", "1", "是"), ("no", "n", "false", "0", "否")
 _THOUSANDS = re.compile(r"^([1-9]\d{0,2})[., '](\d{3})(?![\d.,eE])")
@@ -78,6 +80,7 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
     columns = _columns(data)
     texts = {key: data.texts(name) for key, name in columns.items()}
     numbers = {key: _numbers(data, key, columns[key]) for key in _NUMBERS if key in columns}
+    factors = {key: _factor(data, key, columns[key]) for key in _UNITS.keys() & columns}
     moments = _moments(data, columns, table)
     events = Events()
     for index in sorted(range(len(moments)), key=moments.__getitem__):
@@ -85,9 +88,11 @@ def read_events(path: Path, table: LogTable, settings: Settings) -> Events:
         epoch_s, note = moments[index], row.get("note", "")
         try:
             values = {
-                key: _amount(key, row[key], numbers[key][index]) for key in numbers.keys() & row
+                key: factors[key] * _amount(key, row[key], numbers[key][index])
+                for key in numbers.keys() & row
             }
-            changes, settings = _in_a_possible_order(_changes(row, values, settings), settings)
+            stated = _changes(row, values, settings, factors.get("boosters_m", 1.0))
+            changes, settings = _in_a_possible_order(stated, settings)
             seen = [*_bed_seen(row.get("bed_seen", "no")), *_checked(row.get("line_checked", "no"))]
         except InputError as error:
             raise InputError(f"{data.name}, line {data.line_numbers[index]}: {error}") from None
@@ -114,9 +119,6 @@ def _columns(data: DataTable) -> dict[str, str]:
                 f"{data.name}: the columns {columns[key]!r} and {name!r} both mean `{key}`. "
                 "Keep one."
             )
-        given = data.units.get(name, "").strip("-")
-        if key in _UNITS and given and not unit_named(words_of(given), [_UNITS[key]]):
-            raise InputError(f"{data.name}: {name} is in {given}. Give it in {_UNITS[key]}.")
         columns[key] = name
     if not {"time", "date"} & columns.keys():
         raise InputError(f"{data.name}: a table of events needs {takes}.")
@@ -128,9 +130,20 @@ def _key_of(name: str) -> str | None:
     bare = name_key(split_unit(re.sub(r" \(\d+\)$", "", name))[0])
     bare = re.sub(r"^(time|timestamp|date|datetime)(utc|gmt).*", r"\1", bare)
     for key, spellings in _COLUMNS.items():
-        if bare in spellings or bare.removesuffix(_UNITS.get(key, "")) in spellings:
+        if bare in spellings or any(bare.removesuffix(x) in spellings for x in _UNITS.get(key, ())):
             return key
     return None
+
+
+def _factor(data: DataTable, key: str, name: str) -> float:
+    """What turns a column into SI, which it is in unless it names another unit."""
+    units = _UNITS[key]
+    ending = next((unit for unit in units if name_key(name).endswith(unit)), "")
+    if not (given := data.units.get(name, "").strip("-") or ending):
+        return 1.0
+    if not (unit := unit_named(words_of(given), units)):
+        raise InputError(f"{data.name}: {name} is in {given}. Give it in {' or '.join(units)}.")
+    return units[unit]
 
 
 def _numbers(data: DataTable, key: str, name: str) -> list[float | None]:
@@ -203,15 +216,19 @@ def _moments(data: DataTable, columns: dict[str, str], table: LogTable) -> list[
 
 
 def _changes(
-    row: dict[str, str], numbers: dict[str, float], settings: Settings
+    row: dict[str, str], numbers: dict[str, float], settings: Settings, booster_unit_m: float
 ) -> list[SettingsEvent]:
     found: list[dict[str, object]] = []
     if "route" in row:
         found.append({"kind": "route", "route": row["route"]})
     if "length_m" in row:
-        found.append({"kind": "length", "length_m": numbers["length_m"], "route": row.get("route")})
+        place = {key: row.get(key) for key in ("route", "section")}
+        found.append({"kind": "length", "length_m": numbers["length_m"], **place})
+    elif "section" in row:
+        raise InputError("a section needs the line's new whole length beside it.")
     if "boosters_m" in row:
-        found.append({"kind": "boosters", "boosters": _boosters(row["boosters_m"], settings)})
+        boosters = _boosters(row["boosters_m"], booster_unit_m, settings)
+        found.append({"kind": "boosters", "boosters": boosters})
     if "soil" in row:
         name = "_".join(re.split(r"[\s_-]+", row["soil"].lower()))
         found.append({"kind": "soil", "soil_class": name, "d50_mm": numbers.get("d50_mm")})
@@ -220,7 +237,7 @@ def _changes(
     return [event for each in found if isinstance(event := parse_event(each), SettingsEvent)]
 
 
-def _boosters(text: str, settings: Settings) -> list[dict[str, object]]:
+def _boosters(text: str, unit_m: float, settings: Settings) -> list[dict[str, object]]:
     if text.casefold() == "none":
         return []
     places = [_THOUSANDS.sub(r"\1\2", place) for place in re.split(r"\s*[;+]\s*", plain(text))]
@@ -230,7 +247,8 @@ def _boosters(text: str, settings: Settings) -> list[dict[str, object]]:
         )
     # One that stays where it stands keeps its name and its limits.
     standing = {round(at_m): x.model_dump() for at_m, x in settings.pipeline.boosters_on()}
-    return [standing.get(round(at_m), {"at_m": at_m}) for at_m in map(float, places)]
+    places_m = (float(place) * unit_m for place in places)
+    return [standing.get(round(at_m), {"at_m": at_m}) for at_m in places_m]
 
 
 def _in_a_possible_order(

@@ -40,6 +40,8 @@ def _stated(event: Summary, units: ShownUnits) -> Change:
     ) or _WITHOUT_A_DIFFERENCE.get(
         event["kind"], f"The {event['kind']} was stated again, as it was"
     )
+    if event.get("section"):
+        what = f"In {event['section']}: {what}"
     if event.get("seen") is False:
         what = "The beds that had been seen were withdrawn"
     return Change(event["time"], what, event["note"], "Stated")

@@ -15,7 +15,7 @@ from drivers.link import LinkHealth
 from tests.support.bridge import Bridge, press, show_view
 from tests.support.frames import INSIGHT, SETTINGS, advice, crowded, frame
 
-VIEWS = ["curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
+VIEWS = ["line", "curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
 
 MISFITS = Path(__file__).with_name("misfits.js").read_text()
 

@@ -9,6 +9,7 @@ import { AlarmBar, Alarms } from "./views/alarms.js";
 import { Curve } from "./views/curve.js";
 import { Display, PALETTES } from "./views/display.js";
 import { Health, healthy } from "./views/health.js";
+import { Line } from "./views/line.js";
 import { Overview, URGENCY, aimOf } from "./views/overview.js";
 import { Setup } from "./views/setup.js";
 import { Shift } from "./views/shift.js";
@@ -16,6 +17,7 @@ import { Trial } from "./views/trial.js";
 
 export const VIEWS = new Map([
   ["overview", Overview],
+  ["line", Line],
   ["curve", Curve],
   ["trial", Trial],
   ["shift", Shift],

@@ -84,10 +84,15 @@ function PumpSpeed({ frame }) {
   `;
 }
 
+const reasonOf = ({ reason_code: code, reason, limiting_section: section }) =>
+  code === "pressure_limit" && section
+    ? t("line.pressure_limit", { section })
+    : named("reason", code, reason);
+
 function Reason({ frame, silence }) {
   const advice = frame?.advice;
   const reason = advice
-    ? named("reason", advice.reason_code, advice.reason)
+    ? reasonOf(advice)
     : t(`silence_help.${silence}`);
   return html`
     <div class="reason">

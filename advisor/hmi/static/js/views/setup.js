@@ -34,7 +34,19 @@ export function askSoil() {
 const whole = (round, lengthM) =>
   quantity("length", fromDisplay("length", round(toDisplay("length", lengthM))));
 
-function askLength({ length_m: nowM, shortest_m: shortestM, route }) {
+// `then` gets the section in which pipe was added or taken off, if the line has named ones.
+function askSection({ sections }, then) {
+  if (!sections.length) return then();
+  return askChoice({
+    title: t("setup.section"),
+    help: t("setup.section_help"),
+    options: sections.map((each) => [each, each.name, quantity("length", each.length_m)]),
+    onChoose: then,
+  });
+}
+
+function askLength(line, section) {
+  const [{ length_m: nowM, route }, { shortest_m: shortestM }] = [line, section ?? line];
   const now = quantity("length", nowM);
   const onEnter = (typed) => {
     const lengthM = fromDisplay("length", Number(typed));
@@ -42,7 +54,7 @@ function askLength({ length_m: nowM, shortest_m: shortestM, route }) {
       const low = whole(Math.ceil, shortestM);
       return t("setup.length_range", { low, high: whole(Math.floor, LONGEST_M) });
     }
-    const submit = () => change({ kind: "length", length_m: lengthM, route });
+    const submit = () => change({ kind: "length", length_m: lengthM, route, section: section?.name });
     const length = quantity("length", lengthM);
     if (length === now) {
       notify("done", t("setup.length_same", { length }));
@@ -117,14 +129,15 @@ function Override({ override }) {
   `;
 }
 
-function ImpliedLength({ impliedM, route }) {
+function ImpliedLength({ impliedM, line }) {
   const lengthM = fromDisplay("length", Math.round(toDisplay("length", impliedM) / 10) * 10);
   const length = quantity("length", lengthM);
+  const event = { kind: "length", length_m: lengthM, route: line.route };
   return html`
     <${Remark}
       id="implied-length"
       text=${t("setup.implied_length", { length })}
-      event=${{ kind: "length", length_m: lengthM, route }}
+      onClick=${() => askSection(line, (section) => change({ ...event, section: section?.name }))}
       label=${t("setup.take_length", { length })}
     />
   `;
@@ -190,11 +203,11 @@ export function Setup({ frame, access, changes }) {
           value=${digits("length", line.length_m)}
           unit=${symbol("length")}
           note=${t("setup.bore", { bore: quantity("bore", line.diameter_m) })}
-          onChange=${() => askLength(line)}
+          onChange=${() => askSection(line, (section) => askLength(line, section))}
         >
           ${
             advice.implied_length_m != null &&
-            html`<${ImpliedLength} impliedM=${advice.implied_length_m} route=${line.route} />`
+            html`<${ImpliedLength} impliedM=${advice.implied_length_m} line=${line} />`
           }
           ${overrides("length")}
         <//>
