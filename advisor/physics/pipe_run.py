@@ -83,7 +83,7 @@ class Run:
         walls_m = (roughness_m, stretch.roughness_m, self.roughness_m, STEEL_ROUGHNESS_M)
         wall_m = next(each for each in walls_m if each is not None)
         local_m_s = velocity_m_s * (self.meter_bore_m / stretch.bore_m) ** 2
-        return stretch.length_m * water_gradient(local_m_s, stretch.bore_m, wall_m)
+        return cast(Speed, stretch.length_m * water_gradient(local_m_s, stretch.bore_m, wall_m))
 
     def lift_m(self, tide_m: float | None) -> float:
         """The tide lifts the dredger, and leaves less to climb to the shore."""

@@ -32,6 +32,6 @@ def reloaded(path: Path, running: Site) -> tuple[Site, list[str]]:
     except ValidationError as error:
         raise InputError(
             f"{path} does not fit the connections that are running, so it needs a restart: "
-            + "; ".join(explain(error, Site))
+            + "; ".join(explain(error, (), {}))
         ) from None
     return site, [key if key == "name" else f"[{key}]" for key in waiting]

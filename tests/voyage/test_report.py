@@ -159,7 +159,7 @@ def test_the_report_stands_alone_and_fits_a_phone(example):
         text = page.inner_text("body").replace("\xa0", " ")
         assert all(paragraph in text for paragraph in answer(example.summary))
         assert not re.search(r"\b(None|nan|inf)\b", text + example.report.partition("<body>")[2])
-        assert page.locator("svg.chart").count() == 4 + 3
+        assert page.locator("svg.chart").count() == 4 + 4 + 3
 
 
 def test_text_from_a_log_stays_text(tmp_path, replay):
