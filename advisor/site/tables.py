@@ -73,9 +73,12 @@ class Site(Table):
     @model_validator(mode="after")
     def _share_zone(self) -> Self:
         """`timezone` in [shifts] and in [log] are each other's default, and stay unstated there."""
-        for table, other in ((self.shifts, self.log), (self.log, self.shifts)):
-            if "timezone" not in table.model_fields_set:
-                object.__setattr__(table, "timezone", other.timezone)
+        for key, other in (("shifts", self.log), ("log", self.shifts)):
+            table = getattr(self, key)
+            if "timezone" not in table.model_fields_set and "timezone" in other.model_fields_set:
+                shared = table.model_copy(update={"timezone": other.timezone})
+                shared.model_fields_set.discard("timezone")
+                object.__setattr__(self, key, shared)
         return self
 
     @field_validator("name")

@@ -77,6 +77,7 @@ async def test_an_echo_with_no_device_behind_it_is_no_measurement(echo, tmp_path
         ("rtu-over-tcp needs-pause", {"framing": "rtu", "pause_s": 0.1}),
     ],
 )
+@pytest.mark.rest_in_soak
 async def test_check_prints_the_lines_to_add_and_with_them_it_is_read(habits, needed, tmp_path):
     with awkward(*habits.split()) as link:
         faulty, printed = await check(table(link))

@@ -288,6 +288,7 @@ async def test_browse_gives_node_ids_that_can_be_pasted(opcua):
     assert len(tags) == 5
 
 
+@pytest.mark.soak
 def test_browse_needs_no_signals_yet(opcua, tmp_path):
     done = cli("check", "--site", site_file(tmp_path, opcua={"url": opcua.url}), "--browse")
     assert done.returncode == 0

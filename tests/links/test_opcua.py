@@ -130,6 +130,7 @@ async def test_a_server_that_is_not_running_gives_no_live_data(opcua, state):
             opcua.command(state="Running")
 
 
+@pytest.mark.soak
 async def test_a_slow_secure_channel_needs_connect_timeout_s_and_is_told_so(opcua):
     def delay_s(data):
         return 1.5 * data.startswith(b"OPN")
@@ -220,6 +221,7 @@ async def test_f15_a_server_without_a_free_session_is_named_and_tried_again(opcu
         await ship.until_raws(GOOD)
 
 
+@pytest.mark.soak
 async def test_a_peer_that_is_no_opc_ua_server_gives_no_reading(plc):
     async with chain(opcua=table(f"opc.tcp://127.0.0.1:{plc.link['port']}")) as ship:
         assert await ship.raws() == NOTHING

@@ -72,6 +72,7 @@ async def float_registers(port):
 
 
 @pytest.mark.parametrize("protocol", ["modbus", "opcua"])
+@pytest.mark.rest_in_soak
 async def test_they_pass_check_and_reach_every_output_and_the_record(protocol, broker, tmp_path):
     with (
         http_peer(database := FakeInflux()) as port,

@@ -156,6 +156,7 @@ def test_the_command_follows_the_plc_and_ends_on_ctrl_c(plc, tmp_path):
         assert process.wait() == 0
 
 
+@pytest.mark.soak
 def test_a_run_that_never_sees_clear_water_says_so(plc, tmp_path):
     path = site_file(tmp_path, modbus=modbus(plc.link))
     done = cli("check", "--site", path, "--water-run", "--hold", 1, "--duration", 1.5)
