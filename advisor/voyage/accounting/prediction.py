@@ -70,10 +70,10 @@ class Prediction:
     def __init__(self, advisor: Advisor) -> None:
         self._advisor = advisor
         self.model, self.durand, self.last_block = Errors(), Errors(), Errors()
-        self.speed_changes = self.mixture_changes = self.blocks = self.within_interval = 0
+        self.changes = self.speed_changes = self.blocks = self.within_interval = 0
         self._past: deque[_Before] = deque()
         self._scored: _Before | None = None
-        self._changed_s = -math.inf
+        self._changed_s, self._of_speed = -math.inf, False
 
     def interrupt(self) -> None:
         """The line or the soil is now another, which no earlier model was told of."""
@@ -90,10 +90,12 @@ class Prediction:
         if not 0 <= epoch_s - self._changed_s <= _SCORED_S:
             self._scored = next((each for each in reversed(past) if each.differs(now)), None)
             if self._scored:
-                self._changed_s = epoch_s
-                self.speed_changes += self._scored.other_speed(now)
-                self.mixture_changes += not self._scored.other_speed(now)
+                self._changed_s, self._of_speed = epoch_s, False
+                self.changes += 1
         if self._scored and self._scored.differs(now) and (block := advisor.last_block):
+            if not self._of_speed and self._scored.other_speed(now):
+                self._of_speed = True
+                self.speed_changes += 1
             self._score(self._scored.foretell(block), self._scored.block.measured_pa)
             past.clear()
         if firm and (foretell := advisor.frozen_forecaster()):

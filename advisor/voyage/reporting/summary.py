@@ -194,7 +194,7 @@ def _ratio(part: float, whole: float, decimals: int) -> float | None:
 def _prediction(prediction: Prediction) -> Summary:
     return {
         "speed_changes": prediction.speed_changes,
-        "mixture_changes": prediction.mixture_changes,
+        "mixture_changes": prediction.changes - prediction.speed_changes,
         "blocks": prediction.blocks,
         "within_interval_percent": _ratio(100 * prediction.within_interval, prediction.blocks, 1),
         "model": prediction.model.summary(),
