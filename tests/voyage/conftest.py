@@ -1,18 +1,11 @@
-import contextlib
 import csv
 import json
-import re
-import shutil
 from types import SimpleNamespace
 
 import pytest
 
-from tests.support.processes import ROOT
 from tests.support.toolbox import command
 from tests.support.voyages import SITE
-
-EXAMPLE = ROOT / "examples" / "voyage"
-WALK_THROUGH = ROOT / "docs" / "try-it.md"
 
 
 def _rows(path):
@@ -21,10 +14,10 @@ def _rows(path):
 
 
 def _replayed(out, *words):
-    return _with_files(command("replay", *words, "--out", out), out)
+    return with_files(command("replay", *words, "--out", out), out)
 
 
-def _with_files(result, out):
+def with_files(result, out):
     assert result.code == 0, result.err
     return SimpleNamespace(
         **vars(result),
@@ -51,24 +44,3 @@ def replay(tmp_path):
         return _replayed(tmp_path / out, path_of("log.csv", log), *words)
 
     return run
-
-
-@pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """The bundled voyage, as a newcomer replays it who follows docs/try-it.md block by block."""
-    folder, results = tmp_path_factory.mktemp("example"), []
-    shutil.copy(EXAMPLE / "log.csv.gz", folder)
-    blocks = re.findall(r"```(\w+)\n(.*?)```", WALK_THROUGH.read_text(), re.DOTALL)
-    with contextlib.chdir(folder):
-        for language, code in blocks:
-            if language == "sh":
-                results.append(command(code.removeprefix("dredge-advisor")))
-            elif language == "text":
-                assert code in results[-1].out
-            else:
-                name = {"toml": "site.toml", "csv": "events.csv"}[language]
-                with (folder / name).open("a") as file:
-                    file.write(code)
-    replayed = _with_files(results[-1], folder / "report")
-    replayed.first_try = results[0]
-    return replayed

@@ -1,6 +1,9 @@
-"""The verdict on a ship: ready only if its own log proves it."""
+"""The verdict on a ship, which is ready only if its own log proves it; and the bundled voyage."""
 
+import contextlib
 import re
+import shutil
+import statistics
 import tomllib
 from dataclasses import replace
 from types import SimpleNamespace
@@ -13,16 +16,42 @@ from advisor.types.insight import Forecast
 from advisor.voyage.accounting.experience import Experience
 from advisor.voyage.accounting.prediction import Prediction
 from advisor.voyage.reporting import readiness as judging
+from advisor.voyage.reporting.words import answer
 from simulator.events import MeterFault
 from simulator.scenario import Scenario
 from tests.support.bridge import chromium
 from tests.support.frames import SETTINGS, advice
+from tests.support.processes import ROOT
 from tests.support.proving import proving_shift, understated, with_gain
 from tests.support.sailing_again import site_of, summary_of
-from tests.voyage.conftest import EXAMPLE, WALK_THROUGH
+from tests.support.toolbox import command
+from tests.voyage.conftest import with_files
 from tests.voyage.plain_logs import plain_log
 
+EXAMPLE = ROOT / "examples" / "voyage"
+WALK_THROUGH = ROOT / "docs" / "try-it.md"
 SHIP = Scenario(pump_reach=2.1)
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    """The bundled voyage, as a newcomer replays it who follows docs/try-it.md block by block."""
+    folder, results = tmp_path_factory.mktemp("example"), []
+    shutil.copy(EXAMPLE / "log.csv.gz", folder)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", WALK_THROUGH.read_text(), re.DOTALL)
+    with contextlib.chdir(folder):
+        for language, code in blocks:
+            if language == "sh":
+                results.append(command(code.removeprefix("dredge-advisor")))
+            elif language == "text":
+                assert code in results[-1].out
+            else:
+                name = {"toml": "site.toml", "csv": "events.csv"}[language]
+                with (folder / name).open("a") as file:
+                    file.write(code)
+    replayed = with_files(results[-1], folder / "report")
+    replayed.first_try = results[0]
+    return replayed
 
 
 def outcomes(summary):
@@ -42,6 +71,51 @@ def test_the_walk_through_leads_from_the_export_to_the_verdict(example):
     shown = outcomes(example.summary)
     assert example.summary["readiness"]["ready"] and shown.pop("deposit_limit") is None
     assert all(ok and f"`{name}`" in WALK_THROUGH.read_text() for name, ok in shown.items())
+
+
+def test_the_bundled_voyage_tells_its_story(example):
+    summary = example.summary
+    assert "Slowing down alone would lose money" in example.said and "not fuel" in example.said
+    assert summary["digging_h"]["too_fast"] > 5 and "Warning" not in example.err
+    assert [stop["reason"] for stop in example.stops] == ["Work on the line", "Blackout"]
+    assert sum(summary["time_h"].values()) == pytest.approx(8, abs=0.01)
+    assert sum(summary["digging_h"].values()) == pytest.approx(
+        summary["time_h"]["digging"], abs=1e-3
+    )
+    assert summary["time_h"]["stopped"] == pytest.approx((1200 + 480) / 3600, rel=0.1)
+    assert [shift["start"][11:] for shift in summary["shifts"]] == [
+        "06:00:00+01:00",
+        "14:00:00+01:00",
+    ]
+    assert sum(x["in_situ_m3"] for x in summary["shifts"]) == pytest.approx(
+        summary["in_situ_m3"], abs=0.2
+    )
+    (change,) = summary["soil_changes"]
+    assert "14:48" <= change["time"][11:16] < "15:05"
+    assert change["d50_after_mm"] > change["d50_before_mm"]
+    usual = next(iter(summary["regime_h"]))
+    assert usual == statistics.mode(row["regime"] for row in example.advice)
+    assert usual.replace("_", " ") in example.report
+    assert "stopped_with_solids" in summary["alarms"]
+    assert "density:stuck" in summary["data_quality"]["meter_faults"]
+    assert example.report.count("same output</th>") == 1
+    assert "It looks beyond what the line has shown" in example.said
+    errors = summary["prediction"]
+    assert errors["model"]["median_error_percent"] < errors["durand"]["median_error_percent"] / 2
+
+
+def test_the_report_stands_alone_and_fits_a_phone(example):
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 390, "height": 800})
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((example.folder / "report.html").as_uri())
+        assert len(requests) == 1
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        text = page.inner_text("body").replace("\xa0", " ")
+        assert all(paragraph in text for paragraph in answer(example.summary))
+        assert not re.search(r"\b(None|nan|inf)\b", text + example.report.partition("<body>")[2])
+        assert page.locator("svg.chart").count() == 4 + 4 + 3
 
 
 @pytest.fixture(scope="module")

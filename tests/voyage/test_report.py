@@ -2,7 +2,6 @@
 
 import json
 import re
-import statistics
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -12,10 +11,9 @@ import pytest
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.timekeeper import Timekeeper
 from advisor.voyage.accounting.periods import Periods
-from advisor.voyage.reporting.words import amount, answer
+from advisor.voyage.reporting.words import amount
 from simulator.dredger import Dredger
 from simulator.scenario import Crew, Digging, Scenario
-from tests.support.bridge import chromium
 from tests.support.frames import SETTINGS, advice
 from tests.support.voyages import DATA, ROWS, SITE, canonical, sail
 
@@ -115,51 +113,6 @@ def test_one_change_of_soil_is_listed_once_however_it_shows():
         periods.watch(advice(**{"implied_soil_class": None, "alarms": (), **sign}), epoch_s)
     listed = [(each.epoch_s, each.implied_class) for each in periods.soil_changes]
     assert listed == [(600, "fine_sand"), (9000, "gravel")]
-
-
-def test_the_bundled_voyage_tells_its_story(example):
-    summary = example.summary
-    assert "Slowing down alone would lose money" in example.said and "not fuel" in example.said
-    assert summary["digging_h"]["too_fast"] > 5 and "Warning" not in example.err
-    assert [stop["reason"] for stop in example.stops] == ["Work on the line", "Blackout"]
-    assert sum(summary["time_h"].values()) == pytest.approx(8, abs=0.01)
-    assert sum(summary["digging_h"].values()) == pytest.approx(
-        summary["time_h"]["digging"], abs=1e-3
-    )
-    assert summary["time_h"]["stopped"] == pytest.approx((1200 + 480) / 3600, rel=0.1)
-    assert [shift["start"][11:] for shift in summary["shifts"]] == [
-        "06:00:00+01:00",
-        "14:00:00+01:00",
-    ]
-    assert sum(x["in_situ_m3"] for x in summary["shifts"]) == pytest.approx(
-        summary["in_situ_m3"], abs=0.2
-    )
-    (change,) = summary["soil_changes"]
-    assert "14:48" <= change["time"][11:16] < "15:05"
-    assert change["d50_after_mm"] > change["d50_before_mm"]
-    usual = next(iter(summary["regime_h"]))
-    assert usual == statistics.mode(row["regime"] for row in example.advice)
-    assert usual.replace("_", " ") in example.report
-    assert "stopped_with_solids" in summary["alarms"]
-    assert "density:stuck" in summary["data_quality"]["meter_faults"]
-    assert example.report.count("same output</th>") == 1
-    assert "It looks beyond what the line has shown" in example.said
-    errors = summary["prediction"]
-    assert errors["model"]["median_error_percent"] < errors["durand"]["median_error_percent"] / 2
-
-
-def test_the_report_stands_alone_and_fits_a_phone(example):
-    with chromium() as browser:
-        page = browser.new_page(viewport={"width": 390, "height": 800})
-        requests = []
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((example.folder / "report.html").as_uri())
-        assert len(requests) == 1
-        assert page.evaluate("document.documentElement.scrollWidth") == 390
-        text = page.inner_text("body").replace("\xa0", " ")
-        assert all(paragraph in text for paragraph in answer(example.summary))
-        assert not re.search(r"\b(None|nan|inf)\b", text + example.report.partition("<body>")[2])
-        assert page.locator("svg.chart").count() == 4 + 4 + 3
 
 
 def test_text_from_a_log_stays_text(tmp_path, replay):

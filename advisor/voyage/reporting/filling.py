@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime, tzinfo
+from functools import cache
 from pathlib import Path, PurePath
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -18,7 +19,23 @@ _TIME_LABEL = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 def fill(template: str, shifts: ShiftsTable, summary: Summary, **values: object) -> str:
     """Templates spell through `units`: `units.length(x)`, `units.volume.of(x) | amount`."""
-    zone = shifts.zone
+    return (
+        _environment(shifts.zone)
+        .get_template(template)
+        .render(
+            summary=summary,
+            units=units_of(summary),
+            words=words,
+            zone_name=shifts.timezone,
+            alarm_facts=ALARMS,
+            **values,
+        )
+    )
+
+
+@cache
+def _environment(zone: tzinfo) -> Environment:
+    """It keeps the compiled templates, which take longer than a short day's replay."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -38,14 +55,7 @@ def fill(template: str, shifts: ShiftsTable, summary: Summary, **values: object)
         "place": lambda place: _place(place, zone),
         "file_name": lambda source: PurePath(source).name,
     }
-    return environment.get_template(template).render(
-        summary=summary,
-        units=units_of(summary),
-        words=words,
-        zone_name=shifts.timezone,
-        alarm_facts=ALARMS,
-        **values,
-    )
+    return environment
 
 
 def _local(label: str, zone: tzinfo) -> datetime:
