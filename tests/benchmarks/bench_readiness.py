@@ -60,6 +60,7 @@ def main() -> None:
             failed[case].update(x["name"] for x in readiness["checks"] if x["ok"] is False)
             if readiness["ready"] != (case == "sound") and case != SPAN_UNSEEN:
                 print(f"{ship.name}, {case}: {readiness['verdict']}", flush=True)
+        print(f"{ship.name} is done", file=sys.stderr, flush=True)
     print(f"\nSIMULATED: {arguments.ships} ships, each for eight hours with one flush.")
     print("The baseline calls a ship ready if the model's error is under 5%.\n")
     print(f"{'case':34} ready  baseline  checks that failed")

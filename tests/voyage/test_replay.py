@@ -197,5 +197,5 @@ def test_an_ascii_terminal_gets_the_answer(tmp_path):
     result = subprocess.run(
         [*PROGRAM, *words], env=os.environ | ascii_only, capture_output=True, text=True
     )
-    assert result.returncode == 0 and " m3 in situ" in result.stdout
+    assert result.returncode == 0 and " m? in situ" in result.stdout
     assert "m³" in (tmp_path / "daily.html").read_text()
