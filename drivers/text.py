@@ -2,7 +2,8 @@
 
 from charset_normalizer import CharsetMatch, from_bytes
 
-_CODE_PAGES = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252", "gb2312"]
+_CODE_PAGES = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252", "gb2312"]
+"""Only with ASCII among them does the library prefer UTF-8 to a code page that also fits."""
 
 
 def decoded(content: bytes) -> CharsetMatch | None:

@@ -40,9 +40,8 @@ def detect_encoding(member: Member) -> str:
 @contextmanager
 def open_text(member: Member, encoding: str) -> Iterator[TextIO]:
     """Every kind of line end reads as a newline."""
-    with member.path.open(
-        encoding=encoding.replace("utf_8", "utf-8-sig"), errors="replace"
-    ) as file:
+    encoding = "utf-8-sig" if encoding in ("ascii", "utf_8") else encoding
+    with member.path.open(encoding=encoding, errors="replace") as file:
         try:
             yield file
         except UnicodeError as error:

@@ -114,3 +114,10 @@ def test_only_its_own_word_takes_a_bed_back(tmp_path):
 @pytest.mark.parametrize("text", ["time,length_m,soil,note\n", "Date;Time;Soil\r\n;;\r\n", "time"])
 def test_a_table_with_only_its_header_has_no_events(tmp_path, text):
     assert events_of(tmp_path, text)[0] == Events()
+
+
+def test_accents_in_utf_8_are_not_taken_for_chinese(tmp_path):
+    note = "Noë Bétö-Façmîrü"
+    text = f"time,length_m,soil,d50_mm,note\n2026-03-17 06:31:00,1650,,,{note}\n"
+    text += "2026-03-17 06:33:00,,coarse_sand,0.8,new face\n2026-03-17 06:34:00,1800,,,more\n"
+    assert events_of(tmp_path, text)[0].changes[0].note == note

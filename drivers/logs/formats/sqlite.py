@@ -67,7 +67,7 @@ def _sheet(member: Member, table: str, stated_encoding: str | None) -> Sheet:
     first_rows = _query(member, _AS_BYTES, f"{query} LIMIT {_SAMPLED_ROWS}")
     words = {cell for row in (names(_AS_BYTES), *first_rows) for cell in row if type(cell) is str}
     text = decoded("\n".join(sorted(words)).encode(_AS_BYTES))
-    encoding = stated_encoding or (text.encoding if text else "utf-8")
+    encoding = stated_encoding or (text.encoding if text and text.encoding != "ascii" else "utf-8")
 
     def rows(_: Tally) -> Iterator[Row]:
         for number, row in enumerate(_query(member, encoding, query), 1):
