@@ -19,6 +19,7 @@ from advisor.hmi.line import deposit_limits, describe_line, overrides
 from advisor.hmi.totals import Totals
 from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, TrendHistory
 from advisor.site.own_tables import ShiftsTable
+from advisor.types.events import BedSeen
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS
 
@@ -41,6 +42,7 @@ class Board:
         self._replay = replay
         self._clock_s = 0.0
         self._curve_version = self._changes_version = 0
+        self._bed_report: dict[str, float | None] | None = None
         self._at_trial_start: dict[str, Any] | None = None
         self._encoded: dict[object, tuple[int, bytes]] = {}
         self._frames = 0
@@ -52,6 +54,7 @@ class Board:
             self._curve_version += 1
         if previous and frame.changes is not previous.changes:
             self._changes_version += 1
+            self._note_bed(frame, previous)
         step_s = max(frame.elapsed_s - previous.elapsed_s, 0.0) if previous else 0.0
         self._clock_s += step_s
         after_gap = step_s > max(LONGEST_STEP_S, frame.advice.valid_for_s)
@@ -65,6 +68,12 @@ class Board:
             self._at_trial_start = self.instruments.readings(frame)
         self._headroom.add(frame, 0.0 if after_gap else step_s)
         self.totals.add(frame)
+
+    def _note_bed(self, frame: Frame, previous: Frame) -> None:
+        for change in reversed(frame.changes):
+            if isinstance(change.event, BedSeen) and not any(change is x for x in previous.changes):
+                before = {"before_m_s": previous.insight.bed_limit_m_s}
+                self._bed_report = before if change.event.seen else None
 
     def take_past(self, trends: Mapping[int, TrendHistory]) -> None:
         for span_s, earlier in trends.items():
@@ -123,6 +132,9 @@ class Board:
             "pressure_kind": frame.settings.meters.pressure_kind,
             "headroom": self._headroom.verdict,
             "setpoint_basis": insight.setpoint_basis,
+            "bed_limit_m_s": insight.bed_limit_m_s,
+            "bed_report": self._bed_report,
+            "shadow": settings.model.shadow,
             "stops": self._stops(frame),
             "links": dict(frame.links),
             "trial": insight.trial,

@@ -22,7 +22,8 @@ from drivers.sealed import (
 )
 
 FORMAT = 2
-SAVE_EVERY_S = 60.0
+SAVE_EVERY_S = 5.0
+"""A power cut costs the totals this much. The voyage record is synced more often still."""
 LAST_SAVE_S = 1.0
 
 log = logging.getLogger(__name__)

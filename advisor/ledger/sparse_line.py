@@ -1,9 +1,14 @@
-"""What the line holds, from samples that are further apart than a few seconds."""
+"""What the line holds, from samples that are further apart than a few seconds.
+
+It carries them down the line as the core does. It reads the meter itself, because the core counts
+all that it may have missed as solids, which is right for advice and wrong for hours and volumes.
+"""
 
 import math
 from collections import deque
 from statistics import median, stdev
 
+from advisor.core.transport.contents import Contents
 from advisor.types.settings import Settings
 
 SOLIDS = 0.02
@@ -17,11 +22,8 @@ _REPEATS_OF_A_STUCK_METER = 4
 
 
 class SparseLine:
-    """Carries each reading down the line. It is enough for volumes and hours, not for advice."""
-
     def __init__(self) -> None:
-        self._parcels: deque[tuple[float, float]] = deque()
-        """Volume in m³ and concentration, from the meter towards the outlet."""
+        self.contents = Contents()
         self._water_readings: deque[float] = deque(maxlen=60)
         self._zero = 0.0
         self._last: tuple[float, float] | None = None
@@ -45,25 +47,15 @@ class SparseLine:
             return 0.0
         return None if self._repeats >= _REPEATS_OF_A_STUCK_METER else concentration
 
-    def carry(self, volume_m3: float, concentration: float | None) -> None:
+    def carry(self, distance_m: float, concentration: float | None, line_m: float) -> None:
         if concentration is None:
-            self._parcels.clear()
+            self.contents.lose()
         else:
-            self._parcels.appendleft((volume_m3, concentration))
-
-    def concentration(self, line_m3: float) -> float | None:
-        """The mean over as much of the line as is known."""
-        known_m3 = solids_m3 = 0.0
-        for count, (volume_m3, concentration) in enumerate(self._parcels, 1):
-            inside_m3 = min(volume_m3, line_m3 - known_m3)
-            known_m3, solids_m3 = known_m3 + inside_m3, solids_m3 + inside_m3 * concentration
-            if inside_m3 < volume_m3:
-                self._parcels = deque(list(self._parcels)[:count])
-                break
-        return solids_m3 / known_m3 if known_m3 else None
+            self.contents.push(distance_m, concentration)
+            self.contents.trim(line_m)
 
     def lose(self) -> None:
-        self._parcels.clear()
+        self.contents.lose()
         self._last = None
 
     def _learn_zero(self, reading: float) -> None:

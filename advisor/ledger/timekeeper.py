@@ -1,11 +1,11 @@
 """Says how much time each sample stands for, and what the dredger did in it."""
 
-import math
 from collections import deque
 from dataclasses import dataclass
 from statistics import median_low
 from typing import Literal
 
+from advisor.core.layout import Layout
 from advisor.core.meters import clock
 from advisor.ledger.sparse_line import SOLIDS, SparseLine
 from advisor.types.advice import Advice
@@ -107,18 +107,19 @@ class Timekeeper:
 
     def _judge_by_readings(self, entry: Entry) -> None:
         advice, settings, line = entry.advice, entry.settings, self._line
-        line_m3 = _volume_m3(settings, advice.route)
+        line_m = Layout.of(settings, advice.route).whole.end_m
         if advice.status == "stopped" or advice.velocity_m_s is None:
-            in_line = line.concentration(line_m3)
+            in_line = line.contents.mean(0.0, line_m)
             entry.activity = "stopped"
             entry.solids_in_line = None if in_line is None else in_line >= SOLIDS
             return
         flow_m3_s = advice.velocity_m_s * settings.pipeline.area_m2
         entering = line.read(advice.velocity_m_s, advice.density_kg_m3, settings)
         # The line is judged in the middle of the step, or every flush would end early.
-        line.carry(flow_m3_s * entry.step_s / 2, entering)
-        in_line = line.concentration(line_m3)
-        line.carry(flow_m3_s * entry.step_s / 2, entering)
+        half_m = advice.velocity_m_s * entry.step_s / 2
+        line.carry(half_m, entering, line_m)
+        in_line = line.contents.mean(0.0, line_m)
+        line.carry(half_m, entering, line_m)
         on_water = in_line is not None and in_line < SOLIDS
         entry.activity = "water" if on_water else "digging"
         if entering is not None and not (on_water and entering < SOLIDS):
@@ -166,11 +167,3 @@ def _least_right_m_s(advice: Advice, settings: Settings) -> float:
 
 def deposit_is_known(advice: Advice) -> bool:
     return advice.deposit_basis in ("stated", "bed_seen")
-
-
-def _volume_m3(settings: Settings, route: str | None) -> float:
-    pipeline = settings.pipeline
-    return sum(
-        section.length_m * math.pi * (section.diameter_m or pipeline.diameter_m) ** 2 / 4
-        for section in pipeline.path(route)
-    )

@@ -8,7 +8,9 @@ from advisor.hmi.server import PageServer
 from advisor.site.own_tables import HmiTable
 from advisor.types.events import SettingsEvent, revised
 from tests.support.frames import SETTINGS, frame
-from tests.support.processes import free_port, need, wait_until
+from tests.support.processes import ROOT, free_port, need, wait_until
+
+MISFITS = (ROOT / "tests" / "hmi" / "browser" / "misfits.js").read_text()
 
 CHROMIUM_FLAGS = [
     "--disable-gpu",

@@ -166,8 +166,10 @@ def crowded():
     label = time_label(MORNING_S)
     logged = [LoggedChange(label, "site_file", each) for each in differences(in_file, SETTINGS)]
     return {
-        "insight": Insight(
-            INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis, line=_picture()
+        "insight": replace(
+            Insight(INSIGHT.curve, alarms, meters, trial, None, 41.0, 14_400.0, basis),
+            line=_picture(),
+            bed_limit_m_s=10.25,
         ),
         "settings": SETTINGS.model_copy(update={"pipeline": rated, "pump": pump}),
         "in_file": in_file,

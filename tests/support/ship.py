@@ -55,7 +55,9 @@ class _VoyageClock(Clock):
 class Ship:
     """`overrides` replace readings. With `plc=False` the service asks the site file's own PLC."""
 
-    def __init__(self, folder, scenario, pin_file, signals=THREE_SIGNALS, plc=True, **tables):
+    def __init__(
+        self, folder, scenario, pin_file, signals=THREE_SIGNALS, plc=True, calibrated=True, **tables
+    ):
         self.dredger, self.ear = Dredger(scenario), Ear()
         self.voyage_s = self._until_s = 0.0
         self.overrides = {}
@@ -67,6 +69,7 @@ class Ship:
             name: {"address": 2 * n, "type": "float32", "unit": _KEYS[name][1]}
             for n, name in enumerate(signals)
         }
+        mapped["density"]["calibrated"] = calibrated
         own = scenario.site_tables()
         own["modbus"] = {"port": free_port(), "signals": mapped}
         if scenario.drive.limits_stated:

@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from drivers.reading import Reading
-from simulator.events import AddPipe, SoilChange
+from simulator.events import AddPipe, DensityChange, SoilChange
 from simulator.scenarios import scenario
-from tests.support.bridge import press, show_view
+from tests.support.bridge import MISFITS, press, show_view
 from tests.support.ship import WIRED_SIGNALS
 
 
@@ -126,11 +126,50 @@ def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
     ship.overrides = {"velocity": Reading(1.1 * ship.advice["setpoint_m_s"])}
     ship.sail(20)
     expect(page.get_by_test_id("headroom")).to_have_text("Slow down, then dig more")
+    expect(speed).to_contain_text("→")
+    assert numbers(speed)[1] < numbers(speed)[0]
+    ship.overrides = {"velocity": Reading(0.94 * ship.advice["setpoint_m_s"])}
+    ship.sail_until(lambda advice: advice["action"] == "raise")
+    expect(page.get_by_test_id("action")).to_have_text("RAISE")
+    assert numbers(speed)[1] > numbers(speed)[0]
 
     ship.overrides = {"pump_speed": Reading(None, "refused")}
     ship.sail(60)
     expect(speed).to_have_text(re.compile(r"– – rpm\s*read refused"))
     expect(page.get_by_test_id("setpoint")).to_have_text(re.compile(r"\d"))
+
+
+def test_a_meter_in_doubt_does_not_hide_the_ceiling_and_a_dead_one_takes_it_away(aboard):
+    voyage = replace(scenario("pressure-limit"), events=(DensityChange(300, 0.32),))
+    ship, page = aboard(voyage, calibrated=False)
+    ship.follows = False
+    show_view(page, "overview")
+    density = page.get_by_test_id("density")
+    expect(density).to_contain_text("not calibrated")
+    ship.sail_until(
+        lambda advice: (advice["line_concentration"] or 0) > 0.27 and advice["density_kg_m3"] > 1500
+    )
+    expect(density).to_contain_text(re.compile(r"Above the ceiling\s*not calibrated"))
+    assert page.evaluate(MISFITS) == []
+    ship.overrides = {"pressure_drop": Reading(None, "refused")}
+    expect(density).not_to_contain_text(re.compile("[Cc]eiling"), timeout=5000)
+
+
+def test_shadow_mode_says_so_and_a_phone_keeps_the_advice_in_sight(aboard):
+    ship, page = aboard(model={"shadow": True})
+    page.set_viewport_size({"width": 390, "height": 700})
+    show_view(page, "overview")
+    expect(page.get_by_test_id("action")).to_have_text("Shadow mode")
+    expect(page.get_by_test_id("setpoint")).not_to_have_text(re.compile(r"\d"))
+
+    ship.site.write_text(ship.site.read_text().replace("shadow = true", "shadow = false"))
+    ship.restart(after_s=10)
+    expect(page.get_by_test_id("setpoint")).to_have_text(re.compile(r"\d"))
+    page.get_by_test_id("trend").scroll_into_view_if_needed()
+    expect(page.get_by_test_id("action")).not_to_be_in_viewport()
+    glance = page.locator(".glance")
+    expect(glance).to_contain_text(re.compile(r"Setpoint\s*\d\.\d.*(RAISE|HOLD|LOWER)", re.DOTALL))
+    expect(glance).to_be_in_viewport(ratio=1)
 
 
 def test_the_implied_length_is_offered_and_taken_with_one_touch(aboard):

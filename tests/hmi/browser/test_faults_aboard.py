@@ -9,6 +9,13 @@ from simulator.scenarios import scenario
 from tests.support.bridge import press, show_view
 
 DEAD = Reading(None, "refused")
+NOTE_BEEPS = """() => {
+  const { start } = OscillatorNode.prototype;
+  OscillatorNode.prototype.start = function (when) {
+    if (this.context.state === "running") window.beepedMs = performance.now();
+    start.call(this, when);
+  };
+}"""
 
 
 def alarm_row(page, text):
@@ -47,16 +54,37 @@ def test_each_meters_fault_is_shelved_and_acknowledged_by_itself(aboard):
     expect(bar).to_contain_text("1 shelved")
 
 
-def test_an_alarm_that_cannot_be_judged_stays_and_says_so(aboard):
+def falls_silent(page):
+    """For longer than the pause between two calls of an alarm."""
+    page.wait_for_function("() => performance.now() - window.beepedMs > 2500")
+    page.evaluate("window.beepedMs = undefined")
+
+
+def test_a_high_alarm_sounds_until_acknowledged_and_stays_while_it_cannot_be_judged(aboard):
     ship, page = aboard(scenario("plug-pump"))
+    page.evaluate(NOTE_BEEPS)
     ship.follows = False
     show_view(page, "alarms")
     bar, row = page.get_by_test_id("alarm"), alarm_row(page, "Plug risk")
+    assert not page.evaluate("window.beepedMs")
     ship.sail_until(lambda advice: "plug_risk" in advice["alarms"], longest_s=7200)
     expect(row).to_contain_text("Not acknowledged")
     expect(row).not_to_contain_text("Cannot be checked")
     expect(row.get_by_role("button")).to_have_text(["Acknowledge"])
 
+    page.wait_for_function("() => window.beepedMs")
+    muted = page.get_by_test_id("tab-display").get_by_label("Sound is off")
+    expect(muted).to_have_count(0)
+    show_view(page, "display")
+    press(page, "Off")
+    expect(muted).to_be_visible()
+    falls_silent(page)
+    press(page, "On")
+    page.wait_for_function("() => window.beepedMs")
+    press(page, "Acknowledge")
+    falls_silent(page)
+
+    show_view(page, "alarms")
     ship.silent = True
     ship.sail(120)
     expect(alarm_row(page, "PLC lost")).to_be_visible()

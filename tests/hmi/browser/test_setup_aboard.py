@@ -96,19 +96,22 @@ def test_a_double_tap_chooses_nothing_and_a_lower_deposit_limit_is_asked_about(a
     expect(page.get_by_test_id("soil-class")).to_contain_text("Medium sand")
 
 
-def test_a_bed_is_reported_after_a_question_and_can_be_taken_back(aboard):
-    ship, page = aboard()
-    ship.sail(600)
+def test_a_bed_that_is_reported_while_the_line_stands_shows_its_effect_and_is_taken_back(aboard):
+    ship, page = aboard(replace(scenario(), events=(Stop(600, 900, flush=False),)))
+    ship.sail(590)
     by_formula_m_s = ship.advice["deposit_velocity_m_s"]
-    press(page, "Report a bed", "Cancel")
-    expect(page.locator(".change-list")).to_contain_text("Nothing has been changed.")
+    ship.sail_until(lambda advice: advice["status"] == "stopped")
+    bed = page.get_by_test_id("bed")
     press(page, "Report a bed", "Yes, it sanded up")
-    expect(page.get_by_test_id("deposit")).to_contain_text("From a bed seen")
-    assert ship.advice["deposit_velocity_m_s"] > 1.05 * by_formula_m_s
+    expect(bed).to_contain_text(re.compile(r"holds the limit at \d\.\d\d.m/s or more"))
+    assert float(re.search(r"\d\.\d\d", bed.inner_text())[0]) > by_formula_m_s
+    press(page, "Report a bed", "Yes, it sanded up")
+    expect(bed).to_contain_text(re.compile("The last report (changed nothing|raised)"))
 
     press(page, "Forget the bed", "Yes, forget it")
     expect(page.get_by_role("status")).to_have_text("The bed is forgotten.")
-    expect(page.get_by_test_id("deposit")).to_contain_text("By formula")
+    expect(bed).to_have_count(0)
+    assert ship.advice["status"] == "stopped"
     changes = page.get_by_test_id("changes").locator("li")
     expect(changes).to_contain_text(["Bed forgotten", "Bed reported"])
 
@@ -186,6 +189,9 @@ def test_a_stops_reason_outlasts_a_restart_is_corrected_and_reaches_the_office(a
         ship.sail_until(lambda advice, stopped=stopped: (advice["status"] == "stopped") == stopped)
     press(page, "Why did it stop?", "Weather")
     expect(button).to_have_text("Weather")
+    press(page, "Acknowledge")
+    expect(page.get_by_test_id("reason")).to_contain_text("keep pumping water until it is clear")
+    expect(page.get_by_test_id("action")).to_have_text("FLUSH")
     show_view(page, "shift")
     press(page, "Stops")
     page.get_by_role("button", name=re.compile(r"07:0[01], \d min\s*Bunkering")).tap()

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -12,12 +11,10 @@ from advisor.types.reasons import REASONS
 from advisor.types.settings import Settings
 from advisor.types.spell import Spell
 from drivers.link import LinkHealth
-from tests.support.bridge import Bridge, press, show_view
+from tests.support.bridge import MISFITS, Bridge, press, show_view
 from tests.support.frames import INSIGHT, SETTINGS, advice, crowded, frame
 
 VIEWS = ["line", "curve", "trial", "shift", "alarms", "health", "setup", "display", "overview"]
-
-MISFITS = Path(__file__).with_name("misfits.js").read_text()
 
 # The share of the trend's width in which the setpoint's blue is drawn.
 TREND_COVER = """() => {

@@ -7,6 +7,7 @@ try {
     units: /^(metric|us)$/,
     pressure: /^(bar|kPa|MPa)$/,
     brightness: /^(40|55|70|85|100)$/,
+    sound: /^(on|off)$/,
     span: /^(900|7200|43200)$/,
   };
   for (const [key, pattern] of Object.entries(allowed)) {

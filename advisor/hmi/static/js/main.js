@@ -3,14 +3,17 @@ import { listenToKeyboard } from "./dialogs.js";
 import { fetchForView, startFeed } from "./feed.js";
 import { html } from "./parts.js";
 import { Screen, VIEWS } from "./screen.js";
+import { sound, startSound } from "./sound.js";
 import { display, onUpdate, store, update } from "./store.js";
 import { loadTexts } from "./text.js";
+import { callsOut } from "./views/alarms.js";
 
 let root = document.body.appendChild(document.createElement("div"));
 
 function draw() {
   document.documentElement.lang = display.language === "zh" ? "zh-Hans" : "en";
   try {
+    sound(store.frame && !store.replay && callsOut(store.frame));
     render(html`<${Screen} ...${store} />`, root);
   } catch (error) {
     // A drawing that stopped halfway would leave old digits standing.
@@ -25,7 +28,7 @@ function draw() {
 
 function followAddress() {
   const view = location.hash.slice(1);
-  update({ view: VIEWS.has(view) ? view : "overview", dialog: null });
+  update({ view: VIEWS.has(view) ? view : "overview", dialog: null, scrolled: false });
   fetchForView();
 }
 
@@ -35,4 +38,5 @@ loadTexts().then(() => {
   followAddress();
   listenToKeyboard();
   startFeed();
+  startSound();
 });

@@ -23,11 +23,15 @@ const ICONS = {
   unknown: "M4 10.5h16v3H4z",
   erase:
     "M8 4 0 12l8 8h16V4zM11.5 7 15 10.5 18.5 7 20 8.5 16.5 12l3.5 3.5-1.5 1.5-3.5-3.5-3.5 3.5-1.5-1.5 3.5-3.5L10 8.5z",
+  muted:
+    "M1 8v8h5l6 6V2L6 8zM15.5 8 14 9.5l2.5 2.5-2.5 2.5 1.5 1.5 2.5-2.5 2.5 2.5 1.5-1.5-2.5-2.5L22 9.5 20.5 8 18 10.5z",
   next: "M9 3 7 5l7 7-7 7 2 2 9-9z",
 };
 
-export const Icon = ({ name }) => html`
-  <svg class="icon ${name}" viewBox="0 0 24 24" aria-hidden="true"><path d=${ICONS[name]} /></svg>
+export const Icon = ({ name, label }) => html`
+  <svg class="icon ${name}" viewBox="0 0 24 24" aria-hidden=${!label} aria-label=${label}>
+    <path d=${ICONS[name]} />
+  </svg>
 `;
 
 // A number with its name and unit, and a line of small print.

@@ -2,7 +2,8 @@
 
 import { Dialog } from "./dialogs.js";
 import { Choice, Icon, Silent, html } from "./parts.js";
-import { choose, display } from "./store.js";
+import { soundState } from "./sound.js";
+import { choose, display, store, update } from "./store.js";
 import { named, t } from "./text.js";
 import { digits, quantity, symbol } from "./units.js";
 import { AlarmBar, Alarms } from "./views/alarms.js";
@@ -38,7 +39,7 @@ export function Screen(state) {
     <div class="screen">
       <${Header} ...${state} onOverview=${View === Overview} />
       <main>
-        <div class="view" key=${view}><${View} ...${state} /></div>
+        <div class="view" key=${view} onScroll=${noteScroll}><${View} ...${state} /></div>
         ${
           notice &&
           html`<p class="notice ${notice.kind}" role="status">
@@ -54,8 +55,15 @@ export function Screen(state) {
   `;
 }
 
-function Header({ frame, silence, replay, onOverview, dialog }) {
+function noteScroll({ target }) {
+  const scrolled = target.scrollTop > 0;
+  if (scrolled !== store.scrolled) update({ scrolled });
+}
+
+function Header({ frame, silence, replay, onOverview, dialog, scrolled }) {
+  const shadowing = frame?.shadow && frame.advice.status === "advising";
   const status = frame?.advice.status;
+  const statusText = shadowing ? t("overview.shadow") : named("status", status);
   const priority = frame
     ? STATUS_PRIORITY[status]
     : ["no_link", "stalled"].includes(silence) && "medium";
@@ -70,11 +78,11 @@ function Header({ frame, silence, replay, onOverview, dialog }) {
       ${replay && html`<span class="tag replay" data-testid="replay">${t("top.replay")}</span>`}
       <span class="tag ${priority || ""}" data-testid="status">
         ${priority && html`<${Icon} name=${priority} />`}
-        ${frame ? named("status", status) : t(`silence.${silence}`)}
+        ${frame ? statusText : t(`silence.${silence}`)}
       </span>
       <div class="glance">
         ${
-          (!onOverview || dialog) &&
+          (!onOverview || dialog || scrolled) &&
           html`<${Glance} advice=${frame?.advice ?? {}} alone=${!onOverview} />`
         }
       </div>
@@ -106,12 +114,14 @@ function Glance({ advice, alone }) {
   `;
 }
 
-function Tabs({ frame, view }) {
+function Tabs({ frame, view, replay }) {
+  const silent = !replay && soundState() !== "on";
   const badges = frame && {
     setup: frame.advice.implied_length_m != null && html`<i class="dot" />`,
     trial: frame.trial && html`<i class="dot" />`,
     alarms: frame.alarms.length > 0 && html`<b class="count">${frame.alarms.length}</b>`,
     health: !healthy(frame) && html`<${Icon} name="low" />`,
+    display: silent && html`<${Icon} name="muted" label=${t(`sound.${soundState()}`)} />`,
   };
   return html`
     <nav>

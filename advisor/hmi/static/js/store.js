@@ -12,6 +12,7 @@ export const store = {
   busy: false, // a change is on its way, or has only just arrived
   shielded: false, // something else has just come under the finger
   view: "overview",
+  scrolled: false, // on a phone, the top of the view is out of sight
   dialog: null,
   notice: null,
 };
@@ -60,6 +61,7 @@ export function remember(key, value) {
 // The display's choices live on the root element, where boot.js and the style sheets find them.
 export const display = document.documentElement.dataset;
 display.brightness = display.brightness ?? "100";
+display.sound = display.sound ?? "on";
 display.span = display.span ?? "900";
 
 export function choose(key, value) {

@@ -1,7 +1,7 @@
 // The list of alarms, and the bar that shows the most urgent one under every view.
 
 import { ChangeButton, change, mayChange } from "../changes.js";
-import { askChoice, askDuration } from "../dialogs.js";
+import { askDuration, askIfSure } from "../dialogs.js";
 import { Empty, Icon, html } from "../parts.js";
 import { named, t } from "../text.js";
 import { duration } from "../units.js";
@@ -26,14 +26,10 @@ function stateOf(entry) {
 }
 
 // This ends an alarm that may be true, so it is asked about.
-function askLineWhole() {
-  askChoice({
-    title: t("alarms.line_whole"),
-    help: t("alarms.line_whole_help"),
-    options: [[true, t("alarms.line_whole_confirm")]],
-    onChoose: () => change({ kind: "line_checked" }),
-  });
-}
+const askLineWhole = () =>
+  askIfSure(t("alarms.line_whole"), t("alarms.line_whole_help"), t("alarms.line_whole_confirm"), () =>
+    change({ kind: "line_checked" }),
+  );
 
 const LineWhole = ({ entry }) =>
   entry.active &&
@@ -91,6 +87,13 @@ export function Alarms({ frame: { alarms } }) {
   </ul>`;
 }
 
+// Where nobody can acknowledge, a cleared alarm would hold the bar for ever. It stays in the list.
+const heardOf = (frame) =>
+  frame.alarms.filter((entry) => !shelved(entry) && (entry.active || mayChange()));
+
+export const callsOut = (frame) =>
+  heardOf(frame).some((entry) => entry.priority === "high" && !entry.acknowledged);
+
 // Without a frame the alarms are unknown, which must not look like "no alarms".
 export function AlarmBar({ frame, silence }) {
   if (!frame) {
@@ -102,8 +105,7 @@ export function AlarmBar({ frame, silence }) {
       </div>
     `;
   }
-  // Where nobody can acknowledge, a cleared alarm would hold the bar for ever. It stays in the list.
-  const heard = frame.alarms.filter((entry) => !shelved(entry) && (entry.active || mayChange()));
+  const heard = heardOf(frame);
   const active = heard.filter((entry) => entry.active);
   // An alarm that is known must not hide a new one that is as urgent.
   const isNews = (entry) => !entry.acknowledged && entry.priority === active[0].priority;

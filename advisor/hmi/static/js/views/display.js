@@ -1,6 +1,7 @@
 // This panel's own choices. They need no PIN, and no service.
 
 import { Choice, html } from "../parts.js";
+import { soundState } from "../sound.js";
 import { choose, display } from "../store.js";
 import { t } from "../text.js";
 
@@ -10,6 +11,7 @@ export function Display() {
   const rows = {
     palette: PALETTES.map((name) => [name, t(`palette.${name}`)]),
     brightness: ["40", "55", "70", "85", "100"].map((level) => [level, `${level} %`]),
+    sound: ["on", "off"].map((name) => [name, t(`display.${name}`)]),
     language: [
       ["en", "English"],
       ["zh", "中文"],
@@ -26,7 +28,10 @@ export function Display() {
       ${Object.entries(rows).map(
         ([key, options]) => html`
           <li>
-            <b>${t(`display.${key}`)}</b>
+            <b>
+              ${t(`display.${key}`)}
+              ${key === "sound" && html`<small>${t(`sound.${soundState()}`)}</small>`}
+            </b>
             <${Choice}
               label=${t(`display.${key}`)}
               options=${options}

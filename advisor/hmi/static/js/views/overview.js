@@ -55,7 +55,8 @@ const Velocity = ({ id, value, unused }) => html`
 function Action({ frame, silence }) {
   const action = frame?.advice.action;
   if (!action) {
-    const word = frame ? t("overview.no_advice") : t(`silence.${silence}`);
+    const why = frame?.shadow ? "overview.shadow" : "overview.no_advice";
+    const word = t(frame ? why : `silence.${silence}`);
     return html`<div class="action none"><span data-testid="action">${word}</span></div>`;
   }
   return html`

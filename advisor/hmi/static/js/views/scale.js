@@ -4,7 +4,7 @@ import { steadyRange } from "../axes.js";
 import { readingOf } from "../instruments.js";
 import { Caution, Icon, Legend, html } from "../parts.js";
 import { display } from "../store.js";
-import { t } from "../text.js";
+import { named, t } from "../text.js";
 import { digits, quantity, symbol, toDisplay } from "../units.js";
 
 const STEPS = { metric: 1, us: 2 };
@@ -94,7 +94,8 @@ export function VelocityScale({ advice }) {
 }
 
 function DensityRemark({ frame, fault }) {
-  if (fault) return html`<${Caution} fault=${fault} />`;
+  // A meter in doubt withholds the invitation to dig more, and never the warning.
+  if (fault && frame.headroom !== "over") return html`<${Caution} fault=${fault} />`;
   if (frame?.headroom) {
     // The ceiling holds at the setpoint. A line that runs faster reaches its limits sooner.
     const tooFast = frame.headroom === "room" && frame.advice.action === "lower";
@@ -102,6 +103,7 @@ function DensityRemark({ frame, fault }) {
       <b class="headroom" data-testid="headroom">
         ${!tooFast && html`<${Icon} name=${frame.headroom === "room" ? "raise" : "low"} />`}
         ${t(tooFast ? "headroom.room_when_slower" : `headroom.${frame.headroom}`)}
+        ${fault && html`<small>${named("fault", fault)}</small>`}
       </b>
     `;
   }

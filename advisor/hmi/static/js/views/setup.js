@@ -156,6 +156,23 @@ const Setting = ({ onChange, action = t("setup.change"), children, ...figure }) 
   </li>
 `;
 
+// What the beds that were seen do to the deposit limit, and what the last report changed.
+function Bed({ frame: { advice, bed_limit_m_s: limitMS, bed_report: report } }) {
+  if (limitMS == null)
+    return report && html`<div class="remark"><p>${t("setup.bed_unplaced")}</p></div>`;
+  const [limit, before] = [limitMS, report?.before_m_s].map((each) => quantity("velocity", each, 1));
+  const effect = report?.before_m_s == null ? "holds" : limit === before ? "same" : "raised";
+  const overruled = advice.deposit_velocity_m_s != null && advice.deposit_basis !== "bed_seen";
+  return html`
+    <${Remark}
+      id="bed"
+      text="${t(`setup.bed_${effect}`, { limit, before })} ${overruled ? t("setup.bed_under") : ""}"
+      label=${t("setup.bed_withdraw")}
+      onClick=${askBedWithdrawn}
+    />
+  `;
+}
+
 function Access({ access, storage }) {
   const keeping = !storage ? "none" : storage.ok ? "ok" : "failing";
   return html`
@@ -232,15 +249,7 @@ export function Setup({ frame, access, changes }) {
           action=${t("setup.bed")}
           onChange=${askBedSeen}
         >
-          ${
-            advice.deposit_basis === "bed_seen" &&
-            html`<${Remark}
-              id="bed"
-              text=${t("setup.bed_raises")}
-              label=${t("setup.bed_withdraw")}
-              onClick=${askBedWithdrawn}
-            />`
-          }
+          <${Bed} frame=${frame} />
         <//>
       </ul>
       <${ChangeList} changes=${changes} />
