@@ -1,10 +1,12 @@
+import json
 from contextlib import ExitStack
+from urllib.request import Request, urlopen
 
 import pytest
 from playwright.sync_api import expect
 
 from simulator.scenarios import scenario
-from tests.support.bridge import Bridge, chromium, unlock
+from tests.support.bridge import Bridge, chromium
 from tests.support.ship import Ship
 
 expect.set_options(timeout=20_000)
@@ -64,8 +66,15 @@ def aboard(tmp_path, pin_file, open_page):
 
         def started(voyage=None, **options):
             ship = stack.enter_context(Ship(tmp_path, voyage or scenario(), pin_file, **options))
-            page = open_page(ship.url)
-            unlock(page)
+            # The PIN is given by request, which is quicker than by touch.
+            json_type = {"Content-Type": "application/json"}
+            with urlopen(
+                Request(f"{ship.url}page/unlock", b'{"pin": "4711"}', json_type)
+            ) as answer:
+                token = json.load(answer)["token"]
+            script = f"localStorage.token = {token!r}; location.hash = 'setup'"
+            page = open_page(ship.url, script=script)
+            page.get_by_role("button", name="Lock now").wait_for()
             return ship, page
 
         yield started

@@ -1,5 +1,6 @@
 """What the running service advises, as Chromium shows it. The model's figures are not pinned."""
 
+import json
 import re
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from simulator.events import AddPipe, DensityChange, SoilChange
 from simulator.scenarios import scenario
 from tests.support.bridge import MISFITS, press, show_view
 from tests.support.ship import WIRED_SIGNALS
+from tests.support.toolbox import command
 
 
 def numbers(locator):
@@ -24,32 +26,39 @@ def start_trial(ship, page):
     expect(page.get_by_role("button", name="Stop the trial")).to_be_enabled()
 
 
-def test_a_trial_dig_survives_a_second_tap_and_ends_with_its_result(aboard):
+def test_a_trial_dig_survives_a_second_tap_and_ends_with_the_reports_result(aboard, tmp_path):
     ship, page = aboard(scenario("trial-dig"))
     ship.sail_until(lambda advice: advice["trial"] == "proposed", longest_s=3 * 3600)
     show_view(page, "trial")
     start = page.get_by_role("button", name="Start the trial").bounding_box()
     start_trial(ship, page)
     page.touchscreen.tap(start["x"] + start["width"] / 2, start["y"] + start["height"] / 2)
-    before_m_s = ship.advice["setpoint_m_s"]
+    before_m_s, on_its_way = ship.advice["setpoint_m_s"], ship.advice["limited_by"] == "rate"
     ship.sail(120)
     assert ship.advice["trial"] == "running"
     expect(page.get_by_test_id("pressure")).to_contain_text(re.compile(r"\dbar.*\d at the start"))
 
     ship.sail_until(lambda advice: advice["trial"] is None)
-    ship.sail(120)
+    ship.sail(300)
     expect(page.get_by_test_id("trial-result")).to_contain_text("was completed")
+    expect(page.get_by_test_id("trial-result")).not_to_contain_text(re.compile("settling|follows"))
     expect(page.get_by_test_id("trial-setpoint")).to_contain_text(re.compile(r"(\d\.\d\d){2}"))
     before, after = numbers(page.get_by_test_id("trial-setpoint"))
-    assert before == pytest.approx(before_m_s, abs=0.03)
-    assert after == pytest.approx(ship.advice["setpoint_m_s"], abs=0.2)
+    assert (before != pytest.approx(before_m_s, abs=0.03)) == on_its_way
     low, high, low_after, high_after = numbers(page.get_by_test_id("trial-band"))
     assert low < high and low_after < high_after and (low, high) != (low_after, high_after)
     assert numbers(page.get_by_test_id("trial-width"))[0] == pytest.approx(high - low)
     show_view(page, "overview")
     expect(page.get_by_role("link", name="Trial dig: result")).to_be_visible()
 
+    ship.stop()
+    command("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")
+    (reported,) = json.loads((tmp_path / "out" / "summary.json").read_text())["trials"]
+    for side, shown in (("before", before), ("after", after)):
+        assert reported[side]["setpoint_m_s"] == pytest.approx(shown, abs=0.006)
 
+
+@pytest.mark.soak
 def test_a_trial_that_is_stopped_not_followed_or_called_off_says_so(aboard):
     ship, page = aboard(scenario("trial-dig"))
     ship.follows_trials = False

@@ -12,8 +12,9 @@ from drivers.reading import Reading
 from simulator.events import PumpWater, Stop
 from simulator.scenarios import scenario
 from tests.support.bridge import show_view
-from tests.support.processes import PROGRAM, cli, free_port, running
+from tests.support.processes import PROGRAM, free_port, running
 from tests.support.ship import Ship
+from tests.support.toolbox import command
 
 # For each hundredth of the trend's 15 minutes, whether the setpoint's blue, or the actual
 # velocity's white on top of it, is drawn there.
@@ -69,8 +70,8 @@ def test_the_totals_add_up_mark_what_was_not_metered_and_agree_with_replay(aboar
     assert shown["digging"] == sum(shown[name] for name in paces)
     assert min(shown[name] for name in ("water", "stopped", "no_data", "unmetered")) >= 3
 
-    result = cli("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")
-    assert result.returncode == 0, result.stderr
+    result = command("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")
+    assert result.code == 0, result.err
     (shift,) = json.loads((tmp_path / "out" / "summary.json").read_text())["shifts"]
     assert shown["in_situ"] == pytest.approx(shift["in_situ_m3"], rel=0.01)
     assert shown["solids"] == pytest.approx(shift["solids_t"], rel=0.01)
@@ -86,8 +87,8 @@ def test_a_finished_replay_says_so_and_keeps_its_totals(open_page, tmp_path, pin
         ship.sail(1200)
     port = free_port()
     words = ["replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out"]
-    command = [*PROGRAM, *words, "--speed", 200, "--port", port]
-    with running(command, port, stdout=subprocess.DEVNULL) as process:
+    words += ["--speed", 200, "--port", port]
+    with running([*PROGRAM, *words], port, stdout=subprocess.DEVNULL) as process:
         page = open_page(f"http://127.0.0.1:{port}/")
         assert process.wait(120) == 0
     with page.expect_event("requestfailed"):

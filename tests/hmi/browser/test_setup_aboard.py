@@ -13,8 +13,8 @@ from simulator.events import Stop
 from simulator.scenario import Route, Section
 from simulator.scenarios import scenario
 from tests.support.bridge import press, show_view, unlock
-from tests.support.processes import cli
 from tests.support.ship import THREE_SIGNALS
+from tests.support.toolbox import command
 
 TWO_ROUTES = replace(
     scenario(), routes=(Route("north", (Section(300),)), Route("south", (Section(900),)))
@@ -88,12 +88,17 @@ def test_a_double_tap_chooses_nothing_and_a_lower_deposit_limit_is_asked_about(a
     assert set(page.get_by_role("button", name="Cancel").evaluate(TAP_AND_TAP_EVERY_BUTTON)) == {
         "shield"
     }
-    expect(page.locator(".change-list")).to_contain_text("Nothing has been changed.")
+    page.get_by_test_id("change-length").tap()
+    page.keyboard.type("1600")
+    page.get_by_role("button", name="Cancel").focus()
+    page.keyboard.press("Enter")
+    expect(dialog).to_have_count(0)
     assert ship.advice["deposit_velocity_m_s"] >= limit_m_s
 
     choose_soil(page, "Gravel")
     press(page, "Back to that", "Yes, it is Medium sand")
-    expect(page.get_by_test_id("soil-class")).to_contain_text("Medium sand")
+    changes = page.get_by_test_id("changes").locator("li")
+    expect(changes).to_have_text([re.compile("Gravel → Medium"), re.compile("mm → Gravel")])
 
 
 def test_a_bed_that_is_reported_while_the_line_stands_shows_its_effect_and_is_taken_back(aboard):
@@ -188,30 +193,19 @@ def test_a_stops_reason_outlasts_a_restart_is_corrected_and_reaches_the_office(a
     for stopped in (False, True, False):
         ship.sail_until(lambda advice, stopped=stopped: (advice["status"] == "stopped") == stopped)
     press(page, "Why did it stop?", "Weather")
-    expect(button).to_have_text("Weather")
+    expect(button).to_have_text("Last stop: Weather")
     press(page, "Acknowledge")
     expect(page.get_by_test_id("reason")).to_contain_text("keep pumping water until it is clear")
     expect(page.get_by_test_id("action")).to_have_text("FLUSH")
     show_view(page, "shift")
     press(page, "Stops")
-    page.get_by_role("button", name=re.compile(r"07:0[01], \d min\s*Bunkering")).tap()
+    page.get_by_role("button", name=re.compile(r"07:0[01]\s*\d min · Bunkering")).tap()
     press(page, "Ship traffic")
     show_view(page, "setup")
     expect(page.get_by_test_id("changes")).to_contain_text("Ship traffic")
 
     ship.stop()
-    result = cli("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")
-    assert result.returncode == 0, result.stderr
+    result = command("replay", tmp_path / "state", "--site", ship.site, "--out", tmp_path / "out")
+    assert result.code == 0, result.err
     with (tmp_path / "out" / "stops.csv").open(encoding="utf-8-sig") as file:
         assert [stop["reason"] for stop in csv.DictReader(file)] == ["Ship traffic", "Weather"]
-
-
-def test_enter_on_cancel_cancels(aboard):
-    _, page = aboard()
-    page.get_by_test_id("change-length").tap()
-    page.keyboard.type("1600")
-    page.get_by_role("button", name="Cancel").focus()
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("dialog")).to_have_count(0)
-    choose_soil(page, "Gravel")
-    expect(page.get_by_test_id("changes").locator("li")).to_have_text([re.compile("Gravel")])

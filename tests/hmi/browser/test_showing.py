@@ -139,10 +139,11 @@ def test_in_chinese_only_a_flush_is_called_one(page, bridge):
 
 
 def test_every_question_fits_a_panel_and_a_phone(page, bridge):
-    bridge.shown = {"status": "stopped", "stops": (Spell("stopped", 0.0, 60.0),)}
+    bridge.shown = {"status": "stopped", "stops": (Spell("stopped", 0.0, 6000.0),) * 6}
     for view, name in (
         ("overview", "stop-reason"),
         ("overview", "soil"),
+        ("shift", "stops"),
         ("setup", "change-length"),
     ):
         show_view(page, view)
@@ -182,7 +183,9 @@ def test_the_curve_keeps_the_setpoint_in_sight_and_drops_an_old_working_point(pa
     page.wait_for_function(f"() => ({CURVE_MARKS})().join() === 'true,false'")
 
 
-@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080), (390, 844)])
+@pytest.mark.parametrize(
+    "size", [(1024, 600), (390, 844), pytest.param((1920, 1080), marks=pytest.mark.soak)]
+)
 def test_every_view_fits_the_screen_when_it_is_fullest(open_page, pin_file, size):
     with Bridge("a-very-long-name-for-a-dredger-1", pin_file=pin_file) as bridge:
         bridge.shown = crowded()

@@ -16,20 +16,24 @@ export const recentStop = ({ stops: [stop] }) =>
 const questionOf = (stop) =>
   t(stop.over_for_s == null ? "stops.why_stopped" : "stops.why_it_stopped");
 
-const whenOf = (stop) => ({ time: stop.local_time, duration: duration(stop.duration_s) });
-
 const askReason = (stop) =>
   askChoice({
     title: questionOf(stop),
-    help: t("stops.reason_help", whenOf(stop)),
+    help: t("stops.reason_help", { time: stop.local_time, duration: duration(stop.duration_s) }),
     options: names("stop_reason").map((code) => [code, named("stop_reason", code)]),
     chosen: stop.reason,
     onChoose: (reason) => change({ kind: "stop_reason", reason, start_s: stop.start_s }),
   });
 
+function labelOf(stop) {
+  if (!stop.reason) return questionOf(stop);
+  const reason = named("stop_reason", stop.reason);
+  return stop.over_for_s == null ? reason : t("stops.last", { reason });
+}
+
 export const StopReason = ({ stop }) => html`
   <${ChangeButton} data-testid="stop-reason" onClick=${() => askReason(stop)}>
-    ${stop.reason ? named("stop_reason", stop.reason) : questionOf(stop)}<${Icon} name="next" />
+    ${labelOf(stop)}<${Icon} name="next" />
   <//>
 `;
 
@@ -40,10 +44,14 @@ export function StopList({ stops }) {
       help: t("stops.help"),
       options: stops.map((stop) => [
         stop,
-        t("stops.when", whenOf(stop)),
-        stop.reason ? named("stop_reason", stop.reason) : t("stops.no_reason"),
+        stop.local_time,
+        `${duration(stop.duration_s)} · ${named("stop_reason", stop.reason, t("stops.no_reason"))}`,
       ]),
       onChoose: askReason,
     });
-  return html`<${ChangeButton} onClick=${ask}>${t("stops.title")}<${Icon} name="next" /><//>`;
+  return html`
+    <${ChangeButton} data-testid="stops" onClick=${ask}>
+      ${t("stops.title")}<${Icon} name="next" />
+    <//>
+  `;
 }
