@@ -1,4 +1,13 @@
-"""Judges the advised pump speed and density. docs/pump.md defines each score."""
+"""Judges the advised pump speed and density.
+
+rpm_error, rpm_error_90    the median and the 90th percentile of the advised speed's error
+rpm_travel                 how far the advised speed moves in an hour
+off_setpoint               the median distance of the real velocity from the setpoint
+m3_h                       the soil dug, in situ
+pressure_high, suction_low how often each alarm was raised
+doubted                    the share of the time in which a healthy speed signal was doubted
+beds                       whether a bed formed
+"""
 
 from dataclasses import replace
 

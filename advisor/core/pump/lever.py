@@ -29,9 +29,9 @@ class Lever:
         if abs(self.steady_rpm / steady_rpm - 1) > _DEADBAND:
             self.steady_rpm = steady_rpm
         now_rpm, rpm = speed.latest, self.steady_rpm
-        # Otherwise LOWER would ask for less and less while the line slows down. The smoothed speed
-        # is the one that the smoothed velocity has answered. RAISE never gives way like this,
-        # because too slow is the worse fault.
+        # The line takes a while to slow down, and LOWER must not ask for less and less meanwhile.
+        # The smoothed speed lags about as the line does. RAISE never gives way like this, because
+        # too slow is the worse fault.
         slowed = now_rpm <= min((1 + _STEP) * rpm, (1 - _STEP) * speed.quick)
         settling = self.answered and now_rpm < (1 - _STEP / 4) * speed.quick
         self.answered = word == "lower" and (slowed or settling)

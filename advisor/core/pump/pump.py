@@ -136,7 +136,7 @@ class Pump:
         latest = [p for p in state.points[-LATEST:] if readings.now_s - p.at_s < lasts_s]
         if not line.is_known:
             state.unknown_s = readings.now_s
-        if not latest:
+        if not latest or line.after_long_pause:
             state.rpm_per_m_s = state.ceiling = None
             state.overfed = False
         elif state.has_new_point and setpoint_m_s and belief.resistance:
