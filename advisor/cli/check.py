@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 def check(
     site: SiteOption,
+    line: Annotated[
+        bool, typer.Option("--line", help="Only read the line and the soil back. It needs no PLC.")
+    ] = False,
     browse: Annotated[
         bool, typer.Option("--browse", help="List the OPC UA server's tags instead.")
     ] = False,
@@ -38,38 +41,47 @@ def check(
         float, typer.Option(metavar="S", help="Water run: stop after so many seconds.")
     ] = 1800.0,
 ) -> None:
-    """Read each signal, try each output, and say what is wrong. Exit 1 if anything is."""
+    """Read the line back, read each signal, try each output, and say what is wrong."""
     import asyncio
 
-    from advisor.site import load_site
+    from advisor.commissioning.read_back import read_back
+    from advisor.commissioning.unit_slips import unit_slips
+    from advisor.site.load import read_site
 
-    if browse and water_run:
-        raise InputError("--browse and --water-run are separate checks: give one at a time")
+    if line + browse + water_run > 1:
+        raise InputError("--line, --browse and --water-run are separate checks: give one at a time")
     if not (1 <= hold <= 600 and hold < duration <= 86_400):
         raise InputError("--hold must be 1 to 600 s, and --duration longer, up to 86400 s")
     # Every fault is printed as a finding. Logged too, it would be told twice.
     logging.getLogger("drivers").setLevel(logging.ERROR)
     if browse:
         raise typer.Exit(asyncio.run(_browse(_server_of(site))))
-    tables = load_site(site)
-    if tables.source is None:
-        raise InputError(f"{site}: there is no PLC to read; add the table [modbus] or [opcua]")
-    if water_run:
+    tables, written = read_site(site)
+    of_the_file = [] if water_run else [*read_back(tables), *unit_slips(tables, written)]
+    if line:
+        findings = None
+    elif tables.source is None:
+        raise InputError(
+            f"{site}: there is no PLC to read; add the table [modbus] or [opcua], or give --line"
+        )
+    elif water_run:
         findings = _water_run(tables, tables.source, hold, duration)
     else:
         from advisor.commissioning.survey import survey
 
         findings = survey(tables, tables.source)
-    raise typer.Exit(asyncio.run(_report(findings)))
+    raise typer.Exit(asyncio.run(_report(of_the_file, findings)))
 
 
-async def _report(findings: "AsyncIterator[Finding]") -> int:
+async def _report(told: "list[Finding]", coming: "AsyncIterator[Finding] | None") -> int:
     from advisor.commissioning.findings import any_fault, summary
 
-    told = []
-    async for finding in findings:
+    for finding in told:
         print(finding, flush=True)
-        told.append(finding)
+    if coming:
+        async for finding in coming:
+            print(finding, flush=True)
+            told.append(finding)
     print(f"\n{summary(told)}")
     return int(any_fault(told))
 
@@ -88,7 +100,8 @@ async def _water_run(
     loop.add_signal_handler(signal.SIGINT, stop.set)
     loop.call_later(duration_s, stop.set)
     tell("Flush the line, then hold three speeds on clear water. After two, Ctrl-C ends the run.")
-    async for finding in water_run(plc, site.settings(), hold_s=hold_s, stop=stop, tell=tell):
+    findings = water_run(plc, site.settings(), site.shown, hold_s=hold_s, stop=stop, tell=tell)
+    async for finding in findings:
         yield finding
 
 

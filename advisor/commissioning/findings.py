@@ -17,7 +17,7 @@ class Finding:
     details: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        lines = [f"{self.verdict:<6}{self.subject:<20}{self.text}"]
+        lines = [f"{self.verdict:<6}{self.subject:<19} {self.text}"]
         lines += [f"{'':26}{detail}" for detail in self.details]
         return "\n".join(map(printable, lines))
 

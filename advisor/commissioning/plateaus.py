@@ -6,7 +6,7 @@ from statistics import fmean
 from advisor.commissioning.clear_water import WaterPressure, water_pressure
 from advisor.core.layout import Layout
 from advisor.core.meters import Meters
-from advisor.core.transport.clear_water import SLOWEST_M_S, Obstacle, SpellFinder
+from advisor.core.transport.clear_water import Obstacle, SpellFinder
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 
@@ -17,7 +17,7 @@ _WAITING_FOR: dict[Obstacle, str] = {
         "clear water: the density meter reads solids. If the cutter is up, zero that meter, "
         "or give its signal calibrated = false"
     ),
-    "flow": f"a flow of {SLOWEST_M_S:g} m/s or more",
+    "flow": "the line to flow at a working speed",
     "flushing": "the solids to leave the line",
     "unsteady": "the speed to stay steady for {hold_s:g} s",
 }

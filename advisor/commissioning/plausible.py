@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from advisor.commissioning.clear_water import layout_for, water_pressure
 from advisor.intake import FLOWING_M_S, QUANTITY_OF, conversion
+from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 from drivers.reading import Reading
@@ -39,7 +40,8 @@ class Band(NamedTuple):
 class Plausibility:
     """A value is usable if the service would take it, and typical if a working line shows it."""
 
-    def __init__(self, settings: Settings, sample: Sample) -> None:
+    def __init__(self, settings: Settings, sample: Sample, units: ShownUnits = METRIC) -> None:
+        self.units = units
         self._settings = settings
         self._layout = layout_for(settings, sample)
         self._velocity_m_s = sample.velocity_m_s or 0.0
@@ -74,7 +76,8 @@ class Plausibility:
         usable = self._usable(name)
         if not usable.holds(self.si(name, signal, value)):
             if name == "concentration":
-                return f"as a density, outside {usable.low:g} to {usable.high:g} kg/m3"
+                shown = self.units.density
+                return f"as a density, outside {shown.digits(usable.low)} to {shown(usable.high)}"
             zero, one = (self.si(name, signal, each) for each in (0, 1))
             low, high = (rounded((end - zero) / (one - zero), digits=4) for end in usable)
             return f"outside {low} to {high} {signal.unit}"
@@ -99,8 +102,8 @@ class Plausibility:
     def water_needs(self) -> str:
         total_pa = self.water.total_pa if self.water else math.nan
         return (
-            f"clear water at {self._velocity_m_s:.1f} m/s needs {total_pa / 1e3:.0f} kPa "
-            "in the stated line"
+            f"clear water at {self.units.velocity(self._velocity_m_s)} needs "
+            f"{self.units.gauge(total_pa)} in the stated line"
         )
 
     def is_typical(self, name: str, signal: Signal, reading: Reading) -> bool:

@@ -12,6 +12,7 @@ from advisor.commissioning.modbus_habits import find_habits
 from advisor.commissioning.plausible import GAUGES, Plausibility
 from advisor.commissioning.plc import PlcTable, first_readings, opened
 from advisor.intake import HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
+from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 from drivers.link import LinkHealth
@@ -21,10 +22,11 @@ from drivers.reading import Reading, Source
 from drivers.signals import VACUUM_FIX, Signal
 
 _READ_FAULTS = {"no_reply": "not read", "refused": "refused", "flagged": "flagged as bad"}
-_SI_UNITS = {"flow": "m/s in the stated bore", "concentration": "kg/m3"}
 
 
-async def check_signals(table: PlcTable, settings: Settings) -> list[Finding]:
+async def check_signals(
+    table: PlcTable, settings: Settings, units: ShownUnits = METRIC
+) -> list[Finding]:
     """A device that needs more keys is read with them, so that one check tells all."""
     readings, health, beats = await _read(table)
     habits: list[Finding] = []
@@ -38,7 +40,7 @@ async def check_signals(table: PlcTable, settings: Settings) -> list[Finding]:
             for name, signal in table.signals.mapped()
         ]
         return [Finding("FAULT", "PLC", health.detail), *habits, *unread]
-    findings = await judge_signals(table, settings, readings, heartbeat_moves=beats)
+    findings = await judge_signals(table, settings, readings, units, heartbeat_moves=beats)
     where = (table.host or table.serial) if isinstance(table, ModbusTable) else table.url
     return (habits or [Finding("ok", "PLC", f"{where} answers")]) + findings
 
@@ -50,10 +52,15 @@ async def _read(table: PlcTable) -> tuple[dict[str, Reading], LinkHealth, bool]:
 
 
 async def judge_signals(
-    table: PlcTable, settings: Settings, readings: Mapping[str, Reading], *, heartbeat_moves: bool
+    table: PlcTable,
+    settings: Settings,
+    readings: Mapping[str, Reading],
+    units: ShownUnits,
+    *,
+    heartbeat_moves: bool,
 ) -> list[Finding]:
     sample = Intake(table.signals, settings).sample(readings, 0.0, "")
-    sense = Plausibility(settings, sample)
+    sense = Plausibility(settings, sample, units)
     fetch = _neighbours(table, readings, sense)
     findings = []
     for name, signal in table.signals.mapped():
@@ -85,8 +92,10 @@ def _quality(
         if signal.is_card_code(reading):
             shown = f"the count {reading.raw:.0f}"
         return "FAULT", f"{shown}, implausible: {complaint}"
-    if name in _SI_UNITS:
-        shown += f" ({sense.si(name, signal, value):.4g} {_SI_UNITS[name]})"
+    if name == "flow":
+        shown += f" ({sense.units.velocity(sense.si(name, signal, value), 1)} in the stated bore)"
+    elif name == "concentration":
+        shown += f" ({sense.units.density(sense.si(name, signal, value))})"
     remarks = filter(None, [reading.detail, "" if signal.calibrated else "not calibrated"])
     return "ok", ", ".join([shown, "good", *remarks])
 
@@ -149,7 +158,7 @@ def _together(
             swapped = (
                 ("the two gauges seem to be swapped",) if sense.is_typical_drop(-drop_pa) else ()
             )
-            text = f"the difference is {drop_pa / 1e3:.0f} kPa, {complaint}"
+            text = f"the difference is {sense.units.gauge(drop_pa)}, {complaint}"
             findings.append(Finding("FAULT", "pressure", text, swapped))
         elif not complaint and not sense.is_typical_drop(drop_pa):
             text = f"low: {sense.water_needs()}. Is there a booster, or is it another pump's tag?"

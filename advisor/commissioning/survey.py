@@ -10,7 +10,7 @@ from advisor.site import Site
 
 
 async def survey(site: Site, plc: PlcTable) -> AsyncIterator[Finding]:
-    findings = await check_signals(plc, site.settings())
+    findings = await check_signals(plc, site.settings(), site.shown)
     if site.opcua:
         from advisor.commissioning.opcua_server import check_clock, check_security
 

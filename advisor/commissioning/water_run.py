@@ -11,6 +11,7 @@ from advisor.commissioning.plateaus import PlateauFinder
 from advisor.commissioning.plc import PlcTable, first_readings, opened
 from advisor.commissioning.water_verdict import judge, plateau_finding
 from advisor.intake import QUANTITY_OF, Intake
+from advisor.site.shown_units import ShownUnits
 from advisor.types.settings import Settings
 
 SPEEDS = 3
@@ -19,6 +20,7 @@ SPEEDS = 3
 async def water_run(
     table: PlcTable,
     settings: Settings,
+    units: ShownUnits,
     *,
     hold_s: float,
     stop: asyncio.Event,
@@ -42,7 +44,7 @@ async def water_run(
                 yield Finding("FAULT", "pressure", text)
                 return
             if plateau := finder.take(sample):
-                yield plateau_finding(plateau)
+                yield plateau_finding(plateau, units)
             elif finder.waiting_for != told:
                 tell(f"Waiting for {(told := finder.waiting_for)}.")
             with suppress(TimeoutError):
@@ -52,5 +54,5 @@ async def water_run(
         text = f"{len(finder.plateaus)} of 2 speeds: it was waiting for {finder.waiting_for}"
         yield Finding("FAULT", "water run", text)
         return
-    for finding in judge(finder.plateaus, settings, table.signals):
+    for finding in judge(finder.plateaus, settings, table.signals, units):
         yield finding

@@ -8,9 +8,10 @@ from typing import Any
 from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.plateaus import Plateau
 from advisor.physics.friction import GRAVITY_M_S2
+from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.settings import Settings
 from drivers.signals import Signals
-from drivers.units import SI_FACTORS, si_factor
+from drivers.units import PRESSURE, SI_FACTORS, si_factor
 
 AGREES = (0.90, 1.15)
 """Measured friction over stated. Bends and ball joints only add, so there is more room above."""
@@ -29,11 +30,11 @@ def _friction_pa(plateau: Plateau) -> float:
     return plateau.pressure_pa - plateau.inertia_pa - plateau.expected.lift_pa
 
 
-def plateau_finding(plateau: Plateau) -> Finding:
+def plateau_finding(plateau: Plateau, units: ShownUnits) -> Finding:
     ratio = friction_ratio(plateau)
     text = (
-        f"at {plateau.velocity_m_s:.2f} m/s: {plateau.pressure_pa / 1e3:.1f} kPa for a stated "
-        f"{plateau.expected.total_pa / 1e3:.1f} kPa; friction {ratio:.0%}"
+        f"at {units.velocity(plateau.velocity_m_s, 1)}: {units.gauge(plateau.pressure_pa, 1)} "
+        f"for a stated {units.gauge(plateau.expected.total_pa, 1)}; friction {ratio:.0%}"
     )
     verdict: Verdict = "note" if _within(ratio, COULD_BE) else "FAULT"
     if _within(ratio, AGREES):
@@ -41,7 +42,12 @@ def plateau_finding(plateau: Plateau) -> Finding:
     return Finding(verdict, "line", text)
 
 
-def judge(plateaus: Sequence[Plateau], settings: Settings, signals: Signals[Any]) -> list[Finding]:
+def judge(
+    plateaus: Sequence[Plateau],
+    settings: Settings,
+    signals: Signals[Any],
+    units: ShownUnits = METRIC,
+) -> list[Finding]:
     """For two or more plateaus. One speed cannot tell friction from lift; two can."""
     frictions = [each.expected.friction_pa for each in plateaus]
     above_lift = [_friction_pa(each) for each in plateaus]
@@ -62,10 +68,10 @@ def judge(plateaus: Sequence[Plateau], settings: Settings, signals: Signals[Any]
         # An offset that small is more likely the scatter of the fit.
         if abs(offset_pa) < 0.12 * abs(fmean(above_lift)):
             factor, offset_pa = sum(above_lift) / sum(frictions), 0.0
-        causes = tuple(_causes(factor, offset_pa, plateaus[-1], settings, signals))
+        causes = tuple(_causes(factor, offset_pa, plateaus[-1], settings, signals, units))
         fit = "fits the stated line only roughly" if close else "does not fit the stated line"
         line = Finding("note" if close else "FAULT", "line", f"the pressure {fit}", causes)
-    return [line, *_density_zero(plateaus, settings)]
+    return [line, *_density_zero(plateaus, settings, units)]
 
 
 def _unit_that_fits(plateaus: Sequence[Plateau], signals: Signals[Any]) -> str | None:
@@ -79,22 +85,28 @@ def _unit_that_fits(plateaus: Sequence[Plateau], signals: Signals[Any]) -> str |
 
 
 def _causes(
-    factor: float, offset_pa: float, plateau: Plateau, settings: Settings, signals: Signals[Any]
+    factor: float,
+    offset_pa: float,
+    plateau: Plateau,
+    settings: Settings,
+    signals: Signals[Any],
+    units: ShownUnits,
 ) -> Iterator[str]:
-    run = plateau.layout.measured
+    run, length = plateau.layout.measured, units.length
     if offset_pa:
         rise_m = run.rise_m + offset_pa / (settings.water.density_kg_m3 * GRAVITY_M_S2)
         yield (
-            f"{offset_pa / 1e3:+.0f} kPa does not change with the speed: a lift of {rise_m:.1f} m "
-            f"instead of {run.rise_m:g} m, a gauge's zero, or an absolute gauge (+101 kPa)"
+            f"{'+' * (offset_pa > 0)}{units.gauge(offset_pa)} does not change with the speed: a "
+            f"lift of {length(rise_m, 1)} instead of {length(run.rise_m, 1)}, a gauge's zero, or "
+            f"an absolute gauge (+{units.gauge(PRESSURE['atm'])})"
         )
     if factor <= 0 or _within(factor, AGREES):
         return
     exponent = _BORE_EXPONENT + (4 if signals.flow else 0)
     yield f"the friction is {factor:.2f} times that stated. Any one of these would explain it:"
-    yield f"- {run.length_m * factor:,.0f} m between the taps, not {run.length_m:,.0f} m"
+    yield f"- {length(run.length_m * factor)} between the taps, not {length(run.length_m)}"
     if 0.02 <= (bore_m := run.meter_bore_m / factor ** (1 / exponent)) <= 2:
-        yield f"- a bore of {bore_m:.3f} m, not {run.meter_bore_m:g} m"
+        yield f"- a bore of {units.bore(bore_m)}, not {units.bore(run.meter_bore_m)}"
     yield f"- a velocity that reads {factor ** (-1 / 1.9):.2f} times the true one"
     if factor < 1:
         yield "- a booster that the site file does not name, or the tag of another pump"
@@ -102,12 +114,15 @@ def _causes(
         yield "- sand left in the line, a valve half shut, many bends, or a rough wall"
 
 
-def _density_zero(plateaus: Sequence[Plateau], settings: Settings) -> Iterator[Finding]:
+def _density_zero(
+    plateaus: Sequence[Plateau], settings: Settings, units: ShownUnits
+) -> Iterator[Finding]:
     read = [each.density_kg_m3 for each in plateaus if each.density_kg_m3 is not None]
     if not read:
         return
     stated = settings.water.density_kg_m3
-    text = f"the water reads {fmean(read):.0f} kg/m3, and the site file says {stated:g}"
+    shown, stated_shown = units.density(fmean(read)), units.density.digits(stated)
+    text = f"the water reads {shown}, and the site file says {stated_shown}"
     if abs(fmean(read) - stated) <= _DENSITY_ZERO_KG_M3:
         yield Finding("ok", "density", text)
     else:

@@ -17,7 +17,7 @@ _SECRET_KEYS = ("password", "token", "pin", "secret")
 def explain(error: ValidationError | str, at: Place, written: Mapping[Place, Written]) -> list[str]:
     """One line a fault. A key that is missing only because it is misspelt is told once."""
     if isinstance(error, str):
-        return [f"{_dotted(at)}: {error}"]
+        return [f"{dotted(at)}: {error}"]
     findings = [((*at, *finding["loc"]), finding) for finding in error.errors()]
     meant = {
         (*place[:-1], key.own)
@@ -31,11 +31,11 @@ def explain(error: ValidationError | str, at: Place, written: Mapping[Place, Wri
             as_written = written.get(place)
             named = (*place[:-1], as_written.key) if as_written else place
             given = as_written.value if as_written else finding["input"]
-            lines.append(f"{_dotted(named)}: {_fix(finding, named, given)}".removeprefix(": "))
+            lines.append(f"{dotted(named)}: {_fix(finding, named, given)}".removeprefix(": "))
     return lines
 
 
-def _dotted(place: Place) -> str:
+def dotted(place: Place) -> str:
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
 
 
@@ -46,13 +46,13 @@ def _fix(finding: ErrorDetails, place: Place, given: object) -> str:
             return _unknown_key(place)
         case "missing":
             is_table = _table_at(place) is not None
-            return f"missing; add the table [{_dotted(place)}]" if is_table else "missing; add it"
+            return f"missing; add the table [{dotted(place)}]" if is_table else "missing; add it"
         case "value_error":
             return message.removeprefix("Value error, ")
         case "model_type":
-            return f"must be a table; write it as [{_dotted(place)}]"
+            return f"must be a table; write it as [{dotted(place)}]"
         case "tuple_type" if _table_at(place):
-            return f"must be a list of tables; write each as [[{_dotted(place)}]]"
+            return f"must be a list of tables; write each as [[{dotted(place)}]]"
         case "less_than_equal" | "greater_than_equal" if isinstance(given, int | float):
             if (key := _keys_beside(place).get(str(place[-1]))) and key.ending:
                 return _out_of_range(given, key, finding["ctx"], place)
@@ -86,7 +86,7 @@ def _unknown_key(place: Place) -> str:
     homes = {home: key for home, key in _homes(Site, name, ()) if home != place[:-1]}
     if name not in keys and len(homes) == 1:
         ((home, key),) = homes.items()
-        where = f"under [{_dotted(home)}]" if home else "at the top, before any table"
+        where = f"under [{dotted(home)}]" if home else "at the top, before any table"
         # A booster's top speed is not the pump's, and a soil's density is not the water's.
         if isinstance(place[-2:][0], int) or any(key.stem in own for own in own_keys):
             return f"unknown key here, though there is one {where}. {listed}"

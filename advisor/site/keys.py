@@ -12,23 +12,23 @@ from drivers.tables import Table
 TableType = type[BaseModel]
 
 
-def _endings(factors: units.Factors, own: str) -> units.Factors:
-    return {name.lower().replace("/", "_"): size / factors[own] for name, size in factors.items()}
+def _against(own: str, factors: units.Factors) -> units.Factors:
+    return {unit: size / factors[own] for unit, size in factors.items()}
 
 
 # By the ending that the program's own key has. One that ends in another must stand before it.
 _KINDS: dict[str, units.Factors] = {
-    "m_s": _endings(units.VELOCITY, "m/s"),
-    "kg_m3": _endings(units.DENSITY, "kg/m3"),
-    "per_m3": {f"per_{name}": 1 / size for name, size in units.VOLUME.items()},
-    "m": _endings(units.LENGTH, "m"),
-    "mm": _endings(units.LENGTH, "mm"),
-    "pa": _endings(units.PRESSURE, "Pa"),
-    "kw": _endings(units.POWER, "kW"),
-    "s": _endings(units.DURATION, "s"),
+    "m_s": _against("m/s", units.VELOCITY),
+    "kg_m3": _against("kg/m3", units.DENSITY),
+    "per_m3": {f"per/{unit}": 1 / size for unit, size in units.VOLUME.items()},
+    "m": _against("m", units.LENGTH),
+    "mm": _against("mm", units.LENGTH),
+    "pa": _against("Pa", units.PRESSURE),
+    "kw": _against("kW", units.POWER),
+    "s": _against("s", units.DURATION),
 }
 _USUAL = {"m", "mm", "ft", "in", "pa", "kpa", "bar", "psi", "inhg", "m_s", "ft_s", "kw", "hp"}
-_USUAL |= {"kg_m3", "t_m3", "sg", "per_m3", "per_yd3", "s", "min", "h"}
+_USUAL |= {"kg_m3", "t_m3", "sg", "lb_ft3", "per_m3", "per_yd3", "s", "min", "h"}
 
 
 class OutsideSize(Table):
@@ -44,10 +44,14 @@ class Key(NamedTuple):
 
     own: str
     stem: str
-    ending: str = ""
+    unit: str = ""
     factor: float = 1.0
     table: TableType | None = None
     """The table, or the list of tables, that it holds."""
+
+    @property
+    def ending(self) -> str:
+        return self.unit.lower().replace("/", "_")
 
     @property
     def is_usual(self) -> bool:
@@ -66,8 +70,9 @@ def keys_of(table: TableType | None) -> dict[str, Key]:
         keys[own] = Key(own, own, table=_table_in(field.annotation))
         if kind := next((end for end in _KINDS if f"_{own}".endswith(f"_{end}")), None):
             stem = own.removesuffix(kind)
-            for ending, factor in _KINDS[kind].items():
-                keys[stem + ending] = Key(own, stem, ending, factor)
+            for unit, factor in _KINDS[kind].items():
+                key = Key(own, stem, unit, factor)
+                keys[stem + key.ending] = key
     return keys
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from advisor.site.conversion import Conversion
+from advisor.site.conversion import Conversion, Place, Written
 from advisor.site.explain import explain
 from advisor.site.tables import Site
 from drivers.errors import InputError
@@ -28,7 +28,11 @@ _SYNTAX_HINTS = (
 
 def load_site(path: Path | str) -> Site:
     """The site in a TOML file. An InputError names the file, the key or line, and the fix."""
-    path = Path(path)
+    return read_site(Path(path))[0]
+
+
+def read_site(path: Path) -> tuple[Site, dict[Place, Written]]:
+    """With the key and the value that stand in the file for each of its own."""
     if (content := decoded(_read(path))) is None:
         raise InputError(f"{path}: this is not text in a known encoding. Save it as UTF-8.")
     text = _tidied(str(content))
@@ -42,7 +46,8 @@ def load_site(path: Path | str) -> Site:
     tables = conversion.converted(tables, Site)
     if not (errors := conversion.errors):
         try:
-            return Site.model_validate(tables, context={"folder": path.absolute().parent})
+            site = Site.model_validate(tables, context={"folder": path.absolute().parent})
+            return site, conversion.written
         except ValidationError as error:
             errors = [((), error)]
     lines = (line for place, each in errors for line in explain(each, place, conversion.written))

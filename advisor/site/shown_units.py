@@ -45,6 +45,8 @@ class ShownUnits:
     distance: Unit
     bore: Unit
     pressure: Unit
+    gauge: Unit
+    """For a pressure that a check compares finely."""
     vacuum: Unit
     density: Unit
     volume: Unit
@@ -59,6 +61,7 @@ SHOWN_UNITS: dict[UnitSystem, ShownUnits] = {
         distance=Unit("km", LENGTH["km"], 1),
         bore=Unit("mm", LENGTH["mm"]),
         pressure=Unit("bar", PRESSURE["bar"], 1),
+        gauge=Unit("kPa", PRESSURE["kPa"]),
         vacuum=Unit("bar", PRESSURE["bar"], 2),
         density=Unit("kg/m³", 1),
         volume=Unit("m³", 1),
@@ -71,6 +74,7 @@ SHOWN_UNITS: dict[UnitSystem, ShownUnits] = {
         distance=Unit("mi", 5280 * LENGTH["ft"], 1),
         bore=Unit("in", LENGTH["in"], 1),
         pressure=Unit("psi", PRESSURE["psi"]),
+        gauge=Unit("psi", PRESSURE["psi"], 1),
         vacuum=Unit("inHg", PRESSURE["inHg"], 1),
         density=Unit("SG", DENSITY["sg"], 2),
         volume=Unit("yd³", VOLUME["yd3"]),
@@ -78,3 +82,4 @@ SHOWN_UNITS: dict[UnitSystem, ShownUnits] = {
         power=Unit("hp", POWER["hp"]),
     ),
 }
+METRIC = SHOWN_UNITS["metric"]

@@ -81,10 +81,10 @@ FLOW = {"velocity": None, "flow": {"address": 0, "type": "float32", "unit": "m3/
     ("true_pa", "stated", "told"),
     [
         (lambda v: drop_pa(v, 2500), {}, r"2,[45]\d\d m between the taps, not 1,500"),
-        (lambda v: drop_pa(v, bore_m=0.65), {}, r"a bore of 0\.6[45]\d m, not 0\.5"),
-        (lambda v: drop_pa(v / 1.21, bore_m=0.55), {"signals": FLOW}, r"a bore of 0\.5[45]\d m"),
+        (lambda v: drop_pa(v, bore_m=0.65), {}, r"a bore of 6[45]\d mm, not 500"),
+        (lambda v: drop_pa(v / 1.21, bore_m=0.55), {"signals": FLOW}, r"a bore of 5[45]\d mm"),
         (lambda v: drop_pa(v) / 2, {}, "a booster that the site file does not name"),
-        (lambda v: drop_pa(v, lift_m=15), {}, r"a lift of 1[456]\.\d m instead of 0 m"),
+        (lambda v: drop_pa(v, lift_m=15), {}, r"a lift of 1[456]\.\d m instead of 0\.0 m"),
         (lambda v: drop_pa(v, lift_m=9) / 1e5, {"lift_m": 9}, 'unit = "bar"'),
         (lambda v: 400e3, {}, "hardly rises with the speed"),
         (lambda v: 0.0, {}, "hardly rises with the speed"),

@@ -42,6 +42,21 @@ def test_the_cost_as_run_is_energy_and_every_hour_that_was_watched(replay):
     assert all(float(row["cost_per_m3"]) > 0 for row in result.shifts) and "a m³" in result.daily
 
 
+@pytest.mark.parametrize(
+    ("suction_pa", "basis", "efficiency"),
+    [(1.8e5, "measured", 0.72), ("", "assumed", 0.75), (-2e4, "assumed", 0.75)],
+    ids=["gauge behind the ladder pump", "no gauge", "gauge before it"],
+)
+def test_efficiency_is_measured_only_on_what_this_pump_adds(replay, suction_pa, basis, efficiency):
+    # A ladder pump gives 1.8 of the 9 bar, and the signal is the other pump's: 7.2 bar at 72%.
+    header, *rows = plain_log(("dig", 20), step_s=30).splitlines()
+    more = (f"{row},{981.7 + n % 2},{suction_pa and suction_pa + n}" for n, row in enumerate(rows))
+    log = "\n".join([f"{header},pump_power_kw,suction_pressure_pa", *more])
+    cost = replay(log, site=priced(**PRICES)).summary["cost"]
+    assert cost["efficiency_basis"] == basis
+    assert cost["efficiency"] == pytest.approx(efficiency, abs=0.005)
+
+
 def test_slowing_down_loses_money_where_the_hours_are_dear(replay, fast):
     result = replay(fast, site=priced(currency="EUR", energy_per_kwh=0.1, spread_per_hour=3000))
     cost, headline = result.summary["cost"], answer(result.summary)[0]

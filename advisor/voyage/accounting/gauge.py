@@ -6,8 +6,8 @@ from advisor.types.settings import Settings
 
 J_PER_KWH = 3.6e6
 
-# Outside this, the power signal is of another machine or in another unit.
-_PLAUSIBLE_EFFICIENCY = (0.3, 0.92)
+# Outside this, the power signal is in another unit, or the gauges take in a second pump.
+_PLAUSIBLE_EFFICIENCY = (0.3, 0.87)
 _SHORTEST_MEASURED_S = 600.0
 
 
@@ -43,17 +43,22 @@ class LineGauge:
         return pressure_pa * velocity_m_s * entry.settings.pipeline.area_m2 / 1000
 
     def weigh_pump(self, entry: Entry) -> None:
-        """Holds what the ship's own pump gave to the line against what its shaft took."""
+        """Holds what the ship's own pump added, from its suction on, against what its shaft took.
+
+        Without the suction gauge, a ladder pump's work would be put down to this pump.
+        """
         advice, layout = entry.advice, self.layout
         if not (advice.pump_power_kw and advice.velocity_m_s and entry.pace):
             return
         at_pump_pa = advice.upstream_pressure_pa if not layout.measured.start_m else None
         if layout.measured == layout.whole or layout.booster_unmeasured:
             at_pump_pa = at_pump_pa or advice.pressure_drop_pa
-        if at_pump_pa and not _is_faulty(entry, "pressure", "pump_power"):
+        suction_pa = advice.suction_pressure_pa
+        sound = not _is_faulty(entry, "pressure", "suction_pressure", "pump_power")
+        if at_pump_pa and suction_pa is not None and sound:
             flow_m3_s = advice.velocity_m_s * entry.settings.pipeline.area_m2
             self._measured_s += entry.step_s
-            self._given_kj += at_pump_pa * flow_m3_s * entry.step_s / 1000
+            self._given_kj += (at_pump_pa - suction_pa) * flow_m3_s * entry.step_s / 1000
             self._taken_kj += advice.pump_power_kw * entry.step_s
 
     @property
