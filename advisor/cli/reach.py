@@ -1,31 +1,44 @@
 """The `design reach` command."""
 
-from typing import Annotated
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import typer
 
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption, SiteOption
-from advisor.cli.toolbox_output import number, print_json, print_table, print_warnings, say
+from advisor.cli.toolbox_output import print_json, print_table, print_warnings, say
 from advisor.toolbox.checks import ImpossibleValue, check, check_between
-from advisor.toolbox.design.dredger import as_learnt, by_handbook, top_speed_pa
+from advisor.toolbox.design import dredger as parts
+from advisor.toolbox.design.dredger import Dredger
 from advisor.toolbox.design.line import MAX_CONCENTRATION
 from advisor.toolbox.design.plot import plot_reach
-from advisor.toolbox.design.reach import Dredger, Reach, reach_of
+from advisor.toolbox.design.reach import PLACING_SHARE, BoosterRange, LengthDuty, Reach, reach_of
 from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.slurry import PACKED_CONCENTRATION
 from drivers.errors import InputError
 
-_LENGTHS = 12
+if TYPE_CHECKING:
+    from advisor.site.shown_units import ShownUnits
+
+_MOST_STEPS = 14
+
+Lengths = tuple[float, float] | None
 
 
 def reach(
     context: typer.Context,
     site: SiteOption,
     lengths_m: Annotated[
-        tuple[float, float], typer.Option(metavar="LOW HIGH", help="The lines to try.")
-    ],
+        Lengths,
+        typer.Option(metavar="LOW HIGH", help="The lines to try. Default: up to twice the site's."),
+    ] = None,
+    lengths_ft: Annotated[Lengths, typer.Option(metavar="LOW HIGH", help="Or in feet.")] = None,
+    section: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The one that grows. Default: the last.")
+    ] = None,
     power_kw: Annotated[
         float | None, typer.Option(help="At the pump's shaft. Default: the site file's.")
     ] = None,
@@ -33,8 +46,12 @@ def reach(
         float | None, typer.Option(help="The pump's head on water, at top speed and usual flow.")
     ] = None,
     max_pressure_pa: Annotated[
-        float | None, typer.Option(help="The line's rating. Default: the site file's.")
+        float | None, typer.Option(help="One rating for the line. Default: the site file's.")
     ] = None,
+    digging_depth_m: Annotated[
+        float | None, typer.Option(help="Of the cutter under water, for the suction limit.")
+    ] = None,
+    pump_depth_m: Annotated[float, typer.Option(help="Of the first pump under water.")] = 0.0,
     max_concentration: options.MaxConcentration = MAX_CONCENTRATION,
     production_m3_h: Annotated[
         float | None, typer.Option(help="Below this, in situ, a booster is needed. Default: half.")
@@ -43,14 +60,25 @@ def reach(
     plot: options.Plot = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show this dredger's output against the line's length, and where it needs a booster."""
-    settings, advisor = options.site_and_model(site, model)
+    """Show this dredger's output against the line's length, and where its boosters should stand."""
+    from advisor.model_file import advisor_from
+    from advisor.site import load_site
+    from advisor.site.shown_units import SHOWN_UNITS
+
+    tables = load_site(site)
+    settings, units = tables.settings(), tables.shown
+    advisor = advisor_from(model, settings) if model else None
     power_kw = settings.pump.max_power_kw if power_kw is None else power_kw
     if power_kw is None:
         raise InputError("The pump's power is missing. Give --power-kw, or max_power_kw in [pump].")
-    with options.naming_options(context):
+    if lengths_m and lengths_ft:
+        raise InputError("Give --lengths-m or --lengths-ft, and not both.")
+    if lengths_m or lengths_ft:
+        units = replace(units, length=SHOWN_UNITS["us" if lengths_ft else "metric"].length)
+    own_m, names = settings.pipeline.total_length_m(), settings.pipeline.section_names()
+    with options.naming_options(context, lengths_m="lengths_ft" if lengths_ft else "lengths_m"):
         check_plot(plot)
-        _check_lengths(*lengths_m)
+        tried_m = _round_lengths_m(lengths_m or lengths_ft, own_m, units.length.size)
         check_between("power_kw", power_kw, 1, 50_000, "give it in kW")
         check_between(
             "max_concentration", max_concentration, 0.01, PACKED_CONCENTRATION, "give it as in 0.25"
@@ -59,88 +87,150 @@ def reach(
             check_between("max_head_m", max_head_m, 1, 1000, "give it in metres of water")
         if max_pressure_pa is not None:
             check("max_pressure_pa", max_pressure_pa)
-        learnt = advisor and as_learnt(advisor)
+        if digging_depth_m is not None:
+            check_between("digging_depth_m", digging_depth_m, 0, 150, "give it in metres")
+        check_between(
+            "pump_depth_m", pump_depth_m, -10, digging_depth_m or 0, "see the digging depth"
+        )
+        if section not in (None, *names):
+            raise ImpossibleValue("section", f"must be one of {', '.join(names)}")
+        learnt = advisor and parts.as_learnt(advisor)
         dredger = Dredger(
             settings,
-            learnt or by_handbook(settings),
+            learnt or parts.by_handbook(settings),
             power_kw,
             settings.pump.efficiency_in_force,
             max_concentration,
-            max_pressure_pa or settings.pipeline.max_pressure_pa,
-            top_speed_pa(settings, advisor, max_head_m),
+            parts.pipes_of(settings, max_pressure_pa),
+            names.index(section or names[-1]),
+            parts.boosters_of(settings, power_kw),
+            parts.top_speed(settings, advisor, max_head_m),
+            parts.suction_feeds(settings, advisor, digging_depth_m, pump_depth_m),
         )
-        result = reach_of(dredger, np.linspace(*lengths_m, _LENGTHS).tolist(), production_m3_h)
-    warnings = _left_out(dredger)
+        result = reach_of(dredger, tried_m, production_m3_h)
+    warnings, as_dug = _left_out(dredger), None
     if advisor and not learnt:
         warnings.append(f"{model} has learnt nothing yet, so these are the handbook's figures.")
-    elif advisor and max_concentration > 1.5 * (usual := advisor.outlook(0.0).usual_concentration):
-        warnings.append(
-            f"The line was learnt at about {settings.density_kg_m3(usual):,.0f} kg/m3. "
-            "Figures for much denser mixtures are less sure."
-        )
+    elif advisor:
+        usual = advisor.outlook(0.0).usual_concentration
+        (as_dug,) = reach_of(replace(dredger, max_concentration=usual), [own_m]).lengths
+        if max_concentration > 1.5 * usual:
+            warnings.append(
+                f"The line was learnt at about {units.density(settings.density_kg_m3(usual))}. "
+                "Figures for much denser mixtures are less sure."
+            )
     if plot:
-        plot_reach(result, reach_of(dredger, np.linspace(*lengths_m, 150).tolist()).lengths, plot)
+        many_m = np.linspace(tried_m[0], tried_m[-1], 150).tolist()
+        plot_reach(result, reach_of(dredger, many_m).lengths, units, plot)
     if as_json:
-        print_json(result, basis="model" if learnt else "handbook", warnings=warnings)
+        basis = "model" if learnt else "handbook"
+        print_json(result, basis=basis, warnings=warnings, at_usual_density=as_dug)
     else:
-        _print_reach(result, "the learnt line" if learnt else "handbook formulas")
+        _print_table(result, dredger, "the learnt line" if learnt else "handbook formulas", units)
+        _print_summary(result, dredger, as_dug, units)
         print_warnings(warnings)
 
 
-def _check_lengths(low_m: float, high_m: float) -> None:
-    for length_m in (low_m, high_m):
-        check_between("lengths_m", length_m, 10, 100_000, "give them in metres")
-    if low_m > high_m:
+def _round_lengths_m(ends: Lengths, own_m: float, unit_m: float) -> list[float]:
+    """The `ends` that were given, and round numbers of their unit between them."""
+    low, high = ends or (own_m / unit_m / 2, own_m / unit_m * 2)
+    for length in ends or ():
+        check_between("lengths_m", length, 10, 100_000, "give them in metres, or in feet")
+    if low > high:
         raise ImpossibleValue("lengths_m", "takes the shorter line first")
+    rough = max((high - low) / _MOST_STEPS, 1.0)
+    power = 10 ** math.floor(math.log10(rough))
+    step = next(each * power for each in (1, 2, 5, 10) if each * power >= rough)
+    between = range(step * math.ceil(low / step), math.floor(high) + 1, step)
+    return [each * unit_m for each in sorted({*between, *(ends or ())})]
 
 
 def _left_out(dredger: Dredger) -> list[str]:
-    notes = []
-    if dredger.top_speed_pa is None:
-        notes.append(
-            "The pump's top speed is left out. Give --max-head-m; or, without boosters, "
-            "max_speed_rpm in [pump] and a --model that has seen the pump's speed."
-        )
-    if dredger.max_pressure_pa is None:
-        notes.append("The line's rating is left out. Give max_pressure_pa in [pipeline].")
-    if dredger.settings.pipeline.boosters:
-        notes.append("The site's boosters are left out: this is the dredger's pump alone.")
-    return notes
+    settings, top = dredger.settings, dredger.top_speed
+    notes = {
+        "The pump's top speed is left out. Give --max-head-m; or max_speed_rpm in [pump], and a "
+        "--model that has seen the pump's speed.": top is None,
+        "At the pump's top speed, the boosters are taken to run as they did on the learnt job.": (
+            top and top.of_all_pumps and dredger.boosters
+        ),
+        "The line's rating is left out. Give max_pressure_pa in [pipeline].": not any(
+            pipe.rating_pa for pipe in dredger.pipes
+        ),
+        "A booster without max_power_kw is taken to be as strong as the dredger's pump.": any(
+            not booster.max_power_kw for _, booster in settings.pipeline.boosters_on()
+        ),
+        "The suction limit is left out. Give --digging-depth-m and --pump-depth-m, or a --model "
+        "that has seen the suction gauge.": (
+            settings.pump.min_suction_pressure_pa is not None and not dredger.suction_feeds
+        ),
+    }
+    return [note for note, applies in notes.items() if applies]
 
 
-def _print_reach(result: Reach, basis: str) -> None:
+def _print_table(result: Reach, dredger: Dredger, basis: str, units: "ShownUnits") -> None:
+    def place(booster: BoosterRange) -> str:
+        """To the ten, and inwards where there is room."""
+        first, last = (units.length.of(x) / 10 for x in (booster.from_m, booster.to_m))
+        tens = dict.fromkeys((min(math.ceil(first), math.floor(last)), math.floor(last)))
+        return f"{booster.name} " + "–".join(f"{10 * each:,}" for each in tens)
+
     print_table(
         f"Output at the setpoint, by {basis}",
         (
-            "Length\n(m)",
-            "Output\n(m³/h)",
+            f"Length\n({units.length})",
+            f"Output\n({units.volume}/h)",
             "<Limited by",
-            "Density\n(kg/m³)",
-            "Velocity\n(m/s)",
-            "Pressure\n(bar)",
-            "Pump\n(kW)",
-            "<",
+            f"Density\n({units.density})",
+            f"Velocity\n({units.velocity})",
+            f"Pressure\n({units.pressure})",
+            f"Pump\n({units.power})",
+            f"<Boosters\n({units.length})" if dredger.boosters else "<",
         ),
         (
             (
-                f"{each.length_m:,.0f}",
-                f"{each.production_m3_h:,.0f}",
+                units.length.digits(each.length_m),
+                units.volume.digits(each.production_m3_h),
                 each.limited_by,
-                number(each.density_kg_m3, ",.0f"),
-                number(each.velocity_m_s),
-                number(each.pressure_pa and each.pressure_pa / 1e5, ".1f"),
-                number(each.pump_power_kw, ",.0f"),
-                "booster" * each.needs_booster,
+                units.density.digits(each.density_kg_m3),
+                units.velocity.digits(each.velocity_m_s, 1),
+                units.pressure.digits(each.pressure_pa),
+                units.power.digits(each.pump_power_kw),
+                "\n".join(
+                    [*map(place, each.boosters)]
+                    + ["one more" if dredger.boosters else "booster"] * each.needs_booster
+                ),
             )
             for each in result.lengths
         ),
     )
+
+
+def _print_summary(
+    result: Reach, dredger: Dredger, as_dug: LengthDuty | None, units: "ShownUnits"
+) -> None:
+    def about(length_m: float) -> str:
+        return f"{10 * math.floor(units.length.of(length_m) / 10):,} {units.length}"
+
     if not result.full_production_m3_h:
-        say("No mixture is safe under max_velocity_m_s. Raise it, or take a narrower line.")
+        limit = "the suction limit" if result.lengths[0].limited_by == "suction" else "max_velocity"
+        say(f"No mixture can run at its setpoint within {limit}.")
         return
+    pumps = "pumps" if dredger.boosters else "pump"
     say(
-        f"The full {result.full_production_m3_h:,.0f} m³/h in situ lasts to "
-        f"{result.full_output_to_m:,.0f} m. A booster is needed from {result.booster_from_m:,.0f} "
-        f"m, where the output falls under {result.wanted_production_m3_h:,.0f} m³/h. Beyond "
-        f"{result.longest_m:,.0f} m the pump cannot hold the setpoint even on water."
+        f"The full {units.volume(result.full_production_m3_h)}/h in situ lasts to "
+        f"{about(result.full_output_to_m)}. {'One more' if dredger.boosters else 'A'} booster is "
+        f"needed from {about(result.booster_from_m)}, where the output falls under "
+        f"{units.volume(result.wanted_production_m3_h)}/h. Beyond {about(result.longest_m)} the "
+        f"{pumps} cannot hold the setpoint even on water."
     )
+    if dredger.boosters:
+        say(
+            f"Within its range a booster keeps {PLACING_SHARE:.0%} of the output, if the others "
+            "are placed to suit it. Pressure and power are those of all pumps together."
+        )
+    if as_dug and as_dug.density_kg_m3:
+        density = units.density(as_dug.density_kg_m3)
+        say(
+            f"On the site's own {units.length(as_dug.length_m)}, and no denser than it was dug, it "
+            f"gives {units.volume(as_dug.production_m3_h)}/h at {density}."
+        )

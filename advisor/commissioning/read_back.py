@@ -96,9 +96,10 @@ def _line(settings: Settings, units: ShownUnits) -> Iterator[Finding]:
 def _section(section: SectionPicture, on_water: SectionPicture, units: ShownUnits) -> Finding:
     """The handbook can be far off for a soil, but not for water."""
     rating_pa, highest_pa = section.rating_pa, section.highest_pa or 0.0
+    pipe = f"{units.length(section.to_m - section.from_m)} of {units.bore(section.bore_m)}"
     rated = f"of {units.pressure(rating_pa)}" if rating_pa else f"{units.pressure}, no rating"
     text = (
-        f"{units.length(section.to_m - section.from_m)} of {units.bore(section.bore_m)}{_rise(section.rise_m, units)}; "
+        f"{pipe}{_rise(section.rise_m, units)}; "
         f"{units.velocity.digits(section.velocity_m_s)} {units.velocity}, deposit limit "
         f"{units.velocity.digits(section.deposit_m_s)}; {units.pressure.digits(highest_pa)} {rated}"
     )

@@ -11,6 +11,7 @@ from advisor.core.layout import Layout
 from advisor.core.line_picture import LinePainter
 from advisor.core.meters import Meters, Readings
 from advisor.core.pump import Pump
+from advisor.core.pump.ceiling import suction_check
 from advisor.core.transport import LineState, Transport
 from advisor.types import events
 from advisor.types.advice import Advice
@@ -98,6 +99,12 @@ class Advisor:
     def pump_curve(self) -> PumpCurve | None:
         """None until it has been learnt from a speed signal."""
         return self._pump.curve
+
+    @property
+    def suction_feeds(self) -> Callable[[float, float], bool] | None:
+        """Whether the suction limit is kept at a velocity and a concentration, as learnt."""
+        fits = suction_check(self._pump.state.points, self._settings)
+        return fits and (lambda velocity_m_s, concentration: fits(velocity_m_s, concentration, 0.0))
 
     def apply(self, event: Event) -> None:
         """An InputError says why an event is refused; nothing has changed then."""

@@ -70,20 +70,23 @@ class Run:
             lengths[stretch.bore_m] = lengths.get(stretch.bore_m, 0.0) + stretch.length_m
         return lengths
 
+    def wall_m(self, stretch: Stretch) -> float:
+        """Its roughness."""
+        walls_m = (stretch.roughness_m, self.roughness_m, STEEL_ROUGHNESS_M)
+        return next(each for each in walls_m if each is not None)
+
     def water_friction_m(self, velocity_m_s: Speed, roughness_m: float | None = None) -> Speed:
         """Of clear water, with the stated walls unless one roughness is given for all."""
         frictions_m = (
-            self.water_friction_in_m(s, velocity_m_s, roughness_m) for s in self.stretches
+            each.length_m
+            * water_gradient(
+                velocity_m_s * (self.meter_bore_m / each.bore_m) ** 2,
+                each.bore_m,
+                self.wall_m(each) if roughness_m is None else roughness_m,
+            )
+            for each in self.stretches
         )
         return cast(Speed, sum(frictions_m))
-
-    def water_friction_in_m(
-        self, stretch: Stretch, velocity_m_s: Speed, roughness_m: float | None = None
-    ) -> Speed:
-        walls_m = (roughness_m, stretch.roughness_m, self.roughness_m, STEEL_ROUGHNESS_M)
-        wall_m = next(each for each in walls_m if each is not None)
-        local_m_s = velocity_m_s * (self.meter_bore_m / stretch.bore_m) ** 2
-        return cast(Speed, stretch.length_m * water_gradient(local_m_s, stretch.bore_m, wall_m))
 
     def lift_m(self, tide_m: float | None) -> float:
         """The tide lifts the dredger, and leaves less to climb to the shore."""

@@ -45,7 +45,7 @@ def test_no_safe_design_on_a_fine_grid_takes_less_energy(d50_mm):
     safe = []
     for bore_m in bores_m:
         site = starting_settings(slurry, {"diameter_m": bore_m, "length_m": 2000})
-        job = Job(HandbookLine(slurry, site, 4.5e-5), 2000, 0.75, 2.5e6)
+        job = Job(HandbookLine(slurry, site), 2000, 0.75, 2.5e6)
         duties = map(job.duty, np.linspace(0.02, 0.25, 400))
         safe += [d.energy_kwh_t for d in duties if d.lowest_velocity_m_s <= d.velocity_m_s <= 8]
     assert 0.99 * min(safe) < best.energy_kwh_t <= min(safe) + 1e-9
@@ -55,7 +55,7 @@ def test_the_power_of_a_case_worked_by_hand():
     # 0.3 mm sand at 0.2 and 5 m/s in 0.6 m. ψ = 6.032, so Durand's law gives 3.430 times water's
     # 0.025812 m/m: 890.3 kPa over 1,000 m. The lift takes 53.0 kPa and the outlet 16.9 kPa.
     site = starting_settings(Slurry(0.3), {"diameter_m": 0.6, "length_m": 1000, "lift_m": 4})
-    duty = Job(HandbookLine(Slurry(0.3), site, 4.5e-5), 2697.4, 0.8, 2.5e6).duty(0.2)
+    duty = Job(HandbookLine(Slurry(0.3), site), 2697.4, 0.8, 2.5e6).duty(0.2)
     assert (duty.velocity_m_s, duty.pressure_pa) == approx((5, 960_100), rel=3e-4)
     assert (duty.pump_power_kw, duty.boosters) == (approx(1696.7, rel=3e-4), 0)
 

@@ -1,12 +1,14 @@
 """`design reach`: output against length."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from advisor import Advisor
 from advisor.model_file import write_model
+from advisor.toolbox.design.boosters import Booster, Span, earliest_m, latest_m
 from tests.support.pump_rig import PumpRig, true_rpm
 from tests.support.rig import Rig, durand, settings
 from tests.support.toolbox import answer, printed, refusal
@@ -122,7 +124,70 @@ def test_a_learnt_pump_is_held_to_its_top_speed(tmp_path):
 
 def test_what_is_left_out_is_said(site):
     told = " ".join(printed(site("boosters = [{ at_m = 500 }]"), JOB, "--power-kw 4000").split())
-    assert all(f"{x} left out" in told for x in ("top speed is", "rating is", "boosters are"))
+    assert all(f"{x} left out" in told for x in ("top speed is", "rating is"))
+    assert "as strong as the dredger's pump" in told
+
+
+def test_a_booster_doubles_a_rated_line_and_stands_where_the_first_leg_ends(site):
+    # Each pump may give 13.65 bar. The booster's inlet keeps 0.5 bar, and lift adds to friction.
+    boosted = "max_pressure_pa = 1.5e6\nboosters = [{ at_m = 500, name = 'land' }]"
+    job = "--max-concentration 0.2 --power-kw 4000 --lengths-m 1130 2500"
+    result = answer(site(boosted), job)
+    assert result["full_output_to_m"] == approx(1397.6 + (1.365e6 - 5e4) / 917.7, rel=1e-3)
+    rows = result["lengths"]
+    assert [row["length_m"] for row in rows[:3]] == [1130, 1200, 1300] and not rows[0]["boosters"]
+    (booster,), pa_m = rows[-1]["boosters"], 917.7 + 1350 * 9.81 * 4 / 2500
+    earliest_m = 2500 - (1.365e6 - 1350 * 6.6**2 / 2) / pa_m
+    assert booster == {
+        "name": "land",
+        "from_m": approx(earliest_m, rel=2e-3),
+        "to_m": approx((1.365e6 - 5e4) / pa_m, rel=2e-3),
+    }
+
+
+def test_the_ranges_of_two_boosters_are_those_that_trying_every_place_finds():
+    spans = [
+        (0, 400, 0, 4, 20),
+        (400, 500, 4, 3, 99),
+        (500, 1200, 3, 12, 99),
+        (1200, 2400, 12, 24, 9),
+    ]
+    line, boosters = [Span(*each) for each in spans], [Booster(9, 1), Booster(7, 1)]
+    grid_m = np.arange(0, 2401, 20)
+    taken = np.interp(grid_m, [0, 400, 500, 1200, 2400], [0, 4, 3, 12, 24])
+    caps = taken + np.select([grid_m < 400, grid_m < 1200], [20, 99], 9)
+
+    def works(first, second):
+        level = 0
+        for head, start, end in zip(
+            (15, 9, 7), (0, first, second), (first, second, 120), strict=True
+        ):
+            level = min([level + head, *caps[start:end]])
+            if level < taken[end] + (end < 120):
+                return False
+        return True
+
+    found = np.array([grid_m[[*x]] for x in combinations(range(1, 120), 2) if works(*x)])
+    assert latest_m(line, 0, 15, boosters) == approx(found.max(axis=0), abs=20)
+    assert earliest_m(line, 0, boosters) == approx(found.min(axis=0), abs=20)
+    assert latest_m(line, 0, 15, boosters[:1]) is None
+
+
+def test_the_suction_limit_caps_the_density_by_the_depths_or_by_the_gauge(site, tmp_path):
+    limit = "[pump]\nmin_suction_pressure_pa = -5e4"
+    job = "--power-kw 9000 --lengths-m 500 500"
+    assert "suction limit is left out" in answer(site(more=limit), job)["warnings"][-1]
+    (row,) = answer(site(more=limit), job, "--digging-depth-m 18 --pump-depth-m 6")["lengths"]
+    # (1025 × 9.81 × 18 + 50,000) / (9.81 × 12 + 2.5 × 6.6² / 2)
+    assert (row["limited_by"], row["density_kg_m3"]) == ("suction", approx(1341.7, abs=0.2))
+
+    rig = PumpRig(signals=("suction_pressure_pa",), pump={"min_suction_pressure_pa": -5e4})
+    rig.learn()
+    write_model(tmp_path / "learnt", rig.advisor)
+    (path := tmp_path / "rig.toml").write_text(RIG_SITE + limit)
+    (row,) = answer("design reach --site", path, job, "--model", tmp_path / "learnt")["lengths"]
+    duty = row["velocity_m_s"], rig.advisor.settings.concentration(row["density_kg_m3"])
+    assert (row["limited_by"], rig.suction_pa(*duty)) == ("suction", approx(-46_000, abs=4000))
 
 
 def test_a_line_that_may_not_run_fast_enough_carries_nothing(site):

@@ -55,10 +55,17 @@ def checks_of(points: Sequence[Point], curve: PumpCurve | None, settings: Settin
         checks.append(_power(points, pump.max_power_kw, settings))
     if pump.max_speed_rpm and curve:
         checks.append(_speed(curve, pump.max_speed_rpm, settings))
-    read = [point for point in points if point.suction_pa is not None]
-    if pump.min_suction_pressure_pa is not None and read and read[-1] in points[-LATEST:]:
-        checks.append(_suction(read, pump.min_suction_pressure_pa, settings))
+    if suction := suction_check(points, settings):
+        checks.append(suction)
     return checks
+
+
+def suction_check(points: Sequence[Point], settings: Settings) -> Fits | None:
+    read = [point for point in points if point.suction_pa is not None]
+    least_pa = settings.pump.min_suction_pressure_pa
+    if least_pa is not None and read and read[-1] in points[-LATEST:]:
+        return _suction(read, least_pa, settings)
+    return None
 
 
 def _rating(rated: Sequence[tuple[float, float]]) -> Fits:

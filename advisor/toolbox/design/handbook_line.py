@@ -21,12 +21,12 @@ class SafeVelocity(NamedTuple):
 class HandbookLine:
     """The limits are the advisor's own, so that it will not call a design too slow."""
 
-    def __init__(self, slurry: Slurry, settings: Settings, roughness_m: float) -> None:
+    def __init__(self, slurry: Slurry, settings: Settings) -> None:
         from advisor.core.handbook import Handbook
         from advisor.core.layout import Layout
         from advisor.core.mixture import DIGGING, TYPICAL
 
-        self.slurry, self.settings, self._roughness_m = slurry, settings, roughness_m
+        self.slurry, self.settings = slurry, settings
         layout = Layout.of(settings, None)
         handbook = Handbook(settings, layout)
         self._run, self._typical, self._thinnest = layout.whole, TYPICAL, DIGGING
@@ -47,16 +47,24 @@ class HandbookLine:
 
     def friction_pa_m(self, concentration: float, velocity_m_s: float) -> float:
         """The mean over the line's bores, at a velocity in the meter's."""
-        slurry, run, friction_pa = self.slurry, self._run, 0.0
-        for bore_m, length_m in run.lengths_by_bore_m.items():
-            law = Durand(slurry, bore_m, self._roughness_m)
-            at = np.array(velocity_m_s * (run.meter_bore_m / bore_m) ** 2)
+        own_pa_m = zip(
+            self._run.stretches, self.frictions_pa_m(concentration, velocity_m_s), strict=True
+        )
+        return sum(each.length_m * pa_m for each, pa_m in own_pa_m) / self._run.length_m
+
+    def frictions_pa_m(self, concentration: float, velocity_m_s: float) -> list[float]:
+        """Of each section."""
+        slurry, run, frictions_pa_m = self.slurry, self._run, []
+        for stretch in run.stretches:
+            law = Durand(slurry, stretch.bore_m, run.wall_m(stretch))
+            at = np.array(velocity_m_s * (run.meter_bore_m / stretch.bore_m) ** 2)
             # Durand's law lets fine grains travel for nothing; they cost at least their weight.
-            friction_pa += (GRAVITY_M_S2 * length_m) * max(
+            weight_kg_m3 = max(
                 slurry.water_density_kg_m3 * float(law.gradient(np.array(concentration), at)),
                 slurry.density_kg_m3(concentration) * float(law.water_gradient(at)),
             )
-        return friction_pa / run.length_m
+            frictions_pa_m.append(GRAVITY_M_S2 * weight_kg_m3)
+        return frictions_pa_m
 
 
 def outlet_pa(settings: Settings, concentration: float, velocity_m_s: float) -> float:

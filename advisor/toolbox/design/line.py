@@ -91,10 +91,8 @@ def design_dredge_line(
     for diameter_m in sorted(diameters_m):
         check_pipe(slurry, diameter_m, roughness_m)
         pipeline = {"diameter_m": diameter_m, "length_m": length_m, "lift_m": lift_m}
-        settings = starting_settings(
-            slurry, pipeline | {"deposit_margin": deposit_margin}, soil_class, kv
-        )
-        line = HandbookLine(slurry, settings, roughness_m)
+        pipeline |= {"deposit_margin": deposit_margin, "roughness_m": roughness_m}
+        line = HandbookLine(slurry, starting_settings(slurry, pipeline, soil_class, kv))
         job = Job(line, production_t_h, efficiency, max_pressure_pa)
         found[diameter_m] = _best_duty(job, max_concentration, max_velocity_m_s)
     duties = tuple(duty for duty in found.values() if duty)
@@ -106,7 +104,9 @@ def design_dredge_line(
             f"One pump would need {best.total_pressure_pa / 1e5:.0f} bar, too much for a rating of "
             f"{max_pressure_pa / 1e5:g} bar. Boosters needed: {best.boosters}, evenly spaced."
         )
-    return LineDesign(best, duties, unfit, settings.soil.kv_in_force, deposit_margin, (*warnings,))
+    return LineDesign(
+        best, duties, unfit, line.settings.soil.kv_in_force, deposit_margin, (*warnings,)
+    )
 
 
 def _best_duty(job: Job, max_concentration: float, max_velocity_m_s: float) -> LineDuty | None:

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from advisor.toolbox.design.genetic import PipeSearch
 from advisor.toolbox.design.line import LineDesign
 from advisor.toolbox.design.reach import LengthDuty, Limit, Reach
 from advisor.toolbox.plotting import BLUE, COLOURS, GREY, ORANGE, RED, panels
+
+if TYPE_CHECKING:
+    from advisor.site.shown_units import ShownUnits
 
 
 def plot_search(search: PipeSearch, path: Path) -> None:
@@ -46,22 +49,30 @@ def plot_line(design: LineDesign, path: Path) -> None:
         speed.legend(loc="lower right")
 
 
-def plot_reach(reach: Reach, duties: Sequence[LengthDuty], path: Path) -> None:
+def plot_reach(reach: Reach, duties: Sequence[LengthDuty], units: "ShownUnits", path: Path) -> None:
     """`duties` are for many more lengths than those of the table."""
+    length, volume = units.length, units.volume
     with panels(path, 8) as (axes,):
         for limit, colour in zip(get_args(Limit), COLOURS, strict=False):
             if any(duty.limited_by == limit for duty in duties):
                 # Each stretch takes in the next one's first point, so that the curve has no gaps.
                 outputs = [
-                    duty.production_m3_h if limit in (before.limited_by, duty.limited_by) else None
+                    volume.of(duty.production_m3_h)
+                    if limit in (before.limited_by, duty.limited_by)
+                    else None
                     for before, duty in pairwise((duties[0], *duties))
                 ]
-                lengths_m = [duty.length_m for duty in duties]
-                axes.plot(lengths_m, outputs, c=colour, lw=2.5, label=f"limited by {limit}")
+                lengths = [length.of(duty.length_m) for duty in duties]
+                axes.plot(lengths, outputs, c=colour, lw=2.5, label=f"limited by {limit}")
         if reach.booster_from_m < duties[-1].length_m:
-            label = f"booster needed, from {reach.booster_from_m:,.0f} m"
+            label = f"booster needed, from {length(reach.booster_from_m)}"
             start_m = max(reach.booster_from_m, duties[0].length_m)
-            axes.axvspan(start_m, duties[-1].length_m, color=GREY, alpha=0.12, lw=0, label=label)
-        axes.set(xlabel="Length of the line (m)", ylabel="Output in situ (m³/h)", ylim=(0, None))
+            ends = length.of(start_m), length.of(duties[-1].length_m)
+            axes.axvspan(*ends, color=GREY, alpha=0.12, lw=0, label=label)
+        axes.set(
+            xlabel=f"Length of the line ({length})",
+            ylabel=f"Output in situ ({volume}/h)",
+            ylim=(0, None),
+        )
         axes.set_title("What the dredger puts out at its setpoint")
         axes.legend()

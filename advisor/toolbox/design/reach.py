@@ -1,38 +1,42 @@
-"""What one dredger puts out against the length of its line, and what holds it back."""
+"""What one dredger and its boosters put out against the length of the line, and its limit."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
+from advisor.physics.friction import GRAVITY_M_S2
 from advisor.toolbox.checks import check_between
-from advisor.toolbox.design.handbook_line import outlet_pa, working_pressure_pa
-from advisor.types.settings import Settings
+from advisor.toolbox.design.boosters import Booster, Span, earliest_m, latest_m
+from advisor.toolbox.design.dredger import Dredger
+from advisor.toolbox.design.handbook_line import working_pressure_pa
 
-Limit = Literal["density", "velocity", "power", "speed", "pressure"]
-Carrying = Callable[[float], tuple[float, float]]
-"""From a lasting concentration to its setpoint, and to the friction there in Pa per metre."""
+LineLimit = Literal["pressure", "speed", "power"]
+Limit = Literal["density", "velocity", "power", "speed", "pressure", "suction"]
+
+PLACING_SHARE = 0.95
+"""A booster's range is where it keeps this share of the output that its best place gives."""
 
 _HALVINGS = 30
 _USUAL_SHARE_WANTED = 0.5
+_FURTHEST_M = 1e6
+# Above the least that a booster's inlet may have, for the cutter's swings.
+_SPARE_INLET_PA = 5e4
 
 
 @dataclass(frozen=True, slots=True)
-class Dredger:
-    """`top_speed_pa` is what the pump gives flat out, at a velocity and a mixture's density."""
-
-    settings: Settings
-    carrying: Carrying
-    power_kw: float
-    efficiency: float
-    max_concentration: float
-    max_pressure_pa: float | None = None
-    top_speed_pa: Callable[[float, float], float] | None = None
+class BoosterRange:
+    name: str
+    from_m: float
+    to_m: float
 
 
 @dataclass(frozen=True, slots=True)
 class LengthDuty:
-    """The densest mixture that keeps its setpoint. Where none does, there is no working point."""
+    """The densest mixture that keeps its setpoint. Where none does, there is no working point.
+
+    Pressure and power are those of all pumps together. `boosters` has those that are needed.
+    """
 
     length_m: float
     production_m3_h: float
@@ -42,6 +46,7 @@ class LengthDuty:
     density_kg_m3: float | None = None
     pressure_pa: float | None = None
     pump_power_kw: float | None = None
+    boosters: tuple[BoosterRange, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,76 +61,139 @@ class Reach:
     longest_m: float
 
 
+class _Haul:
+    """One mixture at its setpoint, in lines of any length."""
+
+    def __init__(self, dredger: Dredger, concentration: float) -> None:
+        self._dredger, settings = dredger, dredger.settings
+        self.velocity_m_s, self._friction_pa_m = dredger.carrying(concentration)
+        self.density_kg_m3 = settings.density_kg_m3(concentration)
+        flow_m3_s = self.velocity_m_s * settings.pipeline.area_m2
+        packing = settings.concentration(settings.soil.in_situ_in_force_kg_m3)
+        self.production_m3_h = 3600 * flow_m3_s * concentration / packing
+        self.pa_per_kw = 1000 * dredger.efficiency / flow_m3_s
+        self._outlet_pa = self.density_kg_m3 * self.velocity_m_s**2 / 2
+
+    def needed_pa(self, length_m: float) -> float:
+        return max(self._line(length_m, rated=False)[-1].to_pa + self._outlet_pa, 0.0)
+
+    def fits(self, length_m: float, limits: Sequence[LineLimit] = get_args(LineLimit)) -> bool:
+        return self._latest_m(length_m, limits) is not None
+
+    def longest_m(self) -> float:
+        return _most(self.fits, _FURTHEST_M, 2 * _HALVINGS)
+
+    def ranges(self, length_m: float) -> tuple[BoosterRange, ...]:
+        last_m = self._latest_m(length_m, get_args(LineLimit)) or []
+        needed = self._boosters(powered=True)[: len(last_m)]
+        first_m = earliest_m(self._line(length_m, rated=True), self._outlet_pa, needed)
+        names = (each.name for each in self._dredger.boosters)
+        return tuple(
+            BoosterRange(name, min(first, last), last)
+            for name, first, last in zip(names, first_m, last_m, strict=False)
+        )
+
+    def _latest_m(self, length_m: float, limits: Sequence[LineLimit]) -> list[float] | None:
+        dredger, duty = self._dredger, (self.velocity_m_s, self.density_kg_m3)
+        pump_pa = dredger.power_kw * self.pa_per_kw if "power" in limits else math.inf
+        if "speed" in limits and (top := dredger.top_speed):
+            if not top.of_all_pumps:
+                pump_pa = min(pump_pa, top.pressure_pa(*duty))
+            elif top.pressure_pa(*duty) < self.needed_pa(length_m):
+                return None
+        line = self._line(length_m, rated="pressure" in limits)
+        return latest_m(line, self._outlet_pa, pump_pa, self._boosters(powered="power" in limits))
+
+    def _boosters(self, *, powered: bool) -> list[Booster]:
+        return [
+            Booster(
+                each.power_kw * self.pa_per_kw if powered else math.inf,
+                each.inlet_pa + _SPARE_INLET_PA,
+            )
+            for each in self._dredger.boosters
+        ]
+
+    def _line(self, length_m: float, *, rated: bool) -> list[Span]:
+        spans, at_m, taken_pa = [], 0.0, 0.0
+        for pipe, own_m in zip(self._dredger.pipes, self._dredger.lengths_m(length_m), strict=True):
+            takes_pa = self._friction_pa_m * pipe.friction_share * own_m
+            takes_pa += self.density_kg_m3 * GRAVITY_M_S2 * pipe.rise_m
+            rating_pa = pipe.rating_pa if rated and own_m else None
+            allowed_pa = working_pressure_pa(rating_pa) if rating_pa else math.inf
+            spans.append(Span(at_m, at_m + own_m, taken_pa, taken_pa + takes_pa, allowed_pa))
+            at_m, taken_pa = at_m + own_m, taken_pa + takes_pa
+        return spans
+
+
 def reach_of(
     dredger: Dredger, lengths_m: Sequence[float], wanted_m3_h: float | None = None
 ) -> Reach:
-    """A booster is needed where production falls under `wanted_m3_h`: by default, to half."""
-    fastest_m_s = dredger.settings.pipeline.max_velocity_m_s or math.inf
-    densest = _densest(lambda c: dredger.carrying(c)[0] <= fastest_m_s, dredger.max_concentration)
-    full_m3_h = _production_m3_h(dredger, densest)
+    """One more booster is needed where production is under `wanted_m3_h`, by default half."""
+    densest, cap = _densest_dug(dredger)
+    full_m3_h = _Haul(dredger, densest).production_m3_h
     if wanted_m3_h is None:
         wanted_m3_h = _USUAL_SHARE_WANTED * full_m3_h
     fix = "the cutter and the setpoint allow no more, however short the line"
     check_between("production_m3_h", wanted_m3_h, 0, full_m3_h, fix)
-    wanted = _densest(lambda c: _production_m3_h(dredger, c) <= wanted_m3_h, densest)
-    full_m, booster_m, longest_m = (
-        max(_longest_m(dredger, each)[0], 0.0) for each in (densest, wanted, 0.0)
-    )
-    duties = (_duty(dredger, each, densest, booster_m) for each in sorted(set(lengths_m)))
+    wanted = _concentration_for(dredger, wanted_m3_h, densest)
+    full_m, booster_m, longest_m = (_Haul(dredger, c).longest_m() for c in (densest, wanted, 0.0))
+    duties = (_duty(dredger, each, densest, cap, booster_m) for each in sorted(set(lengths_m)))
     return Reach(tuple(duties), full_m3_h, full_m, wanted_m3_h, booster_m, longest_m)
 
 
-def _duty(dredger: Dredger, length_m: float, densest: float, booster_m: float) -> LengthDuty:
-    concentration = _densest(lambda c: _longest_m(dredger, c)[0] >= length_m, densest)
-    limit = _longest_m(dredger, concentration)[1]
-    if concentration == densest:
-        limit = "density" if densest == dredger.max_concentration else "velocity"
+def _densest_dug(dredger: Dredger) -> tuple[float, Limit]:
+    """By the limits that hold however short the line is."""
+    fastest_m_s = dredger.settings.pipeline.max_velocity_m_s or math.inf
+    most = dredger.max_concentration
+    limits: dict[Limit, float] = {
+        "density": most,
+        "velocity": _most(lambda c: dredger.carrying(c)[0] <= fastest_m_s, most),
+    }
+    if feeds := dredger.suction_feeds:
+        limits["suction"] = _most(lambda c: feeds(dredger.carrying(c)[0], c), most)
+    limit = min(limits, key=limits.__getitem__)
+    return limits[limit], limit
+
+
+def _concentration_for(dredger: Dredger, production_m3_h: float, most: float) -> float:
+    return _most(lambda c: _Haul(dredger, c).production_m3_h <= production_m3_h, most)
+
+
+def _duty(
+    dredger: Dredger, length_m: float, densest: float, limit: Limit, booster_m: float
+) -> LengthDuty:
+    concentration = _most(lambda c: _Haul(dredger, c).fits(length_m), densest)
+    if concentration < densest:
+        denser = _Haul(dredger, concentration + 1e-6)
+        alone = (each for each in get_args(LineLimit) if not denser.fits(length_m, [each]))
+        limit = next(alone, "pressure")
     if not concentration:
         return LengthDuty(length_m, 0.0, limit, length_m > booster_m)
-    settings, (velocity_m_s, friction_pa_m) = dredger.settings, dredger.carrying(concentration)
-    pressure_pa = friction_pa_m * length_m + outlet_pa(settings, concentration, velocity_m_s)
-    pressure_pa = max(pressure_pa, 0.0)
+    haul = _Haul(dredger, concentration)
+    ranges = haul.ranges(length_m)
+    if ranges and concentration < densest:
+        thinner = _concentration_for(dredger, PLACING_SHARE * haul.production_m3_h, concentration)
+        wider = _Haul(dredger, thinner).ranges(length_m)
+        ranges = wider if len(wider) == len(ranges) else ranges
     return LengthDuty(
         length_m,
-        _production_m3_h(dredger, concentration),
+        haul.production_m3_h,
         limit,
         length_m > booster_m,
-        velocity_m_s,
-        settings.density_kg_m3(concentration),
-        pressure_pa,
-        pressure_pa * velocity_m_s * settings.pipeline.area_m2 / dredger.efficiency / 1000,
+        haul.velocity_m_s,
+        haul.density_kg_m3,
+        haul.needed_pa(length_m),
+        haul.needed_pa(length_m) / haul.pa_per_kw,
+        ranges,
     )
 
 
-def _longest_m(dredger: Dredger, concentration: float) -> tuple[float, Limit]:
-    """The line over which a mixture keeps its setpoint, and the limit that ends it."""
-    settings, (velocity_m_s, friction_pa_m) = dredger.settings, dredger.carrying(concentration)
-    flow_m3_s = velocity_m_s * settings.pipeline.area_m2
-    allowed_pa: dict[Limit, float] = {
-        "power": dredger.power_kw * 1000 * dredger.efficiency / flow_m3_s
-    }
-    if dredger.max_pressure_pa:
-        allowed_pa["pressure"] = working_pressure_pa(dredger.max_pressure_pa)
-    if dredger.top_speed_pa:
-        density_kg_m3 = settings.density_kg_m3(concentration)
-        allowed_pa["speed"] = dredger.top_speed_pa(velocity_m_s, density_kg_m3)
-    limit = min(allowed_pa, key=allowed_pa.__getitem__)
-    spare_pa = allowed_pa[limit] - outlet_pa(settings, concentration, velocity_m_s)
-    return spare_pa / friction_pa_m, limit
-
-
-def _production_m3_h(dredger: Dredger, concentration: float) -> float:
-    settings = dredger.settings
-    in_situ = concentration / settings.concentration(settings.soil.in_situ_in_force_kg_m3)
-    return in_situ * dredger.carrying(concentration)[0] * settings.pipeline.area_m2 * 3600
-
-
-def _densest(fits: Callable[[float], bool], most: float) -> float:
-    """The highest concentration that fits, or 0."""
+def _most(fits: Callable[[float], bool], most: float, halvings: int = _HALVINGS) -> float:
+    """The highest value that fits, or 0."""
     if fits(most):
         return most
     low, high = 0.0, most
-    for _ in range(_HALVINGS):
+    for _ in range(halvings):
         middle = (low + high) / 2
         low, high = (middle, high) if fits(middle) else (low, middle)
     return low
