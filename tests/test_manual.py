@@ -61,7 +61,7 @@ def test_the_toml_examples_are_toml(page):
 
 @pytest.fixture(scope="module")
 def program():
-    app = new_app()
+    app = new_app({})
     for name in COMMANDS:
         import_module(f"advisor.cli.{name}").register(app)
     return typer.main.get_command(app)

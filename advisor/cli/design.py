@@ -56,7 +56,7 @@ def design(
     plot: options.Plot = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Design a pipe: by genetic search for the least head loss, or (`line`) for a production.
+    """Plan for your own pumps (`reach`), for a production (`line`), or by genetic search.
 
     The search chooses temperature, velocity, concentration, bore and material. `reach` shows how
     far a given dredger can pump.

@@ -9,25 +9,12 @@ from importlib import import_module
 from advisor.cli.first_moment import stop_cleanly_while_starting
 from drivers.errors import InputError
 
-COMMANDS = (
-    "demo",
-    "run",
-    "stream",
-    "simulate",
-    "init",
-    "check",
-    "certificate",
-    "pin",
-    "forget",
-    "convert",
-    "replay",
-    "compare",
-    "fit",
-    "deposit",
-    "regime",
-    "design",
-    "calibrate",
-)
+GROUPS = {
+    "Aboard": ("init", "check", "certificate", "pin", "run", "forget"),
+    "Ashore": ("demo", "simulate", "stream", "convert", "replay", "compare"),
+    "Planning, and the published methods": ("design", "deposit", "calibrate", "fit", "regime"),
+}
+COMMANDS = tuple(name for names in GROUPS.values() for name in names)
 """Each is a module beside this one, with `register(app)`."""
 
 _SERVICES = ("run", "demo", "simulate")
@@ -48,7 +35,7 @@ def main() -> None:
 
     from advisor.cli.program import new_app
 
-    app = new_app()
+    app = new_app(GROUPS)
     for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
         import_module(f"advisor.cli.{name}").register(app)
     try:

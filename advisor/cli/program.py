@@ -1,8 +1,10 @@
 """The options of the program itself, before any command."""
 
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 
 def _show_version(asked: bool) -> None:
@@ -21,7 +23,18 @@ def _program(
     """Advises the slurry velocity of a cutter suction dredger. It never writes to a PLC."""
 
 
-def new_app() -> typer.Typer:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+def new_app(groups: Mapping[str, Sequence[str]]) -> typer.Typer:
+    """Its help lists the commands under these headings."""
+
+    class Grouped(TyperGroup):
+        def format_commands(self, ctx: Any, formatter: Any) -> None:
+            for heading, names in groups.items():
+                helps = (self.commands[name].get_short_help_str(200) for name in names)
+                with formatter.section(heading):
+                    formatter.write_dl(list(zip(names, helps, strict=True)))
+
+    app = typer.Typer(
+        cls=Grouped, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
     app.callback(no_args_is_help=True)(_program)
     return app

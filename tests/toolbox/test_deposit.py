@@ -50,7 +50,7 @@ def test_the_command_defaults_to_the_worked_case():
     assert [velocities[name] for name in ("durand", "wilson", "mti")] == approx(
         [worked["v_durand"], worked["v_sm"], worked["v_mti"]], rel=1e-4
     )
-    assert list(result["outside_range"]) == ["yang"]
+    assert sorted(result["outside_range"]) == ["newitt", "wasp", "yang", "yotsukura"]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_command_defaults_to_the_worked_case():
     [(0.15, "yang"), (0.1, "wilson yang"), (0.05, "durand mti wilson yang")],
 )
 def test_a_formula_outside_its_range_is_computed_and_marked(d50_mm, outside):
-    result = deposit_velocities(Slurry(d50_mm), 0.6, 0.2)
+    result = deposit_velocities(Slurry(d50_mm), 0.2, 0.2)
     assert sorted(result.outside_range) == outside.split()
     assert all(velocity_m_s > 0 for velocity_m_s in result.deposit_velocity_m_s.values())
 

@@ -12,6 +12,8 @@ from advisor.types.soils import SOILS
 
 _FINEST_SAND_MM = SOILS["silt"].coarsest_mm
 _WILSON_FINEST_MM = 0.15
+# Of the pipes in which Yang et al. hold the formulas that they quote against measurements.
+_WIDEST_TESTED_M = 0.255
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,9 +76,13 @@ def _outside_range(slurry: Slurry, diameter_m: float, concentration: float) -> d
         outside["mti"] = "has no value at 0.04 mm and below"
     if slurry.d50_mm < _WILSON_FINEST_MM:
         outside["wilson"] = f"drops too steeply below {_WILSON_FINEST_MM} mm"
+    if diameter_m > _WIDEST_TESTED_M:
+        untested = "we know of no test above 0.25 m"
+        outside["wasp"] = outside["yotsukura"] = untested
+        outside["newitt"] = f"it ignores the bore, and {untested}"
     # The span of the rows that Yang et al. tested on, to the rounding of their table.
     if not (
-        0.22 <= diameter_m <= 0.255
+        0.22 <= diameter_m <= _WIDEST_TESTED_M
         and 0.14 <= slurry.d50_mm <= 0.155
         and 3.75 <= slurry.relative_density <= 3.95
         and 0.26 <= concentration <= 0.31

@@ -80,8 +80,8 @@ class _Haul:
     def fits(self, length_m: float, limits: Sequence[LineLimit] = get_args(LineLimit)) -> bool:
         return self._latest_m(length_m, limits) is not None
 
-    def longest_m(self) -> float:
-        return _most(self.fits, _FURTHEST_M, 2 * _HALVINGS)
+    def longest_m(self, limits: Sequence[LineLimit] = get_args(LineLimit)) -> float:
+        return _most(lambda length_m: self.fits(length_m, limits), _FURTHEST_M)
 
     def ranges(self, length_m: float) -> tuple[BoosterRange, ...]:
         last_m = self._latest_m(length_m, get_args(LineLimit)) or []
@@ -164,9 +164,8 @@ def _duty(
 ) -> LengthDuty:
     concentration = _most(lambda c: _Haul(dredger, c).fits(length_m), densest)
     if concentration < densest:
-        denser = _Haul(dredger, concentration + 1e-6)
-        alone = (each for each in get_args(LineLimit) if not denser.fits(length_m, [each]))
-        limit = next(alone, "pressure")
+        haul = _Haul(dredger, concentration)
+        limit = min(get_args(LineLimit), key=lambda alone: haul.longest_m([alone]))
     if not concentration:
         return LengthDuty(length_m, 0.0, limit, length_m > booster_m)
     haul = _Haul(dredger, concentration)
@@ -188,12 +187,12 @@ def _duty(
     )
 
 
-def _most(fits: Callable[[float], bool], most: float, halvings: int = _HALVINGS) -> float:
+def _most(fits: Callable[[float], bool], most: float) -> float:
     """The highest value that fits, or 0."""
     if fits(most):
         return most
     low, high = 0.0, most
-    for _ in range(halvings):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         low, high = (middle, high) if fits(middle) else (low, middle)
     return low

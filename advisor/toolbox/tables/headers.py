@@ -1,4 +1,9 @@
-"""Judges whether a column's header names a quantity, and in which unit."""
+"""Judges whether a column's header names a quantity, and in which unit.
+
+This is not the matching of `drivers.logs.names`. That finds a name which the site file gives, and
+must never accept a part of one. A table has no site file, so here the meaning is guessed from the
+words, and the guess is printed. Reading the file and spelling the units are shared.
+"""
 
 import re
 from enum import IntEnum
