@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from advisor.record.segments import segments
-from advisor.service import runner, storage
+from advisor.service import core_runner, storage_writer
 from advisor.service.clock import Clock
 from advisor.service.directory import DirectoryInUseError
 from advisor.site import load_site
@@ -164,7 +164,7 @@ async def test_a_second_service_refuses_and_touches_nothing(site):
 
 
 async def test_any_segment_replays_to_the_same_advice(site, monkeypatch):
-    monkeypatch.setattr(runner, "SEGMENT_S", 101)
+    monkeypatch.setattr(core_runner, "SEGMENT_S", 101)
     async with rigged(site) as rig:
         await rig.advance(150)
         rig.plant.overrides = dict.fromkeys(SIGNALS, Reading(None, "no_reply"))
@@ -197,7 +197,7 @@ async def test_the_record_is_synced_within_5_s_of_a_write(tmp_path, monkeypatch)
 
 
 async def test_f23_a_disk_that_hangs_stops_no_advice(tmp_path, monkeypatch):
-    monkeypatch.setattr(storage, "MOST_WAITING", 50)
+    monkeypatch.setattr(storage_writer, "MOST_WAITING", 50)
     site, thawed, write = write_site(tmp_path), threading.Event(), os.write
     async with rigged(site) as rig:
         monkeypatch.setattr(os, "write", lambda *given: thawed.wait() and write(*given))
@@ -216,8 +216,8 @@ async def test_f23_a_disk_that_hangs_stops_no_advice(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("fault", ["blocked at the start", "removed later"])
 async def test_a_directory_that_is_not_there_is_tried_again(tmp_path, monkeypatch, fault):
-    monkeypatch.setattr(storage, "RETRY_S", 0.05)
-    monkeypatch.setattr(storage, "SYNC_S", 0.05)
+    monkeypatch.setattr(storage_writer, "RETRY_S", 0.05)
+    monkeypatch.setattr(storage_writer, "SYNC_S", 0.05)
     state = tmp_path / "state"
     if fault == "blocked at the start":
         state.write_text("a file in the way")
@@ -234,8 +234,8 @@ async def test_a_directory_that_is_not_there_is_tried_again(tmp_path, monkeypatc
 
 @pytest.mark.parametrize("meanwhile", ["a dangling link", "an empty mount point"])
 async def test_storage_that_comes_late_is_read_before_it_is_written(site, meanwhile, monkeypatch):
-    monkeypatch.setattr(storage, "LOOK_S", 0.0)
-    monkeypatch.setattr(storage, "RETRY_S", 0.0)
+    monkeypatch.setattr(storage_writer, "LOOK_S", 0.0)
+    monkeypatch.setattr(storage_writer, "RETRY_S", 0.0)
     state, mount = site.parent / "state", site.parent / "mount"
     disk = state.rename(site.parent / "disk")
     state.symlink_to(mount)
@@ -272,8 +272,8 @@ def point(link, target):
 
 
 async def test_a_disk_that_was_only_away_takes_nothing_back(site, monkeypatch):
-    monkeypatch.setattr(storage, "LOOK_S", 0.0)
-    monkeypatch.setattr(storage, "RETRY_S", 0.0)
+    monkeypatch.setattr(storage_writer, "LOOK_S", 0.0)
+    monkeypatch.setattr(storage_writer, "RETRY_S", 0.0)
     state = site.parent / "state"
     disk = state.rename(site.parent / "disk")
     state.symlink_to(disk)
