@@ -11,8 +11,9 @@ import pytest
 
 from advisor.cli.simulate import _plant
 from advisor.commissioning.plateaus import PlateauFinder
-from advisor.commissioning.water_verdict import judge
+from advisor.commissioning.water_verdict import judge, plateau_finding
 from advisor.core.layout import Layout
+from advisor.site.shown_units import SHOWN_UNITS
 from advisor.types.sample import Sample
 from simulator.dredger import Dredger
 from simulator.scenarios import scenario
@@ -163,3 +164,16 @@ def test_a_run_that_never_sees_clear_water_says_so(plc, tmp_path):
     assert done.returncode == 1
     assert "0 of 2 speeds: it was waiting for clear water" in done.stdout
     assert "zero that meter" in done.stdout
+
+
+def test_with_us_units_the_causes_are_told_in_them():
+    loaded = site(modbus=modbus({"host": "127.0.0.1"}))
+    finder = PlateauFinder(loaded.settings(), 20)
+    for second in range(180):
+        velocity_m_s = (3.5, 4.5, 5.5)[second // 60] + second % 2 / 1e3
+        finder.take(Sample(second, None, velocity_m_s, 1025.0, 6e4 * velocity_m_s**2))
+    units = SHOWN_UNITS["us"]
+    findings = judge(finder.plateaus, loaded.settings(), loaded.source.signals, units)
+    told = " ".join(map(str, [plateau_finding(finder.plateaus[0], units), *findings]))
+    assert all(unit in told for unit in ("ft/s", "psi", "ft between the taps", "in, not", "SG"))
+    assert not re.search(r"kPa|m/s|\d mm?\b|kg/m", told)

@@ -1,11 +1,13 @@
 """The pressure along the line, held to the simulator's own, and what rests on it."""
 
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
+from random import Random
 
 import numpy as np
 import pytest
 
-from advisor import Advisor
+from advisor import Advisor, Sample
 from advisor.core.belief import Resistance
 from advisor.core.layout import Layout
 from advisor.core.pump.profile import Profiler, Taps
@@ -122,3 +124,23 @@ def test_a_fit_that_lies_does_not_move_the_pressure_or_its_rise(lie):
         for fit in (None, Resistance(lie, abs, abs))
     )
     assert misled == pytest.approx(honest, abs=1)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_line_and_any_readings_give_a_finite_picture_that_agrees_with_the_margin(seed):
+    random = Random(seed)
+    lengths_m = [random.choice([1, 30, 900]) for _ in range(random.randint(2, 5))]
+    sections = [{"length_m": x, "rise_m": random.uniform(-1, 1) * min(x, 30)} for x in lengths_m]
+    places_m = [1, lengths_m[0], sum(lengths_m) - 0.004]
+    line = {"length_m": None, "sections": sections, "max_pressure_pa": 1e6}
+    line["boosters"] = [{"at_m": random.choice(places_m)} for _ in range(random.randint(0, 3))]
+    line["pressure_span_m"] = random.choice([None, 1])
+    advisor = Advisor(settings(line, {"class": random.choice(["mud", "gravel"])}))
+    for second in range(0, 200, 10):
+        values = [(0.0, 0.6, 6.0), (1000.0, 1500.0), (-1e5, 0.0, 2e6), (0.0, 3e6), (-5e4, 1e6)]
+        velocity, density, drop, up, down = (random.choice([None, *x, *x]) for x in values)
+        gauges = {"upstream_pressure_pa": up, "downstream_pressure_pa": down}
+        advice = advisor.step(Sample(second, None, velocity, density, drop, **gauges))
+        picture = advisor.line_picture()
+        json.dumps([advice.payload(), asdict(picture)], allow_nan=False)
+        assert (advice.pressure_margin_pa is None) == (picture.sections[0].highest_pa is None)

@@ -1,25 +1,34 @@
 import re
+import shlex
 
 import pytest
 
 import advisor.toolbox
 from tests.support.processes import ROOT
-from tests.support.toolbox import command, documented_examples, run_example
+from tests.support.toolbox import command, documented_examples, printed
 
 EXAMPLES = list(documented_examples())
 COMMANDS = ("fit", "deposit", "deposit fit", "regime", "regime train")
 COMMANDS += ("design", "design line", "design reach", "calibrate", "calibrate line")
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize(
     ("page", "language", "code", "shown"), EXAMPLES, ids=[e[0] for e in EXAMPLES]
 )
-def test_an_example_runs_as_it_stands(tmp_path, page, language, code, shown):
-    result = run_example(language, code, tmp_path)
-    assert result.returncode == 0, result.stderr
-    assert "Warning" not in result.stderr
+def test_an_example_runs_as_it_stands(tmp_path, monkeypatch, capsys, page, language, code, shown):
+    """In this process, which spares each example the import of its libraries."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    if language == "python":
+        exec(code, {})
+    for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
+        program, *words = shlex.split(line)
+        assert program == "dredge-advisor"
+        print(printed(words))
+    output = capsys.readouterr().out
     for line in shown.splitlines():
-        assert " ".join(line.split()) in " ".join(result.stdout.split())
+        assert " ".join(line.split()) in " ".join(output.split())
     for name in re.findall(r"--plot (\S+)", code):
         assert (tmp_path / name).read_bytes().startswith(b"\x89PNG")
     for name in re.findall(r"-out (\S+)", code):

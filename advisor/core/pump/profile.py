@@ -26,6 +26,7 @@ _SLOWEST_M_S = 2.0
 _MOST_OVER_WATER = 10.0
 # Until it is learnt, the friction of solids is so many times as uncertain as that of water.
 _SOLIDS_DOUBT = 4.0
+# Between the gauges, a mixture this much thinner than the line's says less than earlier ones did.
 _THINNER = 0.8
 # A short span's contents change faster than its gauges follow, so each look counts only this much.
 _SPAN_WEIGHT = 0.05
@@ -75,6 +76,9 @@ class Scales(NamedTuple):
     whole: float = 1.0
     solids: float = 1.0
 
+    def friction_pa(self, clear_pa: float, solids_pa: float) -> float:
+        return self.whole * (clear_pa + self.solids * solids_pa)
+
     def towards(self, other: "Scales", weight: float) -> "Scales":
         return Scales(*(a + weight * (b - a) for a, b in zip(self, other, strict=True)))
 
@@ -93,7 +97,8 @@ class Profiler:
         self._settings, self._layout = settings, layout
         self._pa_per_m = settings.water.density_kg_m3 * GRAVITY_M_S2
         boosters = pipeline.boosters_on(route)
-        self._inlets_pa = [(x.min_inlet_pressure_pa or 0.0) + _SPARE_INLET_PA for _, x in boosters]
+        least_inlet_pa = boosters[0][1].min_inlet_pressure_pa if boosters else None
+        self._first_inlet_pa = (least_inlet_pa or 0.0) + _SPARE_INLET_PA
         boosters_m = [at_m for at_m, _ in boosters]
         taps_m = [pipeline.span_start_m, pipeline.span_start_m + layout.measured.length_m]
         is_plain = not (pipeline.sections or pipeline.routes)
@@ -112,7 +117,7 @@ class Profiler:
 
         self.is_rated = any(each.rating_pa for each in self.pieces)
         self._measured = range(*map(pieces_before, taps_m))
-        edges = pairwise([0, *map(pieces_before, boosters_m), len(self.pieces)])
+        edges = pairwise(sorted({0, *map(pieces_before, boosters_m), len(self.pieces)}))
         self._legs = [range(*each) for each in edges]
 
     def _piece(self, index: int, from_m: float, to_m: float) -> Piece:
@@ -172,29 +177,26 @@ class Profiler:
         measured, friction_pa = self._measured_friction(taps, lifts_pa, weights_pa_m)
         clear_pa, added_pa = _sum(water_pa, measured), _sum(solids_pa, measured)
         if friction_pa is None:
-            scales = earlier or Scales()
+            scales = lasting = earlier or Scales()
         else:
             solids = 1.0 if learnt_pa else _solids_scale(friction_pa, clear_pa, added_pa)
-            # A thinner mixture between the gauges says less of the solids than an earlier one did.
             is_thinner = added_pa / clear_pa < _THINNER * sum(solids_pa) / sum(water_pa)
             if earlier and is_thinner and not learnt_pa:
                 solids = earlier.solids
-            scales = Scales(friction_pa / (clear_pa + solids * added_pa), solids)
+            scales = lasting = Scales(friction_pa / (clear_pa + solids * added_pa), solids)
             if earlier and self._layout.fixed_span and measured is self._measured:
-                scales = earlier.towards(scales, _SPAN_WEIGHT)
-        beyond = 0.0 if stopped else max(scales.whole, 0.0)
+                lasting = earlier.towards(scales, _SPAN_WEIGHT)
+        beyond = lasting._replace(whole=0.0 if stopped else max(lasting.whole, 0.0))
         drops_pa = [
-            lift_pa
-            + (water_pa[i] + scales.solids * solids_pa[i])
-            * (scales.whole if i in measured else beyond)
+            lift_pa + (scales if i in measured else beyond).friction_pa(water_pa[i], solids_pa[i])
             for i, lift_pa in enumerate(lifts_pa)
         ]
         rising = _rising_share(
-            scales.whole * (clear_pa + scales.solids * added_pa),
+            lasting.friction_pa(clear_pa, added_pa),
             heavy_pa=sum(water_pa[i] * weights_pa_m[i] for i in measured) / self._pa_per_m,
             solids_pa=_sum(durand_pa, measured),
         )
-        return Profile(self._along(drops_pa, lifts_pa, taps.upstream_pa, rising), scales)
+        return Profile(self._along(drops_pa, lifts_pa, taps.upstream_pa, rising), lasting)
 
     def _measured_friction(
         self, taps: Taps, lifts_pa: list[float], weights_pa_m: list[float]
@@ -206,7 +208,7 @@ class Profiler:
             to_outlet = range(tapped.start, len(self.pieces))
             return to_outlet, upstream_pa - _sum(lifts_pa, to_outlet)
         if upstream_pa is not None and layout.booster_unmeasured and not layout.fixed_span:
-            drop_pa = upstream_pa - self._inlets_pa[0]
+            drop_pa = upstream_pa - self._first_inlet_pa
         if drop_pa is None:
             return tapped, None
         # A span may state a lift of its own.
@@ -217,7 +219,7 @@ class Profiler:
         self, drops_pa: list[float], lifts_pa: list[float], gauge_pa: float | None, rising: float
     ) -> list[tuple[Pressure, Pressure]]:
         ends: list[tuple[Pressure, Pressure]] = []
-        for number, leg in enumerate(self._legs):
+        for leg in self._legs:
             needed_pa, inlet_pa = _sum(drops_pa, leg), ends[-1][1].pa if ends else -math.inf
             assumption: Assumption | None = None
             if gauge_pa is not None and self._measured.start in leg:
@@ -225,7 +227,7 @@ class Profiler:
             elif leg is self._legs[-1]:
                 pa = max(needed_pa, inlet_pa)
             elif not ends:
-                pa, assumption = needed_pa + self._inlets_pa[number], "booster_inlet"
+                pa, assumption = needed_pa + self._first_inlet_pa, "booster_inlet"
             else:
                 # The boosters still to come share their work by the length of pipe behind each.
                 from_m, to_m = self.pieces[leg.start].from_m, self.pieces[leg.stop - 1].to_m
