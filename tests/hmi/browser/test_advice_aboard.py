@@ -109,8 +109,11 @@ def test_curve_shows_the_figures_that_make_the_setpoint_also_of_a_soil_expected_
 
 
 def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
-    voyage = scenario("rating-limited")
-    light = replace(voyage, events=(), digging=replace(voyage.digging, concentration=0.13))
+    light = replace(
+        scenario("rating-limited"),
+        events=(DensityChange(0.0, 0.12),),
+        stated_limits=(("max_pressure_pa", 2e6),),
+    )
     ship, page = aboard(light, signals=WIRED_SIGNALS, pump={"min_suction_pressure_pa": -80e3})
     ship.sail_until(lambda a: a["pump_speed_at_setpoint_rpm"] and a["max_density_kg_m3"], 7200)
     ship.sail_until(lambda advice: advice["status"] == "advising")
@@ -128,7 +131,7 @@ def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):
     for name in ("Suction", "Upstream", "Downstream"):
         gauge = page.get_by_test_id(f"{name.lower()}_pressure")
         expect(gauge).to_contain_text(re.compile(rf"^{name}−?\d+\.\d+bar"))
-    expect(page.get_by_test_id("upstream_pressure")).to_contain_text("limit 14.0")
+    expect(page.get_by_test_id("upstream_pressure")).to_contain_text("limit 20.0")
     expect(page.get_by_test_id("suction_pressure")).to_contain_text(re.compile(r"limit −0\.\d\d"))
 
     ship.follows = False
