@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
+from drivers.errors import InputError
 from simulator.scenarios import scenario
 from tests.support.proving import proving_shift, understated, with_gain
 from tests.support.sailing_again import site_of, summary_of
@@ -52,8 +53,13 @@ def main() -> None:
         for case, (rows, stated) in cases(ship, proving_shift(ship)[0]).items():
             if arguments.only and case.split()[0] not in arguments.only:
                 continue
-            with tempfile.TemporaryDirectory() as folder:
-                summary = summary_of(rows, site_of(stated), Path(folder))
+            try:
+                with tempfile.TemporaryDirectory() as folder:
+                    summary = summary_of(rows, site_of(stated), Path(folder))
+            except InputError:
+                ready[case] += 0
+                failed[case]["the log was refused"] += 1
+                continue
             readiness, model = summary["readiness"], summary["prediction"]["model"]
             ready[case] += readiness["ready"]
             unwarned[case] += (model["median_error_percent"] or 5) < 5
