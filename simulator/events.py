@@ -1,5 +1,6 @@
 """What can happen during a scenario. `at_s` counts from its start."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -50,6 +51,35 @@ class PumpLoss:
 
 
 @dataclass(frozen=True)
+class Hole:
+    """The pipe opens at `at_m` until it is mended. A hole as wide as the bore is a burst."""
+
+    at_s: float
+    at_m: float
+    diameter_m: float
+    duration_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class Obstruction:
+    """Something lodges at `at_m`, and leaves only the share `opening` of the cross-section."""
+
+    at_s: float
+    at_m: float
+    opening: float
+    duration_s: float = math.inf
+
+
+@dataclass(frozen=True)
+class Choke:
+    """A stone in the pump leaves it only `share` of its head, at any speed."""
+
+    at_s: float
+    share: float
+    duration_s: float = math.inf
+
+
+@dataclass(frozen=True)
 class PumpWater:
     at_s: float
     duration_s: float
@@ -86,12 +116,19 @@ class SwitchRoute:
 
 @dataclass(frozen=True)
 class MeterFault:
-    """`spikes` throws a fifth of the readings far off; `zero` reads as a broken loop does."""
+    """`spikes` throws a fifth of the readings far off; `zero` reads as a broken loop does.
+
+    A sanded tap is `sluggish`. A `blocked` one holds the pressure under the gauge's noise, and a
+    `clipped` gauge reads no more than it did. A meter that is `fooled` reads `value`, with noise.
+    """
 
     at_s: float
     duration_s: float
     meter: MeterName
-    kind: Literal["stuck", "nan", "missing", "spikes", "zero"]
+    kind: Literal[
+        "stuck", "nan", "missing", "spikes", "zero", "sluggish", "blocked", "clipped", "fooled"
+    ]
+    value: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -106,15 +143,20 @@ class MeterDrift:
 
 @dataclass(frozen=True)
 class PlcFault:
-    """`silent` gives no answer; `frozen` repeats its last values, heartbeat included."""
+    """`silent` gives no answer; `frozen` repeats its last values, heartbeat included.
+
+    A gateway that has lost its link sends `zeros`.
+    """
 
     at_s: float
     duration_s: float
-    kind: Literal["silent", "frozen"] = "silent"
+    kind: Literal["silent", "frozen", "zeros"] = "silent"
 
 
 Job = Stop | AddPipe | SwitchRoute
 """The events that the crew works through one at a time."""
+Damage = Hole | Obstruction | Choke
+"""The events that break the line or the pump for a time."""
 Fault = MeterFault | MeterDrift | PlcFault
 """The events that touch only what is read."""
-Event = SoilChange | DensityChange | HabitChange | PumpLoss | PumpWater | Job | Fault
+Event = SoilChange | DensityChange | HabitChange | PumpLoss | PumpWater | Job | Damage | Fault

@@ -29,6 +29,7 @@ PUMP_KEYS: dict[MeterName, str] = {
 _VELOCITY_FLOOR_M_S = 0.3
 _PRESSURE_FLOOR_PA = 5e3
 """A meter at rest still flickers, as if it read this much."""
+_SANDED_TAP_S = 600.0
 
 
 @lru_cache(maxsize=1)
@@ -86,6 +87,7 @@ class Instruments:
         self._pump_noise = Random(f"pump noise {scenario.seed}")
         self._chance = Random(f"spikes {scenario.seed}")
         self._last: dict[str, Any] = {}
+        self._held: dict[MeterFault, float] = {}
         self._beats = 0
         self.faults = [each for each in scenario.events if isinstance(each, MeterFault | PlcFault)]
         self.damped = any(m.damping_s for m in (meters.velocity, meters.density, meters.pressure))
@@ -138,7 +140,7 @@ class Instruments:
             sample["heartbeat"] = self._beats = (self._beats + 1) % HEARTBEAT_WRAP
         if meters.spikes_per_hour and self._chance.random() < meters.spikes_per_hour * dt_s / 3600:
             self._spike(sample, self._chance.choice(list(_KEYS.values())))
-        if self.faults and not self._spoil(sample, now_s):
+        if self.faults and not self._spoil(sample, now_s, dt_s):
             return None
         if "downstream_pressure_pa" in sample:
             self._add_upstream_gauge(sample)
@@ -156,21 +158,37 @@ class Instruments:
         if sample[key] is not None:
             sample[key] *= 1 + self._chance.choice((-1, 1)) * self._chance.uniform(0.2, 0.8)
 
-    def _spoil(self, sample: dict[str, Any], now_s: float) -> bool:
+    def _spoil(self, sample: dict[str, Any], now_s: float, dt_s: float) -> bool:
         """Apply the faults in force. False if the PLC does not answer."""
         faults = [f for f in self.faults if f.at_s - 1e-9 <= now_s < f.at_s + f.duration_s]
         for fault in faults:
-            if isinstance(fault, PlcFault):
-                continue
-            key = (_KEYS | PUMP_KEYS)[fault.meter]
-            if fault.kind == "stuck":
-                sample[key] = self._last.get(key, sample[key])
-            elif fault.kind != "spikes":
-                sample[key] = {"nan": math.nan, "missing": None, "zero": 0.0}[fault.kind]
-            elif self._chance.random() < 0.2:
-                self._spike(sample, key)
+            if isinstance(fault, MeterFault):
+                self._misread(sample, fault, dt_s)
+            elif fault.kind == "zeros":
+                sample |= dict.fromkeys((*_KEYS.values(), *self._wired), 0.0)
         kinds = {fault.kind for fault in faults}
         self.frozen = "frozen" in kinds
         if self.frozen:
             sample |= self._last | {"time": sample["time"]}
         return "silent" not in kinds
+
+    def _misread(self, sample: dict[str, Any], fault: MeterFault, dt_s: float) -> None:
+        key = (_KEYS | PUMP_KEYS)[fault.meter]
+        last = self._last.get(key, sample[key])
+        held = self._held.setdefault(fault, last)
+        match fault.kind:
+            case "stuck":
+                sample[key] = last
+            case "sluggish":
+                sample[key] += (last - sample[key]) * math.exp(-dt_s / _SANDED_TAP_S)
+            case "clipped":
+                sample[key] = min(sample[key], held)
+            case "blocked" | "fooled":
+                noise = (getattr(self._meters, fault.meter) or PUMP_METERS[fault.meter]).noise
+                steady = held if fault.kind == "blocked" else fault.value
+                sample[key] = steady * (1 + noise * self._chance.gauss())
+            case "spikes":
+                if self._chance.random() < 0.2:
+                    self._spike(sample, key)
+            case _:
+                sample[key] = {"nan": math.nan, "missing": None, "zero": 0.0}[fault.kind]

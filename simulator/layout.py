@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+from simulator.events import Hole, Obstruction
 from simulator.reach import Reach
 from simulator.scenario import Scenario, Section
 
@@ -13,8 +14,9 @@ _BOOSTER_DUTY = 0.85
 
 
 def cut(scenario: Scenario, sections: Iterable[Section], start_m: float) -> list[Reach]:
-    """Reaches end at every joint, booster and pressure tap. A long section makes up to three."""
+    """Reaches end at every joint, booster, tap and damage. A long section makes up to three."""
     marks_m = [booster.at_m for booster in scenario.boosters]
+    marks_m += [each.at_m for each in scenario.events if isinstance(each, Hole | Obstruction)]
     if span := scenario.span:
         marks_m += [span.start_m, span.start_m + span.length_m]
     reaches = []
@@ -39,6 +41,7 @@ class Station:
     """A reach's place on one route. `gauged_rise_m` is its part of the lift between the taps."""
 
     reach: Reach
+    end_m: float
     gauged: bool
     before_taps: bool
     gauged_rise_m: float
@@ -77,6 +80,7 @@ def survey(scenario: Scenario, reaches: Sequence[Reach]) -> Path:
     stations = tuple(
         Station(
             reach,
+            ends_m[index],
             gauged=first_m < at_m < last_m,
             before_taps=at_m < first_m,
             gauged_rise_m=span.lift_m * reach.length_m / span.length_m if span else reach.rise_m,

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 from simulator.deposit import usual_deposit_m_s
+from simulator.events import Hole, Obstruction
 from simulator.fluid import GRAVITY_M_S2
 from simulator.ground import Soil
 from simulator.layout import cut, survey
-from simulator.reach import Reach, parcel_of
+from simulator.reach import Parcel, Reach, parcel_of
 from simulator.scenario import Scenario, Section
 
 _PARCELS_PER_LINE = 120
@@ -15,6 +17,8 @@ _PARCELS_PER_SPAN = 8
 _REVIEW_EVERY_S = 10.0
 _REVIEW_AT_FLOW_CHANGE = 0.03
 CREEP_M_S = 0.02
+_CONTRACTION = 0.62
+"""Of a jet through a sharp-edged opening."""
 
 
 @dataclass(slots=True)
@@ -43,6 +47,10 @@ class DischargeLine:
             route.name: cut(scenario, route.sections, trunk_m) for route in scenario.routes
         } or {None: []}
         self.delivered_m3 = 0.0
+        self._hole: Hole | None = None
+        self._obstruction: Obstruction | None = None
+        # Of the pipe beyond a hole: its share of the flow, and how much of its need the pumps feel.
+        self._passing = self._felt = 1.0
         self.whole, self.gauged = Demand(), Demand()
         self.before_taps_pa = 0.0
         self._reviewed_m3_s = self._falloff = 1.0
@@ -82,6 +90,13 @@ class DischargeLine:
         self._parcel_m3 = parcel_m * self.area_m2
         self._stale = True
 
+    def damage(self, hole: Hole | None, obstruction: Obstruction | None) -> None:
+        """What is wrong with the line from now on."""
+        self._stale |= (hole, obstruction) != (self._hole, self._obstruction)
+        self._hole, self._obstruction = hole, obstruction
+        if hole is None:
+            self._passing = self._felt = 1.0
+
     def extend(self, length_m: float) -> None:
         """Lay level pipe, full of water, at the outlet."""
         branch = self._branches[self.route]
@@ -114,8 +129,10 @@ class DischargeLine:
             volume_m3, solids_m3 = self._entering_m3, self._entering_solids_m3
             sand_m3, fines_m3 = solids_m3 * (1 - soil.fines), solids_m3 * soil.fines
             parcel = parcel_of(volume_m3, sand_m3, fines_m3, self._log_grain, self._law.power)
-            for reach in self.reaches:
-                parcel = reach.push(parcel)
+            for station in self.path.stations:
+                parcel = station.reach.push(parcel)
+                if self._hole and math.isclose(station.end_m, self._hole.at_m):
+                    parcel = cast(Parcel, tuple(self._passing * each for each in parcel))
             self.delivered_m3 += parcel[1] + parcel[4]
             self._entering_m3 = self._entering_solids_m3 = 0.0
             self._stale = True
@@ -131,12 +148,25 @@ class DischargeLine:
         whole, gauged = Demand(), Demand()
         before_taps_pa = falling_pa = 0.0
         tide_gauged = self._scenario.span is None
+        hole, obstruction, beyond_pa = self._hole, self._obstruction, 0.0
         for station in self.path.stations:
             reach = station.reach
-            fluid_pa, solids_pa = reach.advance(flow_m3_s, self._since_review_s, pumping)
+            beyond = hole is not None and station.end_m > hole.at_m + 1e-3
+            own_m3_s = self._passing * flow_m3_s if beyond else flow_m3_s
+            fluid_pa, solids_pa = reach.advance(own_m3_s, self._since_review_s, pumping)
             density = water_kg_m3 + excess_kg_m3 * reach.concentration
             weight_pa_m = density * GRAVITY_M_S2
             sunk_m = tide_m if station.tidal else 0.0
+            if obstruction and math.isclose(station.end_m, obstruction.at_m):
+                # Borda and Carnot: the jet loses what it is faster than the pipe's flow.
+                faster = 1 / (_CONTRACTION * obstruction.opening) - 1
+                fluid_pa += density / 2 * (faster * own_m3_s / reach.area_m2) ** 2
+            if beyond:
+                beyond_pa += fluid_pa + solids_pa + weight_pa_m * (reach.rise_m - sunk_m)
+                fluid_pa, solids_pa, weight_pa_m = (
+                    self._felt * x for x in (fluid_pa, solids_pa, weight_pa_m)
+                )
+                density *= self._passing
             inertia = density * reach.length_m / reach.area_m2
             falling_pa += solids_pa * reach.solids_falloff(flow_m3_s)
             whole.fluid_pa += fluid_pa
@@ -153,6 +183,17 @@ class DischargeLine:
         self.whole, self.gauged, self.before_taps_pa = whole, gauged, before_taps_pa
         self._falloff = falling_pa / whole.solids_pa if whole.solids_pa else 0.0
         self._reviewed_m3_s, self._since_review_s, self._stale = flow_m3_s, 0.0, False
+        if hole:
+            self._spill(hole, flow_m3_s, beyond_pa, water_kg_m3 + excess_kg_m3 * self.concentration)
+
+    def _spill(self, hole: Hole, flow_m3_s: float, beyond_pa: float, density_kg_m3: float) -> None:
+        """The pressure that the rest of the line needs drives a jet, up to the whole flow."""
+        jet_m2 = _CONTRACTION * math.pi * hole.diameter_m**2 / 4
+        takes_all_pa = density_kg_m3 / 2 * (flow_m3_s / jet_m2) ** 2
+        passing = max(1 - math.sqrt(max(beyond_pa, 0.0) / takes_all_pa), 0.001)
+        self._stale = abs(passing - self._passing) > 0.01
+        self._passing += (passing - self._passing) / 3
+        self._felt = min(takes_all_pa / max(beyond_pa, 1.0), 1.0)
 
     def needed_pa(self, demand: Demand, flow_m3_s: float) -> float:
         """Friction and lift at a flow near that of the last review."""

@@ -38,6 +38,7 @@ class Plant:
         self.elapsed_s = self.energy_j = self.shaft_j = self.dug_m3 = self.tide_m = 0.0
         self.plugged = False
         self._events = deque(sorted(scenario.events, key=lambda event: event.at_s))
+        self._damages: list[events.Damage] = []
         self._pump_health = Ramp(1.0, 1.0)
         self._route_values = {
             route.name: index if route.value is None else route.value
@@ -139,6 +140,8 @@ class Plant:
         line, deck, cutter = self.line, self.deck, self.cutter
         while self._events and self._events[0].at_s <= now_s + 1e-9:
             self._happen(self._events.popleft())
+        if self._damages:
+            self._suffer(now_s)
         if deck.jobs:
             deck.advance(now_s, cutter.concentration)
         if self.scenario.tide_amplitude_m:
@@ -153,6 +156,15 @@ class Plant:
         self._share_out_pumps(pumping)
         self._work_lever(dt_s, needed_pa, pumping)
         self._accelerate(dt_s, needed_pa, pumping)
+
+    def _suffer(self, now_s: float) -> None:
+        """Of each kind of damage that has not been mended, the latest counts."""
+        lasting = self._damages = [d for d in self._damages if now_s < d.at_s + d.duration_s]
+        self.line.damage(
+            next((each for each in lasting if isinstance(each, events.Hole)), None),
+            next((each for each in lasting if isinstance(each, events.Obstruction)), None),
+        )
+        self.pump.unchoked = next((d.share for d in lasting if isinstance(d, events.Choke)), 1.0)
 
     def _share_out_pumps(self, pumping: bool) -> None:
         held = pumping and self.scenario.drive.booster_speed
@@ -209,6 +221,8 @@ class Plant:
                 self.operator.change_habit(event.ratio)
             case events.PumpLoss():
                 self._pump_health = Ramp(self.pump.health, event.share, event.at_s, event.over_s)
+            case events.Hole() | events.Obstruction() | events.Choke():
+                self._damages.insert(0, event)
             case events.PumpWater():
                 self.operator.pump_water(event.at_s + event.duration_s)
             case events.Stop() | events.AddPipe() | events.SwitchRoute():

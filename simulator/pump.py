@@ -62,6 +62,8 @@ class Pump:
         self._power_w = rating.pressure_pa * rating.flow_m3_s
         self.speed = 0.0
         self.health = 1.0
+        self.unchoked = 1.0
+        """The share of its head that a stone in it leaves."""
         self.held_share = 0.0
         """The part of all the pumps that is in boosters with a speed of their own."""
 
@@ -73,7 +75,7 @@ class Pump:
     def deliver(self, flow_m3_s: float, concentration: float) -> tuple[float, float]:
         """The pressure of all the pumps in Pa, and how fast it falls as the flow rises."""
         pressure_pa, droop = self._on_curve(self.speed, flow_m3_s, concentration)
-        if self._drive.decisive_vacuum_pa and pressure_pa > 0:
+        if (self._drive.decisive_vacuum_pa or self.unchoked < 1) and pressure_pa > 0:
             kept = self._head_kept(flow_m3_s, concentration)
             lost = kept - self._head_kept(1.01 * flow_m3_s, concentration)
             droop = kept * droop + pressure_pa * lost / max(0.01 * flow_m3_s, 1e-9)
@@ -130,9 +132,9 @@ class Pump:
 
     def _head_kept(self, flow_m3_s: float, concentration: float) -> float:
         if not (decisive_pa := self._drive.decisive_vacuum_pa):
-            return 1.0
+            return self.unchoked
         beyond_pa = -self.suction_pa(flow_m3_s, concentration) - decisive_pa
-        return min(max(1 - beyond_pa / _HEAD_GONE_PA, 0.05), 1.0)
+        return self.unchoked * min(max(1 - beyond_pa / _HEAD_GONE_PA, 0.05), 1.0)
 
 
 def stated_limits(scenario: Scenario) -> dict[str, float]:

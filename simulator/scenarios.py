@@ -16,6 +16,7 @@ from simulator.events import (
     Stop,
     SwitchRoute,
 )
+from simulator.mishaps import MISHAPS
 from simulator.pump_ships import PUMP_SHIPS
 from simulator.random_scenarios import random_scenario, rough_scenario
 from simulator.rough import ROUGH
@@ -243,7 +244,17 @@ _EMERGENCIES = (
 
 _BY_NAME = {
     each.name: each
-    for each in (*_SOILS, *_LINES, *_METERS, *_EMERGENCIES, *ROUGH, *PUMP_SHIPS, RECLAMATION, PIT)
+    for each in (
+        *_SOILS,
+        *_LINES,
+        *_METERS,
+        *_EMERGENCIES,
+        *MISHAPS,
+        *ROUGH,
+        *PUMP_SHIPS,
+        RECLAMATION,
+        PIT,
+    )
 }
 SCENARIOS = tuple(_BY_NAME)
 

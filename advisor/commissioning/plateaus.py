@@ -39,7 +39,7 @@ class PlateauFinder:
     def __init__(self, settings: Settings, hold_s: float) -> None:
         self._settings, self._hold_s = settings, hold_s
         # A tag that does not move is for the verdict to name, so it must get through.
-        self._meters = Meters(settings, may_stand_still=True)
+        self._meters = Meters(settings)
         self._spells = SpellFinder(settings, hold_s, attended=True, starts_on_water=True)
         self.plateaus: list[Plateau] = []
         self.waiting_for = "the first sample"

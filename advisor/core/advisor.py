@@ -5,6 +5,7 @@ from typing import Any
 
 from advisor.core import snapshot
 from advisor.core.estimator import Block, Estimator
+from advisor.core.faults import Faults
 from advisor.core.figures import advice_of
 from advisor.core.guidance import Guide
 from advisor.core.layout import Layout
@@ -34,6 +35,7 @@ class Advisor:
         self._meters = Meters(settings)
         layout = Layout.of(settings, self._meters.route)
         self._transport = Transport(settings, layout)
+        self._faults = Faults(settings, layout)
         self._estimator = Estimator(settings, layout)
         self._pump = Pump(settings)
         self._guide = Guide(settings, layout, self._estimator.belief)
@@ -45,11 +47,12 @@ class Advisor:
     def step(self, sample: Sample) -> Advice:
         """The advice for a sample, whatever it holds. A refit that is still due is done first."""
         self.refit()
-        readings = self._meters.screen(sample)
+        readings = self._meters.screen(sample, self._faults.lies)
         if readings.route != self._transport.layout.route:
             self._reconfigure(self._settings)
-        belief = self._estimator.belief
-        line = self._transport.advance(readings, belief, self._guide.feedback)
+        belief, feedback = self._estimator.belief, self._guide.feedback
+        line = self._transport.advance(readings, feedback, self._faults.pressure_shows)
+        line = self._faults.judge(readings, line, feedback)
         residual = self._estimator.observe(readings, line)
         limits = self._pump.watch(readings, line, belief)
         decision = self._guide.decide(readings, line, residual, limits)
@@ -123,7 +126,9 @@ class Advisor:
                 guide.state.alarms.unshelve(event.alarm, event.meter)
             case events.BedSeen():
                 guide.adopt(self._estimator.bed_seen(self._transport.line, seen=event.seen), now_s)
-            case events.StateStopReason() | events.LineChecked():
+            case events.LineChecked():
+                self._faults.accept_line(and_pump=True)
+            case events.StateStopReason():
                 pass
             case events.StartTrial():
                 guide.state.trial.start(guide.standing)
@@ -139,6 +144,8 @@ class Advisor:
                 guide.interrupt(now_s)
             case _:
                 settings = events.revised(self._settings, event)
+                if isinstance(event, events.ChangeLength | events.ChangeRoute):
+                    self._faults.accept_line()
                 if isinstance(event, events.ChangeRoute):
                     meters.forget_route()
                 elif settings == self._settings:
@@ -152,10 +159,12 @@ class Advisor:
         self._meters.reconfigure(settings)
         layout = Layout.of(settings, self._meters.route)
         self._transport.reconfigure(settings, layout)
+        self._faults.reconfigure(settings, layout)
         self._pump.reconfigure(settings, forget=forget)
         if forget:
             self._estimator = Estimator(settings, layout)
             self._guide.forget()
+            self._faults.accept_line(and_pump=True)
         self._estimator.reconfigure(settings, self._transport.line)
         self._guide.reconfigure(settings, layout, self._estimator.belief, self._meters.now_s)
 
@@ -169,6 +178,7 @@ class Advisor:
                 self._estimator,
                 self._guide,
                 self._pump,
+                self._faults,
             )
         )
 
@@ -180,7 +190,7 @@ class Advisor:
         """
         stages = snapshot.load(state)
         self._settings, self._meters, self._transport, self._estimator = stages[:4]
-        self._guide, self._pump = stages.guide, stages.pump
+        self._guide, self._pump, self._faults = stages.guide, stages.pump, stages.faults
         self._readings, self._forecast = Readings(0.0, 0.0), None
         self._latest = self._painter = None
 

@@ -88,11 +88,11 @@ def advice_of(
             class_of(belief.d50_mm) if grain_is_known and belief.contradicts_class else None
         ),
         route=line.layout.route,
-        signal_faults=readings.signal_faults + levers.faults,
+        signal_faults=readings.signal_faults,
         trial=trial.state if trial else None,
         trial_velocity_m_s=trial.velocity_m_s if trial else None,
         deposit_basis=decision.deposit_basis,
-        implied_length_m=belief.implied_length_m,
+        implied_length_m=None if line.fault_suspected else belief.implied_length_m,
         pump_speed_at_setpoint_rpm=levers.speed_rpm,
         production_m3_h=_per_hour(in_situ_m3_per_m, readings.velocity_m_s),
         production_at_setpoint_m3_h=_per_hour(in_situ_m3_per_m, decision.setpoint_m_s),

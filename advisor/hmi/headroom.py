@@ -31,7 +31,8 @@ class Headroom:
             advice.status == "advising"
             and advice.action in ("hold", "lower")
             and advice.trial != "running"
-            and not set(advice.alarms) - {"meter_fault"}
+            and not advice.alarms
+            and _limits_are_watched(frame)
             and entering < ceiling
             and in_line < ceiling - _ROOM_KG_M3[self.verdict == "room"]
         )
@@ -40,3 +41,13 @@ class Headroom:
             self.verdict = "over"
         else:
             self.verdict = "room" if self._calm_s >= _CALM_S else None
+
+
+def _limits_are_watched(frame: Frame) -> bool:
+    """The power needs no signal of its own, as it can be reckoned from the pressure."""
+    pump, advice = frame.settings.pump, frame.advice
+    stated = (
+        (pump.max_speed_rpm, advice.pump_speed_rpm),
+        (pump.min_suction_pressure_pa, advice.suction_pressure_pa),
+    )
+    return all(limit is None or read is not None for limit, read in stated)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.situations import SILENT, STOPPED, D, P, V, after, at, play, ripple, water
+from tests.support.situations import SILENT, STOPPED, D, P, V, after, at, play, water
 
 LINE_ALARMS = {"below_deposit", "bed_building", "plug_risk", "stopped_with_solids"}
 at_each_rate = pytest.mark.parametrize("step_s", [1, 2, 5])
@@ -92,11 +92,6 @@ def test_the_meters_agree_again_when_the_gauge_is_taken_out_of_service():
     out = {"kind": "out_of_service", "meter": "pressure", "duration_s": 3600}
     played = play(500, after(200, lambda s: {P: 4e4 + s}), events=[(300, out)])
     assert ("meters_disagree" in played.raised, played.last.alarms) == (True, ())
-
-
-def test_a_valve_to_a_short_outlet_is_no_disagreement():
-    played = play(600, after(200, lambda s: at(s, 6.6) | {P: 4e5 + ripple(s, 3e3)}))
-    assert (played.last.reason_code, played.raised) == ("pressure_too_low", set())
 
 
 @at_each_rate

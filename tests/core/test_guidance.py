@@ -44,7 +44,7 @@ class Bridge:
                 "pressure_drop_pa": 16_000 + ripple(now_s, 50),
             }
             readings = self._meters.screen(Sample(now_s, **values | read))
-            line = self._transport.advance(readings, self._belief, self._guide.feedback)
+            line = self._transport.advance(readings, self._guide.feedback)
             decisions.append(self._guide.decide(readings, line, residual))
             if now_s % 60 == 0:
                 self.believe(self._belief)

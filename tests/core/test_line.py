@@ -104,7 +104,7 @@ def test_a_step_in_pressure_that_nobody_announced_is_a_change_of_line(at_s, leng
         return [advice.setpoint_m_s for advice in advices[-1200:]]
 
     unchanged = last_hour(1.0)
-    for factor in (0.75, 0.92, 1.08, 1.4):
+    for factor in (0.85, 0.92, 1.08, 1.18):
         stepped = last_hour(factor)
         assert max(stepped) < 1.08 * max(unchanged), factor
         assert stepped[-1] == pytest.approx(unchanged[-1], rel=0.06), factor

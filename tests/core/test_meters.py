@@ -81,7 +81,7 @@ def test_without_the_density_a_dense_mixture_is_assumed():
 def test_a_density_meter_that_reads_water_while_sand_is_pumped_is_doubted():
     rig = Rig()
     rig.learn()
-    for _ in range(300):
+    for _ in range(250):
         advice = rig.step(5.5, density_kg_m3=rig.random.gauss(1025, 3))
     assert (advice.status, advice.reason_code) == ("degraded", "pressure_too_high")
     assert advice.line_clear_in_s > 0

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, Phase, given
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 from advisor import InputError, Sample
 from advisor.types.reasons import ALARMS, REASONS
 from advisor.types.soils import SOILS
+from tests.support.holes import SIGNALS
 from tests.support.rig import Rig, settings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -136,3 +138,49 @@ def test_arbitrary_samples_and_times(site_number, warm, script):
 )
 def test_arbitrary_spells_and_events(site_number, warm, script):
     play(site_number, warm, script)
+
+
+def wild_voyage(random, step_s, count):
+    """Spells of any flow, mixture and pressure within the meters' ranges, and the crew's events."""
+    for _ in range(count):
+        velocity, density = (
+            random.choice([0.0, 0.6, 1.3, 3, 5.5, 11.8]),
+            random.choice([1000, 1025, 1080, 1330, 2050]),
+        )
+        means = (velocity, density, random.choice([0, 6e3, 2e4, 9e5, 9e6]), 260, 1500, -5e4)
+        noise = random.choice([0, 0.008, 0.008, 0.3])
+        for _ in range(random.choice([1, 5, 20, max(round(400 / step_s), 20)])):
+            yield [mean * random.gauss(1, noise) for mean in means]
+        yield random.choice(
+            [{"kind": kind} for kind in ("line_checked", "restart", "bed_seen", "start_trial")]
+            + [{"kind": "length", "length_m": random.uniform(30, 5000)}] * 2
+        )
+
+
+@pytest.mark.parametrize("step_s", [0.2, 1, 5, 15, 30, 60, 120])
+def test_wild_but_finite_voyages_are_answered_and_leave_a_bounded_state(step_s):
+    random = Random(step_s)
+    rig = Rig(SITES[1] if step_s > 1 else SITES[0])
+    keys = (*SIGNALS, "pump_speed_rpm", "pump_power_kw", "suction_pressure_pa")
+    for item in wild_voyage(random, step_s, round(min(8 * step_s, 60)) + 4):
+        if isinstance(item, dict):
+            with suppress(InputError):
+                rig.apply(**item)
+        else:
+            rig.now_s += step_s
+            advice = rig.advisor.step(Sample(rig.now_s, **dict(zip(keys, item, strict=True))))
+            json.dumps(advice.payload(), allow_nan=False)
+    stored = json.dumps(rig.advisor.snapshot(), allow_nan=False)
+    assert len(stored) < 1e6
+    rig.advisor.restore(json.loads(stored))
+
+
+def test_a_near_plug_with_a_row_a_minute_is_answered():
+    rig, noise = Rig(settings({"length_m": 1500, "lift_m": 3, "pressure_span_m": None})), Random(1)
+    for minute in range(60):
+        means = (0.6, 1520, 1.5e6) if 25 <= minute < 40 else (5.5, 1330, 9e5)
+        advice = rig.advisor.step(
+            Sample(60 * minute, None, *(x * noise.gauss(1, 0.008) for x in means))
+        )
+        assert minute != 39 or "plug_risk" in advice.alarms
+    assert advice.setpoint_m_s

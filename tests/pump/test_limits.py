@@ -113,8 +113,11 @@ def test_a_booster_s_alarm_comes_and_goes_although_the_suction_gauge_is_lost():
     )
     rig.settle(60, suction_pressure_pa=-60_000.0, **gauges(5e5, 1e5))
     advice = rig.settle(90, **gauges(4.2e5, 2e4))
-    assert (advice.alarms, advice.reason_code) == (("suction_low",), "booster_starved")
-    assert not rig.settle(150, **gauges(5e5, 1e5)).alarms
+    assert (advice.alarms, advice.reason_code) == (
+        ("suction_low", "meter_fault"),
+        "booster_starved",
+    )
+    assert rig.settle(150, **gauges(5e5, 1e5)).alarms == ("meter_fault",)
 
 
 def test_a_power_reading_that_rests_is_stuck_only_once_the_pump_s_work_has_changed():

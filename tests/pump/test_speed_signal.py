@@ -27,6 +27,8 @@ NEED_THE_SPEED = {
     "pump_speed_at_setpoint_rpm",
     "max_density_kg_m3",
     "signal_faults",
+    *("alarms", "trial", "trial_velocity_m_s"),  # no trial is offered beside an alarm
+    "action",  # with a speed, LOWER ends once the lever has been moved
 }
 
 
@@ -78,6 +80,7 @@ def test_a_wrong_speed_is_named_and_costs_only_the_figures_that_need_it(spoil, f
     doubted = [each for each in advice if each["signal_faults"]]
     assert {each["signal_faults"][0] for each in doubted} >= {f"pump_speed:{fault}"}
     assert not any(each["pump_speed_at_setpoint_rpm"] for each in doubted)
+    assert {each["alarms"][0] for each in advice if each["alarms"]} == {"meter_fault"}
     assert advice[-1]["max_density_kg_m3"], "the power still bounds it"
     assert without(NEED_THE_SPEED, advice) == without(NEED_THE_SPEED, healthy())
 

@@ -6,7 +6,7 @@ import pytest
 
 from simulator.deposit import concentration_factor, usual_deposit_m_s
 from simulator.dredger import Dredger
-from simulator.events import DensityChange, HabitChange, SoilChange, Stop
+from simulator.events import DensityChange, HabitChange, Hole, Obstruction, SoilChange, Stop
 from simulator.fluid import darcy_factor
 from simulator.resistance import LAWS
 from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section
@@ -192,6 +192,27 @@ def test_solids_settle_in_a_stop_and_are_flushed_out_afterwards():
     assert dredger.truth.bed_fraction == pytest.approx(0.208 / 0.6, rel=0.1)
     run(dredger, 1200)
     assert (dredger.truth.bed_fraction, dredger.truth.phase) == (0, "digging")
+
+
+def test_an_obstruction_costs_borda_and_carnots_loss():
+    plant = replace(CALM, digging=WATER)
+    (_, open_line), (_, narrowed) = (
+        settled(replace(plant, events=events)) for events in ((), (Obstruction(0, 400, 0.5),))
+    )
+    loss_pa = narrowed["pressure_drop_pa"] - open_line["pressure_drop_pa"]
+    assert loss_pa == pytest.approx(1025 / 2 * (5 / 0.31 - 5) ** 2, rel=0.02)
+
+
+def test_a_hole_passes_torricellis_jet_and_a_parted_line_ends_there():
+    plant = replace(CALM, digging=WATER, sections=(Section(1500.0),))
+    whole_pa, holed_pa, parted_pa = (
+        settled(replace(plant, events=events))[1]["pressure_drop_pa"]
+        for events in ((), (Hole(0, 500, 0.15),), (Hole(0, 500, 1.0),))
+    )
+    at_hole_pa = holed_pa - whole_pa / 3
+    passing = 1 - 0.62 * (0.15 / 0.5) ** 2 * math.sqrt(2 * at_hole_pa / 1025) / 5
+    assert at_hole_pa == pytest.approx(2 / 3 * whole_pa * passing**1.93, rel=0.02)
+    assert parted_pa == pytest.approx(whole_pa / 3, rel=0.03)
 
 
 def test_the_time_step_does_not_change_the_outcome():

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from simulator.events import MeterDrift, MeterFault, PlcFault, SoilChange
+from simulator.events import Damage, MeterDrift, MeterFault, PlcFault, SoilChange
 from simulator.fluid import SILT_BELOW_MM
 from simulator.ground import Soil
 from simulator.parts import Face
@@ -79,6 +79,8 @@ class Judge:
                     for event in begun
                     if isinstance(event, MeterFault | PlcFault)
                 )
+            case "line_burst" | "leak_suspected" | "obstruction" | "pump_choked":
+                return any(isinstance(event, Damage) for event in begun)
             case "pressure_high":
                 rating_pa = dict(scenario.stated_limits).get("max_pressure_pa", math.inf)
                 return truth.discharge_pressure_pa > NEAR_RATING * rating_pa

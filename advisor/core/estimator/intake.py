@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from advisor.core.estimator.blocks import Block, BlockMaker, Reading
+from advisor.core.faults.balance import TOO_LOW
 from advisor.core.meters import Readings
 from advisor.core.transport import LineState
-from advisor.core.transport.plausibility import TOO_LOW
 from advisor.types.settings import Settings
 
 _SHORTEST_STEP_S = 0.05
@@ -13,20 +13,16 @@ _SHORTEST_STEP_S = 0.05
 
 @dataclass
 class Intake:
-    """`held` blocks wait until it is clear that no meter was stuck."""
-
     maker: BlockMaker = field(default_factory=BlockMaker)
-    held: list[Block] = field(default_factory=list)
 
     def interrupt(self) -> None:
-        """The samples since the last block, and any blocks that wait, are not to be learnt from."""
+        """The samples since the last block are not to be learnt from."""
         self.maker.interrupt()
-        self.held = []
 
     def blocks(self, readings: Readings, line: LineState, settings: Settings) -> list[Block]:
         """Those that this sample makes ready, so mostly none."""
         maker, now_s = self.maker, readings.now_s
-        if line.interrupted or line.zero_moved or readings.stuck:
+        if line.interrupted or line.zero_moved:
             self.interrupt()
         velocity_m_s, pressure_pa = readings.velocity_m_s, readings.pressure_drop_pa
         if velocity_m_s is None or pressure_pa is None or readings.density_kg_m3 is None:
@@ -47,11 +43,8 @@ class Intake:
         if maker.add(Reading(now_s, line.odometer_m, velocity_m_s, pressure_pa, tide_m)):
             block = maker.close(line.contents, line.layout, settings)
             if block and _is_possible(block, line):
-                self.held.append(block)
-        ready: list[Block] = []
-        if not readings.suspect:
-            ready, self.held = self.held, []
-        return ready
+                return [block]
+        return []
 
 
 def _is_possible(block: Block, line: LineState) -> bool:

@@ -82,4 +82,6 @@ class Steadiness:
         real_share = 1 - noise_variance / spread if spread else 0.0
         # The spread is itself a noisy figure, so a small real share may well be none.
         real_share = max(0.0, min(real_share, 2 * (real_share - _CHANCE_SHARE)))
-        return velocity_m_s - (1 - real_share) * float(changes[-1])
+        # Noise moves a block by a few of its deviations at most, whatever the blocks before it did.
+        most_m_s = min(_SPIKE_DEVIATIONS * noise_variance**0.5, 0.5) * velocity_m_s
+        return velocity_m_s - min(max((1 - real_share) * float(changes[-1]), -most_m_s), most_m_s)

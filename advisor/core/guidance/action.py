@@ -8,12 +8,10 @@ from advisor.core.transport import LineState
 from advisor.types.advice import Action, Alarm
 
 _THIN = 2 * DIGGING
-_URGENT: tuple[Alarm, ...] = (
-    "stopped_with_solids",
-    "plug_risk",
-    "limit_below_deposit",
-    "bed_building",
-)
+_FLUSH: tuple[Alarm, ...] = ("stopped_with_solids", "plug_risk", "line_burst")
+_URGENT: tuple[Alarm, ...] = (*_FLUSH, "limit_below_deposit", "bed_building")
+# Nobody knows how fast the mixture moves in such a line, so the safe way is to load it less.
+_IN_DOUBT: tuple[Alarm, ...] = ("leak_suspected", "obstruction", "meters_disagree")
 _OVERLOADS: tuple[tuple[Alarm, str], ...] = (
     ("pressure_high", "pressure_limit"),
     ("suction_low", "pump_limit_suction"),
@@ -34,7 +32,7 @@ def action_for(
     `stalled` is a guess from the velocity alone, so the drive's own signals overrule it.
     """
     urgent = next((name for name in _URGENT if name in alarms), None)
-    if urgent in ("stopped_with_solids", "plug_risk"):
+    if urgent in _FLUSH:
         return "pump_water", urgent
     if urgent == "limit_below_deposit":
         return "reduce_density", urgent
@@ -42,8 +40,8 @@ def action_for(
     unread = (reason for name, reason in _OVERLOADS if name in alarms and name in limits.unread)
     if (overloaded := limits.overloaded_reason or next(unread, None)) and not flushing:
         return "reduce_density", urgent or overloaded
-    if "meters_disagree" in alarms:
-        return "reduce_density", urgent or "meters_disagree"
+    if doubt := next((name for name in _IN_DOUBT if name in alarms), None):
+        return "reduce_density", urgent or doubt
     if can_thin and word == "raise" and limits.flat_out_reason:
         return "reduce_density", urgent or limits.flat_out_reason
     if can_thin and stalled and limits.stalled_reason:
@@ -52,6 +50,8 @@ def action_for(
         return "raise" if word == "raise" else "reduce_density", urgent
     if "below_deposit" in alarms and word == "raise":
         return word, "below_deposit"
+    if "pump_choked" in alarms:
+        return word, "pump_choked"
     return word, "booster_starved" if limits.booster_starved else None
 
 
@@ -72,6 +72,6 @@ def degraded_by(readings: Readings, line: LineState) -> str | None:
         return "booster_pressure_missing" if inlet_lost else "pressure_unusable"
     if readings.too_sparse:
         return "samples_too_sparse"
-    if line.meters_disagree:
-        return "pressure_too_low"
+    if broken := next((name for name in line.faults if name != "pump_choked"), None):
+        return broken
     return line.misfit or (None if readings.route_known else "route_unknown")

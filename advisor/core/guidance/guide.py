@@ -231,7 +231,7 @@ class Guide:
 
         action, reason = action_for(
             alarms,
-            wording.word,
+            "hold" if wording.word == "lower" and line.fault_suspected else wording.word,
             limits,
             can_thin=worth_thinning(line, alarms),
             flushing=status == "flushing",

@@ -1,35 +1,47 @@
 """Screens each sample."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import get_args
 
 from advisor.core.meters.clock import LONGEST_INTERVAL_S, Clock
-from advisor.core.meters.dropout import ZeroCheck
 from advisor.core.meters.readings import Readings, Unusable
-from advisor.core.meters.screening import STOPPED_M_S, MeterWatch
+from advisor.core.meters.screening import Flicker, MeterWatch
 from advisor.core.stored import Schema
-from advisor.types.events import MeterName
+from advisor.types.events import MeterName, PumpSignal
 from advisor.types.insight import MeterHealth
 from advisor.types.sample import Problem, Quantity, Sample
-from advisor.types.settings import Settings
+from advisor.types.settings import Meter, Settings
+
+Lies = Callable[[Mapping[str, float], float, float], Mapping[str, str]]
+"""Takes the values that are in range, the time and the step. Gives the faults of those that lie."""
 
 _HIGHEST_TIDE_M = 20.0
-# Many density meters clamp at their zero, which may be set for other water than the site's.
-_CLAMPED_CONCENTRATION = 0.02
-_NAMES: tuple[MeterName, ...] = ("velocity", "density", "pressure")
-_PUMP_KEYS: dict[Quantity, str] = {
+# A drive can be overloaded a little. Far beyond its limit, the tag or its unit is wrong.
+_BEYOND_TOP_SPEED, _BEYOND_FULL_POWER = 1.25, 1.5
+_HIGHEST_RPM, _HIGHEST_KW = 5000.0, 50_000.0
+_FULL_VACUUM_PA, _HIGHEST_PA = -110_000.0, 2e7
+_NAMES: tuple[MeterName, ...] = get_args(MeterName)
+_PUMP_SIGNALS: tuple[PumpSignal, ...] = get_args(PumpSignal)
+_KEYS: dict[Quantity, str] = {
+    "velocity": "velocity_m_s",
+    "density": "density_kg_m3",
+    "pressure": "pressure_drop_pa",
     "pump_speed": "pump_speed_rpm",
     "pump_power": "pump_power_kw",
     "suction_pressure": "suction_pressure_pa",
     "upstream_pressure": "upstream_pressure_pa",
     "downstream_pressure": "downstream_pressure_pa",
 }
+_GAUGES: tuple[Quantity, ...] = ("upstream_pressure", "downstream_pressure")
+_ORDER = (*_NAMES, "route", "tide", *_PUMP_SIGNALS, *_GAUGES)
 _PROBLEMS: dict[Problem, Unusable] = {
     "unreadable": "not_a_sample",
     "no_reply": "plc_silent",
     "heartbeat_stopped": "heartbeat_stopped",
 }
+LINK_LOST: tuple[Unusable, ...] = ("plc_silent", "heartbeat_stopped", "all_zero")
 
 
 @dataclass
@@ -38,9 +50,11 @@ class MetersState:
     velocity: MeterWatch = field(default_factory=MeterWatch)
     density: MeterWatch = field(default_factory=MeterWatch)
     pressure: MeterWatch = field(default_factory=MeterWatch)
+    pump_speed: MeterWatch = field(default_factory=MeterWatch)
+    pump_power: MeterWatch = field(default_factory=MeterWatch)
+    suction_pressure: MeterWatch = field(default_factory=MeterWatch)
     signalled_route: str | None = None
     tide_m: float | None = None
-    pressure_zero: ZeroCheck = field(default_factory=ZeroCheck)
 
 
 SCHEMA = Schema(
@@ -54,15 +68,12 @@ SCHEMA = Schema(
 
 
 class Meters:
-    def __init__(
-        self, settings: Settings, state: MetersState | None = None, *, may_stand_still: bool = False
-    ) -> None:
-        """With `may_stand_still`, no reading is ever taken to be stuck."""
-        self._settings, self._may_stand_still = settings, may_stand_still
-        self.state = state = state or MetersState()
-        self._watches = dict(
-            zip(_NAMES, (state.velocity, state.density, state.pressure), strict=True)
-        )
+    def __init__(self, settings: Settings, state: MetersState | None = None) -> None:
+        self.state = state or MetersState()
+        self._watches: dict[MeterName | PumpSignal, MeterWatch] = {
+            name: getattr(self.state, name) for name in (*_NAMES, *_PUMP_SIGNALS)
+        }
+        self._settings, self._ranges = settings, _ranges(settings)
 
     @property
     def now_s(self) -> float:
@@ -76,111 +87,90 @@ class Meters:
     def tide_m(self) -> float | None:
         return self.state.tide_m
 
-    def screen(self, sample: Sample) -> Readings:
+    def screen(self, sample: Sample, lies: Lies | None = None) -> Readings:
         state, clock = self.state, self.state.clock
         elapsed_s = clock.advance(sample.elapsed_s)
         now_s, bridge_s = clock.now_s, clock.bridge_s
         step_s = elapsed_s if elapsed_s is not None and elapsed_s <= bridge_s else 0.0
         timing = (now_s, step_s, min(clock.interval_s, LONGEST_INTERVAL_S), bridge_s)
-        if sample.problem or elapsed_s is None:
-            if sample.problem in ("no_reply", "heartbeat_stopped"):
-                for watch in self._watches.values():
-                    watch.fault = "no_reply"
-            unusable = _PROBLEMS[sample.problem] if sample.problem else "time_unusable"
+        if unusable := self._unusable(sample, elapsed_s):
+            if unusable in LINK_LOST:
+                for meter in _NAMES:
+                    self._watches[meter].fault = "no_reply"
             return Readings(*timing, self.route, state.tide_m, unusable)
 
-        values, flat = self._screen_meters(sample, now_s, step_s)
-        velocity, density, pressure = state.velocity, state.density, state.pressure
-        pump, pump_faults = _pump_values(sample)
-        faults = {
-            "velocity": velocity.fault,
-            "density": density.fault,
-            "pressure": pressure.fault,
-            "route": self._take_route(sample),
-            "tide": self._take_tide(sample),
-            **pump_faults,
-        }
-        signal_faults: tuple[str, ...] = ()
-        broken: tuple[MeterName, ...] = ()
-        out_of_service: tuple[MeterName, ...] = ()
-        flickers = velocity.flicker.present or density.flicker.present or pressure.flicker.present
-        if flickers or any(faults.values()):
-            signal_faults = tuple(f"{name}:{fault}" for name, fault in faults.items() if fault)
-            broken = tuple(name for name, watch in self._watches.items() if watch.broken)
-            out_of_service = tuple(name for name in _NAMES if faults[name] == "out_of_service")
-        fastest_m_s = self._settings.meters.velocity.high
+        read, faults = self._in_range(sample, now_s)
+        if lies:
+            for liar, lie in lies(read, now_s, step_s).items():
+                if read.pop(liar, None) is not None:
+                    faults[liar] = lie
+        broken = []
+        for name, watch in self._watches.items():
+            if (fault := faults.get(name)) or watch.fault or watch.flicker.lost_share:
+                watch.note(fault or (None if name in read else "missing"), step_s)
+                if watch.broken:
+                    broken.append(name)
+        velocity_fault, fastest_m_s = faults.get("velocity"), self._settings.meters.velocity.high
         return Readings(
             *timing,
             self.route,
             state.tide_m,
             None,
-            *values,
-            route_known=faults["route"] is None,
-            signal_faults=signal_faults,
-            broken=broken,
-            out_of_service=out_of_service,
-            too_sparse=clock.too_sparse,
-            reads_backward=velocity.fault == "out_of_range"
-            and -fastest_m_s < (sample.velocity_m_s or 0.0) < 0,
-            density_is_flat=flat,
-            stuck="stuck" in faults.values(),
-            suspect=velocity.suspect or density.suspect or pressure.suspect,
-            **pump,
+            read.get("velocity"),
+            read.get("density"),
+            read.get("pressure"),
+            "route" not in faults,
+            tuple(f"{name}:{faults[name]}" for name in _ORDER if name in faults) if faults else (),
+            tuple(broken),
+            tuple(name for name in _NAMES if faults.get(name) == "out_of_service")
+            if faults
+            else (),
+            clock.too_sparse,
+            velocity_fault == "out_of_range" and -fastest_m_s < (sample.velocity_m_s or 0.0) < 0,
+            velocity_fault == "undriven",
+            *map(read.get, (*_PUMP_SIGNALS, *_GAUGES)),
         )
 
-    def _screen_meters(
-        self, sample: Sample, now_s: float, step_s: float
-    ) -> tuple[tuple[float | None, float | None, float | None], bool]:
-        """The three usable values, and whether the density rests at its zero."""
-        state, meters, flags = self.state, self._settings.meters, sample.faults
-        velocity_m_s, density_kg_m3 = sample.velocity_m_s, sample.density_kg_m3
-        flowing = velocity_m_s is not None and velocity_m_s >= STOPPED_M_S
-        flat = (
-            density_kg_m3 is not None
-            and density_kg_m3 == state.density.stillness.last_value
-            and self._settings.concentration(density_kg_m3) < _CLAMPED_CONCENTRATION
+    def _unusable(self, sample: Sample, elapsed_s: float | None) -> Unusable | None:
+        """A gateway that has lost its link may send zeros, and a density of 0 is no measurement."""
+        if sample.problem or elapsed_s is None:
+            return _PROBLEMS[sample.problem] if sample.problem else "time_unusable"
+        if sample.velocity_m_s != 0 or sample.pressure_drop_pa:
+            return None
+        # If that zero was set aside as out of range, the density has been lost just now.
+        watch = self.state.density
+        just_lost = (
+            sample.density_kg_m3 is None and watch.ever_read and watch.fault in (None, "no_reply")
         )
-        moving_s = step_s if flowing and not self._may_stand_still else 0.0
-        velocity_m_s = state.velocity.screen(
-            "velocity",
-            velocity_m_s,
-            flags.get("velocity"),
-            meters.velocity,
-            now_s,
-            step_s,
-            moving_s,
-        )
-        density_kg_m3 = state.density.screen(
-            "density",
-            density_kg_m3,
-            flags.get("density"),
-            meters.density,
-            now_s,
-            step_s,
-            0.0 if flat else moving_s,
-        )
-        pressure_pa, flag = sample.pressure_drop_pa, flags.get("pressure")
-        if flowing and velocity_m_s and pressure_pa is not None and math.isfinite(pressure_pa):
-            step_pa = state.pressure.stillness.step or 0.0
-            if state.pressure_zero.is_dropout(now_s, float(pressure_pa), velocity_m_s, step_pa):
-                flag = flag or "dropout"
-        pressure_pa = state.pressure.screen(
-            "pressure", pressure_pa, flag, meters.pressure, now_s, step_s, moving_s
-        )
-        if state.velocity.stillness.rests_long and self._is_frozen(on_water=flat):
-            for watch in self._watches.values():
-                watch.fault = watch.fault or "stuck"
-            return (None, None, None), False
-        return (velocity_m_s, density_kg_m3, pressure_pa), bool(flat)
+        return "all_zero" if sample.density_kg_m3 == 0 or just_lost else None
 
-    def _is_frozen(self, *, on_water: bool) -> bool:
-        """However coarse the meters, a cutter at work does not let all three rest together.
-
-        On water they may, so there the source counts as frozen only if it has never moved.
-        """
-        velocity, density, pressure = (watch.stillness for watch in self._watches.values())
-        never_moved = velocity.step is None and pressure.step is None
-        return pressure.rests_long and (never_moved if on_water else density.rests_long)
+    def _in_range(self, sample: Sample, now_s: float) -> tuple[dict[str, float], dict[str, str]]:
+        """The values that could be right, and the faults of the others."""
+        read: dict[str, float] = {}
+        faults: dict[str, str] = {}
+        for name, watch in self._watches.items():
+            value, flag = getattr(sample, _KEYS[name]), sample.faults.get(name)
+            if value is None and not (flag or watch.ever_read or name in _NAMES):
+                watch.fault = None
+            elif fault := watch.fault_of(value, flag, self._ranges[name], now_s):
+                faults[name] = fault
+            else:
+                # A caller's numpy number would spread through the state, which must be plain data.
+                read[name] = float(value)
+        for gauge in _GAUGES:
+            value = getattr(sample, _KEYS[gauge])
+            if gauge in sample.faults or not abs(value or 0.0) <= _HIGHEST_PA:
+                own = "out_of_range" if math.isfinite(value or 0.0) else "not_finite"
+                faults[gauge] = sample.faults.get(gauge, own)
+            elif value is not None:
+                read[gauge] = float(value)
+        if fault := self._take_route(sample):
+            faults["route"] = fault
+        if fault := self._take_tide(sample):
+            faults["tide"] = fault
+        if self.state.tide_m is not None:
+            read["tide"] = self.state.tide_m
+        return read, faults
 
     def _take_route(self, sample: Sample) -> str | None:
         """Returns the signal's fault, if it has one."""
@@ -203,7 +193,7 @@ class Meters:
         return None
 
     def reconfigure(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self._ranges = settings, _ranges(settings)
         if self.state.signalled_route not in settings.pipeline.route_names:
             self.forget_route()
 
@@ -213,9 +203,11 @@ class Meters:
 
     def restart(self, down_s: float) -> None:
         self.state.clock.lose_origin()
-        for watch in self._watches.values():
+        for name, watch in self._watches.items():
             if watch.out_until_s is not None:
                 watch.out_until_s -= down_s
+            if name in _PUMP_SIGNALS:  # the site file may no longer name it
+                watch.ever_read, watch.flicker = False, Flicker()
 
     def take_out_of_service(self, meter: MeterName, duration_s: float) -> None:
         self._watches[meter].out_until_s = self.now_s + duration_s
@@ -229,20 +221,14 @@ class Meters:
                 return "zero_off"
             return None if getattr(self._settings.meters, name).calibrated else "uncalibrated"
 
-        return tuple(
-            watch.health(name, self.now_s, remark(name)) for name, watch in self._watches.items()
-        )
+        return tuple(self._watches[name].health(name, self.now_s, remark(name)) for name in _NAMES)
 
 
-def _pump_values(sample: Sample) -> tuple[dict[str, Any], dict[str, str]]:
-    """The usable values by their keys, and the faults of the others. None of them is required."""
-    values, faults = {}, {}
-    for name, key in _PUMP_KEYS.items():
-        value = getattr(sample, key)
-        if name in sample.faults:
-            faults[str(name)] = sample.faults[name]
-        elif value is not None and math.isfinite(value):
-            values[key] = float(value)
-        elif value is not None:
-            faults[name] = "not_finite"
-    return values, faults
+def _ranges(settings: Settings) -> dict[str, Meter]:
+    top_rpm = _BEYOND_TOP_SPEED * (settings.pump.max_speed_rpm or _HIGHEST_RPM)
+    full_kw = _BEYOND_FULL_POWER * (settings.pump.max_power_kw or _HIGHEST_KW)
+    return {name: getattr(settings.meters, name) for name in _NAMES} | {
+        "pump_speed": Meter(low=-0.01 * top_rpm, high=top_rpm),
+        "pump_power": Meter(low=-0.01 * full_kw, high=full_kw),
+        "suction_pressure": Meter(low=_FULL_VACUUM_PA, high=_HIGHEST_PA),
+    }

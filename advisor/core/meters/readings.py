@@ -2,9 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from advisor.types.events import MeterName
+from advisor.types.events import FaultySignal, MeterName
 
-Unusable = Literal["not_a_sample", "plc_silent", "heartbeat_stopped", "time_unusable"]
+Unusable = Literal["not_a_sample", "plc_silent", "heartbeat_stopped", "all_zero", "time_unusable"]
 
 
 class Readings(NamedTuple):
@@ -28,18 +28,15 @@ class Readings(NamedTuple):
     pressure_drop_pa: float | None = None
     route_known: bool = True
     signal_faults: tuple[str, ...] = ()
-    broken: tuple[MeterName, ...] = ()
+    broken: tuple[FaultySignal, ...] = ()
     """The meters that need an electrician. One that flickers may have a value all the same."""
     out_of_service: tuple[MeterName, ...] = ()
     too_sparse: bool = False
     """The samples are too far apart to follow the mixture down the line."""
     reads_backward: bool = False
     """The velocity is below its range: the line runs back, or a wire is broken."""
-    density_is_flat: bool = False
-    """It rests at the meter's zero, as it may on water."""
-    stuck: bool = False
-    suspect: bool = False
-    """A meter may yet turn out to be stuck."""
+    undriven: bool = False
+    """The velocity is left out, because there is no pressure to drive such a flow."""
     pump_speed_rpm: float | None = None
     pump_power_kw: float | None = None
     suction_pressure_pa: float | None = None

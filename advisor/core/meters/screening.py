@@ -3,14 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
-from advisor.core.meters.stillness import Stillness
 from advisor.types.events import MeterName
 from advisor.types.insight import MeterHealth, MeterState
 from advisor.types.settings import Meter
 
 STOPPED_M_S = 0.5
-# In SI. A flowing line moves each reading by more than this within seconds.
-_FINE_STEPS: dict[MeterName, float] = {"velocity": 0.02, "density": 5.0, "pressure": 2500.0}
 # Shares of the readings that are lost, at which a meter begins and ends to count as flickering.
 _FLICKERING = (0.2, 0.07)
 _FLICKER_MEMORY_S = 40.0
@@ -46,49 +43,33 @@ class MeterWatch:
     fault: str | None = "missing"
     out_until_s: float | None = None
     ever_read: bool = False
-    suspect: bool = False
-    """It may yet turn out to be stuck."""
-    stillness: Stillness = field(default_factory=Stillness)
     flicker: Flicker = field(default_factory=Flicker)
 
-    def screen(
-        self,
-        name: MeterName,
-        value: float | None,
-        flag: str | None,
-        meter: Meter,
-        now_s: float,
-        step_s: float,
-        moving_s: float,
-    ) -> float | None:
-        """The value, if usable. `moving_s` is the step, or 0 while a healthy meter may rest."""
-        was_lost, self.suspect = self.fault is not None and self._lost, False
-        if self.out_until_s is not None and now_s >= self.out_until_s:
-            self.out_until_s = None
-        if value is not None:
-            # A caller's numpy number would spread through the state, which must stay plain data.
-            value, self.ever_read = float(value), True
+    def fault_of(
+        self, value: float | None, flag: str | None, meter: Meter, now_s: float
+    ) -> str | None:
+        """What is wrong with a value by itself."""
+        self.ever_read |= value is not None
         if self.out_until_s is not None:
-            self.fault = "out_of_service"
-        elif flag or value is None:
-            self.fault = flag or "missing"
-        elif not meter.low <= value <= meter.high:
-            self.fault = "out_of_range" if math.isfinite(value) else "not_finite"
-        else:
-            self.fault = None
-            self.stillness.follow(value, moving_s)
-            if self.stillness.repeats:
-                self.fault = "stuck" if self.stillness.is_stuck(_FINE_STEPS[name]) else None
-                self.suspect = self.stillness.is_suspect(_FINE_STEPS[name])
-        if self.fault or self.flicker.lost_share:
+            if now_s < self.out_until_s:
+                return "out_of_service"
+            self.out_until_s = None
+        if flag or value is None:
+            return flag or "missing"
+        if meter.low <= value <= meter.high:
+            return None
+        return "out_of_range" if math.isfinite(value) else "not_finite"
+
+    def note(self, fault: str | None, step_s: float) -> None:
+        was_lost, self.fault = self._lost, fault
+        if fault or self.flicker.lost_share:
             self.flicker.follow(step_s, lost=self._lost, was_lost=was_lost)
-        return None if self.fault else value
 
     @property
     def _lost(self) -> bool:
-        """A meter that the ship never had is not lost."""
+        """A meter that the ship never had is not lost. An undriven flow has its own alarm."""
         absent = self.fault == "missing" and not self.ever_read
-        return self.fault not in (None, "out_of_service") and not absent
+        return self.fault not in (None, "out_of_service", "undriven") and not absent
 
     @property
     def broken(self) -> bool:

@@ -1,4 +1,4 @@
-"""Learns the pump curve, and tells whether the speed signal obeys it."""
+"""Learns the pump curve."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,11 +11,6 @@ from advisor.types.pump_curve import PumpCurve
 from advisor.types.settings import Settings
 
 FEWEST_POINTS = 8
-_JUDGED = 20
-# Of the speed. Healthy points scatter by about 1%, but drift further where part of the line's
-# pressure is only believed. A reading that also stands still is doubted sooner.
-_CONTRADICTION = 0.08
-_CONTRADICTION_AT_REST = 0.05
 # Far above one point's noise, because its errors last for many points.
 _NOISE = 0.03
 # A dredge pump's curve is flat: at its duty it gives about a fifth less than at a closed valve.
@@ -63,16 +58,6 @@ def fit_curve(points: Sequence[Point], settings: Settings) -> PumpCurve | None:
     )
     too_fast = float(np.mean(_speed_ratios(shape, points[-LATEST:], settings)))
     return replace(shape, per_rpm2_pa=shape.per_rpm2_pa * too_fast**2)
-
-
-def contradicts(
-    curve: PumpCurve, points: Sequence[Point], settings: Settings, *, at_rest: bool
-) -> bool:
-    """The line has done what this pump cannot at the speeds read. One odd point is forgiven."""
-    points = [point for point in points if point.speed_rpm][-_JUDGED:]
-    ratios = sorted(_speed_ratios(curve, points, settings))
-    allowed = _CONTRADICTION_AT_REST if at_rest else _CONTRADICTION
-    return ratios[-2] > (1 + allowed) * ratios[1] or not ratios[1]
 
 
 def _speed_ratios(curve: PumpCurve, points: Sequence[Point], settings: Settings) -> list[float]:

@@ -58,11 +58,10 @@ class Reached:
         line: LineState,
         settings: Settings,
         *,
-        trust_speed: bool,
         overfed: bool,
     ) -> Limits:
         pump = settings.pump
-        speed = _share(gauges.speed.value if trust_speed else None, pump.max_speed_rpm)
+        speed = _share(gauges.speed.value, pump.max_speed_rpm)
         if speed > _OVERRUN:
             speed = math.nan
         power = _share(gauges.power.value, pump.max_power_kw)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from advisor.core.belief import Belief, Resistance
 from advisor.core.meters import Readings
 from advisor.core.pump.ceiling import ceiling, checks_of
-from advisor.core.pump.curve import contradicts, fit_curve
+from advisor.core.pump.curve import fit_curve
 from advisor.core.pump.demand import demand_of, point_of
 from advisor.core.pump.gauges import Gauges
 from advisor.core.pump.lever import Lever
@@ -29,6 +29,8 @@ _DENSEST = 0.42
 # A crew cannot follow a figure that never rests.
 _CEILING_DEADBAND = 0.006
 _OF_THE_PUMP = ("raise", "hold", "lower")
+# These are found late, so the curve has learnt from them.
+_SPEED_LIES = frozenset(("pump_speed:stuck", "pump_speed:implausible"))
 
 
 class Levers(NamedTuple):
@@ -37,16 +39,13 @@ class Levers(NamedTuple):
     speed_rpm: float | None = None
     max_density_kg_m3: float | None = None
     same_output_kg_m3: float | None = None
-    faults: tuple[str, ...] = ()
-    """As in `signal_faults`."""
 
 
 @dataclass
 class PumpState:
     points: list[Point] = field(default_factory=list)
     output: Output = field(default_factory=Output)
-    speed_fault: str | None = None
-    """Why the speed signal is doubted, until it has been seen to obey a pump curve again."""
+    choked: bool = False
     reached: Reached = field(default_factory=Reached)
     ratings: RatingWatch = field(default_factory=RatingWatch)
     gauges: Gauges = field(default_factory=Gauges)
@@ -68,7 +67,7 @@ SCHEMA = Schema(
     "pump",
     PumpState,
     facts=(
-        *("points", "output", "speed_fault", "reached"),
+        *("points", "output", "choked", "reached"),
         *(f"gauges.{each.name}.ever_read" for each in fields(Gauges)),
     ),
 )
@@ -84,7 +83,7 @@ class Pump:
         """The pumps stay the same on a longer line, but not with another booster."""
         state, pipeline, pump = self.state, settings.pipeline, settings.pump
         if forget or len(pipeline.boosters) != len(self._settings.pipeline.boosters):
-            state.points, state.speed_fault, state.averager = [], None, Averager()
+            state.points, state.averager = [], Averager()
         if pipeline.diameter_m != self._settings.pipeline.diameter_m:
             state.output = Output()
         if pipeline.ratings_pa != self._settings.pipeline.ratings_pa:
@@ -107,9 +106,11 @@ class Pump:
         has_speed = readings.pump_speed_rpm is not None or state.gauges.speed.ever_read
         if readings.unusable or not (self._has_limit or has_speed):
             return Limits()
-        state.gauges.read(readings, line, self._settings)
-        if state.speed_fault == "stuck" and not state.gauges.speed.unchanged_s:
-            state.speed_fault = "implausible"
+        state.gauges.read(readings)
+        choked = "pump_choked" in line.faults
+        if choked != state.choked or not _SPEED_LIES.isdisjoint(readings.signal_faults):
+            self._forget_curve()
+        state.choked = choked
         self._watch_ratings(readings, line, belief)
         self._learn(readings, line, belief.resistance)
         return state.reached.judge(
@@ -117,7 +118,6 @@ class Pump:
             state.ratings,
             line,
             self._settings,
-            trust_speed=not state.speed_fault,
             overfed=state.overfed,
         )
 
@@ -131,7 +131,7 @@ class Pump:
         trial_m_s: float | None,
     ) -> Levers:
         """The speed is for the velocity that `action` refers to: a running trial's, if given."""
-        state, settings, gauges = self.state, self._settings, self.state.gauges
+        state, settings = self.state, self._settings
         lasts_s = LATEST * max(POINT_S, readings.interval_s)
         latest = [p for p in state.points[-LATEST:] if readings.now_s - p.at_s < lasts_s]
         if not line.is_known:
@@ -143,14 +143,8 @@ class Pump:
             self._advise(latest, line, belief, belief.resistance, setpoint_m_s)
         state.has_new_point = False
 
-        named = {
-            "pump_speed": gauges.speed.fault or state.speed_fault,
-            "pump_power": gauges.power.fault,
-            "suction_pressure": gauges.suction.fault,
-        }
-        faults = tuple(f"{name}:{fault}" for name, fault in named.items() if fault)
         if not setpoint_m_s:
-            return Levers(action, faults=() if readings.unusable else faults)
+            return Levers(action)
         same_output = state.output.concentration_at(setpoint_m_s)
         rpm = most = None
         if state.concentration is not None:  # the density and the pressure are sound
@@ -163,7 +157,6 @@ class Pump:
             round(settings.density_kg_m3(same_output), 0)
             if same_output and same_output <= self._densest
             else None,
-            faults,
         )
 
     def profile(
@@ -196,13 +189,12 @@ class Pump:
         state.concentration = followed(state.concentration, inlet.concentration, line.step_s)
         # A cavitating pump is off its curve.
         cavitating = state.reached.suction and not gauges.suction.lost
-        on_curve = state.speed_fault != "stuck" and not cavitating
         moment = Moment(
             velocity.quick,
             state.concentration.quick,
             line.concentration or 0.0,
             pressure.quick,
-            gauges.speed.value if on_curve else None,
+            None if cavitating else gauges.speed.value,
             gauges.power.value,
             gauges.suction.value,
             highest_pa,
@@ -216,14 +208,12 @@ class Pump:
         state.points = [*state.points, point][-_WINDOW_POINTS:]
         state.has_new_point = True
         self.curve = fit_curve(state.points, settings)
-        if not (self.curve and point.speed_rpm):
-            return
-        state.speed_fault = None
-        at_rest = state.gauges.speed.unchanged_s > 2 * POINT_S
-        if contradicts(self.curve, state.points, settings, at_rest=at_rest):
-            state.speed_fault = "stuck" if at_rest else "implausible"
+
+    def _forget_curve(self) -> None:
+        state = self.state
+        if any(point.speed_rpm for point in state.points):
             state.points = [replace(each, speed_rpm=None) for each in state.points]
-            self.curve = None
+            state.rpm_per_m_s = self.curve = None
 
     def _advise(
         self,

@@ -82,7 +82,7 @@ class RatingWatch:
 
 def taps_of(readings: Readings, line: LineState, highest: Gauge, settings: Settings) -> Taps:
     """Smoothed, as far as the stages before have done that."""
-    if readings.unusable or highest.fault or "pressure" in readings.out_of_service:
+    if readings.unusable or "pressure" in readings.out_of_service:
         return Taps()
     drop_pa = readings.pressure_drop_pa
     upstream_pa, downstream_pa = readings.upstream_pressure_pa, readings.downstream_pressure_pa

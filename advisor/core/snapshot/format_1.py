@@ -1,6 +1,7 @@
 """Imports format 1, which held one state for the whole core. Its filters start afresh."""
 
 from advisor.core.estimator import Estimator
+from advisor.core.faults import faults
 from advisor.core.guidance import guide
 from advisor.core.guidance.alarms import key_of
 from advisor.core.meters import meters
@@ -55,7 +56,14 @@ def load(stored: Json, settings: Settings) -> Stages:
         transport.SCHEMA.read(_transport(old)),
         lambda layout: Estimator.from_format_1(settings, layout, old),
         guide.SCHEMA.read(_guidance(old)),
+        faults_of(old["plausibility"]),
     )
+
+
+def faults_of(plausibility: Json) -> faults.FaultsState:
+    """Only a pressure that is too low takes long to be found right again."""
+    too_low = plausibility.get("misfit") == "pressure_too_low"
+    return faults.SCHEMA.read({"shortfall": {"present": too_low}})
 
 
 def _picked(table: Json, names: str) -> Json:
@@ -75,7 +83,7 @@ def _transport(old: Json) -> Json:
         "density_read_s": old["velocity_read_s"],
     }
     return (
-        _picked(old, "plausibility velocity_read_s flowed_s paused_s unseen")
+        _picked(old, "velocity_read_s flowed_s paused_s unseen")
         | _picked(old["line"], "contents density concentration")
         | {"solids": solids}
     )

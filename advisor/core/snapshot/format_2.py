@@ -4,6 +4,7 @@ from advisor.core.estimator import Estimator
 from advisor.core.guidance import guide
 from advisor.core.meters import meters
 from advisor.core.pump import pump
+from advisor.core.snapshot.format_1 import faults_of
 from advisor.core.snapshot.stages import Stages, assemble
 from advisor.core.stored import Json, table_in
 from advisor.core.transport import transport
@@ -22,5 +23,6 @@ def load(stored: Json, settings: Settings) -> Stages:
         transport.SCHEMA.read(facts("transport")),
         lambda layout: Estimator.from_format_2(settings, layout, facts("estimator")),
         guide.SCHEMA.read(facts("guidance")),
+        faults_of(facts("transport").get("plausibility", {})),
         pump.SCHEMA.read(facts("pump")),
     )

@@ -1,6 +1,7 @@
 """Each stage's facts, which any later version reads, apart from a cache that it may drop."""
 
 from advisor.core.estimator import MODEL_VERSION, Estimator
+from advisor.core.faults import faults
 from advisor.core.guidance import guide
 from advisor.core.meters import meters
 from advisor.core.pump import pump
@@ -16,6 +17,7 @@ def dump(stages: Stages) -> Json:
     parts = {
         "meters": meters.SCHEMA.dump(stages.meters.state),
         "transport": transport.SCHEMA.dump(stages.transport.state),
+        "faults": faults.SCHEMA.dump(stages.faults.state),
         "estimator": stages.estimator.dump(),
         "guidance": guide.SCHEMA.dump(stages.guide.state),
         "pump": pump.SCHEMA.dump(stages.pump.state),
@@ -42,5 +44,6 @@ def load(stored: Json, settings: Settings) -> Stages:
         transport.SCHEMA.load(part("transport")),
         lambda layout: Estimator.restored(settings, layout, part("estimator")),
         guide.SCHEMA.load(part("guidance")),
+        faults.SCHEMA.load(part("faults")),
         pump.SCHEMA.load(part("pump")),
     )

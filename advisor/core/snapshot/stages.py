@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from advisor.core.estimator import Estimator
+from advisor.core.faults.faults import Faults, FaultsState
 from advisor.core.guidance.guide import Guide, GuideState
 from advisor.core.layout import Layout
 from advisor.core.meters.meters import Meters, MetersState
@@ -19,6 +20,7 @@ class Stages(NamedTuple):
     estimator: Estimator
     guide: Guide
     pump: Pump
+    faults: Faults
 
 
 def assemble(
@@ -27,6 +29,7 @@ def assemble(
     transport_state: TransportState,
     estimator_on: Callable[[Layout], Estimator],
     guide_state: GuideState,
+    faults_state: FaultsState,
     pump_state: PumpState | None = None,
 ) -> Stages:
     meters = Meters(settings, meters_state)
@@ -34,4 +37,5 @@ def assemble(
     estimator = estimator_on(layout)
     guide = Guide(settings, layout, estimator.belief, guide_state)
     transport = Transport(settings, layout, transport_state)
-    return Stages(settings, meters, transport, estimator, guide, Pump(settings, pump_state))
+    pump, faults = Pump(settings, pump_state), Faults(settings, layout, faults_state)
+    return Stages(settings, meters, transport, estimator, guide, pump, faults)

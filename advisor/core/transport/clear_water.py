@@ -35,11 +35,13 @@ def zero_reach(settings: Settings) -> tuple[float, float]:
 
 
 def is_clear_water(concentrations: Sequence[float], settings: Settings) -> bool:
+    low, high = zero_reach(settings)
+    return low < fmean(concentrations) < high and is_unswung(concentrations)
+
+
+def is_unswung(concentrations: Sequence[float]) -> bool:
     """Water varies only by the meter's noise; a thin mixture swings with the cutter."""
     count, mean = len(concentrations), fmean(concentrations)
-    low, high = zero_reach(settings)
-    if not low < mean < high:
-        return False
     variance = sum((each - mean) ** 2 for each in concentrations) / count
     noise = sum((b - a) ** 2 for a, b in pairwise(concentrations)) / (2 * count)
     if mean < TRACE or count < 2 * _GROUPS:

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
-from statistics import median
+from statistics import fmean, median
 
-from advisor.core.transport.clear_water import TRACE, is_clear_water, zero_reach
+from advisor.core.transport.clear_water import TRACE, is_unswung
 from advisor.core.transport.smoothing import SPIKE_S
 from advisor.types.settings import Settings
 
@@ -15,6 +15,10 @@ _PEAK_DECAY_S = 3600.0
 _ZERO_RUN_S = 120.0
 _FEWEST_IN_RUN = 8
 _ZEROS_KEPT = 9
+# The concentrations that a meter may read in water. Over the known zero by more than salt water
+# taken for fresh, the reading could be thin mud, so it must stay as steady for longer.
+_ZERO_REACH = (-0.05, 0.075)
+_FAR_ZERO, _FAR_ZERO_S = 0.028, 360.0
 _ZERO_WORTH_TELLING_KG_M3 = 12.0
 _DENSEST = 0.65
 
@@ -28,6 +32,10 @@ class DensityMeter:
     run: list[float] = field(default_factory=list)
     run_s: float = 0.0
     run_m: float = 0.0
+    steady: float | None = None
+    """The mean of the last run, if it was steady and waits for the pressure to agree."""
+    steady_s: float = 0.0
+    steady_m: float = 0.0
     recent: list[float] = field(default_factory=list)
     entering: float | None = None
     peak: float = 0.0
@@ -58,33 +66,49 @@ class DensityMeter:
         return self.entering is not None and self.entering < 0.02
 
     def check_zero(
-        self, density_kg_m3: float, step_s: float, step_m: float, settings: Settings
+        self,
+        density_kg_m3: float,
+        step_s: float,
+        step_m: float,
+        settings: Settings,
+        *,
+        on_water: bool,
     ) -> float:
-        """Follow a run of steady, near-water readings. When it ends, returns its metres."""
+        """Follow steady, near-water readings. Returns their metres once they prove to be water."""
         reading = settings.concentration(density_kg_m3)
-        low, high = zero_reach(settings)
+        low, high = _ZERO_REACH
         if not low - 0.02 < reading < high + 0.02:
             self.interrupt_run()
             return 0.0
         self.run.append(reading)
         self.run_s += step_s
         self.run_m += step_m
-        if self.run_s < _ZERO_RUN_S or len(self.run) < _FEWEST_IN_RUN:
+        if self.run_s >= _ZERO_RUN_S and len(self.run) >= _FEWEST_IN_RUN:
+            if low < fmean(self.run) < high and is_unswung(self.run):
+                self.steady = fmean(self.run)
+                self.steady_s, self.steady_m = (
+                    self.steady_s + self.run_s,
+                    self.steady_m + self.run_m,
+                )
+                self.run, self.run_s, self.run_m = [], 0.0, 0.0
+            else:
+                self.interrupt_run()
+        mean = self.steady
+        if mean is None or not on_water:
             return 0.0
-        run, run_m = self.run, self.run_m
-        self.interrupt_run()
-        mean = sum(run) / len(run)
-        if not is_clear_water(run, settings):
+        if mean - self.zero > _FAR_ZERO and self.steady_s < _FAR_ZERO_S:
             return 0.0
-        self.zeros = [*self.zeros[1 - _ZEROS_KEPT :], mean]
+        far = abs(mean - self.zero) > _FAR_ZERO
+        self.zeros, self.steady = [mean] if far else [*self.zeros[1 - _ZEROS_KEPT :], mean], None
         before, self.zero = self.zero, median(self.zeros)
         if self.entering is not None:
             self.entering -= self.zero - before
-        return run_m if mean - self.zero < TRACE else 0.0
+        return self.steady_m + self.run_m if mean - self.zero < TRACE else 0.0
 
     def interrupt_run(self) -> None:
-        if self.run:
+        if self.run or self.steady_s:
             self.run, self.run_s, self.run_m = [], 0.0, 0.0
+            self.steady, self.steady_s, self.steady_m = None, 0.0, 0.0
 
     def lose(self) -> None:
         self.interrupt_run()

@@ -1,14 +1,19 @@
 """What transport hands on."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from advisor.core.layout import Layout
 from advisor.core.mixture import SOLIDS
 from advisor.core.transport.contents import Contents
 from advisor.core.transport.smoothing import Smoothed
+from advisor.types.advice import Alarm
 
 Flow = Literal["unread", "stopped", "flowing"]
 Misfit = Literal["pressure_too_low", "pressure_too_high", "booster_pressure_missing"]
+PressureShows = Literal["water", "maybe_solids", "solids"] | None
+"""In a line whose density meter reads water, or nearly so."""
 
 
 class Inlet(NamedTuple):
@@ -43,6 +48,8 @@ class LineState(NamedTuple):
     """Over the measured stretch: the smoothed pressure, less lift and inertia."""
     misfit: Misfit | None = None
     """Why the pressure says nothing about this line."""
+    density_zero: float = 0.0
+    """The concentration that the meter reads in clear water."""
     zero_is_off: bool = False
     flow: Flow = "unread"
     step_s: float = 0.0
@@ -59,8 +66,8 @@ class LineState(NamedTuple):
     """For how long the velocity has read as stopped, while that is not yet believed."""
     velocity_drops_out: bool = False
     """It keeps reading zero for a moment, in a line that flows on."""
-    meters_disagree: bool | None = None
-    """The pressure has collapsed, and the velocity has not stirred. None if it cannot be told."""
+    faults: Mapping[Alarm, bool | None] = MappingProxyType({})
+    """The alarms of a broken line or pump that hold. None for one that cannot be judged now."""
     seems_clear: bool = False
     """Solids may have been missed, but none were seen and the meters now speak for water."""
     fault_suspected: bool = False

@@ -3,17 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from advisor.core.belief import Belief
 from advisor.core.feedback import Feedback
 from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.meters.screening import STOPPED_M_S
+from advisor.core.mixture import SOLIDS
 from advisor.core.stored import Schema
-from advisor.core.transport.clear_water import TRACE
 from advisor.core.transport.contents import LONGEST_REACH, Contents
 from advisor.core.transport.density import DensityMeter
-from advisor.core.transport.line import Flow, Inlet, LineState
-from advisor.core.transport.plausibility import Plausibility, SmoothPipe, is_steady
+from advisor.core.transport.line import Flow, Inlet, LineState, PressureShows
 from advisor.core.transport.smoothing import Smoothed, followed
 from advisor.core.transport.solids import Solids
 from advisor.core.transport.stops import StopCheck
@@ -26,19 +24,18 @@ _BRIDGED_SHARE = 0.1
 _LOOKING_BACK_M = 1400.0
 # In a shorter pause nobody adds pipe or moves the dredger.
 _LONG_PAUSE_S = 120.0
-# As multiples of clear water in a smooth pipe. A slow mixture takes several times as much.
-_LIKE_WATER = (0.5, 1.5)
 _COMING_UP_S = 120.0
 # A line that runs back has less than the pressure that would drive it forward at this velocity.
 _BACKFLOW_M_S = 2.5
 _ZERO_JUMP = 0.005
+# Below this the friction is small beside the errors in lift and in the gauge's zero.
+_SLOWEST_M_S = 1.5
 
 
 @dataclass
 class TransportState:
     contents: Contents = field(default_factory=Contents)
     density: DensityMeter = field(default_factory=DensityMeter)
-    plausibility: Plausibility = field(default_factory=Plausibility)
     velocity: Smoothed | None = None
     pressure: Smoothed | None = None
     solids: Solids = field(default_factory=Solids)
@@ -62,9 +59,7 @@ SCHEMA = Schema(
     "transport",
     TransportState,
     facts=(
-        *("contents", "solids", "plausibility.misfit"),
-        *("plausibility.agreed_m_s", "plausibility.agreed_pa"),
-        *("density.zero", "density.zeros", "density.peak"),
+        *("contents", "solids", "density.zero", "density.zeros", "density.peak"),
         *("velocity_read_s", "flowed_s", "paused_s", "unseen"),
     ),
 )
@@ -79,7 +74,6 @@ class Transport:
 
     def _use(self, settings: Settings, layout: Layout) -> None:
         self._settings, self.layout = settings, layout
-        self._smooth_pipe = SmoothPipe(layout.measured)
         self._weight_pa_m = settings.water.density_kg_m3 * GRAVITY_M_S2
 
     @property
@@ -91,7 +85,7 @@ class Transport:
     def density_zero_kg_m3(self) -> float | None:
         return self.state.density.zero_kg_m3(self._settings)
 
-    def advance(self, readings: Readings, belief: Belief, last: Feedback) -> LineState:
+    def advance(self, readings: Readings, last: Feedback, shows: PressureShows = None) -> LineState:
         state, now_s, velocity_m_s = self.state, readings.now_s, readings.velocity_m_s
         if last.solids_stay:
             state.solids.settle(state.contents.odometer_m, self.layout.whole.end_m)
@@ -100,10 +94,11 @@ class Transport:
         if gap:
             self._lose_sight(read_s)
         entering = None
-        if readings.density_kg_m3 is not None:
+        # A meter that a phantom flow has left half empty reads anything.
+        if readings.density_kg_m3 is not None and not readings.undriven:
             entering = self._settings.concentration(readings.density_kg_m3) - state.density.zero
         state.solids.watch_inlet(readings, entering, state.contents.odometer_m)
-        if velocity_m_s is None and not self._runs_back(readings):
+        if velocity_m_s is None and not (readings.undriven or self._runs_back(readings)):
             return self._line("unread", interrupted=gap)
         if velocity_m_s is None or velocity_m_s < STOPPED_M_S:
             return self._stop(readings, gap=gap)
@@ -111,23 +106,24 @@ class Transport:
         state.velocity_read_s = now_s
         step_s, long_pause = self._resume(now_s)
         zero = state.density.zero
-        velocity = self._carry(readings, velocity_m_s, step_s)
+        self._carry(readings, velocity_m_s, step_s, on_water=shows == "water")
         pressure = self._follow_pressure(readings)
         if not step_s:
             self._recall_trends()
         lift_pa = self._weight_pa_m * self.layout.measured.lift_m(readings.tide_m)
         state.stop.flowing(now_s, velocity_m_s, pressure.quick if pressure else None, lift_pa)
-        friction_m = self._weigh_pressure(readings, velocity, belief, step_s)
-        read = readings.pressure_drop_pa is not None
+        if shows in ("solids", "maybe_solids"):
+            self._doubt()
+        zero_moved = abs(state.density.zero - zero)
         return self._line(
             "flowing",
             step_s,
-            friction_m,
+            self._friction_m(readings),
             interrupted=gap,
             after_long_pause=long_pause,
-            zero_moved=abs(state.density.zero - zero) > _ZERO_JUMP,
-            meters_disagree=state.plausibility.disagree(velocity, pressure if read else None),
-            seems_clear=self._seems_clear(now_s, velocity, friction_m),
+            zero_moved=zero_moved > _ZERO_JUMP,
+            seems_clear=self._seems_clear(now_s, shows),
+            void_since_s=now_s - state.density.steady_s if zero_moved > SOLIDS else None,
         )
 
     def restart(self) -> None:
@@ -149,8 +145,6 @@ class Transport:
             state.contents.keep_only(old_layout.whole.end_m if same_route else layout.valve_m)
             if self._doubt_left_m() == 0:
                 state.solids.forget()
-        if not layout.measures_as(old_layout):
-            state.plausibility = Plausibility()
         self._use(settings, layout)
 
     def _line(
@@ -169,7 +163,8 @@ class Transport:
             state.concentration,
             *self._left_m(),
             friction_m,
-            "booster_pressure_missing" if layout.booster_unmeasured else state.plausibility.misfit,
+            "booster_pressure_missing" if layout.booster_unmeasured else None,
+            density.zero,
             density.zero_is_off(self._settings),
             flow,
             step_s,
@@ -186,7 +181,7 @@ class Transport:
         head_m = readings.pressure_drop_pa / self._weight_pa_m
         heaviness = 1 + self._settings.relative_density * self.state.density.peak
         friction_m = self.layout.measured.friction_m(head_m, 0.0, readings.tide_m, heaviness)
-        return friction_m < self._smooth_pipe.head_m(_BACKFLOW_M_S)
+        return friction_m < self.layout.measured.water_friction_m(_BACKFLOW_M_S, 0.0)
 
     def _stop(self, readings: Readings, *, gap: bool) -> LineState:
         state, now_s = self.state, readings.now_s
@@ -194,7 +189,6 @@ class Transport:
             return self._line("stopped", interrupted=gap, stop_doubted_s=now_s - state.stop.read_s)
         with_solids = self._doubt_left_m() > 0
         state.velocity_read_s, state.solids.may_flow, state.before_gap = now_s, False, (None, None)
-        state.plausibility.agreed_m_s = None
         self._lose_contents()
         self._pause(now_s)
         return self._line("stopped", interrupted=True, stopped_with_solids=with_solids)
@@ -237,17 +231,12 @@ class Transport:
         if pressure and state.pressure:
             state.pressure = state.pressure._replace(slow=pressure.slow)
 
-    def _seems_clear(self, now_s: float, velocity: Smoothed, friction_m: float | None) -> bool:
+    def _seems_clear(self, now_s: float, shows: PressureShows) -> bool:
         state, layout = self.state, self.layout
         if not state.density.reads_water or self._left_m()[0]:
             return False
-        if now_s - state.resumed_s < _COMING_UP_S:
-            return True
-        if friction_m is None or layout.measured.end_m < layout.whole.end_m:
-            return False
-        return (
-            _LIKE_WATER[0] < friction_m / self._smooth_pipe.head_m(velocity.quick) < _LIKE_WATER[1]
-        )
+        coming_up = now_s - state.resumed_s < _COMING_UP_S
+        return coming_up or (shows == "water" and layout.measured.end_m >= layout.whole.end_m)
 
     def _follow_pressure(self, readings: Readings) -> Smoothed | None:
         """The trend outlasts a hole as long as the velocity's does."""
@@ -260,8 +249,10 @@ class Transport:
             state.pressure_read_s = readings.now_s
         return state.pressure
 
-    def _carry(self, readings: Readings, velocity_m_s: float, step_s: float) -> Smoothed:
-        """Move the contents on. Returns the velocity's trend."""
+    def _carry(
+        self, readings: Readings, velocity_m_s: float, step_s: float, *, on_water: bool
+    ) -> None:
+        """Move the contents on. `on_water` if the pressure is that of water."""
         state, layout, settings = self.state, self.layout, self._settings
         contents, density, density_kg_m3 = state.contents, state.density, readings.density_kg_m3
         before_m_s = state.velocity.latest if state.velocity else velocity_m_s
@@ -270,7 +261,9 @@ class Transport:
         state.density_age_s = 0.0 if density_kg_m3 is not None else state.density_age_s + step_s
         if density_kg_m3 is not None:
             contents.push(step_m, density.read(density_kg_m3, step_s, settings))
-            if water_m := density.check_zero(density_kg_m3, step_s, step_m, settings):
+            if water_m := density.check_zero(
+                density_kg_m3, step_s, step_m, settings, on_water=on_water
+            ):
                 contents.wash(water_m)
             if not density.reads_water:
                 state.solids.seen_at_m = contents.odometer_m
@@ -292,40 +285,23 @@ class Transport:
         kept_m = LONGEST_REACH * layout.whole.end_m + _LOOKING_BACK_M
         if contents.known_m > kept_m + _LOOKING_BACK_M:
             contents.trim(kept_m)
-        return state.velocity
 
-    def _weigh_pressure(
-        self, readings: Readings, velocity: Smoothed, belief: Belief, step_s: float
-    ) -> float | None:
-        """Returns the friction over the measured stretch, where the pressure tells it."""
-        state, run = self.state, self.layout.measured
-        if readings.pressure_drop_pa is None or state.pressure is None:
+    def _friction_m(self, readings: Readings) -> float | None:
+        """Over the measured stretch, where the pressure tells it."""
+        state, layout = self.state, self.layout
+        if readings.pressure_drop_pa is None or not (state.pressure and state.velocity):
             return None
-        if not readings.route_known or self.layout.booster_unmeasured:
+        if (
+            not readings.route_known
+            or layout.booster_unmeasured
+            or state.velocity.quick < _SLOWEST_M_S
+        ):
             return None
-        water_m = self._smooth_pipe.head_m(velocity.quick)
-        filled = state.contents.known_m >= run.end_m
-        learnt = belief.resistance if belief.has_learnt and state.density.reads_water else None
-        friction_m = state.plausibility.check(
-            velocity,
-            state.pressure,
-            state.concentration,
-            run,
-            water_m,
-            learnt.water_m(velocity.quick) if learnt else None,
-            readings.tide_m,
-            step_s,
-            self._settings,
-            filled=filled,
+        heaviness = 1 + self._settings.relative_density * (state.concentration or 0.0)
+        head_m = state.pressure.quick / self._weight_pa_m
+        return layout.measured.friction_m(
+            head_m, state.velocity.rate_per_s, readings.tide_m, heaviness
         )
-        # A density meter that is dead at its zero looks like one that is clamped on water.
-        all_water = readings.density_is_flat and filled and (state.concentration or 0.0) < TRACE
-        unlike_water = (
-            all_water and is_steady(velocity) and (friction_m or 0.0) > _LIKE_WATER[1] * water_m
-        )
-        if unlike_water or state.plausibility.misfit == "pressure_too_high":
-            self._doubt()
-        return friction_m
 
     def _lose_contents(self) -> None:
         """After a stop or a gap. Solids that were anywhere in the line may now lie anywhere."""

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from statistics import fmean, median, stdev
 from typing import NamedTuple
 
+from advisor.core.faults import Faults
+from advisor.core.layout import Layout
 from advisor.core.meters import Meters
 from advisor.core.transport.clear_water import Spell, SpellFinder
 from advisor.types.sample import Sample
@@ -28,11 +30,12 @@ class Found(NamedTuple):
 def clear_spells(samples: Iterable[Sample], settings: Settings, starts_on_water: bool) -> Found:
     """The line must be flushed first, unless the log `starts_on_water`, and after each gap."""
     meters = Meters(settings)
+    faults = Faults(settings, Layout.of(settings, meters.route))
     finder = SpellFinder(settings, SPELL_S, attended=False, starts_on_water=starts_on_water)
     found: list[tuple[Spell, str | None]] = []
     lightest, densest = math.inf, -math.inf
     for sample in samples:
-        readings = meters.screen(sample)
+        readings = meters.screen(sample, faults.lies)
         if readings.density_kg_m3 is not None and readings.velocity_m_s:
             read = settings.concentration(readings.density_kg_m3)
             lightest, densest = min(lightest, read), max(densest, read)

@@ -25,6 +25,10 @@ TOO_SPARSE = (
 
 _FAULTS = {
     "stuck": "stuck on one value",
+    "clipped": "at the top of its range",
+    "sluggish": "does not follow the flow, as with a sanded tap",
+    "undriven": "shows a flow that no pressure drives",
+    "implausible": "contradicted by the other meters",
     "dropout": "dropped to zero",
     "missing": "no value",
     "flagged": "flagged as bad",

@@ -1,6 +1,8 @@
 """Failing meters and links, in Chromium against the running service."""
 
 import re
+from dataclasses import replace
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -121,3 +123,24 @@ def test_a_links_fault_is_told_in_the_operators_language(aboard):
     press(page, "详情")
     expect(page.get_by_role("dialog")).to_contain_text("127.0.0.1")
     expect(page.locator(".screen")).not_to_contain_text("Errno")
+
+
+def test_a_suspected_leak_ends_when_the_crew_has_found_the_line_whole(aboard):
+    leak = scenario("leak")
+    ship, page = aboard(replace(leak, events=(replace(leak.events[0], at_s=200),)))
+    show_view(page, "alarms")
+    ship.sail_until(lambda advice: "leak_suspected" in advice["alarms"])
+    expect(page.get_by_test_id("alarm")).to_contain_text("Leak suspected: dig less")
+    size = page.viewport_size
+    for width, height in ((390, 844), (1024, 600)):
+        page.set_viewport_size({"width": width, "height": height})
+        assert page.evaluate(Path(__file__).with_name("misfits.js").read_text()) == []
+    page.set_viewport_size(size)
+
+    press(page, "The line is whole", "Cancel")
+    assert ship.advice["alarms"] == ["leak_suspected"]
+    press(page, "The line is whole", "Yes, it was checked")
+    expect(alarm_row(page, "Leak suspected")).to_contain_text("Cleared")
+    expect(page.get_by_role("button", name="The line is whole")).to_have_count(0)
+    show_view(page, "setup")
+    expect(page.get_by_test_id("changes")).to_contain_text("Line found whole")

@@ -1,0 +1,221 @@
+"""A line's resistance that changes at once, by more than a switched outlet explains."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from advisor.core.faults.balance import TOO_LOW, Balance, Moment
+from advisor.core.mixture import DIGGING, SOLIDS
+from advisor.physics.deposit import densimetric_velocity_m_s
+
+Break = Literal["line_burst", "leak_suspected", "obstruction", "meters_disagree"]
+
+# Sizes are natural logarithms of the resistance over that which was expected.
+# An outlet may change the line by 15%, and the flow's answer adds a little.
+_BEYOND_AN_OUTLET = 0.22
+_WORTH_WAITING_FOR = 0.15
+_COLLAPSED, _NO_LONGER_COLLAPSED = math.log(0.5), math.log(0.65)
+_RETURNED = 0.1
+# How far the expectation may be wrong for each unit of ln(velocity), and of concentration where
+# the solids' part of the friction has not been seen.
+_BY_VELOCITY, _BY_UNSEEN_SOLIDS = 0.4, 12.0
+# In the pipe that has been refilled since, a finer soil may take this share off the solids' part of
+# the friction, and a coarser one may add this share to the whole.
+_FINER_SOIL, _COARSER_SOIL = 0.6, 0.6
+# Under this densimetric Froude number only mud flows, and any sand that comes lays a bed at once.
+_TOO_SLOW_FOR_SAND = 0.8
+_FLOW_MOVED = 0.05
+_COMPARABLE_CONCENTRATION = 0.08
+_WATER = 0.012
+
+# "At once" is this time, or on a long line this share of the time through it.
+_AT_ONCE_S, _AT_ONCE_TRANSITS = (40.0, 120.0), 0.15
+_REFERENCE_S = 20.0
+_COLLAPSE_CONFIRMED_S, _CONFIRMED_S, _LONGEST_WAIT_S = 20.0, 45.0, 55.0
+_RETURNED_S = 45.0
+
+
+@dataclass
+class Step:
+    """A change that waits to be confirmed."""
+
+    before: Moment
+    since_s: float
+    slack: float
+    is_large: bool = False
+    flow_rose: bool = False
+    densest: float = 0.0
+    """Of what has entered since."""
+
+    def is_settled(self, now: Moment, size: float) -> bool:
+        """It shows in full only once the crew has brought the velocity back."""
+        was_large, self.is_large = self.is_large, abs(size) > _BEYOND_AN_OUTLET + self.slack
+        self.flow_rose |= now.velocity_m_s > (1 + _FLOW_MOVED) * self.before.velocity_m_s
+        self.densest = max(self.densest, now.entering)
+        waited_s = now.time_s - self.since_s
+        if (
+            size < _COLLAPSED
+            and was_large
+            and (self.flow_rose or waited_s >= _COLLAPSE_CONFIRMED_S)
+        ):
+            return True
+        return waited_s >= (_CONFIRMED_S if self.is_large else _LONGEST_WAIT_S)
+
+    def came_with_the_mixture(self, now: Moment) -> bool:
+        """A gauge may span less than is stated, so the cutter's coming or going is no fault."""
+        if now.resistance > self.before.resistance:
+            return self.before.entering < _WATER and now.entering > DIGGING
+        return self.before.entering > DIGGING and self.densest < _WATER and now.resistance > TOO_LOW
+
+
+@dataclass
+class Steps:
+    """`sound` is the line before `found`, and `former` before the crew last stated it.
+
+    A valve may be thrown long after its route was entered, so a step back to `former` is no fault.
+    """
+
+    found: Break | None = None
+    sound: Moment | None = None
+    former: Moment | None = None
+    step: Step | None = None
+    recent: list[Moment] = field(default_factory=list)
+    returned_s: float = 0.0
+
+    def follow(
+        self,
+        now: Moment,
+        step_s: float,
+        balance: Balance,
+        on_water: float | None,
+        *,
+        bed_below_m_s: float,
+        filled: bool,
+    ) -> None:
+        """`on_water` is the resistance last seen on water. `filled` if the contents are known."""
+
+        def size(then: Moment, concentration: float = now.concentration) -> float:
+            expected = balance.carried_on(then, now.velocity_m_s, concentration, on_water)
+            return math.log(max(now.resistance, 1e-3) / max(expected, 1e-3))
+
+        def least_size(then: Moment) -> float:
+            """The solids may cost far less than was reckoned, and the density meter may be dead."""
+            plain = math.log(max(now.resistance, 1e-3) / max(then.resistance, 1e-3))
+            sizes = (size(then), size(then, then.concentration), plain)
+            return max(min(sizes), 0.0) + min(max(sizes), 0.0)
+
+        before = self.step.before if self.step else self._reference(now, balance)
+        self.recent.append(now)
+        if before and before.resistance > TOO_LOW and _could_be_the_line(before, now):
+            sudden = least_size(before)
+            if sudden < _COLLAPSED and now.resistance < TOO_LOW:
+                slack = 0.0
+            elif self.step:
+                slack = self.step.slack
+            elif before.velocity_m_s < bed_below_m_s and before.concentration > DIGGING:
+                slack = math.inf  # where a bed lies, it comes and goes with the flow
+            else:
+                slack = _slack(before, now, sudden, balance) * (1 if filled else 2)
+            if abs(sudden) > _WORTH_WAITING_FOR + slack:
+                step = self.step = self.step or Step(before, now.time_s, slack)
+                if step.is_settled(now, sudden):
+                    self.step, self.recent, self.returned_s = None, [now], 0.0
+                    if step.is_large and not step.came_with_the_mixture(now):
+                        from_former = least_size(self.former) if self.former else math.inf
+                        self._name(step, least_size(self.sound or before), from_former)
+                return
+        self.step = None
+        if self.sound and now.steady:
+            alike = abs(now.concentration - self.sound.concentration) < _COMPARABLE_CONCENTRATION
+            self._await_return(
+                size(self.sound), step_s, comparable=filled and (alike or bool(on_water))
+            )
+
+    def find_collapsed(self, now: Moment, balance: Balance) -> None:
+        """A line that had a right pressure may have next to none when it starts again."""
+        least = balance.heavier(now.concentration)
+        if not (self.found or self.step) and now.resistance < math.exp(_COLLAPSED) * least:
+            self.found, self.sound = "meters_disagree", now._replace(resistance=least)
+
+    def interrupt(self) -> None:
+        """The flow has stopped, so the line may be changed without a word."""
+        self.step, self.recent = None, []
+        if self.found == "meters_disagree":
+            self.found = self.sound = None
+
+    def accept(self) -> None:
+        """The crew has stated the line, or has found it whole."""
+        lately = self.step.before if self.step else next(iter(self.recent), self.former)
+        self.former = self.sound or lately
+        self.interrupt()
+        self.found = self.sound = None
+
+    def _reference(self, now: Moment, balance: Balance) -> Moment | None:
+        """The mean of the latest moments that are too old to hold a step that shows now."""
+        transit_s = balance.run.length_m / now.velocity_m_s
+        least_s, most_s = _AT_ONCE_S
+        until_s = now.time_s - min(max(_AT_ONCE_TRANSITS * transit_s, least_s), most_s)
+        old = [each for each in self.recent if each.time_s <= until_s]
+        if not old:
+            return None
+        kept = [each for each in old if each.time_s >= old[-1].time_s - _REFERENCE_S]
+        del self.recent[: len(old) - len(kept)]
+        *sums, steady = map(sum, zip(*kept, strict=True))
+        return (
+            Moment._make((*(each / len(kept) for each in sums), True))
+            if steady == len(kept)
+            else None
+        )
+
+    def _name(self, step: Step, size: float, from_former: float) -> None:
+        if abs(size) < _BEYOND_AN_OUTLET or abs(from_former) < _WORTH_WAITING_FOR:
+            self.found = self.sound = None
+            return
+        self.sound = self.sound or step.before
+        if size > 0:
+            self.found = "obstruction"
+        elif size > _COLLAPSED:
+            self.found = "leak_suspected"
+        elif self.found != "line_burst":
+            self.found = "line_burst" if step.flow_rose else "meters_disagree"
+
+    def _await_return(self, size: float, step_s: float, *, comparable: bool) -> None:
+        collapsed = self.found in ("line_burst", "meters_disagree")
+        left = size if self.found == "obstruction" else -size
+        returned = size > _NO_LONGER_COLLAPSED if collapsed else comparable and left < _RETURNED
+        self.returned_s = self.returned_s + step_s if returned else 0.0
+        if self.returned_s < _RETURNED_S:
+            return
+        self.returned_s, self.recent = 0.0, []
+        if left < _BEYOND_AN_OUTLET:
+            self.found = self.sound = None
+        else:
+            self.found = "leak_suspected"
+
+
+def _could_be_the_line(before: Moment, now: Moment) -> bool:
+    """The pump moves flow and pressure together. The line moves one against the other."""
+    flow, head = now.velocity_m_s / before.velocity_m_s - 1, now.head_m - before.head_m
+    if now.resistance < before.resistance:
+        return head < 0 and flow > -_FLOW_MOVED
+    return head > 0 and flow < _FLOW_MOVED
+
+
+def _slack(before: Moment, now: Moment, size: float, balance: Balance) -> float:
+    """How large a step may seem that is only another velocity, mixture or soil."""
+    run = balance.run
+    sand_m_s = _TOO_SLOW_FOR_SAND * densimetric_velocity_m_s(
+        run.meter_bore_m, balance.relative_density
+    )
+    if size > 0 and before.velocity_m_s < sand_m_s and now.concentration > SOLIDS:
+        return math.inf
+    refilled = min((now.odometer_m - before.odometer_m) / (run.end_m - run.start_m), 1.0)
+    solids_part = 1 - balance.on_water(before, None) / before.resistance
+    denser = abs(now.concentration - before.concentration)
+    if before.concentration < DIGGING:
+        by_mixture = _BY_UNSEEN_SOLIDS * denser
+    else:
+        by_mixture = solids_part * denser / before.concentration
+    by_soil = math.log1p(refilled * (_COARSER_SOIL if size > 0 else -_FINER_SOIL * solids_part))
+    by_velocity = _BY_VELOCITY * math.log(now.velocity_m_s / before.velocity_m_s)
+    return math.inf if refilled == 1 else math.hypot(by_mixture, by_soil, by_velocity)

@@ -1,0 +1,265 @@
+"""A sound voyage, recorded once, in which a meter begins to lie or the line changes at once."""
+
+import json
+from dataclasses import replace
+from functools import cache
+from itertools import groupby
+from random import Random
+from statistics import fmean
+
+import pytest
+
+from advisor import Advisor, parse_event
+from simulator.dredger import Dredger
+from simulator.scenario import Crew, Digging, Scenario, Section
+from tests.support.sailing import sample_of, settings_of
+from tests.support.situations import D, P, Played, V, play, ripple, water
+
+ONSET_S = 1800
+_JOB = Scenario(digging=Digging(0.17, anchor_every_s=None), crew=Crew(1.45, follows=False))
+SHIPS = {
+    "1.5 km": _JOB,
+    "4 km": replace(_JOB, diameter_m=0.8, sections=(Section(4000.0, rise_m=6.0),), law="wilson"),
+    "700 m": replace(_JOB, diameter_m=0.35, sections=(Section(700.0, rise_m=2.0),), d50_mm=0.2),
+}
+on_each_ship = pytest.mark.parametrize(
+    ("ship", "step_s"), [("1.5 km", 5), ("4 km", 10), ("700 m", 2)]
+)
+
+
+@cache
+def recorded(ship, step_s):
+    """The core as it stood at the onset, its last advice, and the samples from then on."""
+    dredger, advisor, samples = Dredger(SHIPS[ship]), Advisor(settings_of(SHIPS[ship])), []
+    while dredger.elapsed_s < ONSET_S + 3600:
+        sample = sample_of(dredger.step(step_s), dredger.elapsed_s)
+        if dredger.elapsed_s < ONSET_S:
+            before = advisor.step(sample)
+        else:
+            samples.append(sample)
+    return advisor.snapshot(), before, samples
+
+
+def befall(seconds, differs, ship="1.5 km", step_s=5, events=()):
+    """`differs(second, sample)` gives what is read otherwise. Seconds count from the onset."""
+    snapshot, _, samples = recorded(ship, step_s)
+    played, events = Played(Advisor(settings_of(SHIPS[ship])), {}), dict(events)
+    played.advisor.restore(snapshot)
+    for second, sample in zip(range(0, seconds, step_s), samples, strict=False):
+        if second in events:
+            stored = json.loads(json.dumps(played.advisor.snapshot()))
+            played.advisor.restore(
+                stored | {"cache": None} if events[second] == RESTART else stored
+            )
+            played.advisor.apply(parse_event(events[second]))
+        played.advices[second] = played.advisor.step(replace(sample, **differs(second, sample)))
+    return played
+
+
+RESTART = {"kind": "restart"}
+
+
+def stepped(velocity, pressure, until_s=float("inf")):
+    def differs(second, sample):
+        share = min(second / 10, 1) * (second < until_s)
+        return {
+            V: sample.velocity_m_s * (1 + share * (velocity - 1)),
+            P: sample.pressure_drop_pa * (1 + share * (pressure - 1)),
+        }
+
+    return differs
+
+
+LEAK, BURST, OBSTRUCTION = (1.06, 0.75), (1.25, 0.3), (0.97, 1.8)
+
+
+def drift(played, ship="1.5 km", step_s=5):
+    """How far the setpoint has been from where it stood at the onset."""
+    before_m_s = recorded(ship, step_s)[1].setpoint_m_s
+    return max(abs(a.setpoint_m_s / before_m_s - 1) for a in played.between(0) if a.setpoint_m_s)
+
+
+def learnt_since_onset_s(played, ship="1.5 km", step_s=5):
+    before = Advisor(played.advisor.settings)
+    before.restore(recorded(ship, step_s)[0])
+    played.advisor.refit()
+    return played.advisor.insight().learnt_s - before.insight().learnt_s
+
+
+@pytest.mark.parametrize(
+    ("ship", "step_s"), [("1.5 km", 5), ("4 km", 10), ("700 m", 2), ("4 km", 60)]
+)
+@pytest.mark.parametrize(
+    ("step", "alarm", "within_s", "action"),
+    [
+        (LEAK, "leak_suspected", 120, "reduce_density"),
+        (BURST, "line_burst", 30, "pump_water"),
+        (OBSTRUCTION, "obstruction", 120, "reduce_density"),
+        ((1.0, 0.3), "meters_disagree", 90, "reduce_density"),
+    ],
+)
+def test_a_sudden_change_is_named_and_never_lowers_the_advice(
+    ship, step_s, step, alarm, within_s, action
+):
+    played = befall(420, stepped(*step), ship, step_s)
+    ((raised_s, last_s),) = played.spans(alarm)
+    assert (played.raised, last_s) == ({alarm}, 420 - step_s)
+    assert raised_s <= max(within_s, 3 * step_s)
+    told = played.between(raised_s)
+    assert {(a.status, a.action, a.implied_length_m) for a in told} == {("degraded", action, None)}
+    assert told[-1].setpoint_m_s >= told[0].setpoint_m_s
+    assert "lower" not in {advice.action for advice in played.between(max(40, 2 * step_s))}
+
+
+@on_each_ship
+@pytest.mark.parametrize("step", [(1.03, 0.85), (0.98, 1.15)])
+def test_an_outlet_of_15_percent_raises_nothing(ship, step_s, step):
+    assert befall(300, stepped(*step), ship, step_s).raised == set()
+
+
+@pytest.mark.parametrize("step", [LEAK, BURST, OBSTRUCTION])
+def test_the_alarm_ends_when_the_pressure_returns_and_raises_no_other(step):
+    played = befall(500, stepped(*step, until_s=200))
+    (alarm,) = played.raised
+    assert 200 < played.spans(alarm)[0][1] < 320
+    assert (played.last.status, played.last.alarms) == ("advising", ())
+
+
+@pytest.mark.parametrize("event", [{"kind": "line_checked"}, {"kind": "length", "length_m": 1150}])
+def test_the_crews_word_ends_a_suspected_leak_and_the_line_is_learnt_again(event):
+    played = befall(700, stepped(*LEAK), events={200: event})
+    assert played.spans("leak_suspected")[0][1] == 195
+    assert (played.raised, played.last.status) == ({"leak_suspected"}, "advising")
+    assert learnt_since_onset_s(played) > 240
+
+
+def test_a_leak_outlasts_a_restart_and_a_change_of_soil_and_teaches_nothing():
+    events = {200: RESTART, 300: {"kind": "soil", "soil_class": "fine_sand"}}
+    played = befall(800, stepped(*LEAK), events=events)
+    assert played.spans("leak_suspected")[0][1] == 795
+    assert learnt_since_onset_s(played) <= 30
+
+
+def test_a_leak_that_tears_open_becomes_a_burst():
+    played = befall(400, lambda s, x: stepped(*LEAK if s < 250 else BURST)(s, x))
+    assert played.last.alarms == ("line_burst",)
+
+
+def test_a_valve_that_is_thrown_minutes_after_it_was_entered_is_no_obstruction():
+    longer = {0: {"kind": "length", "length_m": 2100}}
+    played = befall(500, lambda s, x: stepped(0.98, 1.4)(max(s - 240, 0), x), events=longer)
+    assert played.raised == set()
+
+
+@on_each_ship
+@pytest.mark.rest_in_soak
+def test_a_density_meter_that_reads_water_hides_no_stop(ship, step_s):
+    noise = Random(0)
+
+    def differs(second, _):
+        return {D: noise.gauss(1025, 4)} | ({V: 0.0, P: 4e4} if second >= 1000 else {})
+
+    played = befall(1100, differs, ship, step_s)
+    assert "flushing" not in {advice.status for advice in played.between(0)}
+    assert played.between(980, 1000)[0].signal_faults == ("density:implausible",)
+    assert played.spans("stopped_with_solids")[0][0] <= 1000 + 2 * step_s
+    assert played.raised == {"meter_fault", "stopped_with_solids"}
+
+
+def test_a_density_at_the_bottom_of_its_range_is_a_fault_and_no_new_zero():
+    played = befall(700, lambda s, _: {D: 1000.0} if s < 360 else {})
+    ((raised_s, last_s),) = played.spans("meter_fault")
+    assert (raised_s <= 60, 360 <= last_s < 420, played.raised) == (True, True, {"meter_fault"})
+    assert played.advisor.insight().density_zero_kg_m3 is None
+    assert drift(played) < 0.08
+
+
+def test_a_meter_that_reads_80_too_high_on_water_finds_its_zero_and_teaches_no_mud():
+    noise = Random(0)
+    played = play(2400, lambda s: water(s) | {D: noise.gauss(1105, 4)}, 10)
+    assert played.advisor.insight().density_zero_kg_m3 == pytest.approx(80, abs=3)
+    assert (played.last.status, played.raised) == ("flushing", set())
+    assert played.last.setpoint_m_s >= 5.8
+
+
+def test_a_steady_thin_mixture_with_the_pressure_of_sand_is_no_zero():
+    played = play(900, lambda s: {D: 1060 + ripple(s, 4), P: 10e5 + ripple(s, 3e3)}, 5)
+    assert played.advisor.insight().density_zero_kg_m3 is None
+
+
+@on_each_ship
+@pytest.mark.rest_in_soak
+def test_a_sanded_tap_is_a_fault_of_the_gauge_until_it_is_cleared(ship, step_s):
+    lagged = [recorded(ship, step_s)[1].pressure_drop_pa]
+
+    def differs(second, sample):
+        lagged.append(lagged[-1] + (sample.pressure_drop_pa - lagged[-1]) * step_s / 600)
+        return {P: lagged[-1]} if second < 700 else {}
+
+    played = befall(1100, differs, ship, step_s)
+    ((raised_s, last_s),) = played.spans("meter_fault")
+    assert (raised_s < 400, 700 < last_s < 1000, played.raised) == (True, True, {"meter_fault"})
+    assert played.between(600)[0].signal_faults == ("pressure:sluggish",)
+    assert drift(played, ship, step_s) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("share", "noise", "faster", "within_s"),
+    [
+        (1.0, 0.0005, 1.0, 400),
+        (0.01, 0.05, 1.0, 400),
+        (1.0, 0.012, 1.15, 900),
+        (1.0, 0.012, 1.0, 3400),
+    ],
+    ids=["calm", "bled off", "noisy, and the crew speeds up", "noisy"],
+)
+def test_a_blocked_tap_is_a_fault_of_the_gauge(share, noise, faster, within_s):
+    held_pa, random = share * recorded("1.5 km", 5)[1].pressure_drop_pa, Random(0)
+
+    def differs(second, sample):
+        speed = 1 + (faster - 1) * min(max(second - 300, 0) / 200, 1)
+        return {P: held_pa * random.gauss(1, noise), V: speed * sample.velocity_m_s}
+
+    last = befall(within_s + 100, differs).last
+    assert (last.signal_faults, last.alarms) == (("pressure:sluggish",), ("meter_fault",))
+
+
+def test_a_gauge_at_the_top_of_its_range_says_so_and_keeps_the_setpoint():
+    top_pa = fmean(sample.pressure_drop_pa for sample in recorded("1.5 km", 5)[2][:180])
+    played = befall(900, lambda _, x: {P: min(x.pressure_drop_pa, top_pa)})
+    assert ("pressure:clipped",) in {advice.signal_faults for advice in played.between(0)}
+    assert played.raised == {"meter_fault"}
+    assert all(a.pressure_drop_pa != top_pa for a in played.between(600))
+    assert drift(played) < 0.08
+
+
+@pytest.mark.parametrize("density", [0.0, None])
+def test_rows_of_zeros_are_no_data(density):
+    played = befall(240, lambda s, _: {V: 0.0, D: density, P: 0.0} if 0 < s < 180 else {})
+    assert {(a.status, a.reason_code) for a in played.between(5, 180)} == {("no_data", "all_zero")}
+    assert (played.raised, played.last.status) == ({"plc_lost"}, "advising")
+
+
+@on_each_ship
+@pytest.mark.parametrize("pressure_pa", [0.0, 6e3])
+def test_a_flow_that_no_pressure_drives_is_a_stop_and_moves_no_soil(ship, step_s, pressure_pa):
+    noise = Random(0)
+    played = befall(400, lambda *_: {V: noise.gauss(1.3, 0.05), P: pressure_pa}, ship, step_s)
+    assert {(a.status, a.production_t_h, a.alarms) for a in played.between(120)} == {
+        ("stopped", None, ("stopped_with_solids", "meters_disagree"))
+    }
+
+
+@pytest.mark.parametrize("frozen", [V, D, P, None])
+def test_a_coarse_meter_that_freezes_is_found_in_minutes(frozen):
+    steps, held = {V: 0.1, D: 10.0, P: 2e4}, {}
+
+    def differs(second, sample):
+        read = {key: round(getattr(sample, key) / step) * step for key, step in steps.items()}
+        return read | (
+            {frozen: held.setdefault(frozen, read[frozen])} if frozen and second >= 600 else {}
+        )
+
+    played = befall(1300, differs)
+    faults = [fault for fault, _ in groupby(a.signal_faults for a in played.between(0))]
+    assert faults == [(), (f"{frozen.split('_')[0]}:stuck",)] if frozen else faults == [()]
