@@ -140,6 +140,23 @@ def test_a_leak_outlasts_a_restart_and_a_change_of_soil_and_teaches_nothing():
     assert learnt_since_onset_s(played) <= 30
 
 
+def test_a_pump_that_trips_just_after_speeding_up_is_no_burst_on_a_damped_meter():
+    def differs(second, sample):
+        since_trip_s = max(second - 40, 0)
+        speed = (1 + 0.1 * min(second / 30, 1)) / (1 + (since_trip_s / 30) ** 2)
+        return {
+            V: speed * sample.velocity_m_s,
+            P: sample.pressure_drop_pa * (0.03 if since_trip_s else speed**2),
+        }
+
+    assert befall(200, differs).raised <= {
+        "plug_risk",
+        "bed_building",
+        "below_deposit",
+        "stopped_with_solids",
+    }
+
+
 def test_a_leak_that_tears_open_becomes_a_burst():
     played = befall(400, lambda s, x: stepped(*LEAK if s < 250 else BURST)(s, x))
     assert played.last.alarms == ("line_burst",)

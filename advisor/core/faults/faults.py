@@ -264,19 +264,19 @@ class Faults:
             is_steady(velocity.quick, velocity.slow),
         )
         state.shortfall.follow(now, step_s, too_low=balance.is_too_low(now, readings.tide_m))
-        if state.shortfall.present and now.steady and now.velocity_m_s > _CRAWL * state.deposit_m_s:
-            if state.water.most:
-                state.steps.find_collapsed(now, balance)
-            if state.phantom.standing_m is not None:
-                state.tap.check_start(now, state.phantom.standing_m, balance)
         state.steps.follow(
             now,
             step_s,
             balance,
             state.water.seen,
             bed_below_m_s=_BED * state.deposit_m_s,
-            filled=line.measured_is_known,
+            filled=line.measured_is_known and state.water.shows != "solids",
         )
+        if state.shortfall.present and now.steady and now.velocity_m_s > _CRAWL * state.deposit_m_s:
+            if state.water.most:
+                state.steps.find_collapsed(now, balance)
+            if state.phantom.standing_m is not None:
+                state.tap.check_start(now, state.phantom.standing_m, balance)
         if state.steps.found or state.shortfall.present:
             state.water.shows = None
         elif line.inlet or "density:implausible" in readings.signal_faults:

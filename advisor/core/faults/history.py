@@ -8,7 +8,7 @@ _BIN_S = 20.0
 MINUTE = 3
 """In bins. With samples further apart than a bin, every span is longer by as much."""
 _KEPT = 20 * MINUTE
-_LONGEST_HOLE_S = 150.0
+_SHORTEST_STEP_S, _LONGEST_HOLE_S = 0.5, 150.0
 # A signal is deaf if it makes less than this share of the move that the others ask of it.
 _DEAF = 0.15
 
@@ -50,6 +50,8 @@ class History:
         """Whether this sample completes a bin."""
         if sample.time_s - self.closed_s > _LONGEST_HOLE_S:
             self.clear(sample.time_s)
+        if self.filling and sample.time_s - self.filling[-1].time_s < _SHORTEST_STEP_S:
+            return False
         self.filling.append(sample)
         if sample.time_s - self.closed_s < _BIN_S:
             return False

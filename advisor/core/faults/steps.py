@@ -24,6 +24,9 @@ _BY_VELOCITY, _BY_UNSEEN_SOLIDS = 0.4, 12.0
 _FINER_SOIL, _COARSER_SOIL = 0.6, 0.6
 # Under this densimetric Froude number only mud flows, and any sand that comes lays a bed at once.
 _TOO_SLOW_FOR_SAND = 0.8
+_LEAST_SOLIDS_PART = 0.2
+# Unknown contents may also be thinner or denser than is supposed.
+_BLIND = 3.0
 _FLOW_MOVED = 0.05
 _COMPARABLE_CONCENTRATION = 0.08
 _WATER = 0.012
@@ -40,7 +43,7 @@ class Step:
     """A change that waits to be confirmed."""
 
     before: Moment
-    since_s: float
+    first: Moment
     slack: float
     is_large: bool = False
     flow_rose: bool = False
@@ -49,16 +52,15 @@ class Step:
 
     def is_settled(self, now: Moment, size: float) -> bool:
         """It shows in full only once the crew has brought the velocity back."""
-        was_large, self.is_large = self.is_large, abs(size) > _BEYOND_AN_OUTLET + self.slack
-        self.flow_rose |= now.velocity_m_s > (1 + _FLOW_MOVED) * self.before.velocity_m_s
+        self.is_large = abs(size) > _BEYOND_AN_OUTLET + self.slack
         self.densest = max(self.densest, now.entering)
-        waited_s = now.time_s - self.since_s
-        if (
-            size < _COLLAPSED
-            and was_large
-            and (self.flow_rose or waited_s >= _COLLAPSE_CONFIRMED_S)
-        ):
-            return True
+        waited_s = now.time_s - self.first.time_s
+        if size < _COLLAPSED:
+            # After a pump has tripped, a damped velocity may still be high, but it is falling.
+            least_m_s = max((1 + _FLOW_MOVED) * self.before.velocity_m_s, self.first.velocity_m_s)
+            self.flow_rose = now.velocity_m_s >= least_m_s
+            if self.flow_rose or waited_s >= _COLLAPSE_CONFIRMED_S:
+                return True
         return waited_s >= (_CONFIRMED_S if self.is_large else _LONGEST_WAIT_S)
 
     def came_with_the_mixture(self, now: Moment) -> bool:
@@ -115,9 +117,9 @@ class Steps:
             elif before.velocity_m_s < bed_below_m_s and before.concentration > DIGGING:
                 slack = math.inf  # where a bed lies, it comes and goes with the flow
             else:
-                slack = _slack(before, now, sudden, balance) * (1 if filled else 2)
+                slack = _slack(before, now, sudden, balance) * (1 if filled else _BLIND)
             if abs(sudden) > _WORTH_WAITING_FOR + slack:
-                step = self.step = self.step or Step(before, now.time_s, slack)
+                step = self.step = self.step or Step(before, now, slack)
                 if step.is_settled(now, sudden):
                     self.step, self.recent, self.returned_s = None, [now], 0.0
                     if step.is_large and not step.came_with_the_mixture(now):
@@ -139,16 +141,16 @@ class Steps:
 
     def interrupt(self) -> None:
         """The flow has stopped, so the line may be changed without a word."""
-        self.step, self.recent = None, []
+        self.step, self.former, self.recent = None, None, []
         if self.found == "meters_disagree":
             self.found = self.sound = None
 
     def accept(self) -> None:
         """The crew has stated the line, or has found it whole."""
         lately = self.step.before if self.step else next(iter(self.recent), self.former)
-        self.former = self.sound or lately
+        former = self.sound or lately
         self.interrupt()
-        self.found = self.sound = None
+        self.found, self.sound, self.former = None, None, former
 
     def _reference(self, now: Moment, balance: Balance) -> Moment | None:
         """The mean of the latest moments that are too old to hold a step that shows now."""
@@ -160,12 +162,10 @@ class Steps:
             return None
         kept = [each for each in old if each.time_s >= old[-1].time_s - _REFERENCE_S]
         del self.recent[: len(old) - len(kept)]
-        *sums, steady = map(sum, zip(*kept, strict=True))
-        return (
-            Moment._make((*(each / len(kept) for each in sums), True))
-            if steady == len(kept)
-            else None
-        )
+        if not all(each.steady for each in kept):
+            return None
+        *sums, _ = map(sum, zip(*kept, strict=True))
+        return Moment._make((*(each / len(kept) for each in sums), True))
 
     def _name(self, step: Step, size: float, from_former: float) -> None:
         if abs(size) < _BEYOND_AN_OUTLET or abs(from_former) < _WORTH_WAITING_FOR:
@@ -210,7 +210,7 @@ def _slack(before: Moment, now: Moment, size: float, balance: Balance) -> float:
     if size > 0 and before.velocity_m_s < sand_m_s and now.concentration > SOLIDS:
         return math.inf
     refilled = min((now.odometer_m - before.odometer_m) / (run.end_m - run.start_m), 1.0)
-    solids_part = 1 - balance.on_water(before, None) / before.resistance
+    solids_part = max(1 - balance.on_water(before, None) / before.resistance, _LEAST_SOLIDS_PART)
     denser = abs(now.concentration - before.concentration)
     if before.concentration < DIGGING:
         by_mixture = _BY_UNSEEN_SOLIDS * denser

@@ -103,7 +103,9 @@ class Water:
             return
         self.shows, self.denied_s, self.blames_meter = "water", 0.0, False
         settled = now.steady and self.agreed_s >= _SURE_S and self.read_m > balance.run.end_m
-        if settled and (self.mixture or not self.same_line):
+        # If the resistance falls far, what passed for water was not.
+        lighter = _OUTLET * now.resistance < (self.seen or 0.0)
+        if settled and (self.mixture or lighter or not self.same_line):
             self.seen, self.most = now.resistance, _OUTLET * now.resistance
             self.most_at_m = balance.smooth_m(now.velocity_m_s)
             self.mixture, self.same_line = None, True
