@@ -10,13 +10,13 @@ from tests.support.sailing import HOUR_S
 
 HIGH = {"plug_risk", "stopped_with_solids"}
 LINE_ALARMS = HIGH | {"below_deposit", "bed_building"}
-TROUBLE_S = HOUR_S
-ENDS_S = {
-    "plug-coarse": 4600,
-    "plug-dense": 4900,
-    "plug-pump": 5300,
-    "plug-slow": 4500,
-    "stop-with-solids": 4100,
+TROUBLE_S = 1500
+LASTS_S = {
+    "plug-coarse": 1000,
+    "plug-dense": 1300,
+    "plug-pump": 1700,
+    "plug-slow": 900,
+    "stop-with-solids": 500,
 }
 
 
@@ -28,9 +28,9 @@ def high_spans(voyage, samples):
     return [(run[0][0], run[-1][0]) for run in runs]
 
 
-@pytest.mark.parametrize("name", ENDS_S)
+@pytest.mark.parametrize("name", LASTS_S)
 def test_the_high_alarm_comes_within_twice_its_delay_and_stays(name):
-    voyage = recording(name, TROUBLE_S - 120, ENDS_S[name])
+    voyage = recording(name, TROUBLE_S - 120, TROUBLE_S + LASTS_S[name], HOUR_S - TROUBLE_S)
     ((usual_s, end_s),) = high_spans(voyage, voyage.samples)
     for damage in DAMAGES:
         holed = damaged(voyage.samples, damage, Random(f"{name} {damage}"))
@@ -39,7 +39,7 @@ def test_the_high_alarm_comes_within_twice_its_delay_and_stays(name):
         assert last_s == end_s, damage
 
 
-@pytest.mark.parametrize("hours", [6, 24])
+@pytest.mark.parametrize("hours", [3, 24])
 @pytest.mark.rest_in_soak
 def test_a_healthy_day_with_holes_has_at_most_one_false_alarm(hours):
     voyage, random = recording("healthy-day", 0, hours * HOUR_S), Random(0)

@@ -7,11 +7,11 @@ import pytest
 from advisor.types.settings import Meter, MeterSet
 from simulator.scenarios import scenario
 from tests.support.rig import Rig, durand, minimum_of, settings, wave
-from tests.support.sailing import HOUR_S, sail
+from tests.support.sailing import HOUR_S, sail, sooner
 
 
 def test_each_meter_fault_gives_one_alarm_and_no_harm():
-    voyage = sail(scenario("meter-faults"))
+    voyage = sail(scenario("meter-faults"), until_s=3.25 * HOUR_S, step_s=3.0)
     assert [name for _, name in voyage.raised] == ["meter_fault"] * 6
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
     assert voyage.scores["vc_error"] < 7
@@ -35,7 +35,7 @@ def test_a_ship_that_never_had_the_other_meters_gets_no_standing_alarm():
 
 @pytest.mark.parametrize(("name", "zero_kg_m3"), [("density-zero", 40), ("fresh-water", -25)])
 def test_the_density_zero_is_found_on_clear_water_and_taken_off(name, zero_kg_m3):
-    voyage = sail(scenario(name), until_s=1.5 * HOUR_S)
+    voyage = sail(sooner(scenario(name), 1200), until_s=2400)
     insight = voyage.advisor.insight()
     assert insight.density_zero_kg_m3 == pytest.approx(zero_kg_m3, abs=3)
     assert (insight.meters[1].state, insight.meters[1].fault) == ("maintenance", "zero_off")

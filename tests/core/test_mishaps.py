@@ -7,14 +7,12 @@ import pytest
 from simulator.events import Choke, MeterFault, Stop
 from simulator.mishaps import ONSET_S
 from simulator.scenarios import scenario
-from tests.support.sailing import sail
+from tests.support.sailing import sail, sooner
 
 
 def early(name, by_s=ONSET_S - 700, **changes):
     """Before a model is learnt, which these checks do not need. Gives the ship and the onset."""
-    plain = scenario(name)
-    events = tuple(replace(each, at_s=each.at_s - by_s, **changes) for each in plain.events)
-    return replace(plain, events=events), ONSET_S - by_s
+    return sooner(scenario(name), by_s, **changes), ONSET_S - by_s
 
 
 @pytest.mark.parametrize(

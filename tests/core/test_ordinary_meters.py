@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from simulator.scenarios import scenario
-from tests.support.sailing import HOUR_S, sail
+from tests.support.sailing import HOUR_S, sail, sooner
 from tests.support.situations import D, P, V, after, at, play, water
 
 
@@ -18,10 +18,10 @@ def test_damped_and_coarse_meters_are_used_and_learnt_from():
 
 @pytest.mark.parametrize("like", ["coarse-meters", "rough-day"])
 def test_damped_meters_are_quiet_through_a_clean_stop_and_start(like):
-    plain = scenario("clean-stop")
+    plain = sooner(scenario("clean-stop"), 2400)
     voyage = sail(
         replace(plain, meters=replace(scenario(like).meters, spikes_per_hour=0)),
-        until_s=1.5 * HOUR_S,
+        until_s=3000,
     )
     assert ("stopped" in voyage.values("status"), voyage.raised) == (True, [])
     assert "degraded" not in voyage.values("status")

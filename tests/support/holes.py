@@ -7,7 +7,7 @@ from random import Random
 from advisor import Advisor, Sample
 from simulator.dredger import Dredger
 from simulator.scenarios import scenario
-from tests.support.sailing import sample_of, settings_of
+from tests.support.sailing import sample_of, settings_of, sooner
 
 SIGNALS = ("velocity_m_s", "density_kg_m3", "pressure_drop_pa")
 DAMAGES = (*((key, value) for key in SIGNALS for value in (None, 0.0)), ("plc", None))
@@ -53,9 +53,9 @@ class Recording:
 
 
 @cache
-def recording(name, from_s, until_s, seed=0):
+def recording(name, from_s, until_s, sooner_s=0):
     """Of a crew that ignores the advice, so that the holes cannot change the voyage."""
-    plain = scenario(name, seed)
+    plain = sooner(scenario(name), sooner_s)
     plant = replace(plain, crew=replace(plain.crew, follows=False))
     dredger, advisor = Dredger(plant), Advisor(settings_of(plant))
     samples = []

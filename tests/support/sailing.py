@@ -1,6 +1,6 @@
 """The simulator and the core in closed loop, in one process."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,12 @@ def settings_of(scenario, **pipeline):
     if scenario.drive.limits_stated:
         tables["pump"] = stated_limits(scenario)
     return Site.model_validate(tables | {"pipeline": tables["pipeline"] | pipeline}).settings()
+
+
+def sooner(scenario, by_s, **changes):
+    """The same voyage, with less quiet digging before its events."""
+    events = (replace(each, at_s=each.at_s - by_s, **changes) for each in scenario.events)
+    return replace(scenario, events=tuple(events))
 
 
 def sample_of(reading, elapsed_s):
