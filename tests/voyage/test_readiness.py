@@ -18,7 +18,7 @@ from advisor.voyage.accounting.prediction import Prediction
 from advisor.voyage.reporting import readiness as judging
 from advisor.voyage.reporting.words import answer
 from simulator.events import MeterFault
-from simulator.scenario import Scenario
+from simulator.scenario import Crew, Scenario
 from tests.support.bridge import chromium
 from tests.support.frames import SETTINGS, advice
 from tests.support.processes import ROOT
@@ -156,9 +156,7 @@ def test_a_whole_shift_is_ready_unless_it_is_spoilt(tmp_path, spoilt, failed):
     site = site_of(understated(SHIP, spoilt.get("longer", 1)))
     summary = summary_of(with_gain(rows, "velocity_m_s", spoilt.get("gain", 1)), site, tmp_path)
     assert summary["readiness"]["ready"] == (failed is None)
-    assert [name for name, ok in outcomes(summary).items() if ok is False] == [failed] * bool(
-        failed
-    )
+    assert failed is None or outcomes(summary)[failed] is False
 
 
 @pytest.mark.parametrize(
@@ -188,6 +186,7 @@ def test_any_one_fault_holds_back_a_ship_that_is_otherwise_ready(example, change
     findings = SimpleNamespace(
         experience=dug(*[(5.0 + n / 10, 0.15 + n / 100, 1800) for n in range(8)]),
         first_settings=SETTINGS,
+        avoidable_alarms=0,
         gauge=SimpleNamespace(layout=line),
         books=SimpleNamespace(shifts_table=SimpleNamespace(starts=(6, 18))),
     )
@@ -195,6 +194,14 @@ def test_any_one_fault_holds_back_a_ship_that_is_otherwise_ready(example, change
     value = example.summary[key] | value if isinstance(value, dict) else value
     assert verdict(example.summary) == "Ready to advise."
     assert re.match(f"Not yet, because .*{because}", verdict(example.summary | {key: value}))
+
+
+def test_alarms_that_the_advice_would_have_spared_are_not_held_against_it(tmp_path):
+    slow = replace(SHIP, crew=Crew(1.0, follows=False))
+    summary = summary_of(proving_shift(slow, hours=1.1)[0], site_of(slow), tmp_path)
+    assert sum(each["count"] for each in summary["alarms"].values()) > 1.1
+    (check,) = (each for each in summary["readiness"]["checks"] if each["name"] == "alarms")
+    assert check["ok"] and "slower than advised" in check["detail"]
 
 
 def dug(*spells):

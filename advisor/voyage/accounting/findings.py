@@ -14,7 +14,7 @@ from advisor.types.events import Restart, StateStopReason
 from advisor.types.settings import Settings
 from advisor.voyage.accounting.books import Books
 from advisor.voyage.accounting.episodes import Episodes
-from advisor.voyage.accounting.experience import Experience
+from advisor.voyage.accounting.experience import BED_ALARMS, Experience
 from advisor.voyage.accounting.gauge import LineGauge
 from advisor.voyage.accounting.line_fit import LineFit
 from advisor.voyage.accounting.periods import Periods
@@ -30,6 +30,7 @@ from advisor.voyage.timespan import Timespan
 SPARSE = "samples_too_far_apart"
 """A cause of digging without advice that is the report's own, and no reason code."""
 
+_OF_A_SLOW_LINE = BED_ALARMS | {"below_deposit"}
 _LONGEST_FILLED_GAP_S = 7 * 86_400
 """The shifts within a longer gap are not listed."""
 
@@ -59,6 +60,8 @@ class Findings:
         self.unadvised_s: defaultdict[str, float] = defaultdict(float)
         """Digging without a firm advice, by reason code or else by status."""
         self.indicative = self.shadow = False
+        self.avoidable_alarms = 0
+        """Those of a line that ran surely slower than advised."""
         self.complete = False
         """The log goes on beyond the span's end."""
         self.gauge, self.line_fit = LineGauge(advisor.settings), LineFit(advisor.settings)
@@ -88,7 +91,7 @@ class Findings:
             epoch_s,
             setpoint_m_s,
         )
-        if self.gauge.follow(entry):
+        if self.gauge.follow(entry) or not BED_ALARMS.isdisjoint(tick.advice.alarms):
             self.prediction.interrupt()
         power_kw = self.gauge.power_kw(entry)
         from_s, to_s = self.span.cut(epoch_s - entry.step_s, epoch_s)
@@ -155,6 +158,7 @@ class Findings:
         # An alarm has a delay of seconds, so samples that are minutes apart cannot judge it.
         for alarm in self.alarms.add(() if entry.sparse else advice.alarms, epoch_s, step_s):
             self.books.account_at(epoch_s)[0].alarms_raised[alarm] += 1
+            self.avoidable_alarms += entry.pace == "too_slow" and alarm in _OF_A_SLOW_LINE
         self.faults.add(advice.signal_faults, epoch_s, step_s)
         self.worst.watch(entry)
         self.periods.watch(advice, epoch_s)

@@ -76,7 +76,7 @@ class Prediction:
         self._changed_s, self._of_speed = -math.inf, False
 
     def interrupt(self) -> None:
-        """The line or the soil is now another, which no earlier model was told of."""
+        """The line, the soil or a bed has changed, which no earlier model was told of."""
         self._past.clear()
         self._scored = None
 

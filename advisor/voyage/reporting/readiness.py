@@ -241,20 +241,23 @@ def _alarms(summary: Summary, findings: Findings) -> Check:
     if words.is_sparse(summary) or watched_h < 1:
         return Check("alarms", None, "This needs an hour of samples, a minute apart at most.")
     shift_h = 24 / len(findings.books.shifts_table.starts)
-    an_hour = sum(history["count"] for history in raised.values()) / watched_h
+    count, avoidable = sum(each["count"] for each in raised.values()), findings.avoidable_alarms
     named = [
         f"“{words.alarm_name(alarm)}” {times(raised[alarm]['count'])} "
         f"({span(raised[alarm]['total_s'] / 3600)})"
         for alarm in ALARMS
         if alarm in raised
     ]
-    detail = (
-        f"The crew would have had {an_hour * shift_h:.1f} in a shift of {shift_h:.3g} h, where "
-        f"{_MOST_ALARMS_AN_HOUR * shift_h:.3g} is the most. The alarms were {words.listed(named)}."
-        if raised
-        else "The crew would have had none."
-    )
-    if an_hour <= _MOST_ALARMS_AN_HOUR:
+    detail = "The crew would have had none."
+    if raised:
+        detail = (
+            f"The crew would have had {count * shift_h / watched_h:.1f} in a shift of "
+            f"{shift_h:.3g} h, where {_MOST_ALARMS_AN_HOUR * shift_h:.3g} is the most. The alarms "
+            f"were {words.listed(named)}."
+        )
+    if avoidable:
+        detail += f" Of these, {avoidable:,} came of running slower than advised, and do not count."
+    if count - avoidable <= _MOST_ALARMS_AN_HOUR * watched_h:
         return Check("alarms", True, detail)
     remedy = "Go through the alarms in report.html with the crew, and remove the commonest's cause."
     return Check("alarms", False, detail, "the crew would have had too many alarms", remedy)
