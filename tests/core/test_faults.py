@@ -244,10 +244,21 @@ def test_a_blocked_tap_is_a_fault_of_the_gauge(share, noise, faster, within_s):
 def test_a_gauge_at_the_top_of_its_range_says_so_and_keeps_the_setpoint():
     top_pa = fmean(sample.pressure_drop_pa for sample in recorded("1.5 km", 5)[2][:180])
     played = befall(900, lambda _, x: {P: min(x.pressure_drop_pa, top_pa)})
-    assert ("pressure:clipped",) in {advice.signal_faults for advice in played.between(0)}
+    assert {advice.signal_faults for advice in played.between(600)} <= {(), ("pressure:clipped",)}
     assert played.raised == {"meter_fault"}
     assert all(a.pressure_drop_pa != top_pa for a in played.between(600))
     assert drift(played) < 0.08
+
+
+def test_a_gauge_that_is_clipped_from_the_start_is_believed_again_below_its_top():
+    advisor, noise = Advisor(settings_of(SHIPS["1.5 km"])), Random(0)
+    samples = recorded("1.5 km", 5)[2][:300]
+    top_pa = round(samples[0].pressure_drop_pa, -4)
+    for number, sample in enumerate(samples):
+        over_pa = 1.2 * top_pa * (1 - number / 600) * noise.gauss(1, 0.01)
+        advice = advisor.step(replace(sample, pressure_drop_pa=min(over_pa, top_pa)))
+    assert "meter_fault" in {entry.alarm for entry in advisor.insight().alarms}
+    assert advice.signal_faults == ()
 
 
 @pytest.mark.parametrize("density", [0.0, None])

@@ -26,7 +26,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from advisor.core.faults.balance import Balance, Moment, Phantom, Shortfall, is_steady
-from advisor.core.faults.history import MINUTE, Bin, History
+from advisor.core.faults.history import Bin, History
 from advisor.core.faults.pump_head import PumpHead
 from advisor.core.faults.rests import TIES, Dropout, Rest, Top
 from advisor.core.faults.steps import Steps
@@ -165,11 +165,11 @@ class Faults:
         if rests["velocity"].is_long and self._is_frozen(on_water=flat):
             return dict.fromkeys(_METERS, "stuck") | lies
 
-        if pressure_pa is not None and "pressure" not in lies:
+        if pressure_pa is not None and lies.get("pressure") != "dropout":
             if state.top.clips(pressure_pa, rests["pressure"], now_s, moving_s):
                 lies["pressure"] = "clipped"
             elif state.tap.onset_s is not None:
-                lies["pressure"] = "sluggish"
+                lies.setdefault("pressure", "sluggish")
         if state.water.blames_meter or (state.flat_s >= _FLAT_S and self._is_lighter_than_water()):
             lies.setdefault("density", "implausible")
         for name, least in self._idle.items():
@@ -381,8 +381,9 @@ class Faults:
             return
         gauge, speed = state.rests["pressure"], state.rests["pump_speed"]
         # A gauge that has frozen or is clipped has lost its ripple too, and is named for that.
-        clipped = state.top.found and state.top.touched_s > history.bins[-5 * MINUTE :][0].time_s
-        if not (gauge.repeats > 1 or clipped or self._layout.booster_unmeasured):
+        if state.top.found and state.top.touched_s > history.bins[0].time_s:
+            state.tap = Tap()
+        elif not (gauge.repeats > 1 or self._layout.booster_unmeasured):
             crawl_m_s, known_s = _CRAWL * state.deposit_m_s, state.unknown_s + 60
             state.tap.follow(history, self._balance, gauge.step or 0.0, crawl_m_s, known_s)
         line_is_sound = not (state.onsets_s or state.steps.step)
