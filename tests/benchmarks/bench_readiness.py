@@ -1,6 +1,6 @@
 """How often the verdict of readiness.html is wrong, on random ships that are sound or spoilt.
 
-python -m tests.benchmarks.bench_readiness [--ships 20] [--first-seed 4000] [--only CASE...]
+python -m tests.benchmarks.bench_readiness [--ships 20] [--first-seed 5000] [--only CASE...]
 """
 
 import argparse
@@ -44,7 +44,7 @@ def random_ship(seed):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ships", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=4000)
+    parser.add_argument("--first-seed", type=int, default=5000)
     parser.add_argument("--only", nargs="+", metavar="CASE", help="the first word of each")
     arguments = parser.parse_args()
     ready, unwarned, failed = Counter(), Counter(), defaultdict(Counter)

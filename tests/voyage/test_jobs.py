@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from simulator.dredger import Dredger
-from simulator.events import Stop
+from simulator.events import PumpWater, Stop
 from simulator.scenario import Crew, Scenario, Section
 from tests.support.processes import cli
 from tests.support.toolbox import answer, printed, refusal
@@ -44,6 +44,13 @@ def test_another_jobs_log_gets_no_verdict(replay, other, step_s, side):
 def test_a_line_that_is_merely_unlike_the_textbook_fits(replay, other):
     fit = replay(log_of(replace(STATED, events=(Stop(900, 300),), **other))).summary["line_fit"]
     assert fit["checked_h"]["digging"] > 0.25 and not fit["misfits"]
+
+
+def test_a_flush_that_fits_lays_a_high_pressure_on_the_soil_and_not_on_the_line(replay):
+    ship, site = replace(STATED, crew=Crew(1.1, follows=False)), SITE.replace("medium", "silty")
+    assert replay(log_of(ship, hours=0.3), site=site).summary["line_fit"]["misfits"]
+    flushed = replay(log_of(replace(ship, events=(PumpWater(900, 900),)), hours=0.5), site=site)
+    assert not flushed.summary["line_fit"]["misfits"]
 
 
 def test_a_job_starts_from_the_last_ones_model(tmp_path, replay):

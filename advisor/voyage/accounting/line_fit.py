@@ -102,11 +102,15 @@ class LineFit:
         self._judge("water")
 
     def misfits(self) -> list[Misfit]:
-        return [
-            each
-            for each in self._misfits.values()
+        """Where clear water fits the line, a mixture that takes more is merely coarser."""
+        found = {
+            key: each
+            for key, each in self._misfits.items()
             if each.seconds >= _SHARE_THAT_COUNTS * self.checked_s[each.activity]
-        ]
+        }
+        if self.checked_s["water"] and all(activity != "water" for activity, _ in found):
+            found.pop(("digging", "high"), None)
+        return list(found.values())
 
     def other_class(self) -> tuple[str, str] | None:
         """The stated class, and another that the line behaved like for most of the digging."""
