@@ -1,6 +1,7 @@
 """The core's face: `step`, `apply`, `snapshot` and `restore`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from advisor.core import snapshot
@@ -50,9 +51,9 @@ class Advisor:
         readings = self._meters.screen(sample, self._faults.lies)
         if readings.route != self._transport.layout.route:
             self._reconfigure(self._settings)
-        belief, feedback = self._estimator.belief, self._guide.feedback
-        line = self._transport.advance(readings, feedback, self._faults.pressure_shows)
-        line = self._faults.judge(readings, line, feedback)
+        belief, guide, shows = self._estimator.belief, self._guide, self._faults.pressure_shows
+        line = self._transport.advance(readings, shows, solids_stay=guide.solids_stay)
+        line = self._faults.judge(readings, line, guide.deposit_m_s)
         residual = self._estimator.observe(readings, line)
         limits = self._pump.watch(readings, line, belief)
         decision = self._guide.decide(readings, line, residual, limits)
@@ -69,7 +70,7 @@ class Advisor:
         """Do the refit that is due, if any. Calling it between steps keeps `step` quick."""
         if self._estimator.refit_due:
             now_s = self._meters.now_s
-            self._guide.adopt(self._estimator.refit(self._transport.line, now_s), now_s)
+            self._guide.adopt(self._estimator.refit(now_s), now_s)
 
     @property
     def settings(self) -> Settings:
@@ -78,6 +79,10 @@ class Advisor:
     @property
     def refit_due(self) -> bool:
         return self._estimator.refit_due
+
+    @property
+    def failed_fits(self) -> int:
+        return self._estimator.failed_fits
 
     @property
     def forecast(self) -> Forecast | None:
@@ -112,46 +117,36 @@ class Advisor:
     def apply(self, event: Event) -> None:
         """An InputError says why an event is refused; nothing has changed then."""
         self.refit()
-        meters, guide, now_s = self._meters, self._guide, self._meters.now_s
+        meters = self._meters
         match event:
             case events.TakeOutOfService():
                 meters.take_out_of_service(event.meter, event.duration_s)
             case events.ReturnToService():
                 meters.return_to_service(event.meter)
-            case events.AcknowledgeAlarm():
-                guide.acknowledge(event.alarm, event.meter, self._transport.line)
-            case events.ShelveAlarm():
-                guide.state.alarms.shelve(event.alarm, event.meter, now_s + event.duration_s)
-            case events.UnshelveAlarm():
-                guide.state.alarms.unshelve(event.alarm, event.meter)
-            case events.BedSeen():
-                guide.adopt(self._estimator.bed_seen(self._transport.line, seen=event.seen), now_s)
             case events.LineChecked():
                 self._faults.accept_line(and_pump=True)
-            case events.StateStopReason():
-                pass
-            case events.StartTrial():
-                guide.state.trial.start(guide.standing)
-            case events.StopTrial():
-                guide.state.trial.end("stopped", now_s)
             case events.ForgetModel():
                 self._reconfigure(self._settings, forget=True)
             case events.Restart():
                 meters.restart(event.down_s)
-                guide.state.alarms.shorten_shelves(event.down_s, now_s)
                 self._transport.restart()
                 self._estimator.restart()
-                guide.interrupt(now_s)
-            case _:
-                settings = events.revised(self._settings, event)
-                if isinstance(event, events.ChangeLength | events.ChangeRoute):
-                    self._faults.accept_line()
-                if isinstance(event, events.ChangeRoute):
-                    meters.forget_route()
-                elif settings == self._settings:
-                    return
-                other_bore = settings.pipeline.diameter_m != self._settings.pipeline.diameter_m
-                self._reconfigure(settings, forget=other_bore)
+            case _ if isinstance(event, events.SettingsEvent):
+                self._revise(event)
+        self._guide.apply(event, self._transport.line, meters.now_s)
+
+    def _revise(self, event: events.SettingsEvent) -> None:
+        settings = events.revised(self._settings, event)
+        if isinstance(event, events.ChangeSoil):
+            self._estimator.expect_new_soil()
+        if isinstance(event, events.ChangeLength | events.ChangeRoute):
+            self._faults.accept_line()
+        if isinstance(event, events.ChangeRoute):
+            self._meters.forget_route()
+        elif settings == self._settings:
+            return
+        other_bore = settings.pipeline.diameter_m != self._settings.pipeline.diameter_m
+        self._reconfigure(settings, forget=other_bore)
 
     def _reconfigure(self, settings: Settings, *, forget: bool = False) -> None:
         """Go on with other settings, or on the route that the meters now name."""
@@ -196,18 +191,13 @@ class Advisor:
 
     def insight(self) -> Insight:
         """What the page and the report show beyond the advice. Cheap enough for every period."""
-        line, guidance = self._transport.line, self._guide.state
-        return Insight(
-            self._estimator.curve(line),
-            guidance.alarms.entries(self._meters.now_s),
-            self._meters.health(zero_is_off=line.zero_is_off),
-            guidance.trial.plan,
-            guidance.trial.outcome,
-            self._transport.density_zero_kg_m3,
-            self._estimator.learnt_s,
-            self._guide.targets.basis,
-            trial_result=guidance.trial.result(self._meters.now_s),
-            bed_limit_m_s=self._estimator.belief.bed_m_s or None,
+        line = self._transport.line
+        return replace(
+            self._guide.insight(self._meters.now_s),
+            curve=self._estimator.curve(line),
+            meters=self._meters.health(zero_is_off=line.zero_is_off),
+            density_zero_kg_m3=self._transport.density_zero_kg_m3,
+            learnt_s=self._estimator.learnt_s,
             line=self.line_picture(),
         )
 
@@ -229,7 +219,6 @@ class Advisor:
 
         None until something is learnt, and while nothing is known of the contents.
         """
-        self.refit()
         line = self._transport.line
         if not (line.known_m and velocity_m_s > 0):
             return None
@@ -237,10 +226,8 @@ class Advisor:
 
     def setpoint_for(self, concentration_scale: float) -> float | None:
         """The setpoint that would be in force if the mixture were so many times as dense."""
-        self.refit()
         return self._guide.targets.setpoint_for(concentration_scale)
 
     def outlook(self, concentration: float) -> Outlook:
         """For planning: it rests on what has been learnt, and not on what the line now holds."""
-        self.refit()
         return self._guide.targets.outlook(concentration)

@@ -2,12 +2,20 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from advisor.types.insight import Forecast, TrialPlan
+import numpy as np
+
+from advisor.core.mixture import TYPICAL, Floats
+from advisor.types.insight import Forecast
 
 SoilVerdict = Literal["coarser", "finer"]
+TrialValue = Callable[[float, float, float], float]
+"""The share of the critical interval that would be left after a trial dig. It takes the usual
+velocity, the trial's, and the interval's width in ln(velocity)."""
+
+INTERVAL = (0.05, 0.5, 0.95)
 
 # A block shows a bed when its resistance is this far above the curve, and surely so.
 _BED_EXCESS = 0.06
@@ -25,13 +33,38 @@ class Interval:
     def times(self, factor: float) -> "Interval":
         return Interval(self.low_m_s * factor, self.mid_m_s * factor, self.high_m_s * factor)
 
-    def widened(self, log_width: float) -> "Interval":
-        """With an independent error that alone would reach `log_width` to each side."""
-        down, up = (
-            math.hypot(math.log(end / self.mid_m_s), log_width)
-            for end in (self.low_m_s, self.high_m_s)
-        )
-        return Interval(self.mid_m_s * math.exp(-down), self.mid_m_s, self.mid_m_s * math.exp(up))
+
+@dataclass(frozen=True, slots=True)
+class Distribution:
+    """Of a velocity: the chance that it lies below each of some rising velocities."""
+
+    velocities_m_s: Floats
+    chances_below: Floats
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(*np.interp(INTERVAL, self.chances_below, self.velocities_m_s).tolist())
+
+    def quantile_m_s(self, chance_below: float) -> float:
+        return float(np.interp(chance_below, self.chances_below, self.velocities_m_s))
+
+    def chance_above(self, velocity_m_s: float) -> float:
+        return max(1 - float(np.interp(velocity_m_s, self.velocities_m_s, self.chances_below)), 0)
+
+
+class BedSign(NamedTuple):
+    """The limit of the likeliest bed in the window's pressure, and the chance that there is one."""
+
+    limit_m_s: float = 0.0
+    chance: float = 0.0
+
+    @property
+    def is_suspected(self) -> bool:
+        return self.chance > 0.25
+
+    @property
+    def is_sure(self) -> bool:
+        return self.chance > 0.9
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,45 +81,35 @@ class Resistance:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Belief:
-    """What the last refit made of the line. It holds no model, so a test can write one by hand."""
+    """The posterior, for the usual mixture. It holds no model, so a test can write one by hand."""
 
     critical: Interval
-    """The velocity of least resistance for the soil in the line, in its usual mixture."""
-    concentration: float
-    """Of that usual mixture."""
+    """The velocity of least resistance for the soil in the line."""
+    hardest: Interval
+    """The same for the worst soil that is in the line or is expected back."""
+    floor: Distribution
+    """The higher of that soil's critical velocity and its deposit limit."""
     d50_mm: float
     """The grain size that the resistance implies."""
-    hardest: Interval | None = None
-    coarsest_d50_mm: float | None = None
-    """As `critical` and `d50_mm`, for the worst soil that is in the line or is expected back."""
-    present: tuple[Interval, float] | None = None
-    """The critical velocity and concentration of what the line held at the refit."""
+    concentration: float = TYPICAL
+    """Of the usual mixture."""
     concentration_power: float = 0.0
     """The critical velocity goes as the concentration to this power."""
-    leaning_m_s: float = 0.0
-    """The handbook's critical velocity while the data may not overrule it, or 0."""
-    bed_m_s: float = 0.0
-    """The deposit limit by the beds that have been seen, or 0."""
-    deposit_top_m_s: float = 0.0
-    """The highest that the deposit limit is likely to be, or 0."""
-    dips: float = 1.0
+    dips: float = 1.05
     """The usual velocity of the digging over that of its slowest minutes."""
+    bed: BedSign = field(default_factory=BedSign)
     implied_length_m: float | None = None
     resistance: Resistance | None = None
     settles: bool = True
-    """False for mud, whose resistance has no minimum. `critical` is then the handbook's floor."""
+    """False for mud, whose resistance has no minimum. The three velocities then mean nothing."""
     has_learnt: bool = False
-    """Enough has been dug for the figures to be the line's own and not the handbook's."""
-    trusted: bool = False
-    """The data may take the advice below the handbook's."""
+    """Enough has been dug for the figures to be the line's own and not the survey's."""
     contradicts_class: bool = False
-    plan_trial: Callable[[float, float], TrialPlan | None] | None = None
-    """The trial dig worth making at a setpoint and a deposit limit, if any."""
+    trial_value: TrialValue | None = None
 
     def critical_at(self, concentration: float) -> Interval:
-        critical, known_at = self.present or (self.critical, self.concentration)
-        ratio = min(max(concentration / known_at, 0.25), 4.0)
-        return critical.times(math.pow(ratio, self.concentration_power))
+        ratio = min(max(concentration / self.concentration, 0.25), 4.0)
+        return self.critical.times(math.pow(ratio, self.concentration_power))
 
 
 class Departure(NamedTuple):

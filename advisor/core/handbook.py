@@ -1,8 +1,7 @@
 """What published formulas say of this line, for a given grain size. Velocities are the meter's."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from advisor.physics.deposit import (
 )
 from advisor.physics.durand import durand_excess
 from advisor.physics.friction import water_gradient
-from advisor.physics.jufin import jufin_critical_m_s
 from advisor.types.settings import Settings, Soil
 from advisor.types.soils import SOILS
 
@@ -37,17 +35,15 @@ FINEST_SETTLING_MM = 0.08
 
 # For one sand, the published laws put the minimum this far from Durand's.
 _LAWS_DIFFER = 1.1
-_GRAINS_DIFFER = 1.4
 # A wider spread than this is mostly silt on one side, which says nothing of the other.
 _WIDEST_GRADING = 3.0
 
 # The critical velocity goes as the solids term to the power 1/(m + 2); a low m leans furthest.
 CRITICAL_POWER = 1 / 3.3
-LARGEST_LEAN = 1.45
+# A bed shows in the pressure if it lies along so much of the measured stretch.
+_IN_VIEW = 0.25
 
 _GRAINS_MM = np.geomspace(0.02, 4.0, 60)
-# Above this, their minimum hardly tells one grain from another.
-_JUFIN_GRAINS_MM = _GRAINS_MM[_GRAINS_MM < 1.0]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +54,6 @@ class DepositLimit:
     """Wilson's limit, or the one that the site file states."""
     durand_m_s: float
     near_minimum_m_s: float
-    near_minimum_power: float
     fitted_m_s: float
     fitted_power: float
 
@@ -66,11 +61,18 @@ class DepositLimit:
         density = concentration / TYPICAL
         return max(
             self.fixed_m_s,
-            self.durand_m_s * math.pow(density, DEPOSIT_POWER),
+            self.lowest_m_s(concentration),
             # Above a typical concentration hindered settling stops the rise.
-            self.near_minimum_m_s * math.pow(min(density, 1.0), self.near_minimum_power),
-            self.fitted_m_s * math.pow(density, self.fitted_power),
+            self.near_minimum_m_s * math.pow(min(density, 1.0), DEPOSIT_POWER),
+            self.by_site_formula_m_s(concentration),
         )
+
+    def lowest_m_s(self, concentration: float) -> float:
+        """Durand's, as Wilson's fit collapses in fine sand."""
+        return self.durand_m_s * math.pow(concentration / TYPICAL, DEPOSIT_POWER)
+
+    def by_site_formula_m_s(self, concentration: float) -> float:
+        return self.fitted_m_s * math.pow(concentration / TYPICAL, self.fitted_power)
 
 
 class Handbook:
@@ -84,18 +86,26 @@ class Handbook:
             factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
             worst = max(factor, self._worst_by_bore.get(stretch.bore_m, 0.0))
             self._worst_by_bore[stretch.bore_m] = worst
-        self._widening = widening = sum(
+        self.hidden_factor = max(map(self._need, whole.stretches)) / self._need_in_view()
+        """The line's deposit limit over that of the pipe whose bed the pressure would show."""
+        widening = sum(
             length_m / whole.length_m * math.pow(bore_m / self._meter_bore_m, 2.5)
             for bore_m, length_m in whole.lengths_by_bore_m.items()
         )
+        self.worst_factor = max(map(self._need, whole.stretches)) / widening
+        """The deposit limit of the worst stretch, over that of a level line of the mean bore."""
         self._log_criticals = np.log(
             [widening * self._durand_critical_m_s(self._meter_bore_m, d) for d in _GRAINS_MM]
         )
         self.scale_m_s = widening * densimetric_velocity_m_s(self._meter_bore_m, self._delta)
         self.settles = SOILS[settings.soil.soil_class].settles
         self.survey_mm = max(settings.soil.survey_d50_mm, FINEST_SETTLING_MM)
-        self.critical_m_s = min(self.critical_for(self.survey_mm), _HIGHEST_FROUDE * self.scale_m_s)
+        self.critical_m_s = self.likely_critical_m_s(self.survey_mm)
         """For the survey's grain size at a typical concentration."""
+        self.limit_is_stated = settings.soil.deposit_velocity_m_s is not None
+
+    def likely_critical_m_s(self, d50_mm: float) -> float:
+        return min(self.critical_for(d50_mm), _HIGHEST_FROUDE * self.scale_m_s)
 
     def critical_for(self, d50_mm: float) -> float:
         at = np.log(max(d50_mm, 1e-3))
@@ -110,14 +120,6 @@ class Handbook:
             excess = concentration * durand_excess(local_m_s, bore_m, grain_m, self._delta)
             gradient += length_m * float(water_gradient(local_m_s, bore_m)) * (1 + excess)
         return gradient / run.length_m
-
-    def in_worst_stretch_m_s(self, velocity_m_s: float) -> float:
-        """A limit for the line as a whole, moved to the stretch in which a bed would begin."""
-        froude = min(velocity_m_s / self.scale_m_s, _HIGHEST_FROUDE)
-        return froude * max(
-            factor * densimetric_velocity_m_s(bore_m, self._delta)
-            for bore_m, factor in self._worst_by_bore.items()
-        )
 
     def implied_d50_mm(self, typical_critical_m_s: float) -> float:
         """The grain size for which Durand's law has its minimum at this velocity."""
@@ -136,50 +138,35 @@ class Handbook:
         coarsest_m_s = self.critical_for(max(soil.coarsest_mm, FINEST_SETTLING_MM))
         return high_m_s * _LAWS_DIFFER < finest_m_s or low_m_s / _LAWS_DIFFER > coarsest_m_s
 
-    def deposit_limit(self, d50_mm: float, critical_power: float = 0.0) -> DepositLimit:
-        """`critical_power` is how the minimum has been seen to follow concentration."""
+    def deposit_limit(self, d50_mm: float) -> DepositLimit:
         soil = self._settings.soil
         if soil.deposit_velocity_m_s:
-            return DepositLimit(soil.deposit_velocity_m_s, 0.0, 0.0, 0.0, 0.0, 0.0)
+            return DepositLimit(soil.deposit_velocity_m_s, 0.0, 0.0, 0.0, 0.0)
+        wilson, durand, near_minimum, fitted = self._worst_limits_m_s(d50_mm)
+        power = soil.deposit_fit.b if soil.deposit_fit else 0.0
+        return DepositLimit(
+            max(wilson, soil.least_deposit_m_s), durand, near_minimum, fitted, power
+        )
+
+    def formulas_m_s(self, d50_mm: float) -> tuple[float, float]:
+        """The lowest and the highest published deposit limit, for a typical mixture."""
+        wilson, durand, near_minimum, _ = self._worst_limits_m_s(d50_mm)
+        return durand, max(wilson, durand, near_minimum)
+
+    def _worst_limits_m_s(self, d50_mm: float) -> tuple[float, ...]:
         limits = [
             [factor * limit for limit in self._level_limits_m_s(bore_m, d50_mm, grading)]
             for bore_m, factor in self._worst_by_bore.items()
-            for grading in {1.0, _grading(soil)}
+            for grading in {1.0, _grading(self._settings.soil)}
         ]
-        wilson, durand, near_minimum, fitted = map(max, zip(*limits, strict=True))
-        fit = soil.deposit_fit
-        return DepositLimit(
-            max(wilson, soil.least_deposit_m_s),
-            durand,
-            near_minimum,
-            max(critical_power, DEPOSIT_POWER),
-            fitted,
-            fit.b if fit else 0.0,
-        )
-
-    def grain_limit_m_s(self, d50_mm: float, concentration: float) -> float:
-        """By the formulas that go by the grain alone, and ask nothing of the friction."""
-        return replace(self.deposit_limit(d50_mm), near_minimum_m_s=0.0).at(concentration)
-
-    def jufin_d50_mm(self, typical_critical_m_s: float) -> float:
-        """The grain size for which Jufin and Lopatin's law has its minimum at this velocity."""
-        return float(np.interp(typical_critical_m_s, self._jufin_criticals_m_s, _JUFIN_GRAINS_MM))
-
-    @cached_property
-    def _jufin_criticals_m_s(self) -> list[float]:
-        return [
-            self._widening * jufin_critical_m_s(self._meter_bore_m, mm / 1000, TYPICAL, self._delta)
-            for mm in _JUFIN_GRAINS_MM
-        ]
+        return tuple(map(max, zip(*limits, strict=True)))
 
     def _level_limits_m_s(self, bore_m: float, d50_mm: float, grading: float) -> tuple[float, ...]:
         grain_m, delta, fit = d50_mm / 1000, self._delta, self._settings.soil.deposit_fit
         constants = (fit.a, fit.b, fit.c, fit.z) if fit else (0.0, 0.0, 0.0, 0.0)
-        # These two need the real grain, so a survey that the implied one cannot rule out stands.
-        real_grain_m = grading * max(d50_mm, min(self.survey_mm, _GRAINS_DIFFER * d50_mm)) / 1000
         return (
-            wilson_deposit_m_s(bore_m, real_grain_m, delta),
-            durand_deposit_m_s(bore_m, real_grain_m, TYPICAL, delta),
+            wilson_deposit_m_s(bore_m, grading * grain_m, delta),
+            durand_deposit_m_s(bore_m, grading * grain_m, TYPICAL, delta),
             min(
                 _DEPOSIT_OVER_CRITICAL * self._durand_critical_m_s(bore_m, grading * d50_mm),
                 _HIGHEST_FROUDE * densimetric_velocity_m_s(bore_m, delta),
@@ -187,14 +174,20 @@ class Handbook:
             fitted_deposit_m_s(constants, bore_m, grain_m, TYPICAL, delta),
         )
 
+    def _need(self, stretch: Stretch) -> float:
+        """Its deposit limit at the meter, over that of level pipe of the meter's bore."""
+        return _uphill_factor(stretch) * math.pow(stretch.bore_m / self._meter_bore_m, 2.5)
+
+    def _need_in_view(self) -> float:
+        left_m = _IN_VIEW * self._measured.length_m
+        for stretch in sorted(self._measured.stretches, key=self._need, reverse=True):
+            if (left_m := left_m - stretch.length_m) <= 0:
+                break
+        return self._need(stretch)
+
     def _durand_critical_m_s(self, bore_m: float, d50_mm: float) -> float:
         excess_at_1_m_s = TYPICAL * durand_excess(1.0, bore_m, d50_mm / 1000, self._delta)
         return math.cbrt(excess_at_1_m_s / EXCESS_AT_MINIMUM)
-
-
-def leaned_m_s(critical_m_s: float, solids_change: float) -> float:
-    """The critical velocity after the solids' part of the friction has grown by this share."""
-    return critical_m_s * min(math.pow(1 + solids_change, CRITICAL_POWER), LARGEST_LEAN)
 
 
 def _grading(soil: Soil) -> float:

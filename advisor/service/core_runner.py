@@ -65,7 +65,7 @@ class CoreRunner:
         self._doubted_json: str | None = None
         self._learnt_since_save = False
         self._saved_s = self._segment_began_s = self._down_s = 0.0
-        self._faults = self._faults_in_a_row = 0
+        self._faults = self._faults_in_a_row = self._failed_fits = 0
         self._fault = ""
         self._fault_s = self._recovered_s = self._acquitted_s = -math.inf
 
@@ -121,7 +121,7 @@ class CoreRunner:
             return
         try:
             if self._core.refit_due:
-                self._core.refit()
+                self._refit(self._core)
                 self._learnt_since_save = True
             if (cause := self._segment_due()) or self._save_due():
                 self._keep(self._core, cause)
@@ -181,7 +181,16 @@ class CoreRunner:
 
     def health(self) -> LinkHealth:
         well = self._core and self._clock.monotonic_s() - self._fault_s >= FAULT_REPORTED_S
-        return together([] if well else [failing(self._fault, "crashed")], {"faults": self._faults})
+        counts = {"faults": self._faults, "failed_fits": self._failed_fits}
+        return together([] if well else [failing(self._fault, "crashed")], counts)
+
+    def _refit(self, core: Advisor) -> None:
+        """A fit that fails leaves the last one in force, and the advice goes on."""
+        before = core.failed_fits
+        core.refit()
+        if core.failed_fits > before:
+            self._failed_fits += core.failed_fits - before
+            self._report(ArithmeticError("a fit of the line did not succeed"))
 
     def _found(self) -> StorageDirectory | None:
         return self._storage.directory if self._storage and self._storage.directory.found else None

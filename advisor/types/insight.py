@@ -11,10 +11,14 @@ MeterState = Literal["ok", "failure", "function_check", "out_of_specification", 
 Rule = Literal[
     "soil_factor",
     "soil_expected",
+    "risk",
+    "unseen",
+    "no_minimum",
+    "known_safe",
     "deposit",
-    "deposit_top",
-    "uncertainty",
-    "handbook",
+    "survey",
+    "clean_step",
+    "survey_lowest",
     "habit",
     "site_limit",
 ]
@@ -109,20 +113,21 @@ class TrialResult:
     settled: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Aim:
     """The velocity that one rule asks for: `factor` × `base_m_s`, where it is such a product.
 
-    The base is the critical velocity of what the line holds (soil_factor), of a soil that is
-    expected back (soil_expected) or of the handbook; the deposit limit (deposit) or the highest
-    that it is likely to be (deposit_top); or the top of the critical interval (uncertainty).
-    `habit` is the crew's own speed, while the line is learnt.
+    docs/model.md has the table of rules. `known_safe` is the only one that asks for less.
     """
 
     rule: Rule
     velocity_m_s: float
     factor: float | None = None
     base_m_s: float | None = None
+
+    @classmethod
+    def times(cls, rule: Rule, factor: float, base_m_s: float) -> "Aim":
+        return cls(rule, factor * base_m_s, factor, base_m_s)
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,6 +136,8 @@ class SetpointBasis:
 
     aims: tuple[Aim, ...]
     winner: Rule
+    chance_of_dip: float | None = None
+    """That the real velocity dips under the floor, at the setpoint."""
 
 
 @dataclass(frozen=True, slots=True)

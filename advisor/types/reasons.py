@@ -47,7 +47,7 @@ REASONS: dict[str, str] = {
     "soil_factor": "The setpoint is the soil factor times the critical velocity.",
     "soil_expected": "The setpoint is for a coarser soil that was dug lately and may come back.",
     "deposit": "The setpoint keeps a margin above the velocity at which sand settles.",
-    "uncertainty": "The critical velocity is uncertain, so the setpoint leans high.",
+    "uncertainty": "It is uncertain where sand would settle, so the setpoint leans high.",
     "rate": "The setpoint is moving gradually to its new value.",
     "site_limit": "The setpoint is at a limit from the site file.",
     "no_minimum": "Mud and silt have no critical velocity: the setpoint is a stated floor.",

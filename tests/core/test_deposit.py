@@ -52,6 +52,20 @@ def test_the_crews_word_raises_the_limit_for_good_until_it_is_withdrawn():
     )
 
 
+def test_each_report_is_held_against_the_digging_since_the_last_one():
+    rig = Rig()
+    rig.learn()
+
+    def reported_after(seconds):
+        rig.run(seconds, rig.step().setpoint_m_s, 0.15, 5.0)
+        rig.apply("bed_seen")
+        return rig.advisor.insight().bed_limit_m_s
+
+    first_m_s = reported_after(0)
+    assert [reported_after(60) for _ in range(6)] == [first_m_s] * 6, "it is the same bed"
+    assert reported_after(900) == pytest.approx(1.1 * 1.05 * first_m_s, rel=0.02)
+
+
 class Bedding(Rig):
     """Below `limit_m_s` a bed narrows the bore until the flow above it is at the limit again."""
 

@@ -1,21 +1,22 @@
 """Guidance on beliefs that are written by hand, with no estimator behind it."""
 
-from dataclasses import replace
+import math
+from statistics import NormalDist
 
 import pytest
 
 from advisor import Sample
-from advisor.core.belief import Belief, Departure, Interval, Residual
+from advisor.core.belief import Departure, Residual
 from advisor.core.guidance import Guide
+from advisor.core.guidance.risk import RISK
 from advisor.core.layout import Layout
 from advisor.core.meters import Meters
 from advisor.core.transport import Transport
+from tests.support.beliefs import belief
 from tests.support.rig import settings
 from tests.support.situations import ripple
 
-LEARNT = Belief(
-    critical=Interval(4.9, 5.0, 5.1), concentration=0.15, d50_mm=0.3, has_learnt=True, trusted=True
-)
+LEARNT = belief(5.0)
 NOTHING_NEW = Residual()
 
 
@@ -26,12 +27,12 @@ class Bridge:
         site = settings(pipeline, {"d50_mm": 0.3} | dict(soil))
         layout = Layout.of(site, None)
         self._meters, self._transport = Meters(site), Transport(site, layout)
-        self._guide, self._now_s = Guide(site, layout, belief), 0
+        self.guide, self._now_s = Guide(site, layout, belief), 0
         self.believe(belief)
 
     def believe(self, belief):
         self._belief = belief
-        self._guide.adopt(belief, self._now_s)
+        self.guide.adopt(belief, self._now_s)
 
     def run(self, seconds, velocity_m_s=6.2, residual=NOTHING_NEW, **read):
         """Gives the decisions. The belief is adopted anew each minute, as after a refit."""
@@ -44,15 +45,11 @@ class Bridge:
                 "pressure_drop_pa": 16_000 + ripple(now_s, 50),
             }
             readings = self._meters.screen(Sample(now_s, **values | read))
-            line = self._transport.advance(readings, self._guide.feedback)
-            decisions.append(self._guide.decide(readings, line, residual))
+            line = self._transport.advance(readings)
+            decisions.append(self.guide.decide(readings, line, residual))
             if now_s % 60 == 0:
                 self.believe(self._belief)
         return decisions
-
-
-def with_critical(low_m_s, mid_m_s, high_m_s):
-    return replace(LEARNT, critical=Interval(low_m_s, mid_m_s, high_m_s))
 
 
 @pytest.mark.parametrize(("soil", "setpoint_m_s"), [({}, 6.25), ({"kv": 1.4}, 7.0)])
@@ -62,43 +59,37 @@ def test_a_sure_belief_gives_the_soil_factor_times_the_critical_velocity(soil, s
     assert last.setpoint_m_s == pytest.approx(setpoint_m_s, abs=0.02)
 
 
-def test_a_wide_interval_makes_the_setpoint_lean_high():
-    last = Bridge(with_critical(4.0, 5.0, 6.5)).run(200)[-1]
-    assert (last.limited_by, last.setpoint_m_s > 6.5) == ("uncertainty", True)
+def test_the_aim_is_raised_until_a_dip_under_the_floor_is_unlikely():
+    bridge = Bridge(belief(3.5, 0.08, floor_m_s=4.9, dips=1.06))
+    last = bridge.run(200)[-1]
+    basis = bridge.guide.insight(200).setpoint_basis
+    (risk,) = (aim for aim in basis.aims if aim.rule == "risk")
+    assert risk.velocity_m_s == pytest.approx(
+        1.06 * 4.9 * math.exp(0.08 * NormalDist().inv_cdf(1 - RISK)), rel=0.01
+    )
+    assert (last.limited_by, basis.winner) == ("uncertainty", "risk")
+    assert basis.chance_of_dip == pytest.approx(RISK, abs=0.01)
 
 
 @pytest.mark.parametrize("margin", [1.1, 1.3])
-def test_no_belief_takes_the_setpoint_under_the_floor(margin):
-    decisions = Bridge(with_critical(0.9, 1.0, 1.1), deposit_margin=margin).run(1200)
+def test_the_setpoint_keeps_its_margin_over_the_deposit_limit(margin):
+    decisions = Bridge(belief(3.0, floor_m_s=5.5), deposit_margin=margin).run(1200)
     assert decisions[-1].limited_by == "deposit"
-    assert all(each.setpoint_m_s >= margin * each.deposit_m_s > 4 for each in decisions)
+    assert all(each.setpoint_m_s >= margin * each.deposit_m_s > 6 for each in decisions)
 
 
-def test_a_coarser_grain_that_may_come_raises_the_floor_at_once():
-    bridge = Bridge(replace(LEARNT, d50_mm=0.15), {"d50_mm": 0.15})
-    before = bridge.run(120)[-1]
-    bridge.believe(replace(LEARNT, d50_mm=0.15, coarsest_d50_mm=0.6))
-    assert bridge.run(2)[0].deposit_m_s > 1.15 * before.deposit_m_s
-
-
-def test_a_finer_grain_lowers_the_floor_only_if_it_is_trusted_and_then_slowly():
-    def limits_m_s(*, trusted):
-        bridge = Bridge()
-        before = bridge.run(120)[-1]
-        bridge.believe(replace(LEARNT, d50_mm=0.1, trusted=trusted))
-        decisions = bridge.run(1800)
-        return before.deposit_m_s, decisions[30].deposit_m_s, decisions[-1].deposit_m_s
-
-    before_m_s, soon_m_s, late_m_s = limits_m_s(trusted=True)
-    assert soon_m_s > 0.95 * before_m_s
-    assert late_m_s < 0.8 * before_m_s
-    assert min(limits_m_s(trusted=False)) == pytest.approx(before_m_s, abs=0.01)
+def test_a_harder_soil_that_may_come_raises_the_limit_and_the_setpoint_at_once():
+    bridge = Bridge(belief(4.0))
+    bridge.run(120)
+    bridge.believe(belief(4.0, hardest_m_s=5.6))
+    told = bridge.run(2)[0]
+    assert told.setpoint_m_s >= 1.1 * told.deposit_m_s > 6.1
 
 
 def test_the_setpoint_rises_quickly_and_falls_slowly():
     bridge = Bridge()
     bridge.run(200)
-    bridge.believe(with_critical(5.9, 6.0, 6.1))
+    bridge.believe(belief(6.0))
     assert bridge.run(180)[-1].setpoint_m_s > 7.4
     bridge.believe(LEARNT)
     assert bridge.run(240)[-1].setpoint_m_s > 7.4, "a lower aim must last"
@@ -107,25 +98,13 @@ def test_the_setpoint_rises_quickly_and_falls_slowly():
 
 
 def test_the_setpoint_is_for_a_harder_soil_that_is_expected_back():
-    last = Bridge(replace(LEARNT, hardest=Interval(5.9, 6.0, 6.1))).run(200)[-1]
+    last = Bridge(belief(5.0, hardest_m_s=6.0)).run(200)[-1]
     assert last.reason_code == "soil_expected"
     assert last.setpoint_m_s == pytest.approx(7.5, abs=0.02)
 
 
-@pytest.mark.parametrize(
-    ("stated_m_s", "bed_m_s", "limit_m_s"), [(3.0, 0.0, 3.0), (3.0, 6.0, 6.0), (None, 6.0, 6.0)]
-)
-def test_a_stated_limit_replaces_the_formulas_and_a_bed_raises_either(
-    stated_m_s, bed_m_s, limit_m_s
-):
-    bridge = Bridge(replace(LEARNT, bed_m_s=bed_m_s), {"deposit_velocity_m_s": stated_m_s})
-    last = bridge.run(200, 6.8)[-1]
-    assert last.deposit_m_s == limit_m_s
-    assert last.setpoint_m_s >= round(1.1 * limit_m_s, 2)
-
-
 def test_the_setpoint_does_not_fall_while_a_meter_is_lost():
-    bridge = Bridge(with_critical(5.9, 6.0, 6.1))
+    bridge = Bridge(belief(6.0))
     before = bridge.run(200)[-1]
     bridge.believe(LEARNT)
     last = bridge.run(600, pressure_drop_pa=None)[-1]
@@ -133,7 +112,7 @@ def test_the_setpoint_does_not_fall_while_a_meter_is_lost():
 
 
 def test_mud_has_no_minimum_and_is_advised_by_its_floor():
-    last = Bridge(replace(LEARNT, settles=False, d50_mm=0.01), {"class": "mud", "d50_mm": 0.01})
+    last = Bridge(belief(settles=False, d50_mm=0.01), {"class": "mud", "d50_mm": 0.01})
     told = last.run(300)[-1]
     assert (told.reason_code, told.limited_by) == ("no_minimum", "deposit")
 

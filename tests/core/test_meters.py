@@ -74,7 +74,7 @@ def test_without_the_density_a_dense_mixture_is_assumed():
     rig = Rig()
     thin = rig.run(3600, wave(5.0, 0.4, 500), wave(0.07, 0.02, 300))[-1]
     blind = rig.run(300, 5.0, 0.07, density_kg_m3=None)[-1]
-    assert thin.setpoint_m_s < 0.95 * blind.setpoint_m_s
+    assert thin.deposit_velocity_m_s < 0.95 * blind.deposit_velocity_m_s
     assert blind.setpoint_m_s > 1.1 * minimum_of(durand, 0.2)
 
 

@@ -1,14 +1,14 @@
 """The Gaussian process, its window, and what it must not be fooled by."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import DotProduct, Matern
 
-from advisor.core.estimator.process import fit, laws, matern, posterior
+from advisor.core.estimator import priors
+from advisor.core.estimator.process import laws, matern, posterior
 from advisor.core.estimator.process.design import Design, Group
 from advisor.core.mixture import LEVELS
 from tests.support.rig import Rig, durand, minimum_of, settings, wave
@@ -34,19 +34,21 @@ def test_the_process_is_scikit_learns_regressor_with_its_matern_kernel_on_raw_po
         rig.run(900, wave(5.8, 1.2, 700), float(LEVELS[level]))
     learnt = rig.advisor._estimator._learnt
     table, terms = learnt.fitted.table, learnt.model.terms
-    design = Design(table, learnt.fitted.next_guess, terms, settles=True)
-    law, leeway = 1, posterior.Leeway(0.1, 0.0, 0.0, 0.0, 0.0, chance=1.0)
-    ours = posterior.Posterior(design, np.eye(len(laws.EXPONENTS))[law], (leeway,))
+    design = Design(table, learnt.fitted.point, terms, settles=True)
+    law, process_size = 1, 0.1
+    spreads = np.zeros(len(Group))
+    spreads[[Group.FIXED, Group.PROCESS]] = 1.0, process_size
+    ours = posterior.Posterior(design, np.eye(len(laws.EXPONENTS))[law], [spreads], [1.0])
     in_process = design.groups == Group.PROCESS
     our_process = design.shared[:, in_process] @ ours.means[0][in_process]
 
     # The process multiplies what the solids add. All else in the model is a weight times a column.
     size = terms.process_size(table.velocity_m_s, table.clear, design.settling_size)
-    size *= np.sqrt(table.concentration / 0.15) * leeway.process * design.weights
+    size *= np.sqrt(table.concentration / 0.15) * process_size * design.weights
     columns = np.column_stack(
         (
             design.shared[:, design.groups == Group.FIXED],
-            design.laws[:, law] * 1.5 * design.solids_size,
+            design.laws[:, law] * priors.AMPLITUDE_SPREAD * design.solids_size,
             design.heavy * laws.HEAVY_SHARE_SPREADS[law],
         )
     )
@@ -69,8 +71,8 @@ def test_the_process_is_scikit_learns_regressor_with_its_matern_kernel_on_raw_po
 @pytest.mark.parametrize("with_process", [True, False])
 def test_only_with_the_matern_term_is_an_odd_minimum_found(with_process, monkeypatch):
     if not with_process:
-        without = [replace(e, process=0, concentration_process=0) for e in posterior.LEEWAYS]
-        monkeypatch.setattr(fit, "LEEWAYS", tuple(without))
+        without = [e._replace(process=0, concentration_process=0) for e in priors.HYPERPARAMETERS]
+        monkeypatch.setattr(priors, "HYPERPARAMETERS", tuple(without))
     rig = Rig(law=dipped)
     rig.run(300, 5.6, 0.0)
     advice = rig.run(4500, wave(5.6, 2.2, 1500), 0.15, 3.0)[-1]
@@ -114,7 +116,7 @@ def test_sparse_samples_give_advice_with_a_wider_interval(step_s):
 
 
 @pytest.mark.parametrize("step_s", [0.2, 1, 2, 7, 10, 13, 15])
-def test_it_refits_at_least_every_minute(step_s):
+def test_while_it_learns_it_refits_at_least_every_minute(step_s):
     rig, refits_s = Rig(), []
     for _ in range(round(900 / step_s)):
         rig.step(step_s=step_s)
@@ -122,6 +124,45 @@ def test_it_refits_at_least_every_minute(step_s):
             refits_s.append(rig.now_s)
     assert len(refits_s) > 11
     assert max(np.diff(refits_s)) <= 60.01
+
+
+def test_a_line_that_comes_as_foretold_is_refitted_less_often_and_a_surprise_at_once():
+    rig = Rig()
+    rig.learn()
+
+    def refits_s(seconds):
+        steps = (rig.step() and rig.advisor.refit_due for _ in range(seconds // 2))
+        return [2 * count for count, due in enumerate(steps) if due]
+
+    pauses_s = np.diff(refits_s(1800))
+    assert np.median(pauses_s) > 120 and max(pauses_s) <= 240
+    rig.law = lambda v, c: durand(v, c, strength=1400)
+    assert refits_s(120)[0] <= 60
+
+
+def test_a_fit_that_fails_is_counted_and_leaves_the_last_one_in_force(monkeypatch):
+    def singular(*_):
+        raise np.linalg.LinAlgError("singular")
+
+    rig = Rig()
+    before = rig.learn()
+    monkeypatch.setattr(posterior.Posterior, "__init__", singular)
+    during = rig.run(600)[-1]
+    assert (during.status, rig.advisor.failed_fits > 1) == ("advising", True)
+    assert during.deposit_velocity_m_s == pytest.approx(before.deposit_velocity_m_s, rel=0.03)
+    monkeypatch.undo()
+    failed = rig.advisor.failed_fits
+    assert (rig.run(300)[-1].status, rig.advisor.failed_fits) == ("advising", failed)
+
+
+@pytest.mark.parametrize("concentration", [0.0, 0.035, 0.045])
+def test_the_window_holds_no_more_than_its_time_however_thin_the_mixture(concentration):
+    rig = Rig(settings(model={"window_s": 1200}))
+    rig.learn(900)
+    for metres in range(600, 612):
+        rig.run(600, 6.0, concentration, 15.0)
+        rig.apply("length", length_m=metres)
+    assert len(rig.advisor._estimator.blocks) <= 1200 / 30 + 60 + 8
 
 
 @pytest.mark.parametrize("seed", range(3))

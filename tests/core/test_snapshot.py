@@ -64,6 +64,20 @@ def test_the_model_of_a_format_1_snapshot_is_kept():
     assert advice.critical_velocity_m_s == pytest.approx(4.6, rel=0.05)
 
 
+@pytest.mark.parametrize("name", ["format-2", "format-2-bed-told", "format-2-bed-shown"])
+def test_a_format_2_snapshot_opens_with_its_model_its_beds_and_its_setpoint(name):
+    stored = written_by_the_release(name)
+    facts, rig = stored["facts"], restarted_from(stored)
+    setpoint_m_s = facts["guidance"]["targets"]["setpoint"]["value_m_s"]
+    beds_m_s = [bed["limit_m_s"] for bed in facts["estimator"]["beds"].values() if bed]
+    assert bool(beds_m_s) == ("bed" in name)
+    assert rig.advisor.insight().bed_limit_m_s == max(beds_m_s, default=None)
+    advices = rig.run(240, setpoint_m_s)
+    assert [a.setpoint_m_s for a in advices] == pytest.approx([setpoint_m_s] * 120, rel=0.025)
+    assert advices[-1].status == "advising"
+    assert advices[-1].critical_velocity_m_s == pytest.approx(4.6, rel=0.07)
+
+
 def test_the_troubles_of_a_format_1_snapshot_are_kept():
     """A stop with solids on route b, a shelved pressure fault and the density out of service."""
     stored = written_by_the_release("format-1-troubled")

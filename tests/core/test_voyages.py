@@ -27,7 +27,8 @@ def test_a_crew_that_follows_the_advice_runs_safely_near_the_ideal(name, law, st
     voyage = sail(replace(scenario(name, 1), law=law), until_s=3 * HOUR_S, step_s=step_s)
     scores = voyage.scores
     assert (scores["unsafe"], voyage.deepest_bed, voyage.raised) == (0, 0, [])
-    assert scores["vc_error"] < 5 and scores["covered"] > 88 and scores["band"] < 18
+    # The interval allows for a lift, a tide and an outlet that the site file does not state.
+    assert scores["vc_error"] < 5 and scores["covered"] > 88 and scores["band"] < 25
     # Under Führböter's law the setpoint allows for a bed well above the minimum.
     assert scores["setpoint_error"] < 8 and scores["travel"] < 0.8
 
@@ -36,9 +37,22 @@ def test_a_crew_that_follows_the_advice_runs_safely_near_the_ideal(name, law, st
 def test_on_a_rough_job_the_advice_is_safe_and_steady(name):
     voyage = sail(scenario(name, 1), until_s=4 * HOUR_S, step_s=4.0)
     scores = voyage.scores
-    assert (scores["unsafe"], voyage.plugged_s) == (0, None)
-    # Under Jufin and Lopatin's law, as in `outlets`, the setpoint allows for a high deposit limit.
-    assert scores["covered"] > 60 and scores["setpoint_error"] < 15 and scores["travel"] < 1.3
+    assert (scores["unsafe"], voyage.deepest_bed) == (0, 0)
+    assert scores["covered"] > 88 and scores["travel"] < 1.3
+    # In `outlets` the limit lies far under the survey's highest, and only hours of running clean
+    # can show that.
+    assert scores["setpoint_error"] < (28 if name == "outlets" else 12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limit_above_every_formula_is_found_from_a_thin_bed_and_is_not_forgotten(seed):
+    voyage = sail(
+        scenario("early-deposit", seed), until_s=(7 if seed == 0 else 3.5) * HOUR_S, step_s=5.0
+    )
+    assert voyage.deepest_bed < 0.02
+    found = [row for row in voyage.rows if row["deposit_basis"] == "bed_seen"]
+    assert all(row["setpoint_m_s"] > 1.05 * row["true_deposit"] for row in found)
+    assert voyage.rows[-1]["deposit_basis"] == "bed_seen"
 
 
 def test_the_rounding_of_a_coarse_gauge_is_not_taken_for_a_flat_curve():
@@ -84,7 +98,7 @@ def test_a_finer_soil_is_noticed_and_the_setpoint_and_the_floor_follow_it_down_i
     for key in ("setpoint_m_s", "deposit_velocity_m_s"):
         before = voyage.median(key, HOUR_S, 1.5 * HOUR_S)
         assert voyage.median(key, 2.5 * HOUR_S, 2.9 * HOUR_S) > 0.93 * before, "it may come back"
-        assert voyage.median(key, 3.8 * HOUR_S) < 0.8 * before
+        assert voyage.median(key, 3.8 * HOUR_S) < 0.92 * before, "one step at a time"
     assert "soil_expected" in voyage.values("reason_code")
     assert voyage.rows[-1]["implied_soil_class"] == "fine_sand"
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
@@ -120,15 +134,19 @@ def test_a_trial_dig_narrows_the_interval_without_lowering_the_setpoint():
     unwilling = replace(willing, crew=replace(willing.crew, accepts_trials=False))
     tried, untried = (sail(each, until_s=HOUR_S) for each in (willing, unwilling))
 
-    def band_m_s(voyage):
-        ends = (voyage.values(f"critical_velocity_{end}_m_s", 3000) for end in ("high", "low"))
-        return np.mean(np.subtract(*ends))
-
     running = [row for row in tried.rows if row["trial"] == "running"]
+
+    def band_m_s(voyage):
+        """As the trial ends. Later the setpoint's own descent tells as much."""
+        rows = voyage.between(running[-1]["t"] - 120, running[-1]["t"] + 120)
+        return np.mean(
+            [r["critical_velocity_high_m_s"] - r["critical_velocity_low_m_s"] for r in rows]
+        )
+
     assert all(row["trial_velocity_m_s"] > row["deposit_velocity_m_s"] for row in running)
     assert min(row["setpoint_m_s"] for row in running) >= running[0]["setpoint_m_s"]
     assert tried.advisor.insight().last_trial == "completed"
-    assert band_m_s(tried) < 0.95 * band_m_s(untried)
+    assert band_m_s(tried) < 0.9 * band_m_s(untried)
     assert "running" not in untried.values("trial")
     assert tried.deepest_bed == 0
 

@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from typing import get_args
 
 from advisor import Advisor
 from advisor.types.advice import Advice
@@ -14,7 +13,6 @@ from advisor.types.insight import (
     Curve,
     Insight,
     MeterHealth,
-    Rule,
     SetpointBasis,
     TrialPlan,
 )
@@ -92,6 +90,15 @@ def _curve():
 
 
 _METERS = tuple(MeterHealth(name, "ok") for name in ("velocity", "density", "pressure"))
+_MOST_RULES = (
+    "soil_expected",
+    "risk",
+    "known_safe",
+    "deposit",
+    "survey_lowest",
+    "habit",
+    "site_limit",
+)
 _AIMS = (Aim("soil_factor", 5.42, 1.25, 4.34), Aim("deposit", 4.29, 1.1, 3.9))
 INSIGHT = Insight(
     _curve(), (), _METERS, None, None, None, 5400.0, SetpointBasis(_AIMS, "soil_factor")
@@ -152,8 +159,8 @@ def crowded():
     links = {name: LinkHealth(True, counts={"published": 86_400}) for name in parts.split()}
     links["mqtt"] = LinkHealth(False, "the broker at 127.0.0.1:1883 refused: not authorised")
     reason_code = max(REASONS, key=lambda code: len(REASONS[code]))
-    aims = tuple(Aim(rule, 10.25, 1.25, 8.2) for rule in get_args(Rule) if rule != "habit")
-    basis = SetpointBasis(aims, "soil_factor")
+    aims = tuple(Aim(rule, 10.25, 1.25, 8.2) for rule in _MOST_RULES)
+    basis = SetpointBasis(aims, "survey_lowest", 0.12)
     in_file = Settings.model_validate(
         {
             "pipeline": SETTINGS.pipeline.model_dump() | {"length_m": 11_000, "route": "south"},

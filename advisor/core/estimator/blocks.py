@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advisor.core.estimator import priors
 from advisor.core.estimator.process.laws import NEUTRAL_BY_LEVEL
-from advisor.core.estimator.scatter import Scatter, Steadiness
+from advisor.core.estimator.scatter import Scatter
 from advisor.core.layout import Layout, Run
 from advisor.core.mixture import LEVELS, Floats, Part, concentration_of, parts_of
 from advisor.core.transport.contents import LONGEST_REACH, Contents
@@ -27,20 +28,17 @@ REACHES = np.array(
 
 Pipe is added without a word, and solids travel more slowly than the water.
 """
-AS_STATED = 6
-_NO_CHANGE = (0.0,) * len(REACHES)
+SEGMENTS = 20
+"""The contents are also noted for so many equal parts of the measured stretch."""
 
 # What no averaging removes: waves of density, and pipe that flexes.
 _NOISE_FLOOR = 0.003
 # The curve is read at the mean velocity, which is wrong when the velocity ranges widely.
 _WIDEST_VELOCITY_SPREAD = 0.08
 _END_SHARE = 0.06
-# A velocity that ripples is damped by some seconds at most, and one that rests or glides by more.
-_DAMPING_SPREADS_S = (8.0, 25.0)
-_LEAST_RIPPLE = 0.0005
 
 
-class Reading(NamedTuple):
+class BlockSample(NamedTuple):
     time_s: float
     odometer_m: float
     velocity_m_s: float
@@ -54,8 +52,6 @@ class Block:
 
     time_s: float
     velocity_m_s: float
-    likely_velocity_m_s: float
-    """The velocity less the share of its change that is the meter's noise."""
     gradient: float
     variance: float
     concentration: float
@@ -70,12 +66,14 @@ class Block:
     """The gradient that was taken off for acceleration."""
     inertia_rate_per_s: float = 0.0
     velocity_rate_per_s: float = 0.0
-    load_by_reach: tuple[float, ...] = _NO_CHANGE
-    concentration_by_reach: tuple[float, ...] = _NO_CHANGE
+    load_by_reach: tuple[float, ...] = (0.0,) * len(REACHES)
+    concentration_by_reach: tuple[float, ...] = (0.0,) * len(REACHES)
     """How the middle law's load and the concentration would differ at each of the reaches."""
     load_rate_per_s: float = 0.0
-    damping_spread_s: float = _DAMPING_SPREADS_S[0]
+    damping_spread_s: float = priors.DAMPING_SPREADS_S[0]
     """How far the velocity may lag the pressure."""
+    concentration_by_segment: tuple[float, ...] = (0.0,) * SEGMENTS
+    """Less their mean. Where the line rises or falls unstated, these weigh on the pressure."""
     number: int = 0
     dug_s: float = 0.0
     """The time spent digging since the model began, which is the window's clock."""
@@ -88,16 +86,15 @@ class Block:
 class BlockMaker:
     """`apex` is the reading at the triangle's top."""
 
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[BlockSample] = field(default_factory=list)
     apex: int = 0
     velocity_scatter: Scatter = field(default_factory=Scatter)
     pressure_scatter: Scatter = field(default_factory=Scatter)
-    steadiness: Steadiness = field(default_factory=Steadiness)
 
     def interrupt(self) -> None:
         self.readings, self.apex = [], 0
 
-    def add(self, reading: Reading) -> bool:
+    def add(self, reading: BlockSample) -> bool:
         """True when the reading completes a triangle, which `close` must then take."""
         self.readings.append(reading)
         if reading.time_s - self.readings[self.apex].time_s < BLOCK_S - 0.5:
@@ -155,13 +152,12 @@ class BlockMaker:
             + (inertia_s2 * velocity) ** 2 * of_velocity * float(rates @ rates)
         )
         odometer_m = float(weights @ odometers_m)
-        smooth = of_velocity < _LEAST_RIPPLE**2 or not np.median(np.abs(np.diff(velocities)))
-        # At a fixed pump speed, what the model misses in the friction moves the velocity too.
-        velocity_noise = of_velocity * float(weights @ weights) + (_NOISE_FLOOR / 2) ** 2
+        smooth = of_velocity < (_NOISE_FLOOR / 6) ** 2 or 2 * np.count_nonzero(
+            np.diff(velocities)
+        ) < len(steps_s)
         return Block(
             end_s,
             velocity,
-            self.steadiness.likely_m_s(velocity, concentration, velocity_noise),
             friction_m / run.length_m,
             variance_m2 / run.length_m**2 + 1e-14,
             concentration,
@@ -176,7 +172,8 @@ class BlockMaker:
             load_by_reach=tuple((by_reach @ NEUTRAL_BY_LEVEL).round(4).tolist()),
             concentration_by_reach=tuple((by_reach @ LEVELS).round(5).tolist()),
             load_rate_per_s=load_rate_per_m * velocity,
-            damping_spread_s=_DAMPING_SPREADS_S[smooth],
+            damping_spread_s=priors.DAMPING_SPREADS_S[bool(smooth)],
+            concentration_by_segment=_by_segment(contents, run, odometers_m, weights),
         )
 
 
@@ -195,8 +192,21 @@ def _by_reach(
     shares = np.concatenate(([0.0, _END_SHARE], REACHES))
     pieces = contents.levels(run.start_m + shares * volume_m, odometers_m, weights)
     means = np.cumsum(pieces * np.diff(shares)[:, None], axis=0)[1:] / REACHES[:, None]
-    outlet = pieces[AS_STATED + 1]
-    return means - means[AS_STATED], float((pieces[0] - outlet) @ NEUTRAL_BY_LEVEL) / volume_m
+    as_stated = int(REACHES.searchsorted(1.0))
+    outlet = pieces[as_stated + 1]
+    return means - means[as_stated], float((pieces[0] - outlet) @ NEUTRAL_BY_LEVEL) / volume_m
+
+
+def _by_segment(
+    contents: Contents, run: Run, odometers_m: Floats, weights: Floats
+) -> tuple[float, ...]:
+    segment_m = (run.end_m - run.start_m) / SEGMENTS
+    edges_m = run.start_m + segment_m * np.arange(SEGMENTS + 1)
+    solids_m = weights @ np.interp(
+        odometers_m[:, None] - edges_m, contents.marks_m, contents.solids_m
+    )
+    concentrations = (solids_m[:-1] - solids_m[1:]) / segment_m
+    return tuple((concentrations - concentrations.sum() / SEGMENTS).round(4).tolist())
 
 
 def _spread(between: Floats, sign_before: float) -> Floats:

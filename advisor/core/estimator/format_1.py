@@ -36,7 +36,6 @@ def _window(state: Json, layout: Layout) -> Json:
         blocks.insert(0, {name: old[name] for name in _KEPT})
         blocks[0] |= {
             "time_s": time_s,
-            "likely_velocity_m_s": old["velocity_m_s"],
             "gradient": old["gradient"] * scale,
             "variance": old["variance"] * scale**2,
             "inertia": old["inertia"] * scale,

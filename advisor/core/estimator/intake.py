@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from advisor.core.estimator.blocks import Block, BlockMaker, Reading
+from advisor.core.estimator.blocks import Block, BlockMaker, BlockSample
 from advisor.core.faults.balance import TOO_LOW
 from advisor.core.meters import Readings
 from advisor.core.transport import LineState
@@ -12,7 +12,7 @@ _SHORTEST_STEP_S = 0.05
 
 
 @dataclass
-class Intake:
+class BlockIntake:
     maker: BlockMaker = field(default_factory=BlockMaker)
 
     def interrupt(self) -> None:
@@ -40,7 +40,7 @@ class Intake:
         if maker.readings and now_s - maker.readings[-1].time_s < _SHORTEST_STEP_S:
             return []
         tide_m = readings.tide_m or 0.0
-        if maker.add(Reading(now_s, line.odometer_m, velocity_m_s, pressure_pa, tide_m)):
+        if maker.add(BlockSample(now_s, line.odometer_m, velocity_m_s, pressure_pa, tide_m)):
             block = maker.close(line.contents, line.layout, settings)
             if block and _is_possible(block, line):
                 return [block]

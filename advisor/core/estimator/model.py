@@ -2,47 +2,33 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from advisor.core.belief import Interval
 from advisor.core.estimator.blocks import Block
 from advisor.core.estimator.process import changes
-from advisor.core.estimator.process.fit import Fit, Priors, fit
-from advisor.core.estimator.process.guess import Guess
-from advisor.core.estimator.process.table import Table, row_of
+from advisor.core.estimator.process.fit import Fit, Stated, fit
+from advisor.core.estimator.process.linearisation import LinearisationPoint
+from advisor.core.estimator.process.observations import Observations, row_of
 from advisor.core.estimator.process.terms import Terms
+from advisor.core.estimator.velocities import VelocityPrior
 from advisor.core.handbook import Handbook
 from advisor.core.layout import Layout, Run
 from advisor.core.mixture import DIGGING, LEVELS, TYPICAL, Floats, parts_of, shares_of
 from advisor.types.settings import Settings
 
 _FEWEST_DIGGING_BLOCKS = 5
-# With no earlier fit to start from, so many steps converge, and more search the past for changes.
-_COLD_STEPS = 3
 _MOST_COLD_STEPS = 40
 _LEVELS: list[float] = LEVELS.tolist()
 
 
-@dataclass(frozen=True, slots=True)
-class Start:
-    """What one fit hands to the next: its guess, its deposit limit and its hardest soil."""
-
-    guess: Guess
-    deposit_m_s: float
-    deposit_top_m_s: float
-    hardest: Interval | None = None
-    surveyed_m_s: float = 0.0
-    """The most that the critical velocity has surely been since the survey was stated."""
-
-
-class Model:
+class ResistanceModel:
     def __init__(self, settings: Settings, layout: Layout) -> None:
         self.settings, self.layout = settings, layout
         self.terms = Terms(settings)
         self.handbook = Handbook(settings, layout)
+        self.velocity_prior = VelocityPrior(self.handbook)
         self._rows: dict[int, Floats] = {}
         self._rows_by_level: dict[Run, Floats] = {}
 
@@ -65,38 +51,33 @@ class Model:
             self._rows[block.number] = row_of(block, self.terms)
         return self._rows[block.number]
 
-    def fit(self, blocks: list[Block], start: Start | None) -> Fit | None:
-        """None while too little has been dug, or if the blocks are such that no line gives them."""
+    def fit(
+        self, blocks: list[Block], start: LinearisationPoint | None, *, settles: bool
+    ) -> Fit | None:
+        """None while too little has been dug. Blocks that no line gives are an ArithmeticError."""
         self._rows = {block.number: self.row(block) for block in blocks}
         if sum(block.concentration > DIGGING for block in blocks) < _FEWEST_DIGGING_BLOCKS:
             return None
-        table = Table(list(self._rows.values()))
+        table, prior = Observations(list(self._rows.values())), self.velocity_prior
+        in_view_m_s = prior.grid_m_s / self.handbook.hidden_factor
+        stated = Stated(settles, self.settings.model.soil_memory_s, in_view_m_s, prior.deposit)
+        # With no earlier fit to start from, three steps converge, and more search the past.
+        steps = 1 if start else min(3 + changes.turns_to_sweep(table), _MOST_COLD_STEPS)
         try:
             with np.errstate(all="raise", under="ignore"):
-                return self._step(table, start) if start else self._from_cold(table)
-        except (FloatingPointError, np.linalg.LinAlgError):
-            return self.fit(blocks, None) if start else None
-
-    def _step(self, table: Table, start: Start) -> Fit:
-        memory_s = self.settings.model.soil_memory_s
-        # Once sand has shown in a line stated as mud, it is not explained away as mud again.
-        settles = self.handbook.settles or start.hardest is not None
-        priors = Priors(settles, memory_s, start.deposit_m_s, start.deposit_top_m_s)
-        return fit(table, start.guess, self.terms, priors)
-
-    def _from_cold(self, table: Table) -> Fit:
-        limit_m_s = self.handbook.deposit_limit(self.handbook.survey_mm).at(TYPICAL)
-        guess = Guess.first(table, self.terms.fittings)
-        for _ in range(min(_COLD_STEPS + changes.turns_to_sweep(table), _MOST_COLD_STEPS)):
-            fitted = self._step(table, Start(guess, limit_m_s, limit_m_s))
-            guess = fitted.next_guess
+                point = start or LinearisationPoint.first(table, self.terms.fittings)
+                for _ in range(steps):
+                    fitted = fit(table, point, self.terms, stated)
+                    point = fitted.point
+        except np.linalg.LinAlgError as error:
+            raise ArithmeticError(str(error)) from error
         return fitted
 
 
 class Friction:
     """The learnt friction of a run in metres of water, for the soil in the line. Quick to read."""
 
-    def __init__(self, model: Model, fitted: Fit, run: Run, log_scale: float) -> None:
+    def __init__(self, model: ResistanceModel, fitted: Fit, run: Run, log_scale: float) -> None:
         self._model, self._curves, self._run = model, fitted.present, run
         self._length_m = run.length_m * math.exp(log_scale)
         self._grid_m_s: list[float] = model.terms.grid_m_s.tolist()

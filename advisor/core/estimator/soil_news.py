@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from advisor.core.belief import SoilVerdict
+from advisor.core.estimator import priors
 from advisor.core.estimator.blocks import BLOCK_S
 from advisor.core.estimator.process.fit import Fit
+from advisor.core.mixture import DIGGING
 
 # Less than this is the face's ordinary variation: of the settling term, and of the whole gradient.
 _WORTH_TELLING = (0.25, 0.035)
-_SURE = 0.9
 # A change is placed a few blocks earlier or later from one fit to the next.
 _SAME_CHANGE_BLOCKS = 12
-# It takes so many blocks to know a soil, and how noisy the meters are.
-_FEWEST_BLOCKS_BEFORE = 24
 
 
 @dataclass
@@ -25,14 +24,11 @@ class SoilNews:
     told_until: int = -1
     is_changing: bool = False
     last_found: SoilVerdict | None = None
-    found_times: int = 0
 
     def review(self, fitted: Fit, soil_memory_s: float) -> None:
-        """It takes two fits in a row to give a verdict, and four while a bed may be the cause."""
+        """It takes two fits in a row to give a verdict."""
         found = self._found(fitted, soil_memory_s)
-        self.found_times = self.found_times + 1 if found == self.last_found else 1
-        may_be_bed = not fitted.next_guess.bed and fitted.chance_of_bed > 1 - _SURE
-        if found and self.found_times >= (4 if may_be_bed else 2):
+        if found and found == self.last_found:
             self.verdict = found
             self.told_until = int(fitted.table.number[-1]) + _SAME_CHANGE_BLOCKS
         self.last_found = found
@@ -41,16 +37,19 @@ class SoilNews:
         table = fitted.table
         transit_s = (table.newest_m[-1] - table.oldest_m[-1]) / table.velocity_m_s[-1]
         newest = table.number[-1] - transit_s / BLOCK_S - _SAME_CHANGE_BLOCKS
-        changes = fitted.next_guess.changes
+        changes = fitted.point.changes
         fronts = [change for change in changes if change.kind != "line" and change.number > newest]
         self.is_changing = sum(change.share for change in fronts) > 0.5
         fronts = [change for change in fronts if change.number > self.told_until]
-        if sum(change.share for change in fronts) < _SURE:
+        if sum(change.share for change in fronts) < priors.SURE:
             return None
         first = min(change.number for change in fronts)
         since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)
         before = table.digging & (table.number < first - 1) & (table.dug_s > since_s)
-        if before.sum() < _FEWEST_BLOCKS_BEFORE or not table.digging[-1]:
+        # While the meter reads water, a pressure that stays up says more of the meter.
+        at_the_cutter = table.concentration[-1] + table.by_segment[-1, 0]
+        # It takes some minutes to know a soil, and how noisy the meters are.
+        if before.sum() < 2 * _SAME_CHANGE_BLOCKS or not at_the_cutter > DIGGING:
             return None
         known, now = fitted.hardness[:-1][before], float(fitted.hardness[-2])
         nearest = min(max(now, float(known.min())), float(known.max()))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 # In ln(friction): so far from the stated line is a contradiction, which ends at half of it.
 _FAR = 0.2
-# The learnt line may itself rest on a slip, so the handbook's friction has a say. By how much it
-# must prefer the new statement to overrule the doubt at once, and the old one to keep it for good.
+# The learnt line may itself rest on a typing error, so the handbook's friction has a say. It must
+# prefer the new statement by the first of these to overrule the doubt at once, and the old one by
+# the second to keep it for good.
 _HANDBOOK_OVERRULES = 0.3
 _HANDBOOK_INSISTS = 0.5
 # A crew that has been told for so long stands by its word, and the model allows for the rest.
@@ -28,7 +29,7 @@ class StatedLine:
     doubted: bool = False
     doubted_s: float = 0.0
     agreed_s: float = 0.0
-    mended_s: float = 0.0
+    corrected_s: float = 0.0
 
     @property
     def contradicted(self) -> bool:
@@ -39,9 +40,9 @@ class StatedLine:
         return self.agreed_s >= _CONFIRMED_S
 
     @property
-    def mends_a_slip(self) -> bool:
+    def corrects_typo(self) -> bool:
         """The line is as it was, and the old statement was far from it."""
-        return self.mended_s > _CONFIRMED_S / 2
+        return self.corrected_s > _CONFIRMED_S / 2
 
     def judge(
         self, new: float, old: float, learnt: tuple[float, float], handbook: float, step_s: float
@@ -60,4 +61,4 @@ class StatedLine:
         self.doubted = worse > (_FAR / 2 if self.doubted else _FAR) and gain < overruled_at
         self.doubted_s += step_s * self.doubted
         self.agreed_s = 0.0 if self.doubted else self.agreed_s + step_s
-        self.mended_s += step_s * (gain > _HANDBOOK_OVERRULES and old_miss < _FAR)
+        self.corrected_s += step_s * (gain > _HANDBOOK_OVERRULES and old_miss < _FAR)

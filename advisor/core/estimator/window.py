@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from advisor.core.estimator.blocks import BLOCK_S, Block
 from advisor.core.mixture import DIGGING, TYPICAL, Floats, levels_of, shares_of
 
-# A trace of solids is mostly the meter's zero error, which would teach a wrong law.
-_TRACE = (0.002, 0.75 * DIGGING)
+# Between this and a mixture that shows in the pressure, the reading is mostly the meter's zero
+# error, which would teach a wrong law.
+_WATER = 0.002
 # Hours of flushing say no more than half an hour of it.
 _MOST_WATER_BLOCKS = 60
 _USUAL_S = 1800.0
@@ -30,7 +31,7 @@ class Window:
 
     def add(self, block: Block, interval_s: float) -> Block | None:
         """The block as numbered, if it is of use. Samples come `interval_s` apart."""
-        if _TRACE[0] < block.concentration < _TRACE[1]:
+        if _WATER < block.concentration <= DIGGING:
             return None
         if block.concentration > DIGGING:
             self.dug_s += round(interval_s * math.ceil((BLOCK_S - 0.5) / max(interval_s, 0.01)))
@@ -42,20 +43,33 @@ class Window:
         self.line_spread = self.soil_spread = 0.0
         return self.fresh[-1]
 
-    def take_back(self, since_s: float) -> None:
-        """Drop the blocks that hold samples from this time on."""
+    def take_back(self, since_s: float) -> bool:
+        """Drop the blocks that hold samples from this time on. True if any had been fitted."""
+        fitted = len(self.blocks)
         self.blocks = [block for block in self.blocks if block.time_s <= since_s]
         self.fresh = [block for block in self.fresh if block.time_s <= since_s]
+        return len(self.blocks) < fitted
 
     def roll(self, window_s: float) -> None:
         blocks = [b for b in (*self.blocks, *self.fresh) if b.dug_s > self.dug_s - window_s]
-        water = [
-            block.number
-            for block in blocks
-            if block.concentration <= _TRACE[0] and not (block.line_spread or block.soil_spread)
-        ]
+        water = [block.number for block in blocks if block.concentration <= DIGGING]
         surplus = set(water[:-_MOST_WATER_BLOCKS])
-        self.blocks, self.fresh = [block for block in blocks if block.number not in surplus], []
+        self.blocks, self.fresh = [], []
+        line_spread = soil_spread = 0.0
+        for block in blocks:
+            if block.number in surplus:
+                # What was stated before it holds for the next block that stays.
+                line_spread = math.hypot(line_spread, block.line_spread)
+                soil_spread = math.hypot(soil_spread, block.soil_spread)
+                continue
+            if line_spread or soil_spread:
+                block = replace(
+                    block,
+                    line_spread=math.hypot(line_spread, block.line_spread),
+                    soil_spread=math.hypot(soil_spread, block.soil_spread),
+                )
+                line_spread = soil_spread = 0.0
+            self.blocks.append(block)
 
     def lately_dug(self) -> list[Block]:
         """The fitted blocks of the last half hour's digging."""

@@ -22,7 +22,7 @@ None of this uses what has been learnt, so it holds from a cold start, and no fa
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from advisor.core.faults.balance import Balance, Moment, Phantom, Shortfall, is_steady
@@ -32,7 +32,6 @@ from advisor.core.faults.rests import TIES, Dropout, Rest, Top
 from advisor.core.faults.steps import Steps
 from advisor.core.faults.tap import Tap
 from advisor.core.faults.water import Water
-from advisor.core.feedback import Feedback
 from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.meters.screening import STOPPED_M_S
@@ -179,8 +178,10 @@ class Faults:
             lies.setdefault("pump_speed", "implausible")
         return lies
 
-    def judge(self, readings: Readings, line: LineState, last: Feedback) -> LineState:
-        """The line, with what is wrong with it."""
+    def judge(
+        self, readings: Readings, line: LineState, deposit_m_s: Callable[[float], float]
+    ) -> LineState:
+        """The line, with what is wrong with it. `deposit_m_s` is the limit at a concentration."""
         state, steps, now_s = self.state, self.state.steps, readings.now_s
         if line.after_long_pause:
             state.water.pause()
@@ -193,7 +194,7 @@ class Faults:
         state.driven = readable and _is_driven(line)
         if now_s - state.judged_s >= (_TICK_S if readable else 2 * _TICK_S):
             step_s, state.judged_s = min(now_s - state.judged_s, readings.bridge_s), now_s
-            state.density_zero, state.deposit_m_s = line.density_zero, last.deposit_m_s(TYPICAL)
+            state.density_zero, state.deposit_m_s = line.density_zero, deposit_m_s(TYPICAL)
             if line.flow == "flowing":
                 self._follow_contents(line, now_s)
                 self._weigh(readings, line, step_s)

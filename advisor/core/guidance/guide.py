@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass, field
 
 from advisor.core.belief import Belief, Residual, SoilVerdict
-from advisor.core.feedback import Feedback
 from advisor.core.guidance import targets
 from advisor.core.guidance.action import action_for, degraded_by, worth_thinning
 from advisor.core.guidance.alarms import Alarms
 from advisor.core.guidance.conditions import FLOW_ALARMS, TOO_SLOW, of_equipment, of_flow
 from advisor.core.guidance.decision import Decision
+from advisor.core.guidance.envelope import within_rating
 from advisor.core.guidance.flush import Flush
 from advisor.core.guidance.hazards import Hazards
 from advisor.core.guidance.stall import Stall
 from advisor.core.guidance.targets import Targets, TargetsState
-from advisor.core.guidance.trial import Trial
+from advisor.core.guidance.trial import Trial, best_plan
 from advisor.core.guidance.word import Wording
 from advisor.core.layout import Layout
 from advisor.core.meters import Readings
@@ -22,9 +22,9 @@ from advisor.core.pump import Limits
 from advisor.core.stored import Schema
 from advisor.core.transport import LineState
 from advisor.core.transport.smoothing import Smoothed
+from advisor.types import events
 from advisor.types.advice import Alarm, Status
-from advisor.types.events import FaultySignal
-from advisor.types.insight import Standing, TrialHindrance
+from advisor.types.insight import Insight, Standing, TrialHindrance
 from advisor.types.settings import Settings
 
 _SOIL_NEWS_S = 1800.0
@@ -70,11 +70,12 @@ class Guide:
         self.targets = Targets(settings, layout, belief, self.state.targets)
 
     @property
-    def feedback(self) -> Feedback:
-        state = self.state
-        return Feedback(
-            self.targets.floor.at, state.targets.setpoint.value_m_s, state.hazards.solids_stay
-        )
+    def solids_stay(self) -> bool:
+        """At the last sample the flow was too slow to carry solids on."""
+        return self.state.hazards.solids_stay
+
+    def deposit_m_s(self, concentration: float) -> float:
+        return self.targets.deposit_at(concentration)[0]
 
     @property
     def standing(self) -> Standing | None:
@@ -91,13 +92,55 @@ class Guide:
         self.targets.adopt(belief, now_s)
         trial, setpoint = self.state.trial, self.state.targets.setpoint
         trial.weigh(self.standing, now_s)
-        if belief.plan_trial and trial.is_up_for_review(now_s):
-            at_rest = setpoint.limited_by != "rate" and not self._settings.model.shadow
-            deposit_m_s = self.targets.floor.at(belief.concentration)
-            plan = None
-            if at_rest and setpoint.value_m_s:
-                plan = belief.plan_trial(setpoint.value_m_s, deposit_m_s)
+        if belief.has_learnt and trial.is_up_for_review(now_s):
+            settings, plan = self._settings, None
+            if setpoint.value_m_s and setpoint.limited_by != "rate" and not settings.model.shadow:
+                fastest_m_s = min(self._allowed_m_s, settings.meters.velocity.high)
+                slowest_m_s = self.targets.slowest_safe_m_s
+                plan = best_plan(belief, setpoint.value_m_s, slowest_m_s, fastest_m_s)
             trial.offer(plan, now_s)
+
+    def apply(self, event: events.Event, line: LineState, now_s: float) -> None:
+        """The events that are guidance's own. It ignores the others."""
+        state = self.state
+        match event:
+            case events.AcknowledgeAlarm():
+                state.alarms.acknowledge(event.alarm, event.meter)
+                if event.alarm == "stopped_with_solids" and line.velocity is not None:
+                    state.stopped_at_m = None
+            case events.ShelveAlarm():
+                state.alarms.shelve(event.alarm, event.meter, now_s + event.duration_s)
+            case events.UnshelveAlarm():
+                state.alarms.unshelve(event.alarm, event.meter)
+            case events.BedSeen():
+                self.targets.report_bed(now_s, seen=event.seen)
+            case events.ChangeSoil():
+                self.targets.envelope.expect_stated_soil()
+                state.soil_verdict = None
+            case events.StartTrial():
+                state.trial.start(self.standing)
+            case events.StopTrial():
+                state.trial.end("stopped", now_s)
+            case events.Restart():
+                state.alarms.shorten_shelves(event.down_s, now_s)
+                self.interrupt(now_s)
+
+    def insight(self, now_s: float) -> Insight:
+        """Guidance's part of it."""
+        trial, envelope = self.state.trial, self.targets.envelope
+        return Insight(
+            None,
+            self.state.alarms.entries(now_s),
+            (),
+            trial.plan,
+            trial.outcome,
+            None,
+            0.0,
+            self.targets.basis,
+            trial_result=trial.result(now_s),
+            bed_limit_m_s=envelope.bed_m_s or None,
+            clean_m_s=envelope.clean_m_s,
+        )
 
     def decide(
         self, readings: Readings, line: LineState, residual: Residual, limits: Limits = _NO_LIMITS
@@ -105,6 +148,10 @@ class Guide:
         state, now_s = self.state, readings.now_s
         if line.interrupted:
             self.interrupt(now_s, stopped=line.flow == "stopped" and line.stop_doubted_s is None)
+        if line.void_since_s is not None:
+            self.targets.take_back(line.void_since_s)
+            if state.soil_verdict_s > line.void_since_s:
+                state.soil_verdict = None
         for departure in residual.departures:
             state.hazards.note(departure)
         if residual.soil_verdict:
@@ -128,11 +175,6 @@ class Guide:
             self.state.hazards.clear()
         self.state.trial.hinder("flow", now_s)
 
-    def acknowledge(self, alarm: Alarm, meter: FaultySignal | None, line: LineState) -> None:
-        self.state.alarms.acknowledge(alarm, meter)
-        if alarm == "stopped_with_solids" and line.velocity is not None:
-            self.state.stopped_at_m = None
-
     def forget(self) -> None:
         """Back to the handbook. What the alarms are doing stays. `reconfigure` must follow."""
         self.state.targets, self.state.trial = TargetsState(), Trial()
@@ -150,6 +192,7 @@ class Guide:
             old.soil.d50_mm,
         ):
             state.soil_verdict = None
+            self.targets.envelope.expect_stated_soil()
         self._use(settings, layout, belief)
 
     def _soil_news(self, now_s: float) -> SoilVerdict | None:
@@ -199,12 +242,18 @@ class Guide:
         if degraded or line.is_flushing:
             status = "degraded" if degraded else "flushing"
 
-        deposit_m_s = self.targets.floor.deposit_m_s(line, route_known=readings.route_known)
+        targets = self.targets
+        targets.envelope.watch(line, now_s, trusted=not (degraded or residual.doubted))
+        deposit_m_s, deposit_basis = targets.deposit_limit(line, route_known=readings.route_known)
         conditions |= self._dangers(line, velocity, deposit_m_s)
         hold_up = hazards.bed_building or hazards.plug_risk or trial.running
-        hold_up |= line.fault_suspected
-        setpoint_m_s = self.targets.move(
-            line, velocity, residual, status, deposit_m_s, hold_up=hold_up
+        setpoint_m_s = targets.move(
+            line,
+            now_s,
+            status,
+            deposit_m_s,
+            hold_up=hold_up,
+            doubted=residual.doubted or line.fault_suspected,
         )
         not_now = TOO_SLOW if hazards.recovering else ()
         not_judged = state.alarms.update(conditions, now_s, not_now=not_now)
@@ -214,7 +263,8 @@ class Guide:
             slowest_m_s = min(velocity.quick, trial.plan.velocity_m_s)
             hindrances: dict[TrialHindrance, bool] = {
                 "bed": bool(hazards.excesses) or slowest_m_s <= deposit_m_s,
-                "pressure": "pressure_high" in limits.alarms,
+                "pressure": "pressure_high" in limits.alarms
+                or trial.plan.velocity_m_s > max(limits.top_velocity_m_s or math.inf, setpoint_m_s),
                 "soil": residual.soil_is_changing or status == "learning",
                 "meters": status == "degraded" or not line.is_known,
                 "alarm": bool(alarms),
@@ -237,6 +287,8 @@ class Guide:
             flushing=status == "flushing",
             stalled=state.stall.pump_limited and velocity.quick < setpoint_m_s,
         )
+        if not within_rating(action, aim_m_s, limits.top_velocity_m_s):
+            action, reason = ("reduce_density" if line.digging else "hold"), "pressure_limit"
         if state.flush.goes_on(line, ordered=action == "pump_water"):
             action, reason = "pump_water", "flush_until_clear"
         reason = reason or degraded or self._quiet_reason(status, line, now_s)
@@ -254,7 +306,7 @@ class Guide:
             left_m / velocity.quick if told else None,
             trial.plan,
             not_judged,
-            self.targets.floor.basis(deposit_m_s),
+            deposit_basis,
         )
         if settings.model.shadow:
             return decision._replace(
@@ -279,7 +331,7 @@ class Guide:
         else:
             hazards.clear()
         deadband = _LIMIT_DEADBAND if "limit_below_deposit" in state.alarms.active else 1.0
-        floor_m_s = self.targets.floor.least_m_s(deposit_m_s)
+        floor_m_s = self._settings.pipeline.deposit_margin * deposit_m_s
         return of_flow(hazards, line, state.alarms.active) | {
             "stopped_with_solids": state.stopped_at_m is not None,
             "limit_below_deposit": self._allowed_m_s < floor_m_s * deadband,

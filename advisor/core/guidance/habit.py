@@ -16,6 +16,11 @@ class Habit:
     seen_m_s: list[float] = field(default_factory=list)
     unseen_s: float = 0.0
 
+    @property
+    def is_of_digging(self) -> bool:
+        """It rests on enough of it that no single reading can mislead."""
+        return self.dug_s >= _HABIT_S / 20
+
     def add(self, velocity_m_s: float, step_s: float, *, digging: bool) -> None:
         if self.dug_s >= _HABIT_S or (self.dug_s and not digging):
             return

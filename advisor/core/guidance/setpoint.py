@@ -1,32 +1,29 @@
 """Chooses the setpoint, and moves it at a pace that a crew can follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import attrgetter
 
 from advisor.types.advice import Limit
-from advisor.types.insight import Rule
+from advisor.types.insight import Aim, Rule
 from advisor.types.settings import Settings
 
-_RISE_S = 45.0
-_FALL_S = 420.0
-_FASTEST_FALL_M_S2 = 0.15 / 60
-# It starts to move at these distances from its aim, up and down, and stops at the last.
-_RISE_BAND = 0.02
-_FALL_BAND = 0.025
-_ARRIVED = 0.006
+# The time constants of a rise and of a fall.
+_RISE_S, _FALL_S = 45.0, 420.0
+# It starts to move when it is this far from its aim, and stops at a quarter of that. `limited_by`
+# changes only when another rule leads by as much, so that it does not flicker.
+_DEADBAND = 0.02
 # A lower aim must last this long, or the crew would be sent up and down with every refit.
 _FALL_AFTER_S = 300.0
-# What set it is told with a deadband too: where "rate" begins and ends, and a rival's lead.
-_SHOWN_AS_RATE = (0.04, 0.012)
-_RIVALS_LEAD = 1.025
+_REMEMBERED_MINUTES = 90
 
-Aims = dict[Rule, float]
-"""The velocity that each rule asks for. The highest wins."""
 # The advice's `limited_by` has fewer words than there are rules. The others are "uncertainty".
 _LIMITS: dict[Rule, Limit] = {
     "soil_factor": "soil_factor",
     "soil_expected": "soil_factor",
     "deposit": "deposit",
+    "no_minimum": "deposit",
+    "survey": "deposit",
 }
 
 
@@ -45,41 +42,76 @@ class Setpoint:
     limited_by: Limit = "rate"
     rule: Rule = "soil_factor"
     lower_s: float = 0.0
+    past: list[tuple[float, float]] = field(default_factory=list)
+    """The time and the value, once a minute."""
 
     def retract(self, aim_m_s: float) -> None:
-        """Come down at once, because what held it up was a mistake."""
-        if self.rule == "habit" and self.value_m_s and aim_m_s < (1 - _FALL_BAND) * self.value_m_s:
+        """Come down at once, because the crew's own speed was misjudged."""
+        if self.rule == "habit" and self.value_m_s and aim_m_s < (1 - _DEADBAND) * self.value_m_s:
             self.value_m_s = None
 
-    def move(
-        self, aims: Aims, least_m_s: float, step_s: float, settings: Settings, *, may_fall: bool
-    ) -> float:
-        """One step towards the aim. It is never below `least_m_s` unless the site's limit is."""
-        wanted_m_s = max(aims.values())
-        aim_m_s = within_site_limits(min(wanted_m_s, settings.meters.velocity.high), settings)
-        value_m_s = self.value_m_s or aim_m_s
-        gap = aim_m_s / value_m_s - 1
-        self.lower_s = self.lower_s + step_s if gap < -_FALL_BAND else 0.0
-        if gap > _RISE_BAND:
-            self.heading = 1
-        elif self.lower_s > _FALL_AFTER_S:
-            self.heading = -1
-        elif self.heading * gap < _ARRIVED:
-            self.heading = 0
-        if self.heading > 0:
-            value_m_s += (aim_m_s - value_m_s) * (1 - math.exp(-step_s / _RISE_S))
-        elif self.heading < 0 and may_fall:
-            fall_m_s = (value_m_s - aim_m_s) * (1 - math.exp(-step_s / _FALL_S))
-            value_m_s -= min(fall_m_s, _FASTEST_FALL_M_S2 * step_s)
-        self.value_m_s = within_site_limits(max(value_m_s, least_m_s), settings)
+    def undo_rise(self, since_s: float) -> None:
+        then_m_s = next((value for time_s, value in self.past if time_s >= since_s), None)
+        if then_m_s and self.value_m_s and self.value_m_s > (1 + _DEADBAND) * then_m_s:
+            self.value_m_s, self.heading = then_m_s, 0
 
-        if wanted_m_s > _RIVALS_LEAD * aims.get(self.rule, 0.0):
-            self.rule = max(aims, key=aims.__getitem__)
-        if abs(aim_m_s / self.value_m_s - 1) > _SHOWN_AS_RATE[self.limited_by == "rate"]:
+    def move(
+        self,
+        wishes: list[Aim],
+        cap: Aim | None,
+        floors: list[Aim],
+        now_s: float,
+        step_s: float,
+        settings: Settings,
+        *,
+        may_fall: bool,
+    ) -> float:
+        """One step towards the highest wish under the cap. Without a wish it holds.
+
+        It is never below a floor, unless the site's limit is.
+        """
+        wish = max(wishes, key=_velocity, default=None) or Aim(self.rule, self.value_m_s or 0.0)
+        floor = max(floors, key=_velocity)
+        winner = max(min(wish, cap or wish, key=_velocity), floor, key=_velocity)
+        wanted_m_s = winner.velocity_m_s
+        aim_m_s = within_site_limits(min(wanted_m_s, settings.meters.velocity.high), settings)
+        value_m_s = self._approach(aim_m_s, step_s, may_fall=may_fall)
+        self.value_m_s = value_m_s = within_site_limits(
+            max(value_m_s, floor.velocity_m_s), settings
+        )
+        if not self.past or now_s - self.past[-1][0] >= 60:
+            self.past = [*self.past[1 - _REMEMBERED_MINUTES :], (now_s, value_m_s)]
+
+        if winner.rule != self.rule:
+            rivals = (*wishes, *floors, *([cap] if cap and cap is not wish else []))
+            old_m_s = next((aim.velocity_m_s for aim in rivals if aim.rule == self.rule), 0.0)
+            was_cap = cap and self.rule == cap.rule and cap.velocity_m_s >= wish.velocity_m_s
+            if was_cap or abs(old_m_s / wanted_m_s - 1) > _DEADBAND:
+                self.rule = winner.rule
+        gap = abs(aim_m_s / value_m_s - 1)
+        if gap > (_DEADBAND / 2 if self.limited_by == "rate" else 2 * _DEADBAND):
             self.limited_by = "rate"
         elif aim_m_s != wanted_m_s:
             self.limited_by = "site_limit"
         else:
             self.limited_by = _LIMITS.get(self.rule, "uncertainty")
         # Rounding up keeps it above the floor.
-        return within_site_limits(math.ceil(self.value_m_s * 100) / 100, settings)
+        return within_site_limits(math.ceil(value_m_s * 100) / 100, settings)
+
+    def _approach(self, aim_m_s: float, step_s: float, *, may_fall: bool) -> float:
+        value_m_s = self.value_m_s or aim_m_s
+        gap = aim_m_s / value_m_s - 1
+        self.lower_s = self.lower_s + step_s if gap < -_DEADBAND else 0.0
+        if gap > _DEADBAND:
+            self.heading = 1
+        elif self.lower_s > _FALL_AFTER_S:
+            self.heading = -1
+        elif self.heading * gap < _DEADBAND / 4:
+            self.heading = 0
+        if self.heading > 0 or (self.heading < 0 and may_fall):
+            pace_s = _RISE_S if self.heading > 0 else _FALL_S
+            value_m_s -= (aim_m_s - value_m_s) * math.expm1(-step_s / pace_s)
+        return value_m_s
+
+
+_velocity = attrgetter("velocity_m_s")

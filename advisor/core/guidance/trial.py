@@ -1,18 +1,47 @@
 """The guided trial dig: a few minutes at another velocity, to narrow the interval."""
 
+import math
 from dataclasses import dataclass, replace
 
+from advisor.core.belief import Belief
 from advisor.types.insight import Standing, TrialHindrance, TrialOutcome, TrialPlan, TrialResult
 from drivers.errors import InputError
 
+_DURATION_S = 480.0
+# A trial lies at most this far from the setpoint, and at least a third of that.
+_FURTHEST = 0.15
+# It is offered if the critical interval is wider than that, and would shrink to this share.
+_WORTHWHILE = 0.88
+# After one trial the next waits so long, and twice that if it was called off.
 _REST_S = 3600.0
-_REST_AFTER_CALL_OFF_S = 7200.0
 _OFFER_STANDS_S = 600.0
-_TOLD_FOR_S = 120.0
 # The share of its time that must be dug at the trial's velocity. Getting there takes a quarter.
 _HELD_SHARE = 0.5
 # By then a fit has seen the trial's last samples. What changes later may have another cause.
 _FITTED_AFTER_S = 180.0
+
+
+def best_plan(
+    belief: Belief, setpoint_m_s: float, slowest_m_s: float, fastest_m_s: float
+) -> TrialPlan | None:
+    """The safe velocity that would narrow the interval most, if any is worth the trouble."""
+    critical = belief.critical
+    band_m_s = critical.high_m_s - critical.low_m_s
+    if not (belief.trial_value and belief.settles) or band_m_s < _FURTHEST * critical.mid_m_s:
+        return None
+    slower_m_s = math.ceil(10 * max(slowest_m_s, (1 - _FURTHEST) * setpoint_m_s)) / 10
+    faster_m_s = math.floor(10 * min(fastest_m_s, (1 + _FURTHEST) * setpoint_m_s)) / 10
+    log_width = math.log(critical.high_m_s / critical.low_m_s)
+    shares = {
+        velocity_m_s: belief.trial_value(setpoint_m_s, velocity_m_s, log_width)
+        for velocity_m_s, side in ((slower_m_s, -1), (faster_m_s, 1))
+        if side * (velocity_m_s / setpoint_m_s - 1) >= _FURTHEST / 3
+    }
+    best_m_s = min(shares, key=shares.__getitem__, default=None)
+    if best_m_s is None or shares[best_m_s] >= _WORTHWHILE:
+        return None
+    after_m_s = band_m_s * shares[best_m_s]
+    return TrialPlan("proposed", best_m_s, _DURATION_S, _DURATION_S, band_m_s, after_m_s)
 
 
 @dataclass
@@ -40,17 +69,16 @@ class Trial:
         return self.plan is not None and self.plan.state == "running"
 
     def is_up_for_review(self, now_s: float) -> bool:
-        rest_s = _REST_AFTER_CALL_OFF_S if self.outcome == "called_off" else _REST_S
+        rest_s = 2 * _REST_S if self.outcome == "called_off" else _REST_S
         rested = self.outcome is None or now_s - self.ended_s >= rest_s
         return rested and not self.running and now_s >= self.review_s
 
     def offer(self, plan: TrialPlan | None, now_s: float) -> None:
         """An offer, or its withdrawal, stands for a while, so that it does not come and go."""
-        if plan or self.plan:
-            self.plan, self.review_s = plan, now_s + _OFFER_STANDS_S
+        self.plan, self.review_s = plan, now_s + _OFFER_STANDS_S
 
     def just_called_off(self, now_s: float) -> bool:
-        return self.outcome == "called_off" and now_s - self.ended_s < _TOLD_FOR_S
+        return self.outcome == "called_off" and now_s - self.ended_s < _FITTED_AFTER_S
 
     def start(self, standing: Standing | None) -> None:
         """Starting one that is running changes nothing."""

@@ -5,6 +5,7 @@ from advisor.core.faults import faults
 from advisor.core.guidance import guide
 from advisor.core.guidance.alarms import key_of
 from advisor.core.meters import meters
+from advisor.core.snapshot.before_envelope import with_envelope
 from advisor.core.snapshot.stages import Stages, assemble
 from advisor.core.stored import Json, require
 from advisor.core.transport import transport
@@ -50,7 +51,7 @@ _REQUIRED = _keys(
 def load(stored: Json, settings: Settings) -> Stages:
     require(stored.get("state"), _REQUIRED, "state")
     old: Json = stored["state"]
-    return assemble(
+    stages = assemble(
         settings,
         meters.SCHEMA.read(_meters(old)),
         transport.SCHEMA.read(_transport(old)),
@@ -58,6 +59,7 @@ def load(stored: Json, settings: Settings) -> Stages:
         guide.SCHEMA.read(_guidance(old)),
         faults_of(old["plausibility"]),
     )
+    return with_envelope(stages)
 
 
 def faults_of(plausibility: Json) -> faults.FaultsState:
@@ -91,10 +93,9 @@ def _transport(old: Json) -> Json:
 
 def _guidance(old: Json) -> Json:
     learning = old["learning"]
-    grain = {"d50_mm": learning["floor_grain_mm"], "followed_s": learning["refit_s"]}
     habit = _picked(old["habit"], "velocity_m_s") | {"dug_s": learning["memory"]["dug_s"]}
     return _picked(old, "hazards trial stopped_at_m soil_verdict soil_verdict_s") | {
-        "targets": {"setpoint": old["setpoint"], "habit": habit, "grain": grain},
+        "targets": {"setpoint": old["setpoint"], "habit": habit},
         "wording": old["steering"],
         "stall": old["steering"],
         "alarms": _alarms(old),

@@ -8,7 +8,7 @@ from advisor.core.stored import refusal
 from advisor.types.settings import Settings
 from drivers.errors import InputError
 
-_READERS = {each.FORMAT: each.load for each in (format_1, format_2, format_3)}
+_READERS = {1: format_1.load, 2: format_2.load, format_3.FORMAT: format_3.load}
 
 
 def load(stored: object) -> Stages:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from advisor.core.feedback import Feedback
 from advisor.core.layout import Layout
 from advisor.core.meters import Readings
 from advisor.core.meters.screening import STOPPED_M_S
@@ -85,9 +84,11 @@ class Transport:
     def density_zero_kg_m3(self) -> float | None:
         return self.state.density.zero_kg_m3(self._settings)
 
-    def advance(self, readings: Readings, last: Feedback, shows: PressureShows = None) -> LineState:
+    def advance(
+        self, readings: Readings, shows: PressureShows = None, *, solids_stay: bool = False
+    ) -> LineState:
         state, now_s, velocity_m_s = self.state, readings.now_s, readings.velocity_m_s
-        if last.solids_stay:
+        if solids_stay:
             state.solids.settle(state.contents.odometer_m, self.layout.whole.end_m)
         read_s = state.velocity_read_s
         gap = read_s is not None and now_s - read_s > readings.bridge_s

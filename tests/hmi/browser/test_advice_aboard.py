@@ -80,7 +80,7 @@ def test_a_trial_that_is_stopped_not_followed_or_called_off_says_so(aboard):
 
 
 def winner_on_curve(ship, page):
-    """Checks each rule's sum as a reader would, and gives the highest velocity that is ticked."""
+    """Checks each rule's sum as a reader would, and gives the velocity that is ticked."""
     basis = page.get_by_test_id("basis")
     expect(basis.locator("h2")).to_contain_text(f"{ship.advice['setpoint_m_s'] + 1e-9:.1f}")
     rows = basis.locator("tr").evaluate_all(
@@ -89,8 +89,8 @@ def winner_on_curve(ship, page):
     aims = [(won, *map(float, figures)) for won, figures in rows]
     for _, *product, aim in aims:
         assert not product or product[0] * product[1] == pytest.approx(aim, abs=0.04)
-    winner = max(aim[-1] for aim in aims if aim[0])
-    assert winner == max(aim[-1] for aim in aims)
+    (winner,) = (aim[-1] for aim in aims if aim[0])
+    expect(page.get_by_test_id("risk")).to_contain_text("% chance that a dip lays a bed")
     return winner
 
 
@@ -105,7 +105,10 @@ def test_curve_shows_the_figures_that_make_the_setpoint_also_of_a_soil_expected_
     ship.sail_until(lambda advice: advice["limited_by"] != "rate")
     expect(page.get_by_test_id("aim-soil_expected")).to_contain_text("expected back")
     assert winner_on_curve(ship, page) == pytest.approx(ship.advice["setpoint_m_s"], rel=0.04)
-    assert ship.advice["setpoint_m_s"] > 1.1 * numbers(page.get_by_test_id("aim-soil_factor"))[-1]
+    assert (
+        numbers(page.get_by_test_id("aim-soil_expected"))[-2]
+        > 1.1 * ship.advice["critical_velocity_m_s"]
+    )
 
 
 def test_the_levers_and_each_gauge_are_on_the_main_screen(aboard):

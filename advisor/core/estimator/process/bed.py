@@ -1,119 +1,101 @@
-"""Learns the deposit limit from the pressure.
+"""What the pressure says of the deposit limit.
 
 A bed shows as resistance that follows the velocity's dips below the limit, some minutes late. Dips
 after which nothing of the kind shows are evidence that the limit lies lower.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
+from advisor.core.estimator import priors
 from advisor.core.estimator.blocks import BLOCK_S
 from advisor.core.estimator.process.design import Design
-from advisor.core.estimator.process.guess import Bed
-from advisor.core.estimator.process.surprise import Surprise
-from advisor.core.estimator.process.table import Table
-from advisor.core.mixture import Floats
+from advisor.core.estimator.process.innovations import Innovations
+from advisor.core.estimator.process.linearisation import Bed
+from advisor.core.handbook import CRITICAL_POWER, DEPOSIT_POWER
+from advisor.core.mixture import TYPICAL, Floats
 
-# A bed grows until the flow above it is at the limit again. The resistance then rises by between
-# one and five times the share of the bore that it takes.
-DRAG, DRAG_SPREAD = 2.5, 1.2
-_GROWTHS_S = (120.0, 360.0)
-# The limits that are tried, as ln of their share of the formulas' limit, and their heavy tails.
-_LOG_LIMITS = np.linspace(-0.3, 0.36, 34)
-_LEAST_SPREAD = 0.05
-_TAILS = 4.0
-# Not every bed shows in this way, and a wandering soil mimics one now and then.
-_SHOWS = 0.5
-_TEMPERING = 0.3
-# How sure it must be to find a bed, and to keep one that the last fit found.
-_SURE = (0.98, 0.6)
-
-
-class Verdict(NamedTuple):
-    bed: Bed | None
-    top_share: float
-    """How the blocks have lowered the highest limit that is still likely."""
-    chance: float
-    """That the blocks show a bed."""
-
-
-def gradient(design: Design, bed: Bed) -> Floats:
-    """What a bed is expected to add in each block."""
-    grown = _grown(design.table, np.array([bed.limit_m_s]), bed.growth_s)
-    added: Floats = DRAG * design.fitted * grown[:, 0]
-    return added
-
-
-def allow_for(design: Design, bed: Bed) -> None:
-    """Add a bed whose drag, limit and time of growth are all a little uncertain."""
-    expected = gradient(design, bed)
-    design.add_plain(expected, 1.0, DRAG_SPREAD / DRAG)
-    for other in (Bed(1.015 * bed.limit_m_s, bed.growth_s), Bed(bed.limit_m_s, 1.6 * bed.growth_s)):
-        design.add_plain(gradient(design, other) - expected, 0.0, 1.0)
+# The limits that are tried, as multiples of the slowest velocity. Beds grow fast, so they crowd
+# together just above it.
+_TRIED = np.exp(0.55 * np.linspace(0.1, 1, 22) ** 2)
 
 
 class Candidates:
-    """The beds that may be. By the formulas the limit is `deposit_m_s`, and hardly above `top_m_s`.
+    """The beds that may be. Limits are for the hardest soil, at the typical concentration."""
 
-    The arrays have a row for each time of growth and a column for each limit.
-    """
-
-    def __init__(self, design: Design, deposit_m_s: float, top_m_s: float) -> None:
-        self._limits_m_s = deposit_m_s * np.exp(_LOG_LIMITS)
-        spread = max(np.log(top_m_s / deposit_m_s) / 2, _LEAST_SPREAD)
-        self._prior = (1 + (_LOG_LIMITS / spread) ** 2 / _TAILS) ** (-(_TAILS + 1) / 2)
+    def __init__(self, design: Design, hardness_share: Floats) -> None:
+        """`hardness_share` is each block's hardness over that of the hardest soil."""
         table = design.table
-        # A limit that the line has never run below has left no sign either way.
-        self._tried = self._limits_m_s > table.velocity_m_s[table.digging].min()
-        grown = [_grown(table, self._limits_m_s[self._tried], each) for each in _GROWTHS_S]
+        # A soil that has gone counts as harder only by what is more than the fit's own wander.
+        surely = np.maximum(np.minimum(hardness_share, 1.0), hardness_share / 1.5)
+        easier = surely**CRITICAL_POWER
+        # The formulas disagree on whether a denser mixture than the typical needs more. If it does
+        # not, its running clean proves no more.
+        easier *= np.clip(table.concentration / TYPICAL, 1e-9, 1.0) ** DEPOSIT_POWER
+        self._velocity_m_s = table.velocity_m_s / np.maximum(easier * table.digging, 1e-3)
+        self._fitted = design.fitted
+        self.limits_m_s: Floats = self._velocity_m_s.min() * _TRIED
+        grown = [self._grown(self.limits_m_s, each) for each in priors.BED_GROWTHS_S]
         self._columns = np.hstack(grown) * (design.fitted * design.weights)[:, None]
 
-    def weigh(self, surprise: Surprise, *, found_before: bool, rivals_lead: float = 0.0) -> Verdict:
-        """`rivals_lead` is by how much, in ln of the odds, changes beat the model of `surprise`."""
-        log_evidence = np.zeros((len(_GROWTHS_S), len(_LOG_LIMITS)))
-        log_evidence[:, self._tried] = self._log_evidence(surprise).reshape(len(_GROWTHS_S), -1)
-        log_odds = _TEMPERING * (log_evidence - max(rivals_lead, 0.0))
-        most = max(float(log_odds.max()), 0.0)
-        by_growth = self._prior * _SHOWS * np.exp(log_odds - most) / len(_GROWTHS_S)
-        posterior = by_growth.sum(axis=0) + self._prior * (1 - _SHOWS) * np.exp(-most)
-        top_share = min(float(np.exp(_top(posterior) - _top(self._prior))), 1.0)
-        by_growth *= self._tried
-        chance = float(by_growth.sum() / posterior.sum())
-        if chance <= _SURE[found_before]:
-            return Verdict(None, top_share, chance)
-        limit_m_s = float(by_growth.sum(axis=0) @ self._limits_m_s / by_growth.sum())
-        bed = Bed(limit_m_s, _GROWTHS_S[by_growth.sum(axis=1).argmax()])
-        return Verdict(bed, top_share, chance)
-
-    def _log_evidence(self, surprise: Surprise) -> Floats:
-        """For each column, ln of the odds that the blocks give that bed against none."""
-        columns, projected = self._columns, surprise.project(self._columns)
+    def log_odds(self, innovations: Innovations) -> Floats:
+        """Of each bed against none. The axes are the drag, the time of growth and the limit."""
+        columns, projected = self._columns, innovations.project(self._columns)
         precision = np.maximum((columns**2).sum(axis=0) - (projected**2).sum(axis=0), 0)
-        pull = surprise.misses @ columns
-        widening = 1 + precision * DRAG_SPREAD**2
-        logs: Floats = (
-            DRAG * pull
-            - 0.5 * DRAG**2 * precision
-            + 0.5 * (DRAG_SPREAD * (pull - DRAG * precision)) ** 2 / widening
-            - 0.5 * np.log(widening)
+        drags = np.array(priors.BED_DRAGS)[:, None]
+        logs: Floats = drags * (innovations.misses @ columns) - 0.5 * drags**2 * precision
+        return logs.reshape(len(drags), len(priors.BED_GROWTHS_S), -1)
+
+    def gradient(self, bed: Bed) -> Floats:
+        """What a bed is expected to add in each block."""
+        grown = self._grown(np.array([bed.limit_m_s]), bed.growth_s)
+        added: Floats = bed.drag * self._fitted * grown[:, 0]
+        return added
+
+    def allow_for(self, design: Design, bed: Bed) -> None:
+        """Add a bed whose drag, limit and time of growth are all a little uncertain."""
+        expected = self.gradient(bed)
+        design.add_plain(expected, 1.0, 0.5)
+        higher = bed._replace(limit_m_s=1.015 * bed.limit_m_s)
+        for other in (higher, bed._replace(growth_s=1.6 * bed.growth_s)):
+            design.add_plain(self.gradient(other) - expected, 0.0, 1.0)
+
+    def _grown(self, limits_m_s: Floats, growth_s: float) -> Floats:
+        """The share of the bore that a bed would take in each block, a column for each limit."""
+        short = np.maximum(1 - self._velocity_m_s[:, None] / limits_m_s, 0.0)
+        kept = np.exp(-BLOCK_S / growth_s)
+        # Each block keeps that share of the bed before it.
+        lagging = np.tile([[1.0], [-kept]], len(short))
+        grown: Floats = dtbtrs(lagging, short * (1 - kept), uplo="L")[0]
+        return grown
+
+
+class Evidence:
+    """The likelihood of every deposit limit, against one that the line has never run below.
+
+    Under a prior on the limit, `likeliest` is the likeliest bed, and `chance` that there is one.
+    """
+
+    def __init__(self, tried_m_s: Floats, log_odds: Floats, grid_m_s: Floats, prior: Floats):
+        weighted = priors.BED_EVIDENCE_WEIGHT * log_odds
+        # Odds beyond e^30 are certainty, so only their ratios are kept.
+        odds = np.exp(weighted - max(float(weighted.max()) - 30, 0.0))
+        self._tried_m_s, self._odds = tried_m_s, odds.mean(axis=(0, 1))
+        posterior = prior * self.likelihood(grid_m_s)
+        shown = (posterior - priors.BED_UNSEEN * prior)[grid_m_s > tried_m_s[0]]
+        self.chance = float(shown.sum() / posterior.sum())
+        by_bed = odds * np.interp(tried_m_s, grid_m_s, prior)
+        drag, growth, limit = np.unravel_index(by_bed.argmax(), by_bed.shape)
+        self.likeliest = Bed(
+            float(tried_m_s[limit]), priors.BED_GROWTHS_S[growth], priors.BED_DRAGS[drag]
         )
-        # A resistance that falls in the dips is no bed.
-        is_drag = DRAG + DRAG_SPREAD**2 * pull > 0
-        return np.where(is_drag, logs, np.minimum(logs, 0.0))
 
+    @property
+    def found(self) -> Bed | None:
+        """The curve is fitted with a bed if that is likelier than none."""
+        return self.likeliest if self.chance > 0.5 else None
 
-def _grown(table: Table, limits_m_s: Floats, growth_s: float) -> Floats:
-    """The share of the bore that a bed would take in each block, a column for each limit."""
-    short = np.maximum(1 - table.velocity_m_s[:, None] / limits_m_s, 0.0) * table.digging[:, None]
-    kept = np.exp(-BLOCK_S / growth_s)
-    # Each block keeps that share of the bed before it, and the first has its full bed.
-    short[1:] *= 1 - kept
-    lagging = np.tile([[1.0], [-kept]], len(table))
-    grown: Floats = dtbtrs(lagging, short, uplo="L")[0] if short.size else short
-    return grown
-
-
-def _top(chances: Floats) -> float:
-    return float(np.interp(0.95, np.cumsum(chances) / chances.sum(), _LOG_LIMITS))
+    def likelihood(self, limits_m_s: Floats) -> Floats:
+        shown = np.interp(limits_m_s, self._tried_m_s, self._odds, left=1.0)
+        likelihood: Floats = priors.BED_UNSEEN + (1 - priors.BED_UNSEEN) * shown
+        return likelihood

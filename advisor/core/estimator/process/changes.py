@@ -9,67 +9,66 @@ them afresh: a wrong verdict does not last.
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from advisor.core.estimator import priors
 from advisor.core.estimator.blocks import BLOCK_S
-from advisor.core.estimator.process.design import LINE_CHANGE, Design
-from advisor.core.estimator.process.guess import Change, Guess, Kind
-from advisor.core.estimator.process.surprise import Surprise
-from advisor.core.estimator.process.table import Table
+from advisor.core.estimator.process.design import Design
+from advisor.core.estimator.process.innovations import Innovations
+from advisor.core.estimator.process.linearisation import Change, Kind, LinearisationPoint
+from advisor.core.estimator.process.observations import Observations
 from advisor.core.mixture import Floats
 
-_LATEST_BLOCKS = 24
-_OLDER_BLOCKS = 16
-_STRIDE_BLOCKS = 13
+_LATEST_BLOCKS, _OLDER_BLOCKS = 24, 16
 _MOST_AT_ONCE = 3
 _KINDS: tuple[Kind, ...] = ("line", "grain", "mud")
-# Before the window has shown its own rate, one change of each kind is expected in so many blocks.
-_BLOCKS_BETWEEN = np.array([300.0, 600.0, 2400.0])
+_BLOCKS_BETWEEN = np.array([priors.BLOCKS_BETWEEN_CHANGES[kind] for kind in _KINDS])
 # Pipe is added, and the cutter is moved, while nothing is measured.
 _MOST_UNSEEN_BLOCKS = 60.0
-# Explanations that begin this close together are rivals for the same change.
-_RIVAL_BLOCKS = 8
 _WORTH_KEEPING = 0.08
 
 
-def examined(table: Table, turn: int) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+def examined(table: Observations, turn: int) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
     """The rows at which this fit looks."""
     count = len(table)
     latest = max(count - _LATEST_BLOCKS, 1)
-    start = 1 + turn * _STRIDE_BLOCKS % latest
+    # The stretches overlap, so that a change at the edge of one lies inside the next.
+    start = 1 + turn * (_OLDER_BLOCKS - 3) % latest
     return np.concatenate(
         (np.arange(start, min(start + _OLDER_BLOCKS, latest)), np.arange(latest, count))
     )
 
 
-def turns_to_sweep(table: Table) -> int:
+def turns_to_sweep(table: Observations) -> int:
     """So many fits examine every block once."""
-    return max(len(table) - _LATEST_BLOCKS, 0) // _STRIDE_BLOCKS
+    return max(len(table) - _LATEST_BLOCKS, 0) // (_OLDER_BLOCKS - 3)
 
 
 def log_prior(changes: list[Change]) -> float:
     """ln of the chance that these came about, each to within a block or two."""
-    return float(np.log(2 / _BLOCKS_BETWEEN[0])) * sum(change.share for change in changes)
+    return float(np.log(2 / priors.BLOCKS_BETWEEN_CHANGES["line"])) * sum(
+        change.share for change in changes
+    )
 
 
-def settled(table: Table, guess: Guess) -> list[Change]:
+def settled(table: Observations, point: LinearisationPoint) -> list[Change]:
     """The changes inside the window that this fit does not examine."""
-    open_numbers = set(table.number[examined(table, guess.turn)].tolist())
-    return [c for c in guess.changes if c.number > table.number[0] and c.number not in open_numbers]
+    open_numbers = set(table.number[examined(table, point.turn)].tolist())
+    return [c for c in point.changes if c.number > table.number[0] and c.number not in open_numbers]
 
 
-def search(design: Design, surprise: Surprise, guess: Guess) -> list[Change]:
+def search(design: Design, innovations: Innovations, point: LinearisationPoint) -> list[Change]:
     """The changes among the examined blocks, likeliest first, each with its rivals."""
     table = design.table
-    rows = examined(table, guess.turn)
+    rows = examined(table, point.turn)
     numbers = table.number[rows]
     columns = design.trial_columns(numbers)
     flat = columns.reshape(-1, len(table))
-    projected = surprise.project(flat.T).T.reshape(len(rows), 4, -1)
-    pulls = columns @ surprise.misses
+    projected = innovations.project(flat.T).T.reshape(len(rows), 4, -1)
+    pulls = columns @ innovations.misses
     precisions = columns @ columns.mT - projected @ projected.mT
     sizes = np.zeros((len(_KINDS), 4, 4))
-    sizes[0, 0, 0] = LINE_CHANGE
+    sizes[0, 0, 0] = priors.LINE_STEP_SPREAD
     sizes[1:, 1:, 1:] = [design.soil_changes[kind] for kind in _KINDS[1:]]
-    log_priors = _log_priors(table, guess, rows)
+    log_priors = _log_priors(table, point, rows)
 
     found: list[Change] = []
     for _ in range(_MOST_AT_ONCE):
@@ -79,7 +78,9 @@ def search(design: Design, surprise: Surprise, guess: Guess) -> list[Change]:
         log_odds = 0.5 * (gains * gains).sum(axis=2) - occam + log_priors
         at, kind = np.unravel_index(log_odds.argmax(), log_odds.shape)
         best = max(float(log_odds[at, kind]), 0.0)
-        odds = np.exp(log_odds - best) * (np.abs(numbers - numbers[at]) <= _RIVAL_BLOCKS)[:, None]
+        # Explanations that begin close together are rivals for the same change.
+        rivals = np.abs(numbers - numbers[at]) <= _OLDER_BLOCKS / 2
+        odds = np.exp(log_odds - best) * rivals[:, None]
         shares = odds.sum(axis=0) / (odds.sum() + np.exp(-best))
         found += [
             Change(int(numbers[odds[:, k].argmax()]), name, round(float(shares[k]), 2))
@@ -99,9 +100,9 @@ def search(design: Design, surprise: Surprise, guess: Guess) -> list[Change]:
 
 
 def _log_priors(
-    table: Table, guess: Guess, rows: np.ndarray[tuple[int], np.dtype[np.intp]]
+    table: Observations, point: LinearisationPoint, rows: np.ndarray[tuple[int], np.dtype[np.intp]]
 ) -> Floats:
-    seen = np.array([sum(c.share for c in guess.changes if c.kind == kind) for kind in _KINDS])
+    seen = np.array([sum(c.share for c in point.changes if c.kind == kind) for kind in _KINDS])
     rates = (1 + seen) / (_BLOCKS_BETWEEN + len(table))
     passed = (table.time_s[rows] - table.time_s[rows - 1]) / BLOCK_S
     logs: Floats = np.log(rates * np.clip(passed, 1.0, _MOST_UNSEEN_BLOCKS)[:, None])

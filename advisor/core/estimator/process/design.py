@@ -1,10 +1,11 @@
 """Sets the window out as a linear model: a column for each thing that is uncertain.
 
-    J = scale(t) · [ clear water + settling(x)·law + heavy(x)·… + yield(x)·… + Matern ]
+    J = scale(t) · [ water + settling(x)·law + heavy(x)·… + yield(x)·… + Matern ] + static head
 
 The soil's three weights vary along the pumped distance x, and each block sees their mean over what
 the line held. They wander, and jump where a new soil begins. The scale jumps where a valve is
-turned or pipe is added, and wanders where a gauge drifts.
+turned or pipe is added, and wanders where a gauge drifts. The static head is what the site file has
+wrong or leaves out: the lift, the tide, and the rise and fall of the line along its way.
 """
 
 import math
@@ -12,20 +13,14 @@ from enum import IntEnum
 
 import numpy as np
 
+from advisor.core.estimator import priors
 from advisor.core.estimator.blocks import BLOCK_S
 from advisor.core.estimator.process import laws, matern
 from advisor.core.estimator.process import terms as t
-from advisor.core.estimator.process.guess import (
-    HEAVY,
-    SETTLING,
-    YIELD,
-    Change,
-    Guess,
-    Kind,
-    law_norms,
-)
-from advisor.core.estimator.process.table import Table
+from advisor.core.estimator.process.linearisation import Change, LinearisationPoint, Soil, law_norms
+from advisor.core.estimator.process.observations import Observations
 from advisor.core.mixture import TYPICAL, Floats
+from advisor.physics.friction import GRAVITY_M_S2
 
 
 class Group(IntEnum):
@@ -37,89 +32,74 @@ class Group(IntEnum):
     GRAIN_WANDER = 3
     FINES_WANDER = 4
     SCALE_WANDER = 5
+    UNSTATED_RISE = 6
 
 
-# The loss in bends, joints and hoses goes with the mixture's density.
-FITTINGS_SPREAD = 0.06
-# Wear, and a meter that is a little off, scale the friction of clear water alone.
-WALL_SPREAD = 0.05
-_LENGTH_SPREAD = 0.05
-# Solids lag the water, and meters are damped, so the timing is a little off.
-_TRANSIT_SPREAD = 0.1
 _REACH_STEP = 0.05
-_BEYOND_SPREAD = 0.2
-_INERTIA_SPREAD = 0.2
-# While a front of water or sand passes, what is left of those errors shows as noise.
+# While a front of water or sand passes, what is left of the errors of timing shows as noise.
 _FRONT_NOISE = 0.03
-_SOIL_KNOTS = 30
-_SCALE_KNOTS = 8
-_SHORTEST_WALK_BLOCKS = 6
-_NEW_SOIL_M = 400.0
+# A walk is straight between knots: at most so many in the window, and so many blocks apart.
+_SOIL_KNOTS, _SCALE_KNOTS, _SHORTEST_WALK_BLOCKS = 30, 8, 6
+# A soil may turn coarser, finer or more clayey: a row each, as shares of what the solids add. Fines
+# and clay cost no more pressure, so only the curve's shape shows them.
+_WAYS = np.array([[1.0, 0.0, 0.0], [-1.0, 0.85, 0.15], [0.0, -1.0, 1.0]])
 
-# Ways in which a soil may differ, as shares of what the solids add: in its settling term, heavy
-# liquid and yield. Fines and clay cost no more pressure, so only the curve's shape shows them.
-_COARSER = np.array([1.0, 0.0, 0.0])
-_FINES = np.array([-1.0, 0.85, 0.15])
-_CLAY = np.array([0.0, -1.0, 1.0])
-_SOIL_CHANGES: dict[Kind, Floats] = {
-    "grain": np.array([0.35 * _COARSER, 0.25 * _FINES, 0.04 * _CLAY]),
-    "mud": np.array([0.35 * _COARSER, 0.8 * _FINES, 0.4 * _CLAY]),
-}
-# In mud, little settles: less than the first of these, as a share of the friction of water. Sand
-# that follows it may add the second, and must not pass for a line of twice the length.
-_SETTLING_IN_MUD, _SAND_AFTER_MUD = 0.1, 2.5
-LINE_CHANGE = 0.12
+LASTING_COLUMNS = 3 + matern.MODE_COUNT
+"""The fittings, the wall, the static head and the process come first, and hold for every soil."""
 
-LASTING_COLUMNS = 2 + matern.MODE_COUNT
-"""The fittings, the wall and the process come first, and hold for every soil and block."""
+
+def spreads_by_group(hyper: priors.Hyperparameters, point: LinearisationPoint) -> Floats:
+    return np.array((1.0, *hyper[:-1], point.rise_spread_m))
 
 
 class Design:
     """Every row is divided by its noise, and every shared column has a unit prior."""
 
-    def __init__(self, table: Table, guess: Guess, terms: t.Terms, *, settles: bool) -> None:
+    def __init__(
+        self, table: Observations, point: LinearisationPoint, terms: t.Terms, *, settles: bool
+    ) -> None:
         self.table, self.fittings = table, terms.fittings
         self._line_can_grow = terms.line_can_grow
         self._shared: list[Floats] = []
         self._groups: list[int] = []
         self._soil: list[tuple[range, Floats, Floats]] = []
         self._scale: list[tuple[range, Floats]] = []
-        rows = guess.rows_for(table)
-        log_scale, soil = guess.log_scale[rows], guess.soil[rows]
+        rows = point.rows_for(table)
+        log_scale, soil = point.log_scale[rows], point.soil[rows]
         scale = np.exp(log_scale)
 
         self.law_norms = law_norms(table)
         each_law = table.terms[:, t.LAWS] / self.law_norms
-        mean_law = each_law @ guess.law_weights
-        self.soil_terms = np.column_stack((mean_law, table.heavy, table.terms[:, t.YIELD]))
+        mean_law = each_law @ point.law_weights
+        self.soil_terms = np.column_stack((mean_law, table.heavy, table.terms[:, t.Term.YIELD]))
         solids = np.einsum("ij,ij->i", self.soil_terms, soil)
         by_contents = _by_contents(table, soil, terms)
-        log_reach = guess.log_reach[rows]
+        log_reach = point.log_reach[rows]
         shorter, longer = (
             np.einsum("ij,ij->i", table.at_reach(np.exp(log_reach + step)), by_contents)
             for step in (-_REACH_STEP, _REACH_STEP)
         )
         # Slugs spread on their way, so the contents' far end is not sharp.
         beyond, self._by_reach = (longer + shorter) / 2, (longer - shorter) / 2 / _REACH_STEP
-        self.fitted: Floats = guess.clear_factor * table.clear + solids + beyond
+        self.fitted: Floats = point.clear_factor * table.clear + solids + beyond
         mean_clear = float(table.digging_mean(table.clear))
         self.solids_size = max(float(table.digging_mean(solids)), 0.15 * mean_clear)
         self._per_share = self.solids_size / table.digging_mean(self.soil_terms)
-        self.soil_changes = {kind: ways.copy() for kind, ways in _SOIL_CHANGES.items()}
-        if np.median(soil[table.digging, SETTLING]) < _SETTLING_IN_MUD * mean_clear:
-            self.soil_changes["mud"][0] = _COARSER * _SAND_AFTER_MUD * mean_clear / self.solids_size
+        self.soil_changes = {kind: _ways(kind) for kind in priors.NEW_SOIL_SPREADS}
+        # A wholly new soil may be any sand, however little the old one added.
+        self.soil_changes["mud"][0] *= mean_clear / self.solids_size
 
         # The law, and the prior on its heavy liquid, belong to the soil that settles most.
         self.anchor = int(np.where(table.digging, hardness(table, soil), -np.inf).argmax())
-        most = max(float(soil[self.anchor, SETTLING]), 0.1 * self.solids_size)
-        settling = np.clip(soil[:, SETTLING] / most, 0.0, 1.5)
-        self.settling_size = most / float(table.digging_mean(table.terms[:, t.NEUTRAL]))
+        most = max(float(soil[self.anchor, Soil.SETTLING]), 0.1 * self.solids_size)
+        settling = np.clip(soil[:, Soil.SETTLING] / most, 0.0, 1.5)
+        self.settling_size = most / float(table.digging_mean(table.terms[:, t.Term.NEUTRAL]))
         per_load = terms.process_size(table.velocity_m_s, table.clear, self.settling_size)
 
         variance = table.variance / scale**2 + (_FRONT_NOISE * self._by_reach) ** 2
         self.noise: Floats = np.sqrt(variance)
-        trust = np.where(table.number > guess.numbers[-1], 1.0, guess.trust[rows])
-        self.weights: Floats = np.sqrt(trust / guess.noise_scale) / self.noise
+        trust = np.where(table.number > point.numbers[-1], 1.0, point.trust[rows])
+        self.weights: Floats = np.sqrt(trust / point.noise_scale) / self.noise
         self._by_scale = self.fitted + table.inertia
         self._by_length = self._by_scale + self._by_reach * self._line_can_grow
 
@@ -131,13 +111,17 @@ class Design:
         guessed = self._by_scale * log_scale + self._by_reach * log_reach
         self.excess: Floats = (measured + guessed - expected) * self.weights
 
-        slope = 1.9 * self.fitted - 3.7 * mean_law * soil[:, SETTLING]
-        self._begin(per_load, slope, beyond)
-        mud = _CLAY * (0.0 if settles else 0.5)
+        self._add_lasting(per_load, terms)
+        # dJ/d ln v, roughly: water's friction rises as v^1.9, and the settling term falls.
+        settled = mean_law * soil[:, Soil.SETTLING]
+        slope = 1.9 * (self.fitted - settled) - laws.NEUTRAL_EXPONENT * settled
+        self._add_timing(per_load, slope, beyond)
+        self._add_swing()
+        mud = _WAYS[2] * (0.0 if settles else 0.5)
         self._add_soil(np.ones((len(table) + 1, 1)), mud[None], Group.FIXED, anchored=False)
         self._add_soil_walks()
         # A line that is far from its stated length may be any distance from it.
-        first_spread = max(_LENGTH_SPREAD, abs(float(log_scale[0])))
+        first_spread = max(priors.LINE_SPREAD, abs(float(log_scale[0])))
         self._add_scale(np.full((len(table), 1), first_spread), Group.FIXED)
         self._add_scale_walk()
         self._add_stated_changes()
@@ -176,12 +160,12 @@ class Design:
         """ln(scale), the part of it that is pipe, and ln(reach), in each block."""
         readers = self.scale_readers()
         log_length = readers @ (weights * (self.groups == Group.FIXED)) * self._line_can_grow
-        lag = _TRANSIT_SPREAD * weights[self._lag_column]
+        lag = priors.TIMING_SPREAD * weights[self._lag_column]
         return readers @ weights, log_length, log_length + lag
 
     def add_changes(self, changes: list[Change]) -> None:
         if steps := [change for change in changes if change.kind == "line"]:
-            sizes = [LINE_CHANGE * change.share**0.5 for change in steps]
+            sizes = [priors.LINE_STEP_SPREAD * change.share**0.5 for change in steps]
             self._add_scale(self._steps(np.array([c.number for c in steps])) * sizes, Group.FIXED)
         if fronts := [change for change in changes if change.kind != "line"]:
             self._add_fronts(
@@ -203,22 +187,49 @@ class Design:
         columns[:, 1:] = fronts[:, None] * ((self.soil_terms * self._per_share).T * self.weights)
         return columns
 
-    def _begin(self, per_load: Floats, slope: Floats, beyond: Floats) -> None:
-        """`slope` is the gradient's rise with ln(velocity), roughly."""
+    def _add_lasting(self, per_load: Floats, terms: t.Terms) -> None:
         table = self.table
-        friction = (FITTINGS_SPREAD * (table.clear + table.heavy), WALL_SPREAD * table.clear)
-        self._add(np.column_stack(friction), Group.FIXED)
+        # Two taps on deck have no outlet, lift or tide between them.
+        per_m = self._line_can_grow / table.length_m
+        velocity_head_m = float(table.digging_mean(table.velocity_m_s**2)) / (2 * GRAVITY_M_S2)
+        outlet = priors.OUTLET_HEADS_SPREAD * velocity_head_m * per_m
+        fittings = math.hypot(priors.FITTINGS, outlet / float(table.digging_mean(table.clear)))
+        self.lasting_spreads = (fittings, priors.LINE_SPREAD, priors.STATIC_HEAD_SPREAD_M * per_m)
+        lasting = (table.clear + table.heavy, table.clear, table.terms[:, t.Term.STATIC])
+        self._add(np.column_stack(lasting) * self.lasting_spreads, Group.FIXED)
         modes = table.terms[:, t.MODES] * per_load[:, None]
-        self._add(modes[:, ~matern.OF_CONCENTRATION_ALONE], Group.PROCESS)
-        self._add(modes[:, matern.OF_CONCENTRATION_ALONE], Group.CONCENTRATION_PROCESS)
+        self._add(modes[:, : matern.SURFACE_MODES], Group.PROCESS)
+        self._add(modes[:, matern.SURFACE_MODES :], Group.CONCENTRATION_PROCESS)
+        hours = (table.dug_s[-1] - table.dug_s) / 3600
+        self._add(priors.TIDE_SPREAD_M_PER_H * per_m * hours[:, None], Group.FIXED)
+        self._add(table.by_segment * (terms.relative_density * per_m), Group.UNSTATED_RISE)
+
+    def _add_timing(self, per_load: Floats, slope: Floats, beyond: Floats) -> None:
+        """Solids lag behind the water, and meters are damped, so the timing is a little off."""
+        table = self.table
         timing = (
-            _INERTIA_SPREAD * table.inertia,
-            _BEYOND_SPREAD * beyond,
+            priors.TIMING_SPREAD * self._by_reach,
+            2 * priors.TIMING_SPREAD * table.inertia,
+            2 * priors.TIMING_SPREAD * beyond,
             table.damping_spread_s * per_load * table.load_rate_per_s,
             table.damping_spread_s * (table.inertia_rate_per_s + slope * table.velocity_rate_per_s),
         )
-        self._add(np.column_stack(timing), Group.FIXED)
-        self._lag_column = self._add(_TRANSIT_SPREAD * self._by_reach[:, None], Group.FIXED)[0]
+        self._lag_column = self._add(np.column_stack(timing), Group.FIXED)[0]
+
+    def _add_swing(self) -> None:
+        """At a fixed pump speed, any resistance that the model misses slows the line.
+
+        That makes the curve look flatter than it is, and so does noise in the velocity. So the
+        velocity's quick swings get a slope of their own.
+        """
+        table = self.table
+        swing = table.swing(np.log(table.velocity_m_s)) * table.digging
+        # What the density drives is no such error, and does tell of the slope.
+        denser = table.swing(table.concentration) * table.digging
+        swing -= denser * (denser @ swing) / (denser @ denser + 1e-9)
+        # Nor is a swing far beyond the usual, such as a trial dig.
+        most = 3 * float(np.median(np.abs(swing[table.digging])))
+        self.add_plain(np.clip(swing, -most, most) * self.fitted, *priors.SWING_SLOPE)
 
     def _add(self, columns: Floats, group: Group) -> range:
         first = len(self._groups)
@@ -249,7 +260,7 @@ class Design:
         knots_m = self.table.newest_m[knots]
         knots_m[0] = self.table.oldest_m[0]
         walk = self.table.filled(knots_m[:-1], knots_m[1:]) * root_hours
-        for direction, group in ((_COARSER, Group.GRAIN_WANDER), (_FINES, Group.FINES_WANDER)):
+        for direction, group in ((_WAYS[0], Group.GRAIN_WANDER), (_WAYS[1], Group.FINES_WANDER)):
             self._add_soil(walk, np.tile(direction, (len(root_hours), 1)), group)
 
     def _add_scale_walk(self) -> None:
@@ -263,7 +274,7 @@ class Design:
             steps = table.number[:, None] >= table.number[stated]
             self._add_scale(steps * table.line_spread[stated], Group.FIXED)
         if (stated := table.soil_spread > 0).any():
-            sizes = [_SOIL_CHANGES["mud"] * spread for spread in table.soil_spread[stated]]
+            sizes = [self.soil_changes["mud"] * spread for spread in table.soil_spread[stated]]
             self._add_fronts(table.number[stated], sizes)
 
     def _add_fronts(self, numbers: Floats, directions: list[Floats]) -> None:
@@ -273,7 +284,9 @@ class Design:
     def _fronts(self, numbers: Floats) -> Floats:
         """For a new soil from each of these blocks on, its share of the line in every block."""
         middles_m = self.table.newest_m[np.searchsorted(self.table.number, numbers)]
-        return self.table.filled(middles_m - _NEW_SOIL_M / 2, middles_m + _NEW_SOIL_M / 2)
+        return self.table.filled(
+            middles_m - priors.NEW_SOIL_M / 2, middles_m + priors.NEW_SOIL_M / 2
+        )
 
     def _steps(self, numbers: Floats) -> Floats:
         """Blocks overlap, so a step shows in part in the block that it falls in."""
@@ -293,16 +306,23 @@ class Design:
         return knots, np.sqrt(np.maximum(np.diff(self.table.dug_s[knots]), BLOCK_S) / 3600)
 
 
-def _by_contents(table: Table, soil: Floats, terms: t.Terms) -> Floats:
+def _ways(kind: str) -> Floats:
+    ways: Floats = _WAYS * np.array(priors.NEW_SOIL_SPREADS[kind])[:, None]
+    return ways
+
+
+def _by_contents(table: Observations, soil: Floats, terms: t.Terms) -> Floats:
     """What a unit more of load, and of concentration, adds to each block's gradient."""
     settling = (table.velocity_m_s / terms.scale_m_s) ** -laws.NEUTRAL_EXPONENT
-    settling *= soil[:, SETTLING] / table.digging_mean(table.terms[:, t.NEUTRAL])
-    heavy = soil[:, HEAVY] * table.clear * terms.relative_density
-    return np.column_stack((settling, heavy + soil[:, YIELD] * 2 / TYPICAL))
+    settling *= soil[:, Soil.SETTLING] / table.digging_mean(table.terms[:, t.Term.NEUTRAL])
+    heavy = soil[:, Soil.HEAVY] * table.clear * terms.relative_density
+    return np.column_stack((settling, heavy + soil[:, Soil.YIELD] * 2 / TYPICAL))
 
 
-def hardness(table: Table, soil: Floats) -> Floats:
+def hardness(table: Observations, soil: Floats) -> Floats:
     """Ranks the soils that were dug as their critical velocities would."""
     heavy_per_clear = table.digging_mean(table.heavy) / table.digging_mean(table.clear)
-    rank: Floats = soil[:, SETTLING] / (1 + np.maximum(soil[:, HEAVY], 0) * heavy_per_clear)
+    rank: Floats = soil[:, Soil.SETTLING] / (
+        1 + np.maximum(soil[:, Soil.HEAVY], 0) * heavy_per_clear
+    )
     return rank

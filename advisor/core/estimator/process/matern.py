@@ -21,16 +21,12 @@ VELOCITY_SCALE = 0.6
 CONCENTRATION_SCALE = 0.15
 
 _STORED = Path(__file__).with_name("matern_modes.npy")
-_SURFACE_MODES = 32
-_LEVEL_MODES = 5
-MODE_COUNT = _SURFACE_MODES + _LEVEL_MODES
-OF_CONCENTRATION_ALONE = np.arange(MODE_COUNT) >= _SURFACE_MODES
-"""A second process, so that a law that is wrong in concentration need not be so in velocity."""
+SURFACE_MODES = 32
+MODE_COUNT = SURFACE_MODES + 5
+"""The last few are a second process, of concentration alone, so that a law that is wrong in
+concentration need not be so in velocity."""
 
 _LOG_FROUDE = np.linspace(np.log(0.12), np.log(4.0), 141)
-# The modes are the best ones for the velocities and mixtures that are dredged at.
-_WORKING_LOG_FROUDE = np.linspace(np.log(0.45), np.log(2.3), 14)
-_WORKING_LEVELS = np.linspace(0.02, 0.34, 9)
 
 
 def _modes(kernel: Callable[..., Floats], working: Floats, points: Floats, count: int) -> Floats:
@@ -45,14 +41,16 @@ def _modes(kernel: Callable[..., Floats], working: Floats, points: Floats, count
 def worked_out() -> Floats:
     from sklearn.gaussian_process.kernels import Matern
 
+    # The modes are the best ones for the velocities and mixtures that are dredged at.
+    log_froudes, levels = np.linspace(np.log(0.45), np.log(2.3), 14), np.linspace(0.02, 0.34, 9)
     surface = _modes(
         Matern([VELOCITY_SCALE, CONCENTRATION_SCALE], nu=2.5),
-        np.array(list(product(_WORKING_LOG_FROUDE, _WORKING_LEVELS))),
+        np.array(list(product(log_froudes, levels))),
         np.array(list(product(_LOG_FROUDE, LEVELS))),
-        _SURFACE_MODES,
+        SURFACE_MODES,
     ).reshape(len(_LOG_FROUDE), len(LEVELS), -1)
     kernel = Matern(CONCENTRATION_SCALE, nu=2.5)
-    alone = _modes(kernel, _WORKING_LEVELS[:, None], LEVELS[:, None], _LEVEL_MODES)
+    alone = _modes(kernel, levels[:, None], LEVELS[:, None], MODE_COUNT - SURFACE_MODES)
     return np.concatenate((surface, np.tile(alone, (len(_LOG_FROUDE), 1, 1))), axis=2)
 
 

@@ -1,31 +1,38 @@
 """The terms of the resistance, summed over what a run of pipe holds."""
 
+from enum import IntEnum
+
 import numpy as np
 
+from advisor.core.estimator import priors
 from advisor.core.estimator.process import laws, matern
 from advisor.core.mixture import LEVELS, TYPICAL, Floats, Part
 from advisor.physics.deposit import densimetric_velocity_m_s
 from advisor.physics.friction import STEEL_ROUGHNESS_M, water_gradient
 from advisor.types.settings import Settings
 
-# The columns of a row of terms.
-CLEAR = 0
-"""Clear-water friction."""
-HEAVY = 1
-"""What it would gain if the mixture were a heavy liquid."""
-YIELD = 2
-"""A mud's yield stress, which does not fade with velocity and grows steeply with concentration."""
-NEUTRAL = 3
-"""The settling term of the family's middle law."""
-MODES = slice(4, 4 + matern.MODE_COUNT)
+
+class Term(IntEnum):
+    """The first columns of a row of terms. The process's modes and the laws follow."""
+
+    CLEAR = 0
+    """Clear-water friction."""
+    HEAVY = 1
+    """What it would gain if the mixture were a heavy liquid."""
+    YIELD = 2
+    """A mud's yield stress, which grows steeply with concentration and not with velocity."""
+    NEUTRAL = 3
+    """The settling term of the family's middle law."""
+    STATIC = 4
+    """A head that is no friction: 1 at every velocity and concentration."""
+
+
+MODES = slice(len(Term), len(Term) + matern.MODE_COUNT)
 LAWS = slice(MODES.stop, MODES.stop + len(laws.EXPONENTS))
 """The settling term of each law."""
 
-# Bends, joints and hoses add this to clear-water friction. A stated roughness takes them in.
-_FITTINGS = 0.06
 _GRID_FROUDE = np.geomspace(0.15, 3.6, 64)
-_EXPONENTS = np.append(laws.NEUTRAL_EXPONENT, laws.EXPONENTS)
-_YIELD_BY_LEVEL = (LEVELS / TYPICAL) ** 2
+_EXPONENTS = np.append((laws.NEUTRAL_EXPONENT, 0), laws.EXPONENTS)
 # The process fades out towards clear water, whose friction needs no such help.
 _FADING = np.sqrt(LEVELS / TYPICAL)
 
@@ -40,7 +47,7 @@ class Terms:
         self._roughness_m = (
             STEEL_ROUGHNESS_M if pipeline.roughness_m is None else pipeline.roughness_m
         )
-        self.fittings = _FITTINGS * pipeline.unstated_roughness_share
+        self.fittings = priors.FITTINGS * pipeline.unstated_roughness_share
         self.line_can_grow = pipeline.pressure_span_m is None
         self.scale_m_s = densimetric_velocity_m_s(pipeline.diameter_m, self.relative_density)
         self.grid_m_s: Floats = _GRID_FROUDE * self.scale_m_s
@@ -83,7 +90,13 @@ class Terms:
         # On a slope only the part of the grains' weight across the pipe presses on its wall.
         settling = levels * part.flatness
         heavy = self.relative_density * (levels @ LEVELS)
-        plain = (1.0, heavy, levels @ _YIELD_BY_LEVEL, settling @ laws.NEUTRAL_BY_LEVEL)
+        plain = (
+            1.0,
+            heavy,
+            levels @ (LEVELS / TYPICAL) ** 2,
+            settling @ laws.NEUTRAL_BY_LEVEL,
+            1.0,
+        )
         rows = np.hstack(
             (
                 factors[:, : MODES.start] * plain,

@@ -7,10 +7,10 @@ import { digits, duration, quantity, symbol } from "../units.js";
 // Two decimals, so that the product can be checked by hand.
 const exact = (velocity) => digits("velocity", velocity, 1);
 
-const Aim = ({ aim: { rule, factor, base_m_s: base, velocity_m_s: velocity }, name, won }) => html`
+const Aim = ({ aim: { rule, factor, base_m_s: base, velocity_m_s: velocity }, won }) => html`
   <tr class=${won ? "won" : null} data-testid="aim-${rule}">
     <td>${won && html`<${Icon} name="ok" />`}</td>
-    <th scope="row">${named("rule", name)}</th>
+    <th scope="row">${named("rule", rule)}</th>
     <td>${factor != null && base != null && `${factor.toFixed(2)} × ${exact(base)} =`}</td>
     <td>${exact(velocity)}</td>
   </tr>
@@ -25,31 +25,28 @@ function progressOf(advice, aim) {
   return t(aim > advice.setpoint_m_s ? "basis.rising" : "basis.falling", values);
 }
 
-// For a mixture that is denser only for now, the soil factor's rule uses a smaller factor.
-const nameOf = ({ rule, factor }, kv) => (rule === "soil_factor" && factor < kv ? "denser" : rule);
-
-// Before anything is learnt, the line's critical velocity is only the handbook's under another name.
-const byHandbook = ({ rule }) => rule === "handbook";
+// The chance is given in whole per cent, as the model cannot tell it more finely.
+function riskOf(advice, chance) {
+  if (chance == null || advice.setpoint_m_s == null) return null;
+  const values = { velocity: quantity("velocity", advice.setpoint_m_s) };
+  if (chance < 0.01) return t("basis.risk_small", values);
+  return t("basis.risk", { ...values, chance: Math.round(100 * chance) });
+}
 
 function Setpoint({ advice, basis }) {
   const aims = advice.setpoint_m_s == null ? [] : (basis?.aims ?? []);
   const winner = aims.find((aim) => aim.rule === basis.winner);
-  // The winner keeps its title until another is well ahead, so that the reason does not flicker.
-  // Meanwhile the two share the lead.
-  const leaders = aims.filter((aim) =>
-    winner.rule === "site_limit" ? aim === winner : aim.velocity_m_s >= winner.velocity_m_s,
-  );
   const why = winner
-    ? named("rule_won", nameOf(leaders.find(byHandbook) ?? winner, advice.kv))
+    ? named("rule_won", winner.rule)
     : named("reason", advice.reason_code, advice.reason);
-  const row = (aim) =>
-    html`<${Aim} aim=${aim} name=${nameOf(aim, advice.kv)} won=${leaders.includes(aim)} />`;
+  const row = (aim) => html`<${Aim} aim=${aim} won=${aim === winner} />`;
   return html`
     <section data-testid="basis">
       <h2>${t("name.setpoint")}<b>${quantity("velocity", advice.setpoint_m_s)}</b></h2>
       <p>
         ${why}${" "}
-        ${winner && progressOf(advice, Math.max(...leaders.map((aim) => aim.velocity_m_s)))}
+        ${winner && progressOf(advice, winner.velocity_m_s)}${" "}
+        <span data-testid="risk">${riskOf(advice, basis?.chance_of_dip)}</span>
       </p>
       <table>
         ${aims.map(row)}

@@ -1,19 +1,21 @@
 """What the last fit found, from which the next one starts.
 
 Resistance is a product of the line's scale, the soil's amplitude and the law. Each refit takes one
-Gauss-Newton step: it makes that product linear around this guess, and solves exactly.
+Gauss-Newton step: it makes that product linear around this point, and solves exactly.
 """
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from enum import IntEnum
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
+from advisor.core.estimator import priors
 from advisor.core.estimator.process import laws
 from advisor.core.estimator.process import terms as t
-from advisor.core.estimator.process.table import Table
-from advisor.core.mixture import Floats
+from advisor.core.estimator.process.observations import Observations
+from advisor.core.mixture import SOLIDS, Floats
 
 Kind = Literal["line", "grain", "mud"]
 Array = Annotated[
@@ -22,9 +24,13 @@ Array = Annotated[
     PlainSerializer(lambda array: array.tolist()),
 ]
 
-# The columns of a soil's profile: its weights of the settling term, the heavy liquid and the yield.
-SETTLING, HEAVY, YIELD = 0, 1, 2
-_CLEAR_WATER = 0.012
+
+class Soil(IntEnum):
+    """The columns of a soil: its weights of the settling term, the heavy liquid and the yield."""
+
+    SETTLING = 0
+    HEAVY = 1
+    YIELD = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,16 +45,16 @@ class Change:
     share: float = 1.0
 
 
-@dataclass(frozen=True, slots=True)
-class Bed:
+class Bed(NamedTuple):
     """It grows while the velocity is below its limit, and takes about `growth_s` to do so."""
 
     limit_m_s: float
     growth_s: float
+    drag: float
 
 
 @dataclass(frozen=True, slots=True)
-class Guess:
+class LinearisationPoint:
     """The first five arrays have a row for each block."""
 
     numbers: Array
@@ -61,8 +67,9 @@ class Guess:
     clear_factor: float
     noise_scale: float = 1.0
     changes: tuple[Change, ...] = ()
-    leeways: tuple[int, ...] = ()
-    """Those that were worth their time, likeliest first."""
+    hyperparameters: tuple[int, ...] = ()
+    """The numbers of those that were worth their time, likeliest first."""
+    rise_spread_m: float = priors.UNSTATED_RISE_SPREAD_M
     turn: int = 0
     """Counts the fits, so that each searches another part of the past."""
     bed: Bed | None = None
@@ -75,10 +82,10 @@ class Guess:
             raise ValueError("its arrays do not match")
 
     @classmethod
-    def first(cls, table: Table, fittings: float) -> "Guess":
+    def first(cls, table: Observations, fittings: float) -> "LinearisationPoint":
         """Clear water gives the scale, and the solids have what is left."""
         clear_factor = 1 + fittings
-        water = table.concentration < _CLEAR_WATER
+        water = table.concentration < SOLIDS
         ratios = (table.gradient / table.clear)[water] / clear_factor
         scale = max(float(np.median(ratios)), 0.05) if len(ratios) >= 3 else 1.0
         heavy_share = fittings + 0.3
@@ -95,11 +102,11 @@ class Guess:
             clear_factor,
         )
 
-    def rows_for(self, table: Table) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+    def rows_for(self, table: Observations) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
         """A new block takes after the one before it."""
         return np.maximum(np.searchsorted(self.numbers, table.number, side="right") - 1, 0)
 
 
-def law_norms(table: Table) -> Floats:
+def law_norms(table: Observations) -> Floats:
     """Divided by these, every law is 1 on average, so that their amplitudes can be compared."""
     return table.digging_mean(table.terms[:, t.LAWS])
