@@ -30,6 +30,7 @@ class Headroom:
         calm = (
             advice.status == "advising"
             and advice.action in ("hold", "lower")
+            and advice.reason_code != "pump_flat_out"
             and advice.trial != "running"
             and not advice.alarms
             and _limits_are_watched(frame)

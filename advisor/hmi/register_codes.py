@@ -79,6 +79,7 @@ _REASONS = (
     "pump_choked",
     "all_zero",
     "flush_until_clear",
+    "pump_flat_out",
 )
 
 CODES: dict[str, tuple[str, ...]] = {

@@ -71,6 +71,7 @@ REASONS: dict[str, str] = {
     "pump_limit": "The pump does not reach the setpoint: dig less.",
     "pump_limit_speed": "The pump is at its top speed and short of the setpoint: dig less.",
     "pump_limit_power": "The drive is at full power and short of the setpoint: dig less.",
+    "pump_flat_out": "The pump is at its limit and short of the setpoint: keep it there.",
     "pump_limit_suction": "The pump's vacuum is at its limit: dig less.",
     "over_ceiling": "The pump's top speed will not carry a mixture this dense: dig less.",
     "booster_starved": "The booster's inlet pressure is too low: slow the booster.",

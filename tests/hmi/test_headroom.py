@@ -18,6 +18,7 @@ ROOMY = {"max_density_kg_m3": 1500.0, "action": "hold", "trial": None, "alarms":
         ({"suction_pressure_pa": None}, None),
         ({"pump_speed_rpm": None}, None),
         ({"alarms": ("meter_fault",)}, None),
+        ({"reason_code": "pump_flat_out"}, None),
     ],
 )
 def test_room_to_dig_more_needs_the_signals_of_the_stated_limits(differs, verdict):

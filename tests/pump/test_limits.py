@@ -31,6 +31,21 @@ def test_flat_out_and_too_slow_dilutes_within_a_minute(rpm, kw, reason):
     assert said(rig.settle(60, pump_speed_rpm=rpm, pump_power_kw=kw)) == ("reduce_density", reason)
 
 
+@pytest.mark.parametrize("concentration", [0.0, 0.06])
+@pytest.mark.parametrize(("rpm", "kw"), [(299.0, 700.0), (250.0, 990.0)])
+def test_flat_out_in_a_thin_mixture_is_hold_and_says_why(concentration, rpm, kw):
+    rig = PumpRig(TOO_SLOW, pump=DRIVE)
+    assert rig.settle(120, 6.0, concentration, pump_power_kw=600.0).action == "raise"
+    advice = rig.settle(60, 6.0, concentration, pump_speed_rpm=rpm, pump_power_kw=kw)
+    assert said(advice) == ("hold", "pump_flat_out")
+
+
+def test_raise_ends_in_the_sample_in_which_the_pump_reaches_its_top_speed():
+    rig = PumpRig(TOO_SLOW, pump=DRIVE)
+    assert rig.settle(120).action == "raise"
+    assert rig.settle(5, pump_speed_rpm=300.0).action == "reduce_density"
+
+
 def test_flat_out_and_fast_enough_is_no_reason_to_dilute():
     rig = PumpRig({"max_velocity_m_s": 6.0}, pump={"max_power_kw": 1000})
     assert {each.action for each in rig.run(600, pump_power_kw=995.0)} == {"hold"}
@@ -56,7 +71,7 @@ def test_a_line_that_stays_too_slow_is_the_pump_s_fault_unless_it_has_more(signa
 
 def test_a_drive_that_reads_well_above_its_limit_is_not_taken_to_be_flat_out():
     rig = PumpRig(TOO_SLOW, pump={"max_speed_rpm": 240})
-    assert {each.action for each in rig.run(600)} == {"raise"}
+    assert {(x.action, x.pump_speed_at_setpoint_rpm) for x in rig.run(600)} == {("raise", None)}
 
 
 def test_a_mixture_beyond_the_top_speed_is_diluted_before_the_velocity_sags():

@@ -42,17 +42,18 @@ def action_for(
         return "reduce_density", urgent or overloaded
     if doubt := next((name for name in _IN_DOUBT if name in alarms), None):
         return "reduce_density", urgent or doubt
-    if can_thin and word == "raise" and limits.flat_out_reason:
-        return "reduce_density", urgent or limits.flat_out_reason
+    flat_out = limits.flat_out_reason if word == "raise" else None
+    if flat_out and (can_thin or urgent or "below_deposit" in alarms):
+        return "reduce_density", urgent or flat_out
     if can_thin and stalled and limits.stalled_reason:
         return "reduce_density", urgent or limits.stalled_reason
     if urgent == "bed_building":
         return "raise" if word == "raise" else "reduce_density", urgent
     if "below_deposit" in alarms and word == "raise":
         return word, "below_deposit"
-    if "pump_choked" in alarms:
-        return word, "pump_choked"
-    return word, "booster_starved" if limits.booster_starved else None
+    starved = "booster_starved" if limits.booster_starved else None
+    reason = "pump_choked" if "pump_choked" in alarms else starved
+    return ("hold", reason or "pump_flat_out") if flat_out else (word, reason)
 
 
 def worth_thinning(line: LineState, alarms: tuple[Alarm, ...]) -> bool:

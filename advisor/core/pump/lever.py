@@ -25,7 +25,10 @@ class Lever:
     answered: bool = False
     """The crew has slowed the pump as asked, and the line has yet to follow."""
 
-    def order(self, word: Action, steady_rpm: float, speed: Smoothed) -> tuple[Action, float]:
+    def order(
+        self, word: Action, steady_rpm: float, speed: Smoothed, top_rpm: float
+    ) -> tuple[Action, float | None]:
+        """A pump that reads over its top speed is given no speed but a lower one."""
         if abs(self.steady_rpm / steady_rpm - 1) > _DEADBAND:
             self.steady_rpm = steady_rpm
         now_rpm, rpm = speed.latest, self.steady_rpm
@@ -35,9 +38,11 @@ class Lever:
         slowed = now_rpm <= min((1 + _STEP) * rpm, (1 - _STEP) * speed.quick)
         settling = self.answered and now_rpm < (1 - _STEP / 4) * speed.quick
         self.answered = word == "lower" and (slowed or settling)
-        if word == "raise":
-            return word, float(max(round(rpm), math.ceil((1 + _STEP) * now_rpm)))
         if word == "lower" and not self.answered:
-            return word, float(min(round(rpm), math.floor((1 - _STEP) * now_rpm)))
+            return word, float(min(round(rpm), math.floor((1 - _STEP) * now_rpm), top_rpm))
         room_rpm = _ABOUT_THE_SAME * now_rpm
-        return "hold", round(min(max(rpm, now_rpm - room_rpm), now_rpm + room_rpm), 0)
+        if word == "raise":
+            rpm = max(round(rpm), math.ceil((1 + _STEP) * now_rpm))
+        else:
+            word, rpm = "hold", round(min(max(rpm, now_rpm - room_rpm), now_rpm + room_rpm))
+        return word, float(min(rpm, top_rpm)) if now_rpm - room_rpm <= top_rpm else None

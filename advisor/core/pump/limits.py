@@ -65,7 +65,9 @@ class Reached:
         if speed > _OVERRUN:
             speed = math.nan
         power = _share(gauges.power.value, pump.max_power_kw)
-        self.speed = speed > _SPEED[self.speed]
+        # The word stands beside the latest reading, so RAISE cannot wait for the smoothed one.
+        latest = _share(gauges.speed.trend and gauges.speed.trend.latest, pump.max_speed_rpm)
+        self.speed = _SPEED[self.speed] < latest <= _OVERRUN
         self.power = power > _POWER[self.power]
         if ratings.margin:
             self.rating = ratings.margin.percent / 100 > _RATING[self.rating]

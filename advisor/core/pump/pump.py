@@ -261,8 +261,8 @@ class Pump:
         state, speed = self.state, self.state.gauges.speed
         if not (state.rpm_per_m_s and speed.value and speed.trend and action in _OF_THE_PUMP):
             return action, None
-        action, rpm = state.lever.order(action, state.rpm_per_m_s * aim_m_s, speed.trend)
-        return action, min(rpm, self._settings.pump.max_speed_rpm or math.inf)
+        top_rpm = self._settings.pump.max_speed_rpm or math.inf
+        return state.lever.order(action, state.rpm_per_m_s * aim_m_s, speed.trend, top_rpm)
 
 
 def _learnt(belief: Belief) -> Resistance | None:

@@ -112,7 +112,6 @@ def test_the_pump_speed_is_shown_as_the_core_advises_it(page, bridge):
         ("hold", 228, 225.0, "228 ≈ 225 rpm"),
         ("pump_water", 225, None, "225 rpm"),
         ("raise", 200, 225.0, "200 → 225 rpm"),
-        ("raise", 225, 225.0, "225 rpm top speed"),
         ("raise", None, None, "– – rpm"),
     ]:
         bridge.shown = {

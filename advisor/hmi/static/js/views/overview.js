@@ -71,16 +71,13 @@ function Action({ frame, silence }) {
 function PumpSpeed({ frame }) {
   const { action, pump_speed_at_setpoint_rpm: advised } = frame.advice;
   const { value: now, fault } = readingOf("pump_speed", frame);
-  // Beside RAISE, only the pump's top speed can be no higher than the present one.
-  const atTop = action === "raise" && advised < now + 1;
   const sign = action === "hold" ? "≈" : "→";
   return html`
     <p class="pump-speed ${fault ? "unknown" : ""}" data-testid="pump-speed">
       ${digits("pump_speed", now)}
-      ${advised != null && now != null && !atTop && html` ${sign} <b>${digits("pump_speed", advised)}</b>`}${" "}
+      ${advised != null && now != null && html` ${sign} <b>${digits("pump_speed", advised)}</b>`}${" "}
       <span class="unit">${symbol("pump_speed")}</span>
       ${fault && html`<${Caution} fault=${fault} />`}
-      ${advised != null && atTop && html`<small> ${t("overview.top_speed")}</small>`}
     </p>
   `;
 }
