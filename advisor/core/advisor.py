@@ -192,10 +192,11 @@ class Advisor:
     def insight(self) -> Insight:
         """What the page and the report show beyond the advice. Cheap enough for every period."""
         line = self._transport.line
+        unsound = self._latest[0].unsound if self._latest else {}
         return replace(
             self._guide.insight(self._meters.now_s),
             curve=self._estimator.curve(line),
-            meters=self._meters.health(zero_is_off=line.zero_is_off),
+            meters=self._meters.health(unsound, zero_is_off=line.zero_is_off),
             density_zero_kg_m3=self._transport.density_zero_kg_m3,
             learnt_s=self._estimator.learnt_s,
             line=self.line_picture(),

@@ -1,6 +1,7 @@
 """A sound voyage, recorded once, in which a meter begins to lie or the line changes at once."""
 
 import json
+import math
 from dataclasses import replace
 from functools import cache
 from itertools import groupby
@@ -10,10 +11,11 @@ from statistics import fmean
 import pytest
 
 from advisor import Advisor, parse_event
+from advisor.core.guidance.conditions import BROKEN
 from simulator.dredger import Dredger
 from simulator.scenario import Crew, Digging, Scenario, Section
 from tests.support.sailing import sample_of, settings_of
-from tests.support.situations import D, P, Played, V, play, ripple, water
+from tests.support.situations import STOPPED, D, P, Played, V, after, play, ripple, water
 
 ONSET_S = 1800
 _JOB = Scenario(digging=Digging(0.17, anchor_every_s=None), crew=Crew(1.45, follows=False))
@@ -250,6 +252,40 @@ def test_a_gauge_at_the_top_of_its_range_says_so_and_keeps_the_setpoint():
     assert drift(played) < 0.08
 
 
+def test_a_gauge_that_touches_its_top_now_and_then_is_one_alarm_until_it_reads_more():
+    top_pa = fmean(sample.pressure_drop_pa for sample in recorded("1.5 km", 5)[2][:180])
+
+    def differs(second, sample):
+        easier = 1 - 0.1 * (1 - math.cos(second / 200)) * (second < 2500)
+        return {P: min(easier * sample.pressure_drop_pa, top_pa if second < 2700 else math.inf)}
+
+    played = befall(3100, differs)
+    ((_, last_s),) = played.spans("meter_fault")
+    assert 2700 < last_s < 3050
+    assert {(a.status, a.signal_faults) for a in played.between(1800, 2000)} == {("advising", ())}
+
+
+@pytest.mark.parametrize(("key", "times"), [(P, 1.8), (P, 0.3), (V, 1.45), (V, 0.7)])
+def test_one_wild_reading_among_sparse_samples_is_no_change_of_the_line(key, times):
+    def differs(second, sample):
+        return {key: times * getattr(sample, key)} if second % 420 == 60 else {}
+
+    assert not befall(1800, differs, "4 km", 60).raised & {*BROKEN, "meters_disagree"}
+
+
+def test_a_gauge_that_froze_at_a_high_reading_is_sound_soon_after_it_moves_again():
+    played = befall(
+        600, lambda s, _: {P: 1.1 * recorded("1.5 km", 5)[1].pressure_drop_pa} if s < 200 else {}
+    )
+    assert (played.raised, played.last.alarms) == ({"meter_fault"}, ())
+
+
+def test_a_gauge_with_few_digits_is_found_clipped_too():
+    top_pa = round(fmean(x.pressure_drop_pa for x in recorded("1.5 km", 5)[2]), -4)
+    played = befall(2400, lambda _, x: {P: min(round(x.pressure_drop_pa / 2e4) * 2e4, top_pa)})
+    assert ("pressure:clipped",) in {advice.signal_faults for advice in played.between(0)}
+
+
 def test_a_gauge_that_is_clipped_from_the_start_is_believed_again_below_its_top():
     advisor, noise = Advisor(settings_of(SHIPS["1.5 km"])), Random(0)
     samples = recorded("1.5 km", 5)[2][:300]
@@ -276,6 +312,26 @@ def test_a_flow_that_no_pressure_drives_is_a_stop_and_moves_no_soil(ship, step_s
     assert {(a.status, a.production_t_h, a.alarms) for a in played.between(120)} == {
         ("stopped", None, ("stopped_with_solids", "meters_disagree"))
     }
+
+
+@pytest.mark.parametrize("step_s", [1, 2, 5])
+def test_a_flow_that_is_about_to_be_found_undriven_is_no_plug_risk(step_s):
+    def differs(second):
+        return {V: 1.4 if second < 210 else 1.3 + ripple(second, 0.01), P: 6e3}
+
+    assert play(300, after(200, differs), step_s).raised == {
+        "stopped_with_solids",
+        "meters_disagree",
+    }
+
+
+def test_a_phantom_flow_that_comes_and_goes_puts_no_solids_into_a_flushed_line():
+    def differs(second):
+        draining = {V: 0.3 if second % 100 < 30 else 1.3, D: 1380.0, P: 8e3}
+        return water(second) | ({} if second < 400 else STOPPED if second < 530 else draining)
+
+    played = play(1000, differs, 10)
+    assert (played.raised, len(played.spans("meters_disagree"))) == ({"meters_disagree"}, 1)
 
 
 @pytest.mark.parametrize("frozen", [V, D, P, None])

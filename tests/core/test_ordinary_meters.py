@@ -16,6 +16,13 @@ def test_damped_and_coarse_meters_are_used_and_learnt_from():
     assert voyage.advisor.insight().learnt_s > HOUR_S
 
 
+@pytest.mark.parametrize("seed", [3123, 3025, 3001, 3097])
+@pytest.mark.rest_in_soak
+def test_a_gauge_with_few_digits_over_a_short_span_is_neither_stuck_nor_clipped(seed):
+    voyage = sail(scenario("rough", seed), until_s=(1 if seed == 3123 else 4) * HOUR_S)
+    assert voyage.onsets("meter_fault") == []
+
+
 @pytest.mark.parametrize("like", ["coarse-meters", "rough-day"])
 def test_damped_meters_are_quiet_through_a_clean_stop_and_start(like):
     plain = sooner(scenario("clean-stop"), 2400)

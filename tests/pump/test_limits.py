@@ -75,7 +75,8 @@ def test_a_drive_that_reads_well_above_its_limit_is_not_taken_to_be_flat_out():
 
 
 def test_a_mixture_beyond_the_top_speed_is_diluted_before_the_velocity_sags():
-    rig = PumpRig({"min_velocity_m_s": 5.99, "max_velocity_m_s": 6.0}, pump={"max_speed_rpm": 285})
+    held = {"min_velocity_m_s": 5.99, "max_velocity_m_s": 6.0}
+    rig = PumpRig(held, pump={"max_speed_rpm": 285}, soil={"deposit_velocity_m_s": 4.5})
     assert rig.settle(900).action == "hold"
     first = next(each for each in rig.run(90, 6.0, 0.3) if each.action != "hold")
     assert first.action == "reduce_density"

@@ -140,8 +140,11 @@ class Phantom:
     """The head while it stood."""
     held_m_s: float = 0.0
     held_s: float = 0.0
+    dipped_s: float = 0.0
+    """For how long it has read as stopped. Such a meter is restless, so a dip does not end it."""
 
     def follow(self, velocity_m_s: float, step_s: float, *, undriven: bool) -> None:
+        self.dipped_s = 0.0
         if not undriven:
             self.present = self.stood = False
             self.held_m_s = self.held_s = 0.0
@@ -153,9 +156,13 @@ class Phantom:
 
     def stand(self, head_m: float | None, step_s: float) -> None:
         """The mean is slow, as the pressure comes up before a damped velocity does."""
+        self.dipped_s += step_s
+        if self.is_sure and self.dipped_s < _STANDING_S:
+            return
         if head_m is not None and self.stood and self.standing_m is not None:
             head_m += (self.standing_m - head_m) * math.exp(-step_s / _STANDING_S)
-        self.present, self.stood, self.standing_m, self.held_m_s = False, True, head_m, 0.0
+        self.present, self.stood, self.standing_m = False, True, head_m
+        self.held_m_s = self.held_s = 0.0
 
     @property
     def is_sure(self) -> bool:

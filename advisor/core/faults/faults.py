@@ -207,11 +207,16 @@ class Faults:
         for name in _METERS:
             suspected |= state.rests[name].is_suspect
         misfit, alarms = line.misfit or self._misfit(), self._alarms(readable=readable)
-        if not (suspected or misfit or alarms):
+        clips, undriven = state.top.was_reached_lately(now_s), state.phantom.held_s > 0
+        if not (suspected or misfit or alarms or clips or undriven):
             return line
-        void_since_s = min(new.values(), default=line.void_since_s)
         return line._replace(
-            misfit=misfit, faults=alarms, fault_suspected=suspected, void_since_s=void_since_s
+            misfit=misfit,
+            faults=alarms,
+            fault_suspected=suspected,
+            void_since_s=min(new.values(), default=line.void_since_s),
+            unsound={**line.unsound, "pressure": "clipped"} if clips else line.unsound,
+            may_be_phantom=undriven,
         )
 
     def _retract(self, fault: str, onset_s: float) -> None:

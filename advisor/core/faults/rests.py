@@ -23,13 +23,21 @@ _STEP_RELAXES = 1.05
 _UNUSUAL_REST = 5.0
 _RESTS_REMEMBERED_S = 7200.0
 _STEPS_MOVED = 1.5
+# A step over this share of the reading is coarse, however small it is.
+_FINE_SHARE = 0.004
 
 # A real peak is reached once. A gauge that keeps coming back to it, and stays there, is clipped.
 _CLIPPED_VISITS, _CLIPPED_S = 3, 30.0
 _RIPPLE_STEPS = 2.5
+# However far apart the samples are, a repeat is only one piece of evidence.
+_ONE_READING_S = 8.0
+# A gauge that shows no ripple must stay for this long, and its step must be under this share.
+_COARSE_CLIPPED_S, _COARSEST = 400.0, 0.03
 _TOP_REMEMBERED_S = 300.0
 # Near its top, a clipped gauge passes only the low side of the ripple.
 _NEAR_TOP, _NEAR_TOP_S = 0.85, 120.0
+# A range that is too small stays so, also while the pressure keeps under it.
+_TOO_SMALL_S = 3600.0
 
 _LONGEST_DROPOUT_S = 30.0
 # A gauge with few digits may step down to zero, and a damped one slides down to it.
@@ -87,7 +95,8 @@ class Rest:
         if should_move_s and last is not None:
             change = abs(value - last)
             self.step = min(change, _STEP_RELAXES * (self.step or change))
-            self.usual_change += (change - self.usual_change) / _FEWEST_SAMPLES
+            unspiked = min(change, 2 * self.usual_change + self.step)
+            self.usual_change += (unspiked - self.usual_change) / _FEWEST_SAMPLES
             rest = min(self.repeats + 1, _SAMPLES_REMEMBERED)
             self.samples = min(self.samples + rest, _SAMPLES_REMEMBERED)
             self.repeated_share += (rest - 1 - rest * self.repeated_share) / self.samples
@@ -129,7 +138,8 @@ class Rest:
         if self.step is None:
             looks_rounded = abs(math.remainder(self.last_value or 0.0, fine_step)) < 1e-6
             return not looks_rounded or self.unchanged_s >= _UNKNOWN_HABIT_S
-        coarseness = 1.0 if self.is_lively else min(self.step / fine_step, 100.0)
+        fine_step = min(fine_step, _FINE_SHARE * abs(self.last_value or 0.0))
+        coarseness = 1.0 if self.is_lively else self.step / max(fine_step, self.step / 100)
         return self.unchanged_s >= min(_STUCK_S * coarseness**2, _LONGEST_REST_S)
 
 
@@ -144,32 +154,40 @@ class Top:
     since_s: float = 0.0
     """When this spell at the top began."""
     touched_s: float = 0.0
+    found: bool = False
+    came_back: bool = False
+    """Since it was found. A gauge that had only frozen does not."""
 
-    @property
-    def found(self) -> bool:
-        often = self.visits >= _CLIPPED_VISITS and self.held_s >= _CLIPPED_S
-        return often or (self.held_s >= _STUCK_S / 2 and (self.dipped or self.visits > 0))
+    def was_reached_lately(self, now_s: float) -> bool:
+        return self.came_back and now_s - self.touched_s < _TOO_SMALL_S
 
     def clips(self, value: float, rest: Rest, now_s: float, step_s: float) -> bool:
-        away_s = now_s - self.touched_s
+        away_s, step_s = now_s - self.touched_s, min(step_s, _ONE_READING_S)
         stale = away_s > _TOP_REMEMBERED_S and not self.found
         if self.value is not None and (value > self.value or stale):
-            self.value, self.visits, self.held_s, self.dipped = None, 0, 0.0, False
+            self.value, self.visits, self.held_s = None, 0, 0.0
+            self.dipped = self.found = self.came_back = False
         if self.value is None:
             if not rest.repeats:
                 return False
             self.value, self.since_s = value, now_s
         if value == self.value:
             self.since_s = now_s if self.found and away_s >= _NEAR_TOP_S else self.since_s
-            self.touched_s, away_s = now_s, 0.0
+            self.touched_s, away_s, self.came_back = now_s, 0.0, self.found
             self.held_s += step_s if rest.repeats else 0.0
             if rest.repeats and self.dipped:
                 self.visits, self.dipped = self.visits + 1, False
         else:
-            # A gauge that creeps, or has few digits, repeats its highest step by nature.
-            self.dipped |= min(self.value - value, rest.usual_change) > _RIPPLE_STEPS * (
-                rest.step or 0.0
-            )
+            # A gauge that creeps, or has few digits, repeats its highest step by nature. But it
+            # then spends as long on the steps just below.
+            ripple = _RIPPLE_STEPS * (rest.step or 0.0)
+            self.dipped |= min(self.value - value, rest.usual_change) > ripple
+            if self.value - value < ripple and not rest.is_lively:
+                self.held_s -= step_s
+            fine_enough = (rest.step or math.inf) < _COARSEST * self.value
+            self.found |= fine_enough and self.held_s >= _COARSE_CLIPPED_S
+        often = self.visits >= _CLIPPED_VISITS and self.held_s >= _CLIPPED_S
+        self.found |= often or (self.held_s >= _STUCK_S / 2 and (self.dipped or self.visits > 0))
         return self.found and value > _NEAR_TOP * self.value and away_s < _NEAR_TOP_S
 
 

@@ -27,7 +27,7 @@ _TOO_SLOW_FOR_SAND = 0.8
 _LEAST_SOLIDS_PART = 0.2
 # Unknown contents may also be thinner or denser than is supposed.
 _BLIND = 3.0
-_FLOW_MOVED = 0.05
+_FLOW_MOVED, _PRESSURE_FELL = 0.05, 0.85
 _COMPARABLE_CONCENTRATION = 0.08
 _WATER = 0.012
 
@@ -59,7 +59,9 @@ class Step:
             # After a pump has tripped, a damped velocity may still be high, but it is falling.
             least_m_s = max((1 + _FLOW_MOVED) * self.before.velocity_m_s, self.first.velocity_m_s)
             self.flow_rose = now.velocity_m_s >= least_m_s
-            if self.flow_rose or waited_s >= _COLLAPSE_CONFIRMED_S:
+            # One wild reading moves only one of the two signals.
+            both = waited_s > 0 or now.head_m < _PRESSURE_FELL * self.before.head_m
+            if (self.flow_rose and both) or waited_s >= _COLLAPSE_CONFIRMED_S:
                 return True
         return waited_s >= (_CONFIRMED_S if self.is_large else _LONGEST_WAIT_S)
 
@@ -153,19 +155,21 @@ class Steps:
         self.found, self.sound, self.former = None, None, former
 
     def _reference(self, now: Moment, balance: Balance) -> Moment | None:
-        """The mean of the latest moments that are too old to hold a step that shows now."""
+        """Of the latest moments that are too old to hold a step that shows now, the middle one.
+
+        Where samples are far apart, a wild reading is not smoothed away.
+        """
         transit_s = balance.run.length_m / now.velocity_m_s
         least_s, most_s = _AT_ONCE_S
         until_s = now.time_s - min(max(_AT_ONCE_TRANSITS * transit_s, least_s), most_s)
         old = [each for each in self.recent if each.time_s <= until_s]
-        if not old:
+        if len(old) < 3:
             return None
-        kept = [each for each in old if each.time_s >= old[-1].time_s - _REFERENCE_S]
+        kept = [x for x in old[:-3] if x.time_s >= old[-1].time_s - _REFERENCE_S] + old[-3:]
         del self.recent[: len(old) - len(kept)]
         if not all(each.steady for each in kept):
             return None
-        *sums, _ = map(sum, zip(*kept, strict=True))
-        return Moment._make((*(each / len(kept) for each in sums), True))
+        return sorted(kept, key=lambda each: each.resistance)[len(kept) // 2]
 
     def _name(self, step: Step, size: float, from_former: float) -> None:
         if abs(size) < _BEYOND_AN_OUTLET or abs(from_former) < _WORTH_WAITING_FOR:

@@ -29,10 +29,10 @@ def of_equipment(readings: Readings, line: LineState, limits: Limits) -> dict[st
     conditions = _ALL_WELL.copy()
     for meter in readings.broken:
         conditions[_METER_KEYS[meter]] = True
-    if line.velocity_drops_out and "velocity" not in readings.out_of_service:
-        conditions[_METER_KEYS["velocity"]] = True
-    elif readings.reads_backward and line.flow == "stopped":
+    if readings.reads_backward and line.flow == "stopped":
         conditions[_METER_KEYS["velocity"]] = None
+    for meter in line.unsound:
+        conditions[_METER_KEYS[meter]] = meter not in readings.out_of_service
     for alarm in (*limits.unread, *limits.alarms):
         conditions[alarm] = alarm in limits.alarms or None
     conditions["meter_fault"] = not readings.route_known

@@ -255,7 +255,7 @@ class Guide:
             hold_up=hold_up,
             doubted=residual.doubted or line.fault_suspected,
         )
-        not_now = TOO_SLOW if hazards.recovering else ()
+        not_now = TOO_SLOW if hazards.recovering or line.may_be_phantom else ()
         not_judged = state.alarms.update(conditions, now_s, not_now=not_now)
         alarms = state.alarms.active
 

@@ -215,8 +215,12 @@ class Meters:
     def return_to_service(self, meter: MeterName) -> None:
         self._watches[meter].out_until_s = None
 
-    def health(self, *, zero_is_off: bool) -> tuple[MeterHealth, ...]:
+    def health(
+        self, unsound: Mapping[MeterName, str], *, zero_is_off: bool
+    ) -> tuple[MeterHealth, ...]:
         def remark(name: MeterName) -> str | None:
+            if name in unsound:
+                return unsound[name]
             if name == "density" and zero_is_off:
                 return "zero_off"
             return None if getattr(self._settings.meters, name).calibrated else "uncalibrated"

@@ -9,6 +9,7 @@ from advisor.core.mixture import SOLIDS
 from advisor.core.transport.contents import Contents
 from advisor.core.transport.smoothing import Smoothed
 from advisor.types.advice import Alarm
+from advisor.types.events import MeterName
 
 Flow = Literal["unread", "stopped", "flowing"]
 Misfit = Literal["pressure_too_low", "pressure_too_high", "booster_pressure_missing"]
@@ -64,8 +65,10 @@ class LineState(NamedTuple):
     """The line has stopped, and holds solids or may hold them."""
     stop_doubted_s: float | None = None
     """For how long the velocity has read as stopped, while that is not yet believed."""
-    velocity_drops_out: bool = False
-    """It keeps reading zero for a moment, in a line that flows on."""
+    unsound: Mapping[MeterName, str] = MappingProxyType({})
+    """The meters that keep failing although they may read well now, and how."""
+    may_be_phantom: bool = False
+    """The flow holds with no pressure to drive it. If that lasts, the line counts as stopped."""
     faults: Mapping[Alarm, bool | None] = MappingProxyType({})
     """The alarms of a broken line or pump that hold. None for one that cannot be judged now."""
     seems_clear: bool = False

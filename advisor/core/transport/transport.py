@@ -169,7 +169,7 @@ class Transport:
             density.zero_is_off(self._settings),
             flow,
             step_s,
-            velocity_drops_out=state.stop.meter_drops_out,
+            unsound={"velocity": "intermittent"} if state.stop.meter_drops_out else {},
             **happened,
         )
 
