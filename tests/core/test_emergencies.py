@@ -7,7 +7,7 @@ import pytest
 
 from simulator.events import PumpLoss
 from simulator.scenarios import scenario
-from tests.support.rig import Rig, settings
+from tests.support.rig import Rig, settings, wave
 from tests.support.sailing import HOUR_S, sail
 
 PLUGGING = ["plug-coarse", "plug-dense", "plug-pump", "plug-slow"]
@@ -112,6 +112,20 @@ def test_a_short_dip_raises_no_alarm_and_one_that_clears_stays_listed_until_ackn
     assert (entry.active, entry.acknowledged, entry.shelved_for_s) == (False, False, None)
     rig.apply("acknowledge", alarm="below_deposit")
     assert rig.advisor.insight().alarms == ()
+
+
+@pytest.mark.parametrize(("alarm", "at_m_s"), [("below_deposit", 5.0), ("bed_building", 3.75)])
+def test_a_crew_that_wanders_about_a_limit_gets_one_alarm_until_it_keeps_clear(alarm, at_m_s):
+    rig = Rig(settings(soil={"deposit_velocity_m_s": 5.0}))
+
+    def alarmed(seconds, velocity):
+        told = rig.run(seconds, velocity, step_s=5.0)
+        return [on for on, _ in groupby(alarm in advice.alarms for advice in told)]
+
+    assert alarmed(1500, wave(1.01 * at_m_s, 0.04 * at_m_s, 400)) == [False, True]
+    assert alarmed(1000, 1.04 * at_m_s) == [True, False]
+    assert alarmed(70, 0.96 * at_m_s) == [False, True]
+    assert alarmed(110, 1.1 * at_m_s) == [True, False]
 
 
 def test_a_trial_is_called_off_at_the_first_sign_of_a_bed():

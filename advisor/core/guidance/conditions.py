@@ -52,8 +52,11 @@ def _zero_lasts(readings: Readings, line: LineState) -> bool | None:
 def of_flow(hazards: Hazards, line: LineState, active: tuple[Alarm, ...]) -> dict[str, bool | None]:
     """Of a line that flows too slowly. A velocity in doubt may raise them, but clears none."""
     clear = None if "meters_disagree" in line.faults else False
+    near_plug, near_bed, near_limit = hazards.near
     return {
-        "below_deposit": hazards.below_deposit or clear,
-        "bed_building": hazards.bed_building or clear,
-        "plug_risk": hazards.plug_risk or ("plug_risk" in active and hazards.well_below) or clear,
+        "below_deposit": hazards.below_deposit
+        or (near_limit and "below_deposit" in active)
+        or clear,
+        "bed_building": hazards.bed_building or (near_bed and "bed_building" in active) or clear,
+        "plug_risk": hazards.plug_risk or (near_plug and "plug_risk" in active) or clear,
     }

@@ -21,6 +21,20 @@ _PRESSURE_HOLDS = 0.99
 # The reading leads its own trend by this share of the limit on a line that is being brought up.
 _RISING = 0.025
 _RISING_LASTS_S = 6.0
+# A crew less than this much faster drifts back into a danger, unless it has not for so long.
+_WANDER, _WANDER_S = 1.08, 900.0
+
+
+@dataclass
+class LastSeen:
+    """At what share of the limit a danger last held, and how long ago."""
+
+    share: float = 0.0
+    ago_s: float = 0.0
+
+    def is_near(self, share: float, step_s: float, *, holds: bool) -> bool:
+        self.share, self.ago_s = (share, 0.0) if holds else (self.share, self.ago_s + step_s)
+        return share < _WANDER * self.share and self.ago_s < _WANDER_S
 
 
 @dataclass
@@ -36,8 +50,10 @@ class Hazards:
     rose_ago_s: float = _RISING_LASTS_S
     recovering: bool = False
     """The line is being brought back up, or is up already, although its trend still lags."""
-    well_below: bool = False
-    """At such a velocity, a line that was plugging is not out of danger."""
+    near: tuple[bool, bool, bool] = (False, False, False)
+    """Of a plug, a bed and the limit: an alarm that is active is not over yet."""
+    last_bed: LastSeen = field(default_factory=LastSeen)
+    last_below: LastSeen = field(default_factory=LastSeen)
 
     def note(self, departure: Departure) -> None:
         self.excesses = [*self.excesses[-1:], departure.share] if departure.shows_bed else []
@@ -46,7 +62,7 @@ class Hazards:
     def clear(self) -> None:
         self.excesses = []
         self.below_deposit = self.bed_building = self.plug_risk = self.solids_stay = False
-        self.recovering = self.well_below = False
+        self.recovering, self.near = False, (False, False, False)
 
     def judge(
         self,
@@ -72,12 +88,17 @@ class Hazards:
         lead_m_s = min(velocity.latest, velocity.before) - velocity.quick
         self.rose_ago_s = 0.0 if lead_m_s > _RISING * deposit_m_s else self.rose_ago_s + step_s
         self.recovering = self.rose_ago_s < _RISING_LASTS_S or velocity.latest >= deposit_m_s
-        self.well_below = share < _WELL_BELOW
+        well_below = share < _WELL_BELOW
         self.below_deposit = (
             share < _CLEAR_OF_DEPOSIT if self.below_deposit else share < 1 and not gaining
         )
         self.bed_building = not gaining and share < (_BED_LIKELY if excess else _BED_CERTAIN)
         self.plug_risk = (self.solids_stay and not gaining) or (
-            self.well_below
+            well_below
             and (choking or (excess > _PLUG_EXCESS and not gaining) or (excess > 0 and sagging))
+        )
+        self.near = (
+            well_below,
+            self.last_bed.is_near(share, step_s, holds=self.bed_building),
+            self.last_below.is_near(share, step_s, holds=share < 1),
         )
