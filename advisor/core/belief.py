@@ -63,6 +63,10 @@ class BedSign(NamedTuple):
         return self.chance > 0.25
 
     @property
+    def is_likely(self) -> bool:
+        return self.chance > 0.5
+
+    @property
     def is_sure(self) -> bool:
         return self.chance > 0.9
 

@@ -82,7 +82,7 @@ def test_the_descent_ends_where_the_friction_creeps_up(seed):
 
 
 @seeded
-@pytest.mark.parametrize("witness", ["crew", "pressure"])
+@pytest.mark.parametrize("witness", ["crew", "sure pressure", "likely pressure"])
 def test_a_bed_is_never_returned_to_until_it_is_withdrawn(seed, witness):
     rig, random = deceived(seed)
     bed_m_s, lies = random.uniform(5.6, 6.4), rig.tell
@@ -90,8 +90,9 @@ def test_a_bed_is_never_returned_to_until_it_is_withdrawn(seed, witness):
     if witness == "crew":
         rig.apply("bed_seen")
     else:
-        rig.tell = lambda: belief(3.0, bed=BedSign(bed_m_s, 0.99))
-        rig.run(800, bed_m_s, 0.15, 10.0)
+        chance, seconds = (0.99, 800) if witness == "sure pressure" else (0.7, 3800)
+        rig.tell = lambda: belief(3.0, bed=BedSign(bed_m_s, chance))
+        rig.run(seconds, bed_m_s, 0.15, 20.0)
         rig.tell = lies
     advices = rig.follow(2.5 * HOUR_S, 20.0)
     stored = json.dumps(rig.advisor.snapshot() | {"cache": None})

@@ -99,7 +99,7 @@ class Envelope:
         bed, running = belief.bed, self._state.running
         if bed.is_suspected:
             running.doubt(belief.dips * bed.limit_m_s / self._hidden)
-        self._state.beds.show(bed.limit_m_s if bed.is_sure else None, running, now_s)
+        self._state.beds.show(bed, running, now_s)
         self._review()
 
     def report_bed(self, likely_limit_m_s: float, now_s: float, *, seen: bool) -> None:

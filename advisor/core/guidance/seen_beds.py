@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+from advisor.core.belief import BedSign
 from advisor.core.guidance.clean_running import ANOTHER_SOIL, MINUTES, Average, CleanRunning
 
 # A bed that the crew can see has had time to grow, so the flow was somewhat under its limit.
 _LIMIT_OVER_SEEN = 1.05
+# The setpoint leaves a likely bed, and no more evidence comes. So in time it counts as seen.
+_SURELY_SHOWN_S, _LIKELY_SHOWN_S = 600.0, 3600.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +27,8 @@ class SeenBeds:
     shown: Sighting | None = None
     showing: Sighting | None = None
     """What every fit since then has shown. It becomes `shown` once it has stood for a while."""
+    unsure_s: float = 0.0
+    """When a fit was last less than sure of it."""
     withdrawn_m_s: float = 0.0
     """The crew has denied a bed of this limit, which the window may go on showing."""
 
@@ -51,15 +56,19 @@ class SeenBeds:
         told = self.told if self.told and not dug else _higher(new, self.told)
         self.told = replace(told, seen_s=now_s)
 
-    def show(self, limit_m_s: float | None, running: CleanRunning, now_s: float) -> None:
-        """After each fit, with the limit that the pressure surely shows, if any."""
-        if limit_m_s is None or limit_m_s < _LIMIT_OVER_SEEN * self.withdrawn_m_s:
-            self.showing, self.withdrawn_m_s = None, self.withdrawn_m_s * bool(limit_m_s)
-            return
-        showing = self.showing or Sighting(limit_m_s, now_s, running.easiest_lately())
-        self.showing = showing = replace(showing, limit_m_s=min(limit_m_s, showing.limit_m_s))
-        if now_s - showing.seen_s >= 2 * 60 * MINUTES:
-            self.shown, self.showing = _higher(showing, self.shown), None
+    def show(self, bed: BedSign, running: CleanRunning, now_s: float) -> None:
+        """After each fit, with what the pressure shows."""
+        if not (bed.is_sure and self.showing):
+            self.unsure_s = now_s
+        if not bed.is_likely:
+            self.showing, self.withdrawn_m_s = None, 0.0
+        elif bed.limit_m_s < _LIMIT_OVER_SEEN * self.withdrawn_m_s:
+            self.showing = None
+        else:
+            showing = self.showing or Sighting(bed.limit_m_s, now_s, running.easiest_lately())
+            self.showing = replace(showing, limit_m_s=min(bed.limit_m_s, showing.limit_m_s))
+            if now_s >= min(self.unsure_s + _SURELY_SHOWN_S, showing.seen_s + _LIKELY_SHOWN_S):
+                self.shown, self.showing = _higher(self.showing, self.shown), None
 
     def withdraw(self) -> None:
         self.withdrawn_m_s = max(
