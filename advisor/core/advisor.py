@@ -134,6 +134,7 @@ class Advisor:
             case _ if isinstance(event, events.SettingsEvent):
                 self._revise(event)
         self._guide.apply(event, self._transport.line, meters.now_s)
+        self.refit()
 
     def _revise(self, event: events.SettingsEvent) -> None:
         settings = events.revised(self._settings, event)
