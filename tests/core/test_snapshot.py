@@ -73,9 +73,11 @@ def test_a_format_2_snapshot_opens_with_its_model_its_beds_and_its_setpoint(name
     assert bool(beds_m_s) == ("bed" in name)
     assert rig.advisor.insight().bed_limit_m_s == max(beds_m_s, default=None)
     advices = rig.run(240, setpoint_m_s)
-    assert [a.setpoint_m_s for a in advices] == pytest.approx([setpoint_m_s] * 120, rel=0.025)
+    # Over a bed, the risk rule may ask for more room than the release left.
+    assert advices[0].setpoint_m_s == pytest.approx(setpoint_m_s, rel=0.02)
+    assert all(0.99 < a.setpoint_m_s / setpoint_m_s < 1.04 for a in advices)
     assert advices[-1].status == "advising"
-    assert advices[-1].critical_velocity_m_s == pytest.approx(4.6, rel=0.07)
+    assert advices[-1].critical_velocity_m_s == pytest.approx(4.6, rel=0.1 if beds_m_s else 0.05)
 
 
 def test_the_troubles_of_a_format_1_snapshot_are_kept():

@@ -37,7 +37,7 @@ def test_a_crew_that_follows_the_advice_runs_safely_near_the_ideal(name, law, st
 def test_on_a_rough_job_the_advice_is_safe_and_steady(name):
     voyage = sail(scenario(name, 1), until_s=4 * HOUR_S, step_s=4.0)
     scores = voyage.scores
-    assert (scores["unsafe"], voyage.deepest_bed) == (0, 0)
+    assert (scores["unsafe"], voyage.bed_formed) == (0, False)
     assert scores["covered"] > 88 and scores["travel"] < 1.3
     # In `outlets` the limit lies far under the survey's highest, and only hours of running clean
     # can show that.

@@ -25,17 +25,20 @@ def voyage():
     """Fifty minutes of digging, and then each kind of trouble."""
     plant = scenario("demo")
     core, dredger = Advisor(settings_of(plant)), Dredger(plant)
+    flush = {}
     troubles = [
         *[{}] * 600,
         *[{"density_kg_m3": None, "faults": {"density": "flagged"}}] * 5,
         *[{"velocity_m_s": None}] * 5,
         *[{"problem": "no_reply"}] * 5,
         *[{"elapsed_s": None, "time": None, "problem": "unreadable"}] * 2,
-        *[{"density_kg_m3": 1025.0 + step % 3} for step in range(80)],
+        *[flush] * 80,
         *[{"velocity_m_s": 0.1}] * 5,
     ]
     payload = None
     for step, trouble in enumerate(troubles):
+        if trouble is flush:
+            dredger.cutter.mean_concentration = 0.0
         read = dredger.step(5.0, payload)
         values = (read[key] for key in ("velocity_m_s", "density_kg_m3", "pressure_drop_pa"))
         sample = Sample(5.0 * step, time_label(MORNING_S + 5 * step), *values)

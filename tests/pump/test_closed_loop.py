@@ -68,6 +68,7 @@ def test_a_cutter_under_the_ceiling_raises_no_alarm_and_digs_more_than_one_that_
 
 def test_a_booster_that_keeps_its_speed_is_starved_once_the_line_runs_light():
     ship = replace(scenario("starved-booster"), events=(DensityChange(RICHER_S, 0.06),))
+    ship = replace(ship, drive=replace(ship.drive, booster_speed=0.78))
     sailed = sail(crewed(ship, "sets the rpm"), step_s=STEP_S, until_s=HOUR_S)
     assert sailed.onsets("suction_low")[0] > RICHER_S and not sailed.false_alarms
     assert sailed.rows[-1]["reason_code"] == "booster_starved"

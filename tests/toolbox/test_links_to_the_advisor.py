@@ -57,7 +57,7 @@ UPHILL = "sections = [{ length_m = 1400 }, { length_m = 100, rise_m = 30 }]"
     ids=lambda each: each[-14:],
 )
 def test_deposit_shows_the_limit_of_the_advice_and_why(tmp_path, site, why):
-    advice = steady(advisor_for(tmp_path, site), 6, 0.15, 1.5e6)
+    advice = steady(advisor_for(tmp_path, site), 7.5, 0.15, 1.9e6)
     result = answer("deposit --site", tmp_path / "site.toml")
     steps, limit_m_s = result["bridge"]["steps"], result["deposit_velocity_m_s"]["bridge"]
     assert limit_m_s == approx(advice.deposit_velocity_m_s, abs=0.01)

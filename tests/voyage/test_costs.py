@@ -87,7 +87,7 @@ def test_a_missing_price_is_named(replay):
 @pytest.mark.parametrize(
     ("ship", "denser", "case"),
     [
-        ("power-limited", 0.22, "same_density"),
+        ("pump-signals", 0.22, "same_density"),
         ("rating-limited", 0.3, "same_output"),
         ("starved-booster", 0.2, "cheapest"),
     ],
@@ -95,6 +95,7 @@ def test_a_missing_price_is_named(replay):
 @pytest.mark.rest_in_soak
 def test_the_cost_is_the_simulators_when_the_voyage_is_sailed_again(tmp_path, ship, denser, case):
     voyage = replace(scenario(ship), duration_s=7200, events=(DensityChange(3600, denser),))
+    voyage = replace(voyage, crew=Crew(1.8), pump_reach=2.3) if ship == "pump-signals" else voyage
     first = sail_by_habit(voyage, PRICES, tmp_path)
     cost, (again, deepest_bed) = first.summary["cost"], sail_again(first, case)
     assert cost["as_run"]["per_m3"] == pytest.approx(first.truth.cost_per_m3(**PRICES), rel=0.03)

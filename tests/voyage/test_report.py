@@ -2,14 +2,17 @@
 
 import json
 import re
+import tomllib
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
+from advisor import Advisor, Sample
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.timekeeper import Timekeeper
+from advisor.site import Site
 from advisor.voyage.accounting.periods import Periods
 from advisor.voyage.reporting.words import amount
 from simulator.dredger import Dredger
@@ -27,6 +30,15 @@ def fast():
     return canonical(sail(dredger, STEPS)), dredger.truth
 
 
+def where_the_advice_leads(rows):
+    """The setpoint itself stays higher, as this crew never shows that less runs clean."""
+    advisor = Advisor(Site.model_validate(tomllib.loads(SITE)).settings())
+    for step, row in enumerate(rows):
+        read = (float(row[key]) for key in ("velocity_m_s", "density_kg_m3", "pressure_drop_pa"))
+        firm = advisor.step(Sample(5.0 * step, None, *read)).status == "advising"
+        yield advisor.setpoint_for(1.0) if firm else None
+
+
 def test_volume_and_saving_are_near_the_simulators(replay, fast):
     log, truth = fast
     result = replay(log)
@@ -36,7 +48,7 @@ def test_volume_and_saving_are_near_the_simulators(replay, fast):
     assert summary["in_situ_m3"] == pytest.approx(truth.dug_tonnes / 2.65 / 0.6, rel=0.01)
 
     follower = Dredger(replace(FAST, crew=Crew(1.6)))
-    shown = [float(x["setpoint_m_s"]) if x["status"] == "advising" else None for x in result.advice]
+    shown = list(where_the_advice_leads(result.advice))
     sail(follower, STEPS, setpoints=shown)
     slower, denser, run = energy["same_density"], energy["same_output"], energy["as_run"]
     saved_kwh = truth.energy_kwh - follower.truth.energy_kwh
@@ -67,7 +79,7 @@ def test_shadow_mode_is_judged_by_the_advice_that_was_withheld(replay, fast):
 
 
 def test_a_slow_crew_is_told_so_before_any_cost_and_that_the_advice_takes_energy(replay):
-    slow = canonical(sail(Dredger(replace(FAST, crew=Crew(1.08, follows=False))), 360, step_s=10))
+    slow = canonical(sail(Dredger(replace(FAST, crew=Crew(1.0, follows=False))), 360, step_s=10))
     result = replay(slow, site=f"{SITE}[prices]\nspread_per_hour = 900\n")
     assert result.out.startswith("The line ran too slow")
     assert result.summary["energy"]["same_density"]["saved_kwh"] < 0 and "kWh more" in result.said

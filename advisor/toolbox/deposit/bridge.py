@@ -41,7 +41,7 @@ def bridge_limit(
     outlook = advisor.outlook(counted)
     learnt = "A bed has been seen on this line."
     if outlook.deposit_basis != "bed_seen":
-        learnt = "The learnt line implies another grain size."
+        learnt = "The learnt line, and how it has run, make this the likeliest."
     for step in (*_steps(settings, concentration, counted), Step(outlook.deposit_m_s, learnt)):
         if abs(step.deposit_velocity_m_s - steps[-1].deposit_velocity_m_s) > _VISIBLE_M_S:
             steps.append(step)

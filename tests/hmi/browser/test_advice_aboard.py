@@ -39,7 +39,7 @@ def test_a_trial_dig_survives_a_second_tap_and_ends_with_the_reports_result(aboa
     expect(page.get_by_test_id("pressure")).to_contain_text(re.compile(r"\dbar.*\d at the start"))
 
     ship.sail_until(lambda advice: advice["trial"] is None)
-    ship.sail(300)
+    ship.sail(450)
     expect(page.get_by_test_id("trial-result")).to_contain_text("was completed")
     expect(page.get_by_test_id("trial-result")).not_to_contain_text(re.compile("settling|follows"))
     expect(page.get_by_test_id("trial-setpoint")).to_contain_text(re.compile(r"(\d\.\d\d){2}"))

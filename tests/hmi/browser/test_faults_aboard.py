@@ -127,7 +127,7 @@ def test_a_links_fault_is_told_in_the_operators_language(aboard):
 
 def test_a_suspected_leak_ends_when_the_crew_has_found_the_line_whole(aboard):
     leak = scenario("leak")
-    ship, page = aboard(replace(leak, events=(replace(leak.events[0], at_s=200),)))
+    ship, page = aboard(replace(leak, events=(replace(leak.events[0], at_s=400),)))
     show_view(page, "alarms")
     ship.sail_until(lambda advice: "leak_suspected" in advice["alarms"])
     expect(page.get_by_test_id("alarm")).to_contain_text("Leak suspected: dig less")
