@@ -1,5 +1,6 @@
 """The `dredge-advisor` program."""
 
+import gc
 import io
 import logging
 import os
@@ -29,6 +30,8 @@ def main() -> None:
     # The matrices are small: more threads only cost time, and make sums depend on the core count.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Looking for cycles after every 700 objects would take a tenth of the time, and finds few.
+    gc.set_threshold(50_000)
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     for package in ("advisor", "drivers", "simulator"):
         logging.getLogger(package).setLevel(logging.INFO)

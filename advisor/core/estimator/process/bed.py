@@ -5,7 +5,6 @@ after which nothing of the kind shows are evidence that the limit lies lower.
 """
 
 import numpy as np
-from scipy.linalg.lapack import dtbtrs
 
 from advisor.core.estimator import priors
 from advisor.core.estimator.blocks import BLOCK_S
@@ -64,9 +63,10 @@ class Candidates:
         """The share of the bore that a bed would take in each block, a column for each limit."""
         short = np.maximum(1 - self._velocity_m_s[:, None] / limits_m_s, 0.0)
         kept = np.exp(-BLOCK_S / growth_s)
-        # Each block keeps that share of the bed before it.
-        lagging = np.tile([[1.0], [-kept]], len(short))
-        grown: Floats = dtbtrs(lagging, short * (1 - kept), uplo="L")[0]
+        # Each block keeps that share of the bed before it. Each pass doubles the blocks summed.
+        grown: Floats = short * (1 - kept)
+        for lag in (1, 2, 4, 8, 16, 32, 64):
+            grown[lag:] += kept**lag * grown[:-lag]
         return grown
 
 

@@ -7,7 +7,6 @@ them afresh: a wrong verdict does not last.
 """
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from advisor.core.estimator import priors
 from advisor.core.estimator.blocks import BLOCK_S
@@ -91,7 +90,7 @@ def search(design: Design, innovations: Innovations, point: LinearisationPoint) 
             break
         # What that change explains is no longer there for another to explain.
         shared = columns[at] @ flat.T - projected[at] @ projected.reshape(len(flat), -1).T
-        taken = solve_triangular(roots[at, kind], sizes[kind] @ shared, lower=True)
+        taken = np.linalg.solve(roots[at, kind], sizes[kind] @ shared)
         taken = taken.T.reshape(len(rows), 4, 4)
         pulls = pulls - taken @ gains[at, kind]
         precisions = precisions - taken @ taken.mT

@@ -1,7 +1,6 @@
 """What the model as it stands cannot explain, against which further columns are tried."""
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
 
 from advisor.core.estimator import priors
 from advisor.core.estimator.process import laws
@@ -29,7 +28,7 @@ class Innovations:
                 extra / 2,
             )
         )
-        self._whitener, log_determinant = factorised(dsyrk(1.0, self._columns.T, lower=True))
+        self._whitener, log_determinant = factorised(self._columns.T @ self._columns)
         excess = design.excess - heavy_share * design.heavy - extra
         self.misses: Floats = excess - self._columns @ (self.project(excess) @ self._whitener)
         self.log_evidence = -0.5 * float(excess @ self.misses) - log_determinant

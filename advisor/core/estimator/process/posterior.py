@@ -3,8 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from advisor.core.estimator import priors
 from advisor.core.estimator.process import laws
@@ -15,11 +13,19 @@ from advisor.core.mixture import Floats
 def factorised(gram: Floats) -> tuple[Floats, float]:
     """For weights of unit prior: L⁻¹ and ln det L, where L·Lᵀ is their precision, `gram` + I."""
     gram.flat[:: len(gram) + 1] += 1
-    root, failed = dpotrf(gram, lower=True, overwrite_a=True)
-    if failed:
-        raise np.linalg.LinAlgError("the precision is not positive definite")
-    log_determinant = float(np.log(root.diagonal()).sum())
-    return dtrtri(root, lower=True, overwrite_c=True)[0], log_determinant
+    root = np.linalg.cholesky(gram)
+    return _inverse_of_lower(root), float(np.log(root.diagonal()).sum())
+
+
+def _inverse_of_lower(root: Floats) -> Floats:
+    """By halves, as NumPy does not use the zeros and SciPy takes a quarter of a second to load."""
+    if (half := len(root) // 2) < 16:
+        return np.linalg.inv(root)
+    first, last = _inverse_of_lower(root[:half, :half]), _inverse_of_lower(root[half:, half:])
+    inverse = np.zeros_like(root)
+    inverse[:half, :half], inverse[half:, half:] = first, last
+    inverse[half:, :half] = -last @ root[half:, :half] @ first
+    return inverse
 
 
 class Solution:
@@ -60,7 +66,7 @@ class Posterior:
         """Each of `spreads` holds the prior spread of every group of columns."""
         self.design = design
         targets = np.column_stack((design.excess, design.heavy, design.laws))
-        gram = dsyrk(1.0, design.shared.T, lower=True)
+        gram = design.shared.T @ design.shared
         crossed = design.shared.T @ targets
         own = np.vstack((targets[:, :2].T @ targets, np.einsum("ij,ij->j", targets, targets)))
         groups = design.groups
