@@ -47,7 +47,7 @@ class Operator:
         if crew.heeds_plug_risk and "plug_risk" in advice.get("alarms", ()):
             self.pump_water(now_s + _WATER_AT_LEAST_S)
             self.aim_m_s = advice.get("setpoint_m_s") or self.aim_m_s
-        if not crew.follows:
+        if not crew.follows or now_s < crew.follows_from_s:
             return
         trial = advice.get("trial")
         in_trial_m_s = advice.get("trial_velocity_m_s") if trial == "running" else None
@@ -67,7 +67,8 @@ class Operator:
             self.pump_water(now_s + max(_WATER_AT_LEAST_S, 2 * crew.reaction_s))
 
     def wanted_m_s(self, now_s: float) -> float:
-        return self.aim_m_s * (1 + self._wander.at(now_s))
+        """The true velocity at which the meter reads what the operator wants to see."""
+        return self.aim_m_s * (1 + self._wander.at(now_s)) / self._scenario.meters.velocity.gain
 
     def effort(self, now_s: float, dt_s: float) -> float:
         """1 for full digging, 0 for water. It falls quickly and comes back slowly."""

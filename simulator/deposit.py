@@ -13,13 +13,19 @@ _THINNEST = 0.005
 
 
 def _durand(diameter_m: float, d50_mm: float, relative_density: float) -> float:
-    """Durand's limit, with the F_L of Schiller and Herbich (1991)."""
+    """Durand's limit, with the F_L of Schiller and Herbich (1991).
+
+    It is as in an example of Abulnaga's Slurry Systems Handbook.
+    """
     factor: float = 1.3 * USUAL_CONCENTRATION**0.125 * (1 - math.exp(-6.9 * d50_mm))
     return factor * math.sqrt(2 * GRAVITY_M_S2 * diameter_m * relative_density)
 
 
 def _wilson(diameter_m: float, d50_mm: float, relative_density: float) -> float:
-    """Wilson's V_sm. Its fit collapses in very fine sand, where Durand's limit takes over."""
+    """Wilson's V_sm, as quoted from Miedema's Slurry Transport.
+
+    Its fit collapses in very fine sand, where Durand's limit takes over.
+    """
     bore: float = diameter_m**0.7
     fit: float = 8.8 * (0.4 * relative_density / 0.66) ** 0.55 * bore * d50_mm**1.75
     fit /= d50_mm**2 + 0.11 * bore
@@ -29,6 +35,7 @@ def _wilson(diameter_m: float, d50_mm: float, relative_density: float) -> float:
 
 
 def _mti(diameter_m: float, d50_mm: float, relative_density: float) -> float:
+    """MTI Holland's critical velocity."""
     crowding: float = (USUAL_CONCENTRATION / (USUAL_CONCENTRATION + 0.1)) ** (1 / 6)
     size = 5 - 1 / math.sqrt(d50_mm)
     return 1.7 * size * math.sqrt(diameter_m * relative_density / 1.65) * crowding

@@ -17,7 +17,7 @@ def darcy_factor(velocity_m_s: float, diameter_m: float, roughness_m: float) -> 
 
 
 def settling_m_s(d50_mm: float, relative_density: float) -> float:
-    """Zanke (1977): one grain of sand in still water."""
+    """Zanke (1977), as quoted from Miedema's Slurry Transport: one grain of sand in still water."""
     grain_m = d50_mm / 1000
     weight = relative_density * GRAVITY_M_S2 * grain_m**3 / (100 * VISCOSITY_M2_S**2)
     return 10 * VISCOSITY_M2_S / grain_m * (math.sqrt(1 + weight) - 1)

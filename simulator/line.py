@@ -149,6 +149,7 @@ class DischargeLine:
         before_taps_pa = falling_pa = 0.0
         tide_gauged = self._scenario.span is None
         hole, obstruction, beyond_pa = self._hole, self._obstruction, 0.0
+        last = self.path.stations[-1]
         for station in self.path.stations:
             reach = station.reach
             beyond = hole is not None and station.end_m > hole.at_m + 1e-3
@@ -161,6 +162,8 @@ class DischargeLine:
                 # Borda and Carnot: the jet loses what it is faster than the pipe's flow.
                 faster = 1 / (_CONTRACTION * obstruction.opening) - 1
                 fluid_pa += density / 2 * (faster * own_m3_s / reach.area_m2) ** 2
+            if station is last:
+                fluid_pa += self.outlet_pa(own_m3_s)
             if beyond:
                 beyond_pa += fluid_pa + solids_pa + weight_pa_m * (reach.rise_m - sunk_m)
                 fluid_pa, solids_pa, weight_pa_m = (
@@ -194,6 +197,13 @@ class DischargeLine:
         self._stale = abs(passing - self._passing) > 0.01
         self._passing += (passing - self._passing) / 3
         self._felt = min(takes_all_pa / max(beyond_pa, 1.0), 1.0)
+
+    def outlet_pa(self, flow_m3_s: float) -> float:
+        """What a spreader costs, with the mixture that the last reach holds."""
+        scenario, reach = self._scenario, self.reaches[-1]
+        heaviness = 1 + scenario.relative_density * reach.concentration
+        head_pa = heaviness * scenario.water_density_kg_m3 / 2 * (flow_m3_s / reach.area_m2) ** 2
+        return scenario.outlet_heads * head_pa
 
     def needed_pa(self, demand: Demand, flow_m3_s: float) -> float:
         """Friction and lift at a flow near that of the last review."""

@@ -134,8 +134,9 @@ class Digging:
 class Crew:
     """Its habit is `habit_m_s`, or else `habit_ratio` × the scenario's reference velocity.
 
-    A crew that `follows` aims at the setpoint, and also obeys `reduce_density` and `pump_water`
-    if it `obeys_actions`. `wander` is the relative scatter of its aim, `lag_s` that of its hand.
+    A crew that `follows` aims at the setpoint from `follows_from_s` on, and also obeys
+    `reduce_density` and `pump_water` if it `obeys_actions`. It goes by what its flow meter reads.
+    `wander` is the relative scatter of its aim, `lag_s` that of its hand.
     One that only `heeds_plug_risk` acts on that alarm alone: water, and the setpoint.
     One that `sets_rpm` does not watch the velocity while a pump speed is advised. One that
     `keeps_under_ceiling` digs no denser than `max_density_kg_m3`.
@@ -144,6 +145,7 @@ class Crew:
     habit_ratio: float = 1.3
     habit_m_s: float | None = None
     follows: bool = True
+    follows_from_s: float = 0.0
     obeys_actions: bool = True
     accepts_trials: bool = False
     wander: float = 0.015

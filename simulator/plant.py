@@ -17,6 +17,7 @@ from simulator.scenario import Scenario
 from simulator.site_file import soil_class
 
 _TIDE_RAD_S = 2 * math.pi / 44_714
+_SWELL_RAD_S = 2 * math.pi / 8.3
 _RUN_DOWN_S = 8.0
 _BOILING_PA = -98_000.0
 _STALLED_BELOW_M_S = 0.15
@@ -77,12 +78,24 @@ class Plant:
             # At rest, whatever the pumps give beyond the lift is held by the solids.
             held = gauged.solids_pa / whole.solids_pa if whole.solids_pa else 0.0
             drop_pa = gauged.lift_pa + held * max(self._pumps_pa - whole.lift_pa, 0.0)
+        if not self.scenario.span:
+            drop_pa -= self._heave_pa
         return drop_pa - line.path.share_between_taps * self._boosters_pa
 
     @property
     def discharge_pressure_pa(self) -> float:
         """Gauge pressure after the last pump aboard."""
-        return self._pumps_pa - self._boosters_pa * self.line.path.booster_share
+        return self._pumps_pa - self._boosters_pa * self.line.path.booster_share - self._heave_pa
+
+    @property
+    def _heave_pa(self) -> float:
+        """What a gauge aboard loses on a crest. The column is too heavy to follow the waves."""
+        scenario = self.scenario
+        if not scenario.heave_m:
+            return 0.0
+        heaviness = 1 + scenario.relative_density * self.cutter.concentration
+        risen_m = scenario.heave_m * math.sin(_SWELL_RAD_S * self.elapsed_s)
+        return heaviness * scenario.water_density_kg_m3 * GRAVITY_M_S2 * risen_m
 
     @property
     def first_tap_pa(self) -> float:

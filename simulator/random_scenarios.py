@@ -6,13 +6,16 @@ from random import Random
 from statistics import geometric_mean
 
 from simulator.events import MeterDrift, SoilChange
+from simulator.line import DischargeLine
 from simulator.parts import Face, Layer
 from simulator.pump import rate
-from simulator.resistance import LAWS
+from simulator.resistance import LAWS, Law
 from simulator.rough import MUD, coarse, with_outlets
 from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section, Span
 
 _FINEST_MM, _COARSEST_MM = 0.1, 1.0
+_HIGHEST_LIMIT = 1.5
+"""No deposit limit is raised beyond this many times the velocity of least resistance."""
 
 
 def random_scenario(seed: int) -> Scenario:
@@ -50,6 +53,78 @@ def rough_scenario(seed: int) -> Scenario:
     return ship
 
 
+def fleet_scenario(seed: int, law: Law | None = None) -> Scenario:
+    """Four hours of a random or a rough ship, whose site file and meters are a little wrong.
+
+    A `law` replaces the drawn one before the deposit limit and the crew's habit are set by it.
+    """
+    random = Random(f"fleet {seed}")
+    while True:
+        ship = random.choice((random_scenario, rough_scenario))(random.getrandbits(32))
+        ship = _with_small_errors(replace(ship, law=law or ship.law), random)
+        if random.random() < 0.35:
+            ship = _with_early_deposit(ship, random.uniform(1.1, 1.35))
+        if _buildable(ship):
+            break
+    # The crew has dug here before, and its habit carries even the hardest sand, if only just.
+    habit_m_s = max(
+        random.uniform(1.25, 1.5) * rate(ship).reference_m_s,
+        random.uniform(1.1, 1.25) * rate(_in_hardest_soil(ship)).reference_m_s,
+    )
+    wary_s = random.uniform(1500, 3300) if random.random() < 2 / 3 else 0.0
+    crew = replace(ship.crew, habit_m_s=habit_m_s, follows_from_s=wary_s)
+    return replace(ship, name=f"fleet-{seed}", duration_s=14_400.0, crew=crew)
+
+
+def _with_small_errors(ship: Scenario, random: Random) -> Scenario:
+    """Each is too small, or too well hidden, for anybody aboard to have put it right."""
+
+    def error(share_of_ships: float, low: float, high: float) -> float:
+        return random.uniform(low, high) if random.random() < share_of_ships else 0.0
+
+    (line,), meters = ship.sections, ship.meters
+    depth_m = error(1 / 3, 6, 16)
+    # A differential gauge over a short span has a tenth of the range, and of the offset.
+    offset_pa = error(1 / 2, -25_000, 25_000) / (10 if ship.span else 1)
+    return replace(
+        ship,
+        sections=sunk(line, depth_m) if depth_m else (line,),
+        stated_sections=(replace(line, rise_m=round(line.rise_m + error(2 / 3, -3, 2.5), 1)),),
+        stated_diameter_m=round(ship.diameter_m * (1 + error(1 / 2, -0.04, 0.07)), 3),
+        outlet_heads=error(1 / 2, 0.5, 5),
+        tide_amplitude_m=error(1 / 2, 0.4, 2.2),
+        heave_m=error(1 / 4, 0.4, 2),
+        meters=replace(
+            meters,
+            velocity=replace(meters.velocity, gain=random.gauss(1, 0.02)),
+            pressure=replace(meters.pressure, zero=offset_pa),
+            tide_signal=False,
+            period_s=max(meters.period_s, 5.0),
+        ),
+    )
+
+
+def sunk(line: Section, depth_m: float) -> tuple[Section, ...]:
+    """The same line, afloat, down a bank, along the sea bed, up the other bank, and ashore."""
+    bank_m = 8 * depth_m
+    level_m = line.length_m - 2 * bank_m
+    return (
+        Section(0.4 * level_m),
+        Section(bank_m, rise_m=-depth_m),
+        Section(0.4 * level_m),
+        Section(bank_m, rise_m=depth_m),
+        Section(0.2 * level_m, rise_m=line.rise_m),
+    )
+
+
+def _with_early_deposit(ship: Scenario, factor: float) -> Scenario:
+    """Its sand settles at up to `factor` times the velocity that its formula gives."""
+    line = DischargeLine(ship)
+    line.fill(ship.digging.concentration, math.inf)
+    room = _HIGHEST_LIMIT * (line.critical_m_s(math.inf) or 0.0) / line.deposit_m_s()
+    return replace(ship, deposit_factor=ship.deposit_factor * max(min(factor, room), 1.0))
+
+
 def _draw_face(random: Random, coarsest_mm: float) -> Face:
     def layer(d50_mm: float, fines: float = 0.0) -> Layer:
         return Layer(round(d50_mm, 3), random.uniform(1200, 3600), fines)
@@ -68,11 +143,14 @@ def _draw_face(random: Random, coarsest_mm: float) -> Face:
     )
 
 
+def _in_hardest_soil(scenario: Scenario) -> Scenario:
+    changes_mm = [event.d50_mm for event in scenario.events if isinstance(event, SoilChange)]
+    return replace(scenario, d50_mm=max([scenario.d50_mm, *changes_mm]))
+
+
 def _buildable(scenario: Scenario) -> bool:
     """Nobody pumps coarse sand through 8 km with one pump: it would pass every meter's range."""
-    changes_mm = [event.d50_mm for event in scenario.events if isinstance(event, SoilChange)]
-    hardest = replace(scenario, d50_mm=max([scenario.d50_mm, *changes_mm]), pump_reach=1.55)
-    rating = rate(hardest)
+    rating = rate(replace(_in_hardest_soil(scenario), pump_reach=1.55))
     return 1.55 * rating.reference_m_s < 10.5 and rating.pressure_pa < 7e6
 
 

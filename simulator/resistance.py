@@ -37,7 +37,10 @@ class Terms:
 
 
 def _durand(diameter_m: float, d50_mm: float, relative_density: float, _grading: float) -> Terms:
-    """Durand and Condolios (1952): J = J_w (1 + 81 c (v² √C_D / (g D Δ))^-1.5)."""
+    """Durand and Condolios (1952): J = J_w (1 + 81 c (v² √C_D / (g D Δ))^-1.5).
+
+    The advisor uses another published form of this law, whose solids term is about twice this one.
+    """
     weight = relative_density * GRAVITY_M_S2
     drag = 4 * weight * d50_mm / 1000 / (3 * settling_m_s(d50_mm, relative_density) ** 2)
     return Terms(on_water=81 * (weight * diameter_m / math.sqrt(drag)) ** 1.5, falloff=3)
@@ -71,7 +74,8 @@ def _jufin(diameter_m: float, d50_mm: float, relative_density: float, _grading: 
 def _newitt(_diameter_m: float, d50_mm: float, relative_density: float, _grading: float) -> Terms:
     """A contact load c·w/v, after Newitt et al. (1955), in a fluid that the rest makes heavier.
 
-    Their linear rise with w ends where the whole load slides, so it is levelled off here.
+    Their linear rise with w ends where the whole load slides, so it is levelled off here. The
+    lag of the grains, with which `LAWS` pairs it, is an assumption.
     """
     settling = settling_m_s(d50_mm, relative_density)
     contact_m_s = 11 * settling / (1 + settling / 0.2)
@@ -79,7 +83,10 @@ def _newitt(_diameter_m: float, d50_mm: float, relative_density: float, _grading
 
 
 def mud(diameter_m: float, relative_density: float) -> Terms:
-    """A heavier, thicker fluid with a small yield stress: its resistance has no minimum."""
+    """A heavier, thicker fluid with a small yield stress: its resistance has no minimum.
+
+    It is an assumption, and from no publication.
+    """
     yield_gradient = 4 * _MUD_YIELD_PA / (1000 * GRAVITY_M_S2 * diameter_m)
     return Terms(fluid=relative_density + 0.6, direct=yield_gradient)
 

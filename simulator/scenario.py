@@ -22,7 +22,8 @@ class Scenario:
     the textbook. The `survey_` and `stated_` values are what the site file says, if not the truth;
     `stated_limits` holds further keys of its [pipeline]. Unless `routes_declared`, it knows only
     the first route. Where the `face` has layers, `d50_mm` is the soil that the pumps and the crew's
-    habit were chosen for.
+    habit were chosen for. A spreader at the outlet costs `outlet_heads` velocity heads, and a swell
+    lifts and drops the ship by `heave_m`. The site file knows of neither.
     """
 
     name: str = "steady"
@@ -36,7 +37,9 @@ class Scenario:
     boosters: tuple[Booster, ...] = ()
     span: Span | None = None
     roughness_m: float = 3e-5
+    outlet_heads: float = 0.0
     tide_amplitude_m: float = 0.0
+    heave_m: float = 0.0
     pump_reach: float = 1.75
     pump_headroom: float = 1.2
     drive: Drive = field(default_factory=Drive)
@@ -54,6 +57,8 @@ class Scenario:
     deposit_factor: float = 1.0
 
     survey_d50_mm: float | None = None
+    stated_diameter_m: float | None = None
+    stated_sections: tuple[Section, ...] = ()
     stated_water_density_kg_m3: float | None = None
     routes_declared: bool = True
     stated_limits: tuple[tuple[str, float], ...] = ()
@@ -74,13 +79,13 @@ class Scenario:
 
     def site_tables(self) -> dict[str, Any]:
         """The site file as the crew would have written it, without a source or outputs."""
-        sections, routes = self.sections, self.routes
+        sections, routes = self.stated_sections or self.sections, self.routes
         if routes and not self.routes_declared:
             sections, routes = sections + routes[0].sections, ()
         survey_mm = self.survey_d50_mm or self.d50_mm
         tables: dict[str, Any] = {
             "pipeline": {
-                "diameter_m": self.diameter_m,
+                "diameter_m": self.stated_diameter_m or self.diameter_m,
                 **dict(self.stated_limits),
                 **site_file.line_keys(sections, routes, self.boosters, self.span),
             },

@@ -18,7 +18,7 @@ from simulator.events import (
 )
 from simulator.mishaps import MISHAPS
 from simulator.pump_ships import PUMP_SHIPS
-from simulator.random_scenarios import random_scenario, rough_scenario
+from simulator.random_scenarios import fleet_scenario, random_scenario, rough_scenario
 from simulator.rough import ROUGH
 from simulator.scenario import Booster, Crew, Digging, Meter, Meters, Route, Scenario, Section, Span
 from simulator.ships import DAY_S, HOUR_S, PIT, RECLAMATION
@@ -257,14 +257,13 @@ _BY_NAME = {
     )
 }
 SCENARIOS = tuple(_BY_NAME)
+_DRAWN = {"random": random_scenario, "rough": rough_scenario, "fleet": fleet_scenario}
 
 
 def scenario(name: str = "steady", seed: int = 0) -> Scenario:
-    """A named scenario, "random" or "rough". The seed picks the digging, the hand and the noise."""
-    if name == "random":
-        return random_scenario(seed)
-    if name == "rough":
-        return rough_scenario(seed)
+    """The seed picks the digging, the hand and the noise, and of a drawn ship all the rest too."""
+    if name in _DRAWN:
+        return _DRAWN[name](seed)
     if name not in _BY_NAME:
         nearest = "".join(
             f" Did you mean {each}?" for each in get_close_matches(name, SCENARIOS, 1)

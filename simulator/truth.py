@@ -153,8 +153,9 @@ class Truth:
     def rpm_for(self, velocity_m_s: float) -> float:
         """What holds this velocity with what the line has in it, and the like in the pump."""
         plant, line = self._plant, self._line
-        needed_pa = self.friction_pa(velocity_m_s) + line.whole.lift_pa
-        speed = plant.pump.speed_for(needed_pa, velocity_m_s * line.area_m2, line.concentration)
+        flow_m3_s = velocity_m_s * line.area_m2
+        needed_pa = self.friction_pa(velocity_m_s) + line.whole.lift_pa + line.outlet_pa(flow_m3_s)
+        speed = plant.pump.speed_for(needed_pa, flow_m3_s, line.concentration)
         return speed * plant.scenario.drive.max_speed_rpm
 
     def friction_pa(self, velocity_m_s: float) -> float:

@@ -66,6 +66,7 @@ def _print_scenarios() -> None:
         print(f"{name:21}{scenario(name).summary}")
     print(f"{'random':21}Another ship, line, soil and crew for each --seed")
     print(f"{'rough':21}The same in soil that varies, some with outlets or poor meters")
+    print(f"{'fleet':21}Either of them, with the small errors of a real site file and real meters")
 
 
 def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":

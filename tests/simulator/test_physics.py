@@ -8,8 +8,9 @@ from simulator.deposit import concentration_factor, usual_deposit_m_s
 from simulator.dredger import Dredger
 from simulator.events import DensityChange, HabitChange, Hole, Obstruction, SoilChange, Stop
 from simulator.fluid import darcy_factor
+from simulator.random_scenarios import sunk
 from simulator.resistance import LAWS
-from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section
+from simulator.scenario import Crew, Digging, Meter, Meters, Scenario, Section, Span
 from simulator.scenarios import scenario
 
 EXACT = Meters(Meter(0), Meter(0), Meter(0))
@@ -201,6 +202,31 @@ def test_an_obstruction_costs_borda_and_carnots_loss():
     )
     loss_pa = narrowed["pressure_drop_pa"] - open_line["pressure_drop_pa"]
     assert loss_pa == pytest.approx(1025 / 2 * (5 / 0.31 - 5) ** 2, rel=0.02)
+
+
+def test_a_spreader_costs_its_velocity_heads_of_mixture():
+    (_, open_end), (_, spread) = (settled(replace(CALM, outlet_heads=heads)) for heads in (0, 3))
+    loss_pa = spread["pressure_drop_pa"] - open_end["pressure_drop_pa"]
+    assert loss_pa == pytest.approx(3 * (1025 + 0.208 * 1625) * 5**2 / 2, rel=0.01)
+
+
+@pytest.mark.parametrize(("span", "heave_m"), [(None, 1.5), (Span(100), 0)])
+def test_a_swell_rocks_the_gauge_aboard_but_not_the_drop_over_a_span(span, heave_m):
+    dredger, _ = settled(replace(CALM, digging=WATER, heave_m=1.5, span=span))
+    drops_pa = [sample["pressure_drop_pa"] for sample in run(dredger, 10, 0.2)]
+    assert max(drops_pa) - min(drops_pa) == pytest.approx(2 * heave_m * 1025 * 9.81, abs=150)
+
+
+def test_solids_that_have_gone_down_a_dip_and_not_yet_up_it_push_the_flow():
+    def drop_pa(sections, seconds):
+        plant = replace(CALM, sections=sections, starts_on_water=True)
+        return run(Dredger(plant), seconds, 2.5)[-1]["pressure_drop_pa"]
+
+    level = Section(1500.0)
+    # The bank down ends at 616 m, and the bank up begins at 1,152 m.
+    halfway, full = (drop_pa((level,), s) - drop_pa(sunk(level, 10), s) for s in (200, 600))
+    assert halfway == pytest.approx(0.208 * 1625 * 9.81 * 10, rel=0.1)
+    assert abs(full) < 0.05 * halfway
 
 
 def test_a_hole_passes_torricellis_jet_and_a_parted_line_ends_there():

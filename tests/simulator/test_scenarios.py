@@ -11,13 +11,15 @@ from advisor.site.tables import Site
 from advisor.types.events import parse_event, revised
 from advisor.types.soils import SOILS
 from drivers.errors import InputError
+from simulator.deposit import concentration_factor, usual_deposit_m_s
 from simulator.dredger import Dredger
 from simulator.events import AddPipe, MeterFault, PlcFault, SoilChange, Stop
-from simulator.scenario import Crew, Meter, Meters, Scenario
+from simulator.scenario import Crew, Meter, Meters, Scenario, Section
 from simulator.scenarios import SCENARIOS, random_scenario, scenario
 from simulator.site_tables import scenario_of_site
 from tests.support.processes import ROOT
 from tests.support.sailing import settings_of
+from tests.support.scoring import SANDED
 
 SHIPS = ["reclamation-600", "pit-300"]
 
@@ -69,6 +71,29 @@ def test_random_ships_cover_the_ranges_and_stay_within_the_meters():
         assert mean(samples, "velocity_m_s") < meters.velocity.high
         assert 0 < mean(samples, "pressure_drop_pa") < meters.pressure.high
         assert dredger.truth.bed_fraction == 0
+
+
+def test_the_fleet_has_deposit_limits_far_above_the_minimum_and_above_every_formula():
+    over_minimum, over_formulas = [], []
+    for seed in range(30):
+        plant = scenario("fleet", seed)
+        truth, grains = Dredger(plant).truth, (plant.d50_mm, plant.relative_density)
+        highest_m_s = max(
+            usual_deposit_m_s(formula, plant.diameter_m, *grains)
+            * concentration_factor(formula, plant.digging.concentration)
+            for formula in ("durand", "wilson", "mti")
+        )
+        over_minimum.append(truth.deposit_velocity_m_s / (truth.critical_velocity_m_s or math.inf))
+        over_formulas.append(truth.deposit_velocity_m_s / highest_m_s)
+        assert settings_of(plant).pipeline.total_length_m() == pytest.approx(truth.length_m)
+    assert sum(ratio > 1.35 for ratio in over_minimum) >= 3
+    assert sum(ratio > 1.15 for ratio in over_formulas) >= 3
+
+
+def test_the_site_file_holds_what_was_stated_and_the_line_what_is_so():
+    stated = Scenario(stated_diameter_m=0.52, stated_sections=(Section(1500.0, rise_m=1.0),))
+    assert stated.site_tables()["pipeline"] == {"diameter_m": 0.52, "length_m": 1500, "lift_m": 1}
+    assert run(Dredger(stated), 20) == run(Dredger(Scenario()), 20)
 
 
 @pytest.mark.parametrize("name", SHIPS)
@@ -200,6 +225,8 @@ def test_digging_swings_steps_and_pauses_for_the_anchors():
     [
         (Crew(habit_m_s=6), {"setpoint_m_s": 5}, 5),
         (Crew(habit_m_s=6, follows=False), {"setpoint_m_s": 5}, 6),
+        (Crew(habit_m_s=6, follows_from_s=900), {"setpoint_m_s": 5}, 6),
+        (Crew(habit_m_s=6, follows_from_s=60), {"setpoint_m_s": 5}, 5),
         (Crew(habit_m_s=6), {"setpoint_m_s": None}, 6),
         (Crew(), {"setpoint_m_s": 5, "trial": "proposed", "trial_velocity_m_s": 4.5}, 5),
         (Crew(), {"setpoint_m_s": 5, "trial": "running", "trial_velocity_m_s": 4.5}, 4.5),
@@ -208,6 +235,14 @@ def test_digging_swings_steps_and_pauses_for_the_anchors():
 def test_what_the_crew_aims_at(crew, advice, velocity_m_s):
     samples = run(Dredger(Scenario(crew=crew)), 900, 5, advice)
     assert mean(samples[30:], "velocity_m_s") == pytest.approx(velocity_m_s, rel=0.02)
+
+
+def test_the_crew_goes_by_a_flow_meter_that_reads_high():
+    meters = Meters(velocity=Meter(0, gain=1.04))
+    dredger = Dredger(Scenario(crew=Crew(habit_m_s=5.2, wander=0), meters=meters))
+    samples = run(dredger, 300, 5)
+    assert mean(samples, "velocity_m_s") == pytest.approx(5.2, rel=0.01)
+    assert dredger.truth.velocity_m_s == pytest.approx(samples[-1]["velocity_m_s"] / 1.04)
 
 
 def test_a_crew_may_ignore_actions_and_accepts_a_trial_once():
@@ -249,6 +284,15 @@ def test_clear_water_shows_the_density_meter_s_zero(name, kg_m3):
     samples = run(Dredger(scenario(name)), 2600, 5)
     assert mean(samples[-120:], "density_kg_m3") == pytest.approx(kg_m3, abs=2)
     assert settings_of(scenario(name)).water.density_kg_m3 == 1025
+
+
+@pytest.mark.soak
+def test_the_crews_of_the_fleet_seldom_sand_their_own_lines():
+    def sands(plant):
+        dredger = Dredger(plant)
+        return any(dredger.step(10) and dredger.truth.bed_fraction > SANDED for _ in range(1440))
+
+    assert sum(sands(scenario("fleet", seed)) for seed in range(100)) <= 5
 
 
 @pytest.mark.soak

@@ -9,7 +9,7 @@ from advisor import Advisor, InputError, Sample, parse_event
 from advisor.site import Site
 from simulator.dredger import Dredger
 from simulator.pump import stated_limits
-from tests.support.scoring import Judge, scores_of
+from tests.support.scoring import SANDED, Judge, scores_of
 
 HOUR_S = 3600
 
@@ -42,6 +42,8 @@ class Voyage:
     raised: list = field(default_factory=list)
     false_alarms: list = field(default_factory=list)
     deepest_bed: float = 0.0
+    sailed_s: float = 0.0
+    sanded_s: float = 0.0
     plugged_s: float | None = None
     travel_m_s: float = 0.0
 
@@ -66,7 +68,8 @@ class Voyage:
 
     @cached_property
     def scores(self):
-        return scores_of(self.rows, self.travel_m_s, len(self.false_alarms))
+        sanded_share = self.sanded_s / self.sailed_s
+        return scores_of(self.rows, sanded_share, self.travel_m_s, len(self.false_alarms))
 
 
 def sail(scenario, *, until_s=None, step_s=None, row_s=20, events=(), advisor=None):
@@ -87,7 +90,9 @@ def sail(scenario, *, until_s=None, step_s=None, row_s=20, events=(), advisor=No
         advice = voyage.advisor.step(sample_of(reading, now_s)).payload()
 
         truth = dredger.truth
-        voyage.deepest_bed = max(voyage.deepest_bed, truth.bed_fraction)
+        voyage.sailed_s, bed = now_s, truth.bed_fraction
+        voyage.deepest_bed = max(voyage.deepest_bed, bed)
+        voyage.sanded_s += step_s * (bed > SANDED)
         if truth.plugged and voyage.plugged_s is None:
             voyage.plugged_s = now_s
         for name in advice["alarms"]:

@@ -12,8 +12,11 @@ from simulator.ground import Soil
 from simulator.parts import Face
 
 MIXTURE = 0.06
+SANDED = 0.02
+"""A bed that takes more of the bore than this has sanded the line."""
 SETTLED_S = 3600
 NEW_SOIL_GRACE_S = 900
+"""For accuracy alone. A line sands up whether or not anybody could have known the soil."""
 SOIL_MEMORY_S = 5400
 DEPOSIT_MARGIN = 1.1
 MOSTLY_MUD = 0.6
@@ -27,7 +30,10 @@ def ideal_m_s(kv, critical_m_s, deposit_m_s):
 
 
 class Judge:
-    """Watches one voyage. Ask it for a row at regular times."""
+    """Watches one voyage. Ask it for a row at regular times.
+
+    A row's velocities are as the flow meter would read them without noise, as the advice's are.
+    """
 
     def __init__(self, dredger):
         self._scenario, self._truth = dredger.scenario, dredger.truth
@@ -43,23 +49,24 @@ class Judge:
         soil, ideal = truth.line_soil, ideal_m_s(kv, critical, deposit)
         if concentration > MIXTURE and (worse := self._worse_soil_than(soil, kv)):
             ideal = max(ideal, ideal_m_s(kv, *truth.velocities_in(worse, concentration)))
+        gain = self._scenario.meters.velocity.gain
         if self._is_too_slow():
             self._too_slow_s = truth.elapsed_s
         return {
             "t": truth.elapsed_s,
-            "true_velocity": velocity,
+            "true_velocity": gain * velocity,
             "true_concentration": concentration,
-            "true_critical": critical,
-            "true_deposit": deposit,
-            "ideal": ideal,
-            "true_rpm": truth.rpm_for(setpoint_m_s) if setpoint_m_s else None,
+            "true_critical": critical and gain * critical,
+            "true_deposit": gain * deposit,
+            "ideal": gain * ideal,
+            "true_rpm": truth.rpm_for(setpoint_m_s / gain) if setpoint_m_s else None,
             "true_highest_pa": truth.discharge_pressure_pa,
             "dug_m3": truth.in_situ_m3,
             "friction": truth.friction_pa(max(velocity, 0.5)),
             "friction_at_ideal": truth.friction_pa(ideal),
             "in_mud": soil.fines > MOSTLY_MUD or soil.d50_mm < SILT_BELOW_MM,
             "in_grace": truth.new_soil_s < NEW_SOIL_GRACE_S,
-            "followed": self._scenario.crew.follows and truth.phase == "digging",
+            "digging": truth.phase == "digging",
         }
 
     def has_cause(self, alarm):
@@ -109,7 +116,7 @@ class Judge:
         return soils[0][2] if len(soils) > 1 else None
 
 
-def scores_of(rows, travel_m_s, false_alarms):
+def scores_of(rows, sanded_share, travel_m_s, false_alarms):
     """In per cent; `travel` in m/s an hour and `false_alarms` a day. NaN where nothing counts."""
 
     def column(key):
@@ -122,21 +129,23 @@ def scores_of(rows, travel_m_s, false_alarms):
         return np.nan_to_num(abs(values / right - 1), nan=1.0)
 
     def friction_per_m3(friction, flow):
-        return over(late & followed, friction * flow) / over(late & followed, flow)
+        return over(late & digging, friction * flow) / over(late & digging, flow)
 
     truth, velocity, ideal = column("true_critical"), column("true_velocity"), column("ideal")
     setpoint, critical = column("setpoint_m_s"), column("critical_velocity_m_s")
     low, high = column("critical_velocity_low_m_s"), column("critical_velocity_high_m_s")
     floor = np.fmax(truth, column("true_deposit"))
-    counts = (column("true_concentration") > MIXTURE) & (column("in_grace") == 0)
-    late = counts & (column("t") >= SETTLED_S)
+    mixture = column("true_concentration") > MIXTURE
+    known = mixture & (column("in_grace") == 0)
+    late = known & (column("t") >= SETTLED_S)
     in_sand = late & (column("in_mud") == 0) & np.isfinite(truth)
-    followed = column("followed") == 1
+    digging = column("digging") == 1
     energy = friction_per_m3(column("friction"), velocity)
     shares = {
-        "advised": over(counts, np.isfinite(setpoint) & (~in_sand | np.isfinite(critical + low))),
-        "unsafe": over(counts, setpoint < floor),
-        "below": over(counts & followed, velocity < floor),
+        "sanded": sanded_share,
+        "below": over(mixture & digging, velocity < floor),
+        "unsafe": over(mixture, setpoint < floor),
+        "advised": over(known, np.isfinite(setpoint) & (~in_sand | np.isfinite(critical + low))),
         "vc_error": over(in_sand, error(critical, truth), np.median),
         "covered": over(in_sand, (low <= truth) & (truth <= high)),
         "band": over(in_sand & np.isfinite(low), (high - low) / truth),
