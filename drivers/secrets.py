@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from drivers.errors import InputError
-from drivers.text import decoded
+from drivers.text import UNICODE, decoded
 
 MAX_BYTES = 16_384
 
@@ -43,6 +43,7 @@ def _read(file: Path) -> str:
         ) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{file}: over {MAX_BYTES:,} bytes, so no secret. Check the path.")
-    if (text := decoded(content)) is None:
-        raise InputError(f"{file}: not text. Save the secret as UTF-8.")
+    # A password is too short and too random for its code page to be guessed.
+    if (text := decoded(content, UNICODE)) is None:
+        raise InputError(f"{file}: not UTF-8 text. Save the secret as UTF-8.")
     return str(text)

@@ -156,12 +156,17 @@ def test_a_value_that_does_not_fit_is_refused(value, kind):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_secret_as_any_editor_saves_it(tmp_path, encoding):
-    (tmp_path / "secret").write_bytes("s3 crét\r\n".encode(encoding))
-    assert read_secret(tmp_path / "secret", None) == "s3 crét"
+@pytest.mark.parametrize("secret", ["s3 crét", "6!99d!Z!", "fY#X#5", "êê", "éèêë°", "ê€", "密码"])
+def test_a_secret_as_any_editor_saves_it(tmp_path, encoding, secret):
+    """Each but the first also makes sense in a code page, or as UTF-16 without its mark."""
+    for end in ("", "\n", "\r\n"):
+        (tmp_path / "secret").write_bytes((secret + end).encode(encoding))
+        assert read_secret(tmp_path / "secret", None) == secret
 
 
-@pytest.mark.parametrize("content", [b"", b"s3cret\nmore", b"s3cret" * 5000], ids=len)
+@pytest.mark.parametrize(
+    "content", [b"", b"s3cret\nmore", b"s3cret" * 5000, "s3cret é".encode("cp1252")], ids=len
+)
 def test_a_bad_secret_file_is_named_and_not_quoted(tmp_path, content):
     (tmp_path / "key").write_bytes(content)
     with pytest.raises(InputError, match="key") as refusal:
