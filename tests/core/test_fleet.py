@@ -1,0 +1,43 @@
+"""The first ships of the simulator's fleet, as they come, and the scores that judge them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from simulator.events import SoilChange
+from simulator.scenario import Crew, Meter, Meters, Scenario
+from simulator.scenarios import scenario
+from tests.support.sailing import sail
+
+
+@pytest.mark.voyage
+@pytest.mark.rest_in_soak
+@pytest.mark.parametrize("seeds", [range(4), range(4, 20)], ids=["first", "further"])
+def test_ships_with_small_errors_keep_their_lines_clear_near_the_ideal(seeds):
+    voyages = [sail(scenario("fleet", seed), row_s=60) for seed in seeds]
+    mean = {key: np.nanmean([each.scores[key] for each in voyages]) for key in voyages[0].scores}
+    assert [seed for seed, each in zip(seeds, voyages, strict=True) if each.sanded_s] == []
+    # A limit above every formula can only be found by touching it, which lays a thin bed.
+    assert mean["below"] < 1.5 and mean["unsafe"] < 0.5
+    assert mean["advised"] > 99 and mean["false_alarms"] < 2
+    assert mean["vc_error"] < 11 and mean["covered"] > 85
+    # In fine sand and mud, doubt holds the setpoint up to 40% above the ideal.
+    assert mean["setpoint_error"] < 17 and mean["energy"] < 21
+
+
+def test_safety_is_scored_in_the_first_minutes_of_a_new_soil():
+    slow = Crew(habit_m_s=3.2, follows=False)
+    ship = Scenario(d50_mm=0.1, pump_reach=4.0, crew=slow, events=(SoilChange(60, 0.9),))
+    scores = sail(ship, until_s=900, step_s=5.0).scores
+    assert min(scores["sanded"], scores["below"]) > 50 and scores["unsafe"] > 5
+
+
+def test_the_truth_is_scored_as_the_flow_meter_would_read_it():
+    right = Scenario(crew=Crew(habit_m_s=5.0, follows=False), meters=Meters(velocity=Meter(0)))
+    high = replace(
+        right, crew=replace(right.crew, habit_m_s=5.5), meters=Meters(velocity=Meter(0, gain=1.1))
+    )
+    read_right, read_high = (sail(ship, until_s=400).rows[-1] for ship in (right, high))
+    for key in ("true_velocity", "true_critical", "true_deposit", "ideal"):
+        assert read_high[key] == pytest.approx(1.1 * read_right[key], rel=0.005)
