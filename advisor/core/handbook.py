@@ -86,13 +86,15 @@ class Handbook:
             factor = _uphill_factor(stretch) * (stretch.bore_m / self._meter_bore_m) ** 2
             worst = max(factor, self._worst_by_bore.get(stretch.bore_m, 0.0))
             self._worst_by_bore[stretch.bore_m] = worst
-        self.hidden_factor = max(map(self._need, whole.stretches)) / self._need_in_view()
+        self.worst_need = max(map(self._need, whole.stretches))
+        """The line's deposit limit over that of level pipe of the meter's bore."""
+        self.hidden_factor = self.worst_need / self._need_in_view()
         """The line's deposit limit over that of the pipe whose bed the pressure would show."""
         widening = sum(
             length_m / whole.length_m * math.pow(bore_m / self._meter_bore_m, 2.5)
             for bore_m, length_m in whole.lengths_by_bore_m.items()
         )
-        self.worst_factor = max(map(self._need, whole.stretches)) / widening
+        self.worst_factor = self.worst_need / widening
         """The deposit limit of the worst stretch, over that of a level line of the mean bore."""
         self._log_criticals = np.log(
             [widening * self._durand_critical_m_s(self._meter_bore_m, d) for d in _GRAINS_MM]

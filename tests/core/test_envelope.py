@@ -226,3 +226,78 @@ def test_a_bed_that_no_gauge_would_see_keeps_the_setpoint_up():
     level, steep = (rig.follow(2 * HOUR_S, 20.0)[-1].setpoint_m_s for rig in rigs)
     assert level < 0.9 * survey_m_s(rigs[0])[1]
     assert steep == pytest.approx(survey_m_s(rigs[1])[1], rel=0.02)
+
+
+def reported(rig):
+    rig.apply("bed_seen")
+    return rig.advisor.insight().bed_limit_m_s
+
+
+def test_a_bed_in_a_finer_soil_counts_although_a_higher_one_was_let_go():
+    rig, _ = deceived(0)
+    rig.tell = lambda: belief(2.0)
+    rig.run(1200, 5.6, 0.15, 10.0)
+    reported(rig)
+    for step in range(1, 21):
+        rig.law = lambda v, c, share=step / 20: share * mud(v, c) + (1 - share) * durand(v, c)
+        rig.follow(40, 20.0)
+    assert rig.follow(3 * HOUR_S, 20.0)[-1].deposit_basis == "formula"
+    rig.run(1800, 5.0, 0.15, 20.0)
+    assert reported(rig) == pytest.approx(1.05 * 5.0, rel=0.02)
+
+
+@pytest.mark.parametrize("lost", ["density_kg_m3", "pressure_drop_pa"])
+def test_a_report_is_held_against_the_velocity_even_with_a_meter_lost(lost):
+    rig, _ = deceived(0)
+    rig.run(1200, 5.0, 0.15, 10.0)
+    rig.run(HOUR_S, 6.3, 0.15, 10.0, **{lost: None})
+    assert reported(rig) == pytest.approx(1.05 * 6.3, rel=0.02)
+
+
+def test_a_line_that_stalled_sanded_up_at_the_velocity_before_the_stall():
+    rig, _ = deceived(0)
+    rig.run(HOUR_S, 5.9, 0.15, 10.0)
+    for velocity_m_s in (5.4, 4.8, 4.1, 3.5, 0.0):
+        rig.run(60, velocity_m_s, 0.15, 10.0)
+    assert reported(rig) == pytest.approx(1.05 * 5.9, rel=0.02)
+
+
+def test_on_a_wider_route_a_bed_counts_for_more_and_nothing_has_run_clean():
+    routes = [
+        {"name": name, "sections": [{"length_m": 100, "diameter_m": share * BORE_M}]}
+        for name, share in (("plain", 1.0), ("wide", 1.1))
+    ]
+    rig, _ = deceived(0, {"routes": routes})
+    rig.apply("route", route="plain")
+    rig.run(1800, 5.6, 0.15, 10.0)
+    plain_m_s = reported(rig)
+    rig.run(1800, 6.6, 0.15, 10.0)
+    assert rig.advisor.insight().clean_m_s
+    rig.apply("route", route="wide")
+    wide = rig.advisor.insight()
+    assert (wide.bed_limit_m_s, wide.clean_m_s) == (pytest.approx(1.1**2.5 * plain_m_s), None)
+    rig.apply("route", route="plain")
+    assert rig.advisor.insight().bed_limit_m_s == plain_m_s
+
+
+def test_a_rise_stands_although_a_meter_turns_out_to_have_stuck():
+    rig, _ = deceived(0)
+    rig.tell = lambda: belief(4.5)
+    stuck_pa = rig.follow(1800, 2.0)[-1].pressure_drop_pa
+    rig.tell = lambda: belief(5.6)
+    rig.advisor._guide.adopt(rig.tell(), rig.now_s)
+    advices = rig.follow(900, 2.0, pressure_drop_pa=stuck_pa)
+    assert advices[-1].signal_faults == ("pressure:stuck",)
+    assert (np.diff(setpoints(advices)) >= 0).all()
+
+
+def test_a_slow_trial_dig_is_called_off_when_a_floor_rises_over_it():
+    rig, _ = deceived(0, soil={"d50_mm": 0.3})
+    rig.tell = lambda: belief(4.5, 0.06, dips=1.0, trial_value=lambda _, trial, __: trial / 10)
+    rig.run(1500, 5.8, 0.15, 10.0)
+    offer = rig.run(HOUR_S, 5.3, 0.15, 10.0)[-1]
+    assert offer.trial_velocity_m_s < survey_m_s(rig)[1]
+    rig.apply("start_trial")
+    assert rig.follow(20)[-1].trial == "running"
+    rig.apply("soil", soil_class="medium_sand", d50_mm=0.3)
+    assert rig.follow(20)[-1].trial is None

@@ -14,7 +14,6 @@ from advisor.core.mixture import DIGGING
 _WORTH_TELLING = (0.25, 0.035)
 # A change is placed a few blocks earlier or later from one fit to the next.
 _SAME_CHANGE_BLOCKS = 12
-_OF_ONE_STEP = _SAME_CHANGE_BLOCKS / 4
 
 
 @dataclass
@@ -46,8 +45,8 @@ class SoilNews:
             return None
         first = min(change.number for change in fronts)
         # No step of the line is modelled exactly, and a new soil would explain what is left of it.
-        steps = (c for c in changes if c.kind == "line" and abs(c.number - first) <= _OF_ONE_STEP)
-        if sum(change.share for change in steps) > priors.SURE:
+        near = (each for each in changes if abs(each.number - first) <= _SAME_CHANGE_BLOCKS / 4)
+        if sum(change.share for change in near if change.kind == "line") > priors.SURE:
             return None
         since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)
         before = table.digging & (table.number < first - 1) & (table.dug_s > since_s)

@@ -13,7 +13,7 @@ from advisor.core.transport import LineState
 
 MINUTES = 5
 """Of digging in each average. A bed shows within two of them."""
-_KEPT = 48
+LATELY_S = 1800
 # Averages of one soil agree this well with Durand's scaling, and a bed of 3% shows beyond it.
 _CREEP = 1.04
 ANOTHER_SOIL = 1.2
@@ -28,8 +28,6 @@ class Average:
     concentration: float
     friction_ratio: float
     end_s: float = 0.0
-    slowest_m_s: float = 0.0
-    """Of its minutes."""
     clean: bool = False
 
     @classmethod
@@ -37,7 +35,7 @@ class Average:
         cls, run: Run, velocity_m_s: float, concentration: float, friction_m: float, end_s: float
     ) -> "Average":
         ratio = friction_m / float(run.water_friction_m(velocity_m_s))
-        return cls(velocity_m_s, concentration, ratio, end_s, velocity_m_s)
+        return cls(velocity_m_s, concentration, ratio, end_s)
 
     def over(self, other: "Average") -> float:
         """This friction over what the other's soil would take here.
@@ -95,7 +93,8 @@ class CleanRunning:
     def slowest_m_s(self, tolerance: float = 1.0) -> float:
         """The slowest velocity that has run clean in the soil now dug, or infinity.
 
-        One that ran clean in an easier soil counts as that much faster, beyond `tolerance`.
+        One that ran clean in an easier soil counts as faster. Beyond `tolerance`, a tenth more
+        friction asks for a fifth more speed, as the solids are only a part of the friction.
         """
         now = self.latest
         return min(
@@ -107,16 +106,17 @@ class CleanRunning:
             default=math.inf,
         )
 
-    @property
-    def lately(self) -> list[Average]:
-        """The last half hour."""
-        return self.averages[-30 // MINUTES :]
+    def soils_of(self, last_s: float) -> list[Average]:
+        """What is dug now and was dug in so much time. Nothing while the soil is unknown."""
+        earlier = self.averages[-1 - int(last_s / (60 * MINUTES)) :]
+        return [self.latest, *earlier] if self.latest else []
 
     def easiest_lately(self) -> Average | None:
         """It stands for the soil of that time, as a bed would make the others look harder."""
-        return min(self.lately, key=lambda each: each.over(self.averages[-1]), default=None)
+        lately = self.averages[-LATELY_S // (60 * MINUTES) :]
+        return min(lately, key=lambda each: each.over(lately[-1]), default=None)
 
-    def doubt(self, below_m_s: float) -> None:
+    def disprove(self, below_m_s: float) -> None:
         """What was dug at less than this no longer counts as having run clean."""
         self.averages = [
             replace(each, clean=False) if each.clean and each.velocity_m_s < below_m_s else each
@@ -124,7 +124,7 @@ class CleanRunning:
         ]
 
     def expect_another_soil(self) -> None:
-        self.doubt(math.inf)
+        self.disprove(math.inf)
         self.latest, self.minutes = None, []
 
     def take_back(self, since_s: float) -> None:
@@ -149,9 +149,9 @@ class CleanRunning:
         if len(self.minutes) == MINUTES:
             rows = [(m.velocity_m_s, m.concentration, m.friction_ratio) for m in self.minutes]
             velocity_m_s, concentration, ratio = (sum(x) / MINUTES for x in zip(*rows, strict=True))
-            new = Average(velocity_m_s, concentration, ratio, minute.end_s, min(rows)[0])
+            new = Average(velocity_m_s, concentration, ratio, minute.end_s)
             new = replace(new, clean=self._has_run_clean(new))
-            self.averages, self.minutes = [*self.averages[1 - _KEPT :], new], []
+            self.averages, self.minutes = [*self.averages[1 - 4 * 60 // MINUTES :], new], []
         # An unknown soil is judged only when it has been dug for a whole average.
         if self.latest or not self.minutes:
             self.latest = minute

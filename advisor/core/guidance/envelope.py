@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 
 from advisor.core.belief import Belief
 from advisor.core.guidance.clean_running import ANOTHER_SOIL, CleanRunning
-from advisor.core.guidance.seen_beds import SeenBeds
+from advisor.core.guidance.seen_beds import SeenBeds, Sighting
 from advisor.core.handbook import Handbook
 from advisor.core.mixture import TYPICAL
 from advisor.core.transport import LineState
@@ -33,6 +33,8 @@ STEP = 0.96
 class EnvelopeState:
     running: CleanRunning = field(default_factory=CleanRunning)
     beds: SeenBeds = field(default_factory=SeenBeds)
+    need: float | None = None
+    """The `Handbook.worst_need` of the line that was last in use."""
 
 
 class Envelope:
@@ -43,10 +45,16 @@ class Envelope:
         self._margin = settings.pipeline.deposit_margin
         self.survey = handbook.deposit_limit(handbook.survey_mm)
         self._lowest_m_s = self.survey.lowest_m_s(TYPICAL)
+        self._need = handbook.worst_need
+        if self._need > (state.need or math.inf) / STEP:
+            state.running.disprove(math.inf)
+        state.need = self._need
         self._review()
 
     def watch(self, line: LineState, now_s: float, *, trusted: bool) -> None:
         """Takes each sample of a flowing line."""
+        if line.velocity and (line.digging or line.inlet is None):
+            self._state.beds.note_digging(line.velocity.quick, now_s)
         if self._state.running.add(line, now_s, trusted=trusted and not line.fault_suspected):
             self._review()
 
@@ -92,19 +100,20 @@ class Envelope:
     @staticmethod
     def may_fall(line: LineState) -> bool:
         """Promise 7."""
-        return line.is_known and not line.fault_suspected
+        return not line.fault_suspected
 
     def adopt(self, belief: Belief, now_s: float) -> None:
         """The estimator can only make the envelope stricter."""
         bed, running = belief.bed, self._state.running
         if bed.is_suspected:
-            running.doubt(belief.dips * bed.limit_m_s / self._hidden)
-        self._state.beds.show(bed, running, now_s)
+            running.disprove(belief.dips * bed.limit_m_s / self._hidden)
+        self._state.beds.weigh(bed, running, self._need, now_s)
         self._review()
 
     def report_bed(self, likely_limit_m_s: float, now_s: float, *, seen: bool) -> None:
         if seen:
-            self._state.beds.tell(self._state.running, likely_limit_m_s, now_s)
+            soil = self._state.running.easiest_lately()
+            self._state.beds.report(Sighting(likely_limit_m_s, now_s, soil, self._need))
         else:
             self._state.beds.withdraw()
         self._review()
@@ -120,7 +129,8 @@ class Envelope:
 
     def _review(self) -> None:
         running = self._state.running
-        self.bed_m_s = self._state.beds.limit_m_s(running, self._settings.model.soil_memory_s)
+        may_come = running.soils_of(self._settings.model.soil_memory_s)
+        self.bed_m_s = self._state.beds.limit_m_s(may_come, self._need)
         self._tolerated_m_s = self._hidden * running.slowest_m_s(ANOTHER_SOIL)
         self._fastest_m_s = max((x.velocity_m_s for x in running.averages if x.clean), default=0.0)
         clean_m_s = self._hidden * running.slowest_m_s()

@@ -149,7 +149,7 @@ class Guide:
         if line.interrupted:
             self.interrupt(now_s, stopped=line.flow == "stopped" and line.stop_doubted_s is None)
         if line.void_since_s is not None:
-            self.targets.take_back(line.void_since_s)
+            self.targets.envelope.take_back(line.void_since_s)
             if state.soil_verdict_s > line.void_since_s:
                 state.soil_verdict = None
         for departure in residual.departures:
@@ -249,7 +249,6 @@ class Guide:
         hold_up = hazards.bed_building or hazards.plug_risk or trial.running
         setpoint_m_s = targets.move(
             line,
-            now_s,
             status,
             deposit_m_s,
             hold_up=hold_up,
@@ -260,9 +259,10 @@ class Guide:
         alarms = state.alarms.active
 
         if trial.plan:
-            slowest_m_s = min(velocity.quick, trial.plan.velocity_m_s)
+            floor_m_s = min(targets.floor_m_s, setpoint_m_s)
+            too_slow = velocity.quick <= deposit_m_s or trial.plan.velocity_m_s < floor_m_s
             hindrances: dict[TrialHindrance, bool] = {
-                "bed": bool(hazards.excesses) or slowest_m_s <= deposit_m_s,
+                "bed": bool(hazards.excesses) or too_slow,
                 "pressure": "pressure_high" in limits.alarms
                 or trial.plan.velocity_m_s > max(limits.top_velocity_m_s or math.inf, setpoint_m_s),
                 "soil": residual.soil_is_changing or status == "learning",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from advisor.core.belief import Departure
 from advisor.core.transport.smoothing import Smoothed
 
-# Velocities are shares of the deposit limit, which is itself on the cautious side.
+# Velocities are shares of the deposit limit.
 _CLEAR_OF_DEPOSIT = 1.02
 _BED_LIKELY = 0.95
 _WELL_BELOW = 0.88

@@ -18,7 +18,8 @@ RISK = 0.08
 """The only dial. A dip under the floor is not yet a bed, so beds are rarer than this."""
 # A soil must be this much harder than the one in the line to count as another.
 _HARDER = 1.04
-# A line that fills after water slows by a further 6% before the crew has caught it.
+# A line that fills after water slows by a further 6% before the crew has caught it. It counts as
+# filling while it holds less than this share of its usual mixture.
 _SAG, _FILLING_BELOW = 1.06, 0.6
 
 
@@ -37,7 +38,7 @@ def allowance_for_unseen(line: LineState, belief: Belief) -> float:
     usual_m, water_m = learnt.usual_m(velocity.quick), learnt.water_m(velocity.quick)
     if velocity.quick < belief.critical.mid_m_s or friction_m < ANOTHER_SOIL * usual_m:
         return 1.0
-    # Solids that added little so far are no measure of what may have come.
+    # Solids that added under a quarter of the friction are no measure of what may have come.
     harder = 1 + (friction_m - usual_m) / max(usual_m - water_m, friction_m / 4)
     return math.pow(harder, CRITICAL_POWER)
 
@@ -59,14 +60,15 @@ class RiskRule:
         rule: Rule = "soil_expected" if hardest_m_s > _HARDER * present_m_s else "soil_factor"
         by_soil = Aim.times(rule, self._kv, denser * max(present_m_s, hardest_m_s))
         if not belief.has_learnt:
-            # The envelope keeps to the survey's highest limit for so long.
+            # Until then the envelope's floor at the survey's highest limit does the risk's job.
             return [by_soil]
         return [
             by_soil,
             Aim.times("risk", belief.dips * allowance, self._top_m_s * self._denser(concentration)),
         ]
 
-    def deposit_m_s(self, concentration: float) -> float:
+    def likely_floor_m_s(self, concentration: float) -> float:
+        """Its median, which the advice gives as the inferred deposit limit."""
         return self._limit_m_s * self._denser(concentration)
 
     def chance_of_dip(self, velocity_m_s: float) -> float:

@@ -1,7 +1,7 @@
 """Chooses the setpoint, and moves it at a pace that a crew can follow."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from operator import attrgetter
 
 from advisor.types.advice import Limit
@@ -15,7 +15,6 @@ _RISE_S, _FALL_S = 45.0, 420.0
 _DEADBAND = 0.02
 # A lower aim must last this long, or the crew would be sent up and down with every refit.
 _FALL_AFTER_S = 300.0
-_REMEMBERED_MINUTES = 90
 
 # The advice's `limited_by` has fewer words than there are rules. The others are "uncertainty".
 _LIMITS: dict[Rule, Limit] = {
@@ -42,25 +41,17 @@ class Setpoint:
     limited_by: Limit = "rate"
     rule: Rule = "soil_factor"
     lower_s: float = 0.0
-    past: list[tuple[float, float]] = field(default_factory=list)
-    """The time and the value, once a minute."""
 
     def retract(self, aim_m_s: float) -> None:
         """Come down at once, because the crew's own speed was misjudged."""
         if self.rule == "habit" and self.value_m_s and aim_m_s < (1 - _DEADBAND) * self.value_m_s:
             self.value_m_s = None
 
-    def undo_rise(self, since_s: float) -> None:
-        then_m_s = next((value for time_s, value in self.past if time_s >= since_s), None)
-        if then_m_s and self.value_m_s and self.value_m_s > (1 + _DEADBAND) * then_m_s:
-            self.value_m_s, self.heading = then_m_s, 0
-
     def move(
         self,
         wishes: list[Aim],
         cap: Aim | None,
         floors: list[Aim],
-        now_s: float,
         step_s: float,
         settings: Settings,
         *,
@@ -79,8 +70,6 @@ class Setpoint:
         self.value_m_s = value_m_s = within_site_limits(
             max(value_m_s, floor.velocity_m_s), settings
         )
-        if not self.past or now_s - self.past[-1][0] >= 60:
-            self.past = [*self.past[1 - _REMEMBERED_MINUTES :], (now_s, value_m_s)]
 
         if winner.rule != self.rule:
             rivals = (*wishes, *floors, *([cap] if cap and cap is not wish else []))

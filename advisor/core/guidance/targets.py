@@ -43,6 +43,8 @@ class Targets:
         self._margin, self._kv = settings.pipeline.deposit_margin, settings.soil.kv_in_force
         self._risk = RiskRule(belief, self._kv)
         self.envelope = Envelope(settings, Handbook(settings, layout), state.envelope)
+        self.floor_m_s = 0.0
+        """The higher of the envelope's floors, at the last sample."""
 
     def adopt(self, belief: Belief, now_s: float) -> None:
         self._belief, self._risk = belief, RiskRule(belief, self._kv)
@@ -56,56 +58,50 @@ class Targets:
         return round(limit_m_s, 3), basis
 
     def move(
-        self,
-        line: LineState,
-        now_s: float,
-        status: Status,
-        deposit_m_s: float,
-        *,
-        hold_up: bool,
-        doubted: bool,
+        self, line: LineState, status: Status, deposit_m_s: float, *, hold_up: bool, doubted: bool
     ) -> float:
-        """The setpoint of a flowing line. With `hold_up` it may only rise."""
+        """The setpoint of a flowing line. With `hold_up` it may only rise.
+
+        With `doubted`, the pressure does not fit the line, and so says nothing of the soil.
+        """
         belief, state, envelope = self._belief, self._state, self.envelope
         habit, setpoint, usual = state.habit, state.setpoint, belief.concentration
         floors = [Aim.times("deposit", self._margin, deposit_m_s), envelope.floor(usual)]
-        may_fall = not hold_up and not line.fault_suspected
-        wishes, cap = self._wishes(usual, deposit_m_s), None
+        self.floor_m_s = max(floors[0].velocity_m_s, floors[1].velocity_m_s)
+        may_fall = not hold_up and envelope.may_fall(line)
+        wishes: list[Aim]
         if belief.has_learnt and status == "flushing" and setpoint.value_m_s:
             # The next cut is expected to be like the last.
-            wishes = []
+            wishes, cap = [], None
         elif belief.settles:
-            allowance = allowance_for_denser(line, usual) if belief.has_learnt else 1.0
-            wishes = self._risk.aims(usual, allowance)
-            cap = envelope.cap(wishes[0].velocity_m_s, self._risk.surely_needed_m_s, allowance)
-            if (
-                belief.has_learnt
-                and not doubted
-                and (harder := allowance_for_unseen(line, belief)) > 1
-            ):
-                wishes, cap = (
-                    [Aim.times("unseen", self._kv, harder * belief.critical.mid_m_s), *wishes[1:]],
-                    None,
-                )
+            wishes, cap = self._for_sand(line, doubted=doubted)
+        else:
+            wishes, cap = self._wishes(usual, deposit_m_s), None
         if not belief.has_learnt and line.velocity:
             before_m_s = habit.velocity_m_s
             habit.add(line.velocity.latest, line.step_s, digging=line.digging)
             floors.append(Aim("habit", habit.velocity_m_s))
             if habit.velocity_m_s < before_m_s and may_fall:
                 setpoint.retract(max(aim.velocity_m_s for aim in (*wishes, *floors)))
-        may_fall &= status == "advising" and envelope.may_fall(line)
+        may_glide = may_fall and status == "advising" and line.is_known
         setpoint_m_s = setpoint.move(
-            wishes, cap, floors, now_s, line.step_s, self._settings, may_fall=may_fall
+            wishes, cap, floors, line.step_s, self._settings, may_fall=may_glide
         )
         if wishes:
             capped = cap and cap.velocity_m_s < max(aim.velocity_m_s for aim in wishes)
             state.aims = [*wishes, *([cap] if cap and capped else []), *floors]
         return setpoint_m_s
 
-    def take_back(self, since_s: float) -> None:
-        """What was learnt since then was a fault's doing."""
-        self.envelope.take_back(since_s)
-        self._state.setpoint.undo_rise(since_s)
+    def _for_sand(self, line: LineState, *, doubted: bool) -> tuple[list[Aim], Aim | None]:
+        """The risk rule's wishes, and the envelope's cap on them."""
+        belief = self._belief
+        denser = allowance_for_denser(line, belief.concentration) if belief.has_learnt else 1.0
+        by_soil, *by_risk = self._risk.aims(belief.concentration, denser)
+        harder = allowance_for_unseen(line, belief) if belief.has_learnt and not doubted else 1.0
+        if harder > 1:
+            return [Aim.times("unseen", self._kv, harder * belief.critical.mid_m_s), *by_risk], None
+        cap = self.envelope.cap(by_soil.velocity_m_s, self._risk.surely_needed_m_s, denser)
+        return [by_soil, *by_risk], cap
 
     def report_bed(self, now_s: float, *, seen: bool) -> None:
         self.envelope.report_bed(self._believed_m_s(self._belief.concentration), now_s, seen=seen)
@@ -144,7 +140,7 @@ class Targets:
         return Outlook(aim_m_s, friction_m, *self.deposit_at(counted), belief.concentration)
 
     def _aim_m_s(self, concentration: float) -> float:
-        """As the rules stand. Once the line is learnt, that is without the envelope's step."""
+        """Where `move` would lead a crew that follows, so without the cap and the step."""
         deposit_m_s, _ = self.deposit_at(concentration)
         aims = [
             *self._wishes(concentration, deposit_m_s),
@@ -169,7 +165,7 @@ class Targets:
         """
         belief, survey, habit = self._belief, self.envelope.survey, self._state.habit
         if belief.settles and belief.has_learnt:
-            return self._risk.deposit_m_s(concentration)
+            return self._risk.likely_floor_m_s(concentration)
         highest_m_s = survey.at(concentration)
         if not (belief.settles and habit.is_of_digging):
             return highest_m_s

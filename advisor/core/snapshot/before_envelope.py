@@ -18,12 +18,14 @@ def with_envelope(stages: Stages, told_m_s: float = 0.0, shown_m_s: float = 0.0)
         velocity_m_s = fmean(block.velocity_m_s for block in minute)
         concentration = fmean(block.concentration for block in minute)
         friction_m = fmean(block.gradient for block in minute) * run.length_m
+        envelope.beds.note_digging(velocity_m_s, minute[-1].time_s)
         envelope.running.add_minute(
             Average.of(run, velocity_m_s, concentration, friction_m, minute[-1].time_s)
         )
     soil, now_s = envelope.running.easiest_lately(), stages.meters.now_s
-    envelope.beds.told, envelope.beds.shown = (
-        Sighting(limit_m_s, now_s, soil) if limit_m_s else None
-        for limit_m_s in (told_m_s, shown_m_s)
-    )
+    envelope.beds.sightings = [
+        Sighting(limit_m_s, now_s, soil, envelope.need or 1.0, by_crew)
+        for limit_m_s, by_crew in ((told_m_s, True), (shown_m_s, False))
+        if limit_m_s
+    ]
     return stages._replace(guide=Guide(stages.settings, layout, stages.estimator.belief, state))
