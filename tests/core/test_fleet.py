@@ -8,16 +8,18 @@ import pytest
 from simulator.events import SoilChange
 from simulator.scenario import Crew, Meter, Meters, Scenario
 from simulator.scenarios import scenario
-from tests.support.sailing import sail
+from tests.support.sailing import HOUR_S, sail
 
 
 @pytest.mark.voyage
 @pytest.mark.rest_in_soak
-@pytest.mark.parametrize("seeds", [range(4), range(4, 20)], ids=["first", "further"])
-def test_ships_with_small_errors_keep_their_lines_clear_near_the_ideal(seeds):
-    voyages = [sail(scenario("fleet", seed), row_s=60) for seed in seeds]
+@pytest.mark.parametrize(("ships", "hours"), [(4, 3), (20, 4)])
+def test_ships_with_small_errors_keep_their_lines_clear_near_the_ideal(ships, hours):
+    voyages = [
+        sail(scenario("fleet", seed), until_s=hours * HOUR_S, row_s=60) for seed in range(ships)
+    ]
     mean = {key: np.nanmean([each.scores[key] for each in voyages]) for key in voyages[0].scores}
-    assert [seed for seed, each in zip(seeds, voyages, strict=True) if each.sanded_s] == []
+    assert [seed for seed, each in enumerate(voyages) if each.sanded_s] == []
     # A limit above every formula can only be found by touching it, which lays a thin bed.
     assert mean["below"] < 1.5 and mean["unsafe"] < 0.5
     assert mean["advised"] > 99 and mean["false_alarms"] < 2
