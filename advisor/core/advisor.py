@@ -58,7 +58,13 @@ class Advisor:
         limits = self._pump.watch(readings, line, belief)
         decision = self._guide.decide(readings, line, residual, limits)
         levers = self._pump.levers(
-            readings, line, belief, decision.setpoint_m_s, decision.action, decision.trial_m_s
+            readings,
+            line,
+            belief,
+            decision.setpoint_m_s,
+            decision.action,
+            decision.trial_m_s,
+            self.setpoint_for,
         )
         self._seq, self._readings, self._forecast = self._seq + 1, readings, residual.forecast
         self._latest = line, decision.deposit_m_s

@@ -66,6 +66,12 @@ def test_a_cutter_under_the_ceiling_raises_no_alarm_and_digs_more_than_one_that_
     assert kept["m3_h"] > reacted["m3_h"] * (0.97 if name == "power-limited" else 1.0)
 
 
+def test_dilute_comes_before_a_dense_mixture_has_passed_the_booster():
+    ship = replace(scenario("rating-limited"), events=(DensityChange(RICHER_S, 0.32),))
+    sailed = sail(ship, step_s=STEP_S, until_s=2800)
+    assert min(sailed.values("pressure_margin_pa", RICHER_S)) > -0.03 * 1.4e6
+
+
 def test_a_booster_that_keeps_its_speed_is_starved_once_the_line_runs_light():
     ship = replace(scenario("starved-booster"), events=(DensityChange(RICHER_S, 0.06),))
     ship = replace(ship, drive=replace(ship.drive, booster_speed=0.78))

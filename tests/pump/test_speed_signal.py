@@ -90,7 +90,7 @@ def test_three_signals_get_the_advice_that_they_would_without_the_pump_stage(mon
     settings = settings_of(SHIP).model_copy(update={"pump": PumpTable()})
     with_stage, with_limits = played(three, settings), played(three)
     monkeypatch.setattr(Pump, "watch", lambda *_: Limits())
-    monkeypatch.setattr(Pump, "levers", lambda *given: Levers(action=given[-2]))
+    monkeypatch.setattr(Pump, "levers", lambda *given: Levers(action=given[-3]))
     bare = played(three, settings)
     densities = {"density_for_same_output_kg_m3", "max_density_kg_m3"}
     assert without(densities, with_stage) == without(densities, bare)

@@ -49,8 +49,8 @@ def ceiling(
 def checks_of(points: Sequence[Point], curve: PumpCurve | None, settings: Settings) -> list[Fits]:
     """One for each limit that is stated, and that the ship's signals can be held against."""
     pump, checks = settings.pump, []
-    if rated := [(x.pumps_pa, x.rating_percent) for x in points if x.rating_percent is not None]:
-        checks.append(_rating(rated))
+    if percent := rating_used(points):
+        checks.append(lambda _velocity, _concentration, pa: percent(pa) <= 100 * SHARE_OF_RATING)
     if pump.max_power_kw:
         checks.append(_power(points, pump.max_power_kw, settings))
     if pump.max_speed_rpm and curve:
@@ -68,9 +68,10 @@ def suction_check(points: Sequence[Point], settings: Settings) -> Fits | None:
     return None
 
 
-def _rating(rated: Sequence[tuple[float, float]]) -> Fits:
-    percent = _following(rated)
-    return lambda _velocity, _concentration, pa: percent(pa) <= 100 * SHARE_OF_RATING
+def rating_used(points: Sequence[Point]) -> Callable[[float], float] | None:
+    """The most that is used of any rating, in per cent, when the line takes so many Pa."""
+    rated = [(x.pumps_pa, x.rating_percent) for x in points if x.rating_percent is not None]
+    return _following(rated) if rated else None
 
 
 def _power(points: Sequence[Point], max_kw: float, settings: Settings) -> Fits:

@@ -11,7 +11,7 @@ from advisor.types.advice import Alarm
 from advisor.types.settings import PumpSettings, Settings
 
 # Shares of each limit at which it is reached, and at which it is left again.
-_RATING = (0.95, 0.9)
+RATING = (0.95, 0.9)
 _SPEED = (0.985, 0.97)
 _POWER = (0.96, 0.92)
 _RECOVERED_PA = 5000.0
@@ -58,7 +58,7 @@ class Reached:
         line: LineState,
         settings: Settings,
         *,
-        overfed: bool,
+        overfed: str | None,
     ) -> Limits:
         pump = settings.pump
         speed = _share(gauges.speed.value, pump.max_speed_rpm)
@@ -70,7 +70,7 @@ class Reached:
         self.speed = _SPEED[self.speed] < latest <= _OVERRUN
         self.power = power > _POWER[self.power]
         if ratings.margin:
-            self.rating = ratings.margin.percent / 100 > _RATING[self.rating]
+            self.rating = ratings.margin.percent / 100 > RATING[self.rating]
         self._judge_suction(gauges, settings, pumping=line.flow != "stopped")
 
         watched: tuple[tuple[Alarm, bool, Gauge], ...] = (
@@ -79,10 +79,11 @@ class Reached:
             ("suction_low", self.booster_inlet, gauges.inlet),
         )
         overloads = {
-            "pressure_limit": self.rating and not gauges.highest.lost,
+            "pressure_limit": (self.rating or overfed == "pressure_limit")
+            and not gauges.highest.lost,
             "pump_limit_suction": self.suction and not gauges.suction.lost,
-            "pump_limit_speed": overfed and self.speed,
-            "over_ceiling": overfed and not math.isnan(speed),
+            "pump_limit_speed": overfed == "over_ceiling" and self.speed,
+            "over_ceiling": overfed == "over_ceiling" and not math.isnan(speed),
         }
         flat_out = "pump_limit_speed" if self.speed else "pump_limit_power" if self.power else None
         return Limits(

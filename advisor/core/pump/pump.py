@@ -1,6 +1,7 @@
 """Watches the pump before guidance decides, and turns the setpoint into levers after it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from advisor.core.pump.gauges import Gauges
 from advisor.core.pump.lever import Lever
 from advisor.core.pump.limits import Limits, Reached
 from advisor.core.pump.output import Output
-from advisor.core.pump.overfeeding import speed_needed_soon_rpm
+from advisor.core.pump.overfeeding import overfed_reason
 from advisor.core.pump.points import LATEST, POINT_S, Averager, Moment, Point, lasting_in_pump
 from advisor.core.pump.profile import Profile, Profiler
 from advisor.core.pump.rating import RatingWatch, taps_of
@@ -59,8 +60,8 @@ class PumpState:
     unknown_s: float = 0.0
     """When part of what the line holds was last unknown."""
     ceiling: float | None = None
-    overfed: bool = False
-    """The line will soon hold more than the top speed can carry."""
+    overfed: str | None = None
+    """Why the line will soon hold more than it can carry, as a reason code."""
 
 
 SCHEMA = Schema(
@@ -129,18 +130,26 @@ class Pump:
         setpoint_m_s: float | None,
         action: Action | None,
         trial_m_s: float | None,
+        setpoint_for: Callable[[float], float | None],
     ) -> Levers:
-        """The speed is for the velocity that `action` refers to: a running trial's, if given."""
+        """The speed is for the velocity that `action` refers to: a running trial's, if given.
+
+        `setpoint_for` gives the setpoint in a mixture that is so many times as dense as the usual.
+        """
         state, settings = self.state, self._settings
         lasts_s = LATEST * max(POINT_S, readings.interval_s)
         latest = [p for p in state.points[-LATEST:] if readings.now_s - p.at_s < lasts_s]
         if not line.is_known:
             state.unknown_s = readings.now_s
         if not latest or line.after_long_pause:
-            state.rpm_per_m_s = state.ceiling = None
-            state.overfed = False
+            state.rpm_per_m_s = state.ceiling = state.overfed = None
         elif state.has_new_point and setpoint_m_s and belief.resistance:
-            self._advise(latest, line, belief, belief.resistance, setpoint_m_s)
+
+            def setpoint_at(concentration: float) -> float:
+                denser = concentration / belief.concentration
+                return max(setpoint_m_s, (denser > 1 and setpoint_for(denser)) or 0.0)
+
+            self._advise(latest, line, belief.resistance, setpoint_m_s, setpoint_at)
         state.has_new_point = False
 
         if not setpoint_m_s:
@@ -219,9 +228,9 @@ class Pump:
         self,
         latest: list[Point],
         line: LineState,
-        belief: Belief,
         learnt: Resistance,
         setpoint_m_s: float,
+        setpoint_at: Callable[[float], float],
     ) -> None:
         state, settings = self.state, self._settings
         densest = max(point.line_concentration for point in state.points)
@@ -236,11 +245,6 @@ class Pump:
             rpm = curve.speed_rpm(needed_pa, setpoint_m_s, in_pump_kg_m3)
             state.rpm_per_m_s = rpm / setpoint_m_s
 
-        def setpoint_at(concentration: float) -> float:
-            denser = max(concentration / belief.concentration, 1.0)
-            velocity_m_s = setpoint_m_s * math.pow(denser, max(belief.concentration_power, 0.0))
-            return min(velocity_m_s, settings.pipeline.max_velocity_m_s or math.inf)
-
         checks = checks_of(state.points, curve, settings)
         found = ceiling(checks, demand, setpoint_at, self._densest) if checks else None
         moved = (
@@ -249,12 +253,9 @@ class Pump:
         if known and moved:
             state.ceiling = found
 
-        state.overfed = False
-        top_rpm, last = settings.pump.max_speed_rpm, latest[-1]
-        if curve and top_rpm and last.concentration > (state.ceiling or 0.0) + _CEILING_DEADBAND:
-            transit_m = line.layout.whole.end_m
-            soon_rpm = speed_needed_soon_rpm(last, transit_m, demand, setpoint_at, curve, settings)
-            state.overfed = soon_rpm > top_rpm
+        state.overfed, last = None, latest[-1]
+        if last.concentration > (state.ceiling or 0.0) + _CEILING_DEADBAND:
+            state.overfed = overfed_reason(state.points, line, demand, setpoint_at, curve, settings)
 
     def _order(self, action: Action | None, aim_m_s: float) -> tuple[Action | None, float | None]:
         """No speed stands beside an order for the cutter, where more of it could burst the line."""
