@@ -144,8 +144,7 @@ def test_friction_is_learnt_by_route_and_the_soil_is_shared():
         rig.apply("route", route=route)
         assert rig.step().d50_mm == pytest.approx(advice.d50_mm, rel=0.2)
         water_pa[route] = rig.advisor.duty(6.0, 0.0).pressure_pa
-    # A route has one scale. This one costs 15% more on water, and 7% more with the mixture.
-    assert 1.05 < water_pa["rough"] / water_pa["plain"] < 1.18
+    assert water_pa["rough"] / water_pa["plain"] == pytest.approx(1.15, abs=0.03)
 
 
 def test_while_the_route_is_unknown_the_floor_is_the_worst_routes():

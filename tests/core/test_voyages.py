@@ -88,7 +88,7 @@ def test_a_coarser_soil_is_noticed_and_leaned_against_before_it_fills_the_line()
     before = voyage.median("setpoint_m_s", change_s - 300, change_s)
     assert voyage.median("setpoint_m_s", noticed_s + 60, noticed_s + 100) > 1.2 * before
     assert "soil_coarser" in voyage.values("reason_code")
-    assert voyage.median("d50_mm", 2.2 * HOUR_S) > 1.5 * voyage.median("d50_mm", HOUR_S, change_s)
+    assert voyage.median("d50_mm", 2.2 * HOUR_S) > 1.8 * voyage.median("d50_mm", HOUR_S, change_s)
     assert (voyage.scores["unsafe"], voyage.deepest_bed) == (0, 0)
 
 
