@@ -44,10 +44,6 @@ class SoilNews:
         if sum(change.share for change in fronts) < priors.SURE:
             return None
         first = min(change.number for change in fronts)
-        # No step of the line is modelled exactly, and a new soil would explain what is left of it.
-        near = (each for each in changes if abs(each.number - first) <= _SAME_CHANGE_BLOCKS / 4)
-        if sum(change.share for change in near if change.kind == "line") > priors.SURE:
-            return None
         since_s = table.dug_s[np.searchsorted(table.number, first)] - max(soil_memory_s, 600.0)
         before = table.digging & (table.number < first - 1) & (table.dug_s > since_s)
         # While the meter reads water, a pressure that stays up says more of the meter.
@@ -58,6 +54,9 @@ class SoilNews:
         known, now = fitted.hardness[:-1][before], float(fitted.hardness[-2])
         nearest = min(max(now, float(known.min())), float(known.max()))
         least = max(_WORTH_TELLING[0] * min(now, nearest), _WORTH_TELLING[1] * table.gradient[-1])
+        # No step of the line is modelled exactly, and a new soil would explain what is left of it.
+        near = (each for each in changes if abs(each.number - first) <= _SAME_CHANGE_BLOCKS)
+        least *= 1 + sum(change.share for change in near if change.kind == "line")
         if abs(now - nearest) <= least:
             return None
         return "coarser" if now > nearest else "finer"
