@@ -38,7 +38,7 @@ SHORE = {"name": "shore", "length_m": 300, "max_pressure_pa": 4e5}
 TWO_RATINGS = {"length_m": None, "sections": [{"length_m": 300, "max_pressure_pa": 2e6}, SHORE]}
 
 
-def profile_errors(scenario, until_s=2000):
+def profile_errors(scenario, until_s=2000, unread=()):
     """The worst misses as shares of the pump's pressure: once the contents are known, and before.
 
     Until then the line is taken to be full of what enters, so only a miss on the low side counts.
@@ -46,7 +46,8 @@ def profile_errors(scenario, until_s=2000):
     dredger, advisor, advice = Dredger(scenario), Advisor(settings_of(scenario)), None
     known, filling = [], []
     while dredger.elapsed_s < until_s:
-        advice = advisor.step(sample_of(dredger.step(4.0, advice), dredger.elapsed_s)).payload()
+        reading = dredger.step(4.0, advice) | dict.fromkeys(unread)
+        advice = advisor.step(sample_of(reading, dredger.elapsed_s)).payload()
         if dredger.elapsed_s % 20 == 0 and dredger.elapsed_s > 60:  # The gauges are smoothed.
             cells, true = advisor.line_picture().cells, dredger.pressures_along()
             places_m = [at_m for cell in cells for at_m in (cell.from_m + 0.1, cell.to_m - 0.1)]
@@ -69,8 +70,14 @@ def test_behind_two_boosters_and_a_riser_it_is_within_a_tenth_of_the_pump_s_pres
     assert max(profile_errors(replace(RISER, **soil))) < 0.1
 
 
-def test_a_short_span_and_the_pump_s_gauge_give_the_whole_line():
-    assert profile_errors(replace(RISER, boosters=(), span=Span(60, 30)))[0] < 0.1
+def test_a_quarter_of_the_line_gives_the_rest():
+    assert profile_errors(replace(RISER, boosters=(Booster(670), Booster(1770))))[0] < 0.1
+
+
+@pytest.mark.parametrize("unread", [("upstream_pressure_pa", "downstream_pressure_pa"), ()])
+@pytest.mark.rest_in_soak
+def test_a_short_span_gives_the_whole_line_with_or_without_the_pump_s_gauge(unread):
+    assert profile_errors(replace(RISER, boosters=(), span=Span(60, 30)), unread=unread)[0] < 0.1
 
 
 def test_a_weak_section_far_from_the_gauge_is_watched_and_named():

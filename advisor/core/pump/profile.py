@@ -1,6 +1,6 @@
 """The pressure at every point of the line.
 
-Physics and the learnt resistance say how the friction is spread along the pipe, and the gauges say
+Physics says how the friction is spread along the pipe, and the gauges and the learnt resistance say
 how large it is. Boosters cut the line into legs. A leg's level is fixed by a gauge on it, or by the
 open air at the outlet; that of any other leg has to be assumed.
 """
@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 from advisor.core.belief import Resistance
 from advisor.core.layout import Layout, Stretch, run_between, slope_rad
+from advisor.core.mixture import DIGGING
+from advisor.core.pump.scales import Scales
 from advisor.core.transport import LineState
 from advisor.physics.durand import durand_excess
 from advisor.physics.friction import GRAVITY_M_S2
@@ -22,12 +24,8 @@ from advisor.types.settings import Settings
 _USUAL_M_S, _WATER_POWER = 5.0, 1.93
 # Durand's law grows without end as the flow slows, and a real bed's friction does not.
 _SLOWEST_M_S = 2.0
-# A fit that makes a mixture cost more than so many times clear water is not followed there.
+# A fit that makes a mixture cost more than so many times clear water is not followed.
 _MOST_OVER_WATER = 10.0
-# Until it is learnt, the friction of solids is so many times as uncertain as that of water.
-_SOLIDS_DOUBT = 4.0
-# Between the gauges, a mixture this much thinner than the line's says less than earlier ones did.
-_THINNER = 0.8
 # A short span's contents change faster than its gauges follow, so each look counts only this much.
 _SPAN_WEIGHT = 0.05
 # No worn or fouled pipe is rougher than this, against its stated friction.
@@ -68,19 +66,6 @@ class Pressure(NamedTuple):
     pa: float
     rising_pa: float
     assumption: Assumption | None
-
-
-class Scales(NamedTuple):
-    """The measured friction over the expected: of the whole, and of the solids' part within it."""
-
-    whole: float = 1.0
-    solids: float = 1.0
-
-    def friction_pa(self, clear_pa: float, solids_pa: float) -> float:
-        return self.whole * (clear_pa + self.solids * solids_pa)
-
-    def towards(self, other: "Scales", weight: float) -> "Scales":
-        return Scales(*(a + weight * (b - a) for a, b in zip(self, other, strict=True)))
 
 
 class Profile(NamedTuple):
@@ -141,14 +126,19 @@ class Profiler:
         return [line.contents.mean(x.stretch.start_m, x.stretch.end_m) for x in self.pieces]
 
     def of_line(
-        self, line: LineState, taps: Taps, learnt: Resistance | None, scales: Scales | None
+        self,
+        line: LineState,
+        taps: Taps,
+        learnt: Resistance | None,
+        scales: Scales | None,
+        step_s: float = 0.0,
     ) -> Profile:
         """Pipe whose contents are not known is taken to hold what the rest does."""
         rest = line.concentration or 0.0
         concentrations = [rest if each is None else each for each in self.held(line)]
         velocity_m_s = line.velocity.quick if line.velocity else _USUAL_M_S
         stopped = line.flow == "stopped"
-        return self.at(velocity_m_s, concentrations, taps, learnt, scales, stopped=stopped)
+        return self.at(velocity_m_s, concentrations, taps, learnt, scales, step_s, stopped=stopped)
 
     def at(
         self,
@@ -157,10 +147,11 @@ class Profiler:
         taps: Taps,
         learnt: Resistance | None = None,
         earlier: Scales | None = None,
+        step_s: float = 0.0,
         *,
         stopped: bool = False,
     ) -> Profile:
-        """Without gauges, the friction is scaled as it was `earlier`."""
+        """Without gauges, the friction is scaled as it was `earlier`, `step_s` ago."""
         settings, pieces = self._settings, self.pieces
         weights_pa_m = [GRAVITY_M_S2 * settings.density_kg_m3(c) for c in concentrations]
         lifts_pa = [w * x.stretch.rise_m for w, x in zip(weights_pa_m, pieces, strict=True)]
@@ -168,24 +159,24 @@ class Profiler:
         water_pa = [each.water_pa * quickening for each in pieces]
         fading = (_USUAL_M_S / max(velocity_m_s, _SLOWEST_M_S)) ** 3
         excesses = [max(each.excess * fading, settings.relative_density) for each in pieces]
-        durand_pa = [
+        solids_pa = [
             pa * e * c for pa, e, c in zip(water_pa, excesses, concentrations, strict=True)
         ]
-        learnt_pa = learnt and _solids_pa(learnt, velocity_m_s, concentrations, water_pa, excesses)
-        solids_pa = learnt_pa or durand_pa
 
         measured, friction_pa = self._measured_friction(taps, lifts_pa, weights_pa_m)
         clear_pa, added_pa = _sum(water_pa, measured), _sum(solids_pa, measured)
         if friction_pa is None:
             scales = lasting = earlier or Scales()
         else:
-            solids = 1.0 if learnt_pa else _solids_scale(friction_pa, clear_pa, added_pa)
-            is_thinner = added_pa / clear_pa < _THINNER * sum(solids_pa) / sum(water_pa)
-            if earlier and is_thinner and not learnt_pa:
-                solids = earlier.solids
-            scales = lasting = Scales(friction_pa / (clear_pa + solids * added_pa), solids)
+            looked = (friction_pa / clear_pa, added_pa / clear_pa, step_s)
+            fitted = learnt and _learnt_scale(
+                learnt, velocity_m_s, water_pa, excesses, concentrations
+            )
+            lasting = (earlier or Scales()).after(*looked, fitted)
+            scales = lasting._replace(whole=friction_pa / (clear_pa + lasting.solids * added_pa))
             if earlier and self._layout.fixed_span and measured is self._measured:
-                lasting = earlier.towards(scales, _SPAN_WEIGHT)
+                whole = earlier.whole + _SPAN_WEIGHT * (lasting.whole - earlier.whole)
+                lasting = lasting._replace(whole=whole)
         beyond = lasting._replace(whole=0.0 if stopped else max(lasting.whole, 0.0))
         drops_pa = [
             lift_pa + (scales if i in measured else beyond).friction_pa(water_pa[i], solids_pa[i])
@@ -194,7 +185,7 @@ class Profiler:
         rising = _rising_share(
             lasting.friction_pa(clear_pa, added_pa),
             heavy_pa=sum(water_pa[i] * weights_pa_m[i] for i in measured) / self._pa_per_m,
-            solids_pa=_sum(durand_pa, measured),
+            solids_pa=added_pa,
         )
         return Profile(self._along(drops_pa, lifts_pa, taps.upstream_pa, rising), lasting)
 
@@ -247,29 +238,20 @@ def _sum(values: list[float], among: range) -> float:
     return sum(values[among.start : among.stop])
 
 
-def _solids_pa(
+def _learnt_scale(
     learnt: Resistance,
     velocity_m_s: float,
-    concentrations: Sequence[float],
     water_pa: list[float],
     excesses: list[float],
-) -> list[float] | None:
-    """What solids add to each piece. The fit gives its size, and Durand's law its spread."""
-    if (clear_m := learnt.line_m(velocity_m_s, 0.0)) <= 0:
+    concentrations: Sequence[float],
+) -> float | None:
+    """What solids add by the fit, over what they add by Durand's law. None if it is absurd."""
+    concentration = max(*concentrations, DIGGING)
+    clear_m, loaded_m = (learnt.line_m(velocity_m_s, c) for c in (0.0, concentration))
+    if not 0 < clear_m < loaded_m < _MOST_OVER_WATER * clear_m:
         return None
-    spread_pa = [pa * excess for pa, excess in zip(water_pa, excesses, strict=True)]
-    ratios = (learnt.line_m(velocity_m_s, c) / clear_m for c in concentrations)
-    size = sum(water_pa) / sum(spread_pa)
-    return [
-        pa * size * (min(max(1.0, ratio), _MOST_OVER_WATER) - 1)
-        for pa, ratio in zip(spread_pa, ratios, strict=True)
-    ]
-
-
-def _solids_scale(friction_pa: float, clear_pa: float, solids_pa: float) -> float:
-    """Water and solids share the misfit by their variances, as in least squares."""
-    gain = _SOLIDS_DOUBT**2 * solids_pa / (clear_pa**2 + (_SOLIDS_DOUBT * solids_pa) ** 2)
-    return max(1 + gain * (friction_pa - clear_pa - solids_pa), 0.0)
+    excess = sum(pa * each for pa, each in zip(water_pa, excesses, strict=True)) / sum(water_pa)
+    return (loaded_m / clear_m - 1) / (excess * concentration)
 
 
 def _rising_share(friction_pa: float, heavy_pa: float, solids_pa: float) -> float:

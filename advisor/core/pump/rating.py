@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from advisor.core.belief import Resistance
 from advisor.core.meters import Readings
 from advisor.core.pump.gauges import Gauge
-from advisor.core.pump.profile import Profile, Profiler, Scales, Taps
+from advisor.core.pump.profile import Profile, Profiler, Taps
+from advisor.core.pump.scales import Scales
 from advisor.core.transport import LineState
 from advisor.types.settings import Settings
 
@@ -52,7 +53,9 @@ class RatingWatch:
         if taps.are_lost and self.scales is None:
             self.margin = None
             return
-        profile = profiler.of_line(line, taps, learnt, self.scales)
+        step_s = min(now_s - (self.judged_s or now_s), max(_EVERY_S, line.step_s))
+        telling = line.measured_is_known and not line.misfit
+        profile = profiler.of_line(line, taps, learnt, self.scales, step_s if telling else 0.0)
         self.judged_s = now_s
         if line.flow == "flowing":
             self.scales = profile.scales
