@@ -169,9 +169,7 @@ class Profiler:
             scales = lasting = earlier or Scales()
         else:
             looked = (friction_pa / clear_pa, added_pa / clear_pa, step_s)
-            fitted = learnt and _learnt_scale(
-                learnt, velocity_m_s, water_pa, excesses, concentrations
-            )
+            fitted = _learnt_scale(learnt, velocity_m_s, water_pa, excesses, concentrations)
             lasting = (earlier or Scales()).after(*looked, fitted)
             scales = lasting._replace(whole=friction_pa / (clear_pa + lasting.solids * added_pa))
             if earlier and self._layout.fixed_span and measured is self._measured:
@@ -239,13 +237,15 @@ def _sum(values: list[float], among: range) -> float:
 
 
 def _learnt_scale(
-    learnt: Resistance,
+    learnt: Resistance | None,
     velocity_m_s: float,
     water_pa: list[float],
     excesses: list[float],
     concentrations: Sequence[float],
 ) -> float | None:
     """What solids add by the fit, over what they add by Durand's law. None if it is absurd."""
+    if learnt is None:
+        return None
     concentration = max(*concentrations, DIGGING)
     clear_m, loaded_m = (learnt.line_m(velocity_m_s, c) for c in (0.0, concentration))
     if not 0 < clear_m < loaded_m < _MOST_OVER_WATER * clear_m:

@@ -54,8 +54,9 @@ class RatingWatch:
             self.margin = None
             return
         step_s = min(now_s - (self.judged_s or now_s), max(_EVERY_S, line.step_s))
-        telling = line.measured_is_known and not line.misfit
-        profile = profiler.of_line(line, taps, learnt, self.scales, step_s if telling else 0.0)
+        if self.scales and not line.measured_is_known:
+            self.scales = Scales(self.scales.whole, self.scales.solids)
+        profile = profiler.of_line(line, taps, learnt, self.scales, step_s)
         self.judged_s = now_s
         if line.flow == "flowing":
             self.scales = profile.scales

@@ -36,14 +36,11 @@ class Scales(NamedTuple):
         return self.whole * (clear_pa + self.solids * solids_pa)
 
     def after(self, friction: float, load: float, step_s: float, learnt: float | None) -> "Scales":
-        """With one more look at the gauges. Without `step_s`, it does not join the moments.
-
-        `learnt` is the fit's own scale for the solids, from which the regression starts.
-        """
+        """With one more look at the gauges. It starts from `learnt`, the fit's scale of solids."""
         if not self.watched_s:
             self = Scales(lagged_load=load, load=load, friction=friction)
         # The gauges are smoothed, so the load must be too.
-        lagged = load + (self.lagged_load - load) * math.exp(-step_s / QUICK_S) if step_s else load
+        lagged = load + (self.lagged_load - load) * math.exp(-step_s / QUICK_S)
         watched_s = min(self.watched_s + step_s, _MEMORY_S)
         weight = step_s / (watched_s + QUICK_S)
         more_load, more_friction = lagged - self.load, friction - self.friction
