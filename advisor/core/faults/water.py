@@ -68,7 +68,9 @@ class Water:
         self.agreed_s = 0.0
         # Where the status is about to say "flushing", there is no time to make sure.
         unchanged = self.mixture and now.resistance > (most + self.mixture[0]) / 2
-        emptied = bool(unchanged) and now.concentration < SOLIDS and self.read_s >= _SURE_S
+        leaving = self.mixture[1] * step_s * now.velocity_m_s / run.end_m if self.mixture else 0.0
+        nearly_water = now.concentration - leaving < SOLIDS
+        emptied = bool(unchanged) and nearly_water and self.read_s >= _SURE_S
         flushed = emptied or self.read_m > (_FLUSHED if self.mixture else 1.0) * run.end_m
         if flushed and now.steady and now.resistance - slack > (self.most or _SURELY_NO_WATER):
             self.denied_s = max(self.denied_s + step_s, _SURE_S * emptied)
