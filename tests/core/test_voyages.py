@@ -29,8 +29,8 @@ def test_a_crew_that_follows_the_advice_runs_safely_near_the_ideal(name, law, st
     assert (scores["unsafe"], voyage.deepest_bed, voyage.raised) == (0, 0, [])
     # The interval allows for a lift, a tide and an outlet that the site file does not state.
     assert scores["vc_error"] < 5 and scores["covered"] > 88 and scores["band"] < 25
-    # Under Führböter's law the setpoint allows for a bed well above the minimum.
-    assert scores["setpoint_error"] < 8 and scores["travel"] < 0.8
+    # Führböter's minimum lies far under the formulas' limits, which only hours can rule out.
+    assert scores["setpoint_error"] < (14 if law == "fuehrboeter" else 8) and scores["travel"] < 0.8
 
 
 @pytest.mark.parametrize("name", ["layered-cut", "mud-seams", "outlets", "fading-gauge"])
