@@ -48,5 +48,5 @@ class Sample:
 
 def time_label(epoch_s: float, *, milliseconds: bool = False) -> str:
     """A moment as the contract spells it, such as 2026-03-02T06:00:00Z."""
-    moment = datetime.fromtimestamp(epoch_s, UTC).replace(tzinfo=None)
-    return moment.isoformat(timespec="milliseconds" if milliseconds else "seconds") + "Z"
+    moment = datetime.fromtimestamp(epoch_s, UTC)
+    return moment.isoformat("T", "milliseconds" if milliseconds else "seconds")[:-6] + "Z"

@@ -3,7 +3,7 @@
 python -m tests.benchmarks.bench_stream
 
 With SEA_TRIAL set to the sea trial's folder, the voyages are its `long-line` and the baseline is
-its paper_method.py. It fails unless `stream` is twice as fast on the 4-hour voyage.
+its paper_method.py. It fails unless `stream` is three times as fast on the 4-hour voyage.
 """
 
 import csv
@@ -81,8 +81,8 @@ def main() -> None:
             theirs_s = seconds(baseline, lines, repeats)
             ratios[hours] = ratio = theirs_s / ours_s
             print(f"{hours:>6} h{ours_s:>8.1f} s{theirs_s:>8.1f} s{ratio:>8.1f}", flush=True)
-    if ratios[4] < 2:
-        sys.exit("stream is not twice as fast as the baseline")
+    if ratios[4] < 3:
+        sys.exit("stream is not three times as fast as the baseline")
 
 
 if __name__ == "__main__":

@@ -80,6 +80,7 @@ class Bedding(Rig):
         return super().sample(velocity_m_s, concentration, step_s)
 
 
+@pytest.mark.voyage
 def test_resistance_that_follows_the_dips_is_a_bed_which_is_remembered_and_is_no_coarser_soil():
     rig = Bedding(5.7)
     rig.run(1500, wave(6.3, 0.3, 500), 0.15, 3.0)

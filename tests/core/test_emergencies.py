@@ -18,6 +18,7 @@ def with_crew(name, seed=0, **habits):
     return replace(plain, crew=replace(plain.crew, **habits))
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("name", PLUGGING)
 def test_plug_risk_comes_two_minutes_before_the_flow_stops(name):
     voyage = sail(with_crew(name, follows=False))
@@ -26,6 +27,7 @@ def test_plug_risk_comes_two_minutes_before_the_flow_stops(name):
     assert "stopped_with_solids" in voyage.rows[-1]["alarms"]
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("name", PLUGGING)
 @pytest.mark.rest_in_soak
 def test_a_crew_that_obeys_only_that_alarm_saves_the_line(name):
@@ -45,6 +47,7 @@ def test_a_stop_with_solids_is_latched_until_the_line_has_been_pumped_through():
     assert voyage.onsets("plug_risk") == []
 
 
+@pytest.mark.voyage
 def test_a_clean_stop_and_start_are_quiet():
     voyage = sail(scenario("clean-stop"), until_s=2 * HOUR_S)
     assert "stopped" in voyage.values("status")
@@ -75,6 +78,7 @@ def test_the_sites_limit_wins_over_the_floor_and_says_so():
     assert (advice.action, advice.alarms) == ("reduce_density", ("limit_below_deposit",))
 
 
+@pytest.mark.voyage
 def test_near_the_pressure_limit_the_crew_is_told_to_dig_less():
     voyage = sail(scenario("pressure-limit"), until_s=2 * HOUR_S)
     told = [row for row in voyage.rows if row["reason_code"] == "pressure_limit"]

@@ -28,6 +28,7 @@ def high_spans(voyage, samples):
     return [(run[0][0], run[-1][0]) for run in runs]
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("name", LASTS_S)
 def test_the_high_alarm_comes_within_twice_its_delay_and_stays(name):
     voyage = recording(name, TROUBLE_S - 120, TROUBLE_S + LASTS_S[name], HOUR_S - TROUBLE_S)

@@ -77,6 +77,7 @@ def test_the_wrong_tag_is_noticed_and_the_right_one_trusted_again(factor, reason
     assert rig.run(180, 6.0, 0.0)[-1].status == "flushing"
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize(
     "name", ["y-valve", "y-valve-by-hand", "added-pipe", "added-pipe-unstated"]
 )
@@ -94,6 +95,7 @@ def test_a_change_of_line_keeps_the_model_and_is_no_change_of_soil(name):
         ]
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize(("at_s", "length_m"), [(400, 1200), (1500, 500), (3010, 1200)])
 @pytest.mark.rest_in_soak
 def test_a_step_in_pressure_that_nobody_announced_is_a_change_of_line(at_s, length_m):
@@ -112,6 +114,7 @@ def test_a_step_in_pressure_that_nobody_announced_is_a_change_of_line(at_s, leng
         assert stepped[-1] == pytest.approx(unchanged[-1], rel=0.06), factor
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize(("first", "then"), [("near", "far"), ("far", "near")])
 def test_a_valve_thrown_unseen_never_makes_the_advice_unsafe_or_wild(first, then):
     valve = scenario("y-valve")

@@ -68,6 +68,7 @@ def test_a_dead_signal_of_the_pump_is_a_meter_fault(signal, kind, within_s):
     ]
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize(
     ("name", "fault", "within_s"),
     [

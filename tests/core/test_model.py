@@ -80,6 +80,7 @@ def test_only_with_the_matern_term_is_an_odd_minimum_found(with_process, monkeyp
     assert (error < 0.03) == with_process
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("factor", [0.8, 1.25])
 def test_a_change_of_resistance_that_has_left_the_window_leaves_no_trace(factor):
     def criticals(factor):
@@ -155,6 +156,7 @@ def test_a_fit_that_fails_is_counted_and_leaves_the_last_one_in_force(monkeypatc
     assert (rig.run(300)[-1].status, rig.advisor.failed_fits) == ("advising", failed)
 
 
+@pytest.mark.voyage
 @pytest.mark.parametrize("concentration", [0.0, 0.035, 0.045])
 def test_the_window_holds_no_more_than_its_time_however_thin_the_mixture(concentration):
     rig = Rig(settings(model={"window_s": 1200}))

@@ -126,12 +126,14 @@ QUICK = {"suppress_health_check": list(HealthCheck), "phases": [Phase.generate]}
 sites = st.integers(0, len(SITES) - 1)
 
 
+@pytest.mark.voyage
 @tries(max_examples=70, **QUICK)
 @given(sites, st.booleans(), st.lists(wild_samples, max_size=60))
 def test_arbitrary_samples_and_times(site_number, warm, script):
     play(site_number, warm, script)
 
 
+@pytest.mark.voyage
 @tries(max_examples=50, **QUICK)
 @given(
     sites, st.booleans(), st.lists(spells | spells | events | wild_samples, min_size=4, max_size=14)

@@ -82,6 +82,7 @@ def test_unstated_pipe_is_a_change_of_line_whose_length_can_be_confirmed():
     assert advices[-1].setpoint_m_s == pytest.approx(before.setpoint_m_s, rel=0.05)
 
 
+@pytest.mark.voyage
 def test_a_gauge_that_fades_does_not_take_the_setpoint_down():
     pipe = learnt(1000, model={"soil_memory_s": 600})
     before = pipe.dig(1800)[-1]

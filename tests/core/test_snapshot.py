@@ -15,6 +15,7 @@ from tests.support.rig import Rig, settings
 from tests.support.sailing import sample_of, settings_of
 
 
+@pytest.mark.voyage
 def test_a_core_restored_again_and_again_advises_as_one_that_never_was():
     events = (
         SoilChange(1500, 0.6),

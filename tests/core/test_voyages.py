@@ -12,6 +12,8 @@ from simulator.events import SoilChange
 from simulator.scenarios import scenario
 from tests.support.sailing import HOUR_S, sail
 
+pytestmark = pytest.mark.voyage
+
 
 @pytest.mark.parametrize(
     ("name", "law", "step_s"),

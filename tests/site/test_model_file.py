@@ -61,6 +61,7 @@ def test_a_file_that_is_no_model_is_refused_by_name(tmp_path, change, told):
         advisor_from(path, settings())
 
 
+@pytest.mark.voyage
 def test_stream_and_run_take_it_and_a_released_saved_state_serves(tmp_path):
     site = write_site(tmp_path, modbus={"port": free_port()})
     sample = {"time": "2026-03-02T06:00:00Z", "velocity_m_s": 5.8, "density_kg_m3": 1290}
