@@ -41,7 +41,9 @@ def disk_mb(folder):
 
 
 @pytest.mark.soak
-async def test_30_days_leave_memory_files_time_and_disk_flat(tmp_path):
+async def test_30_days_leave_memory_files_time_and_disk_flat(tmp_path, monkeypatch):
+    # The saves between refits would take a third of the time, and are like those after one.
+    monkeypatch.setattr("advisor.service.core_runner.IDLE_SAVE_S", 600.0)
     days, state, process = (
         float(os.environ.get("SOAK_DAYS", 30)),
         tmp_path / "state",
