@@ -80,6 +80,20 @@ async def cancel_all(tasks: Iterable["asyncio.Task[Any]"]) -> None:
         _, pending = await asyncio.wait(pending, timeout=0.1)
 
 
+async def until_one_ends(*works: Coroutine[Any, Any, None]) -> None:
+    """Then the others are cancelled, once, and may say goodbye. An error of any is raised."""
+    tasks = [asyncio.create_task(work) for work in works]
+    try:
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+    for task in tasks:
+        if not task.cancelled():
+            task.result()
+
+
 async def within(timeout_s: float, work: Coroutine[Any, Any, Result]) -> Result:
     """The result, or a TimeoutError.
 

@@ -3,7 +3,6 @@
 import re
 import tomllib
 from dataclasses import fields
-from importlib import import_module
 from typing import get_args
 
 import pytest
@@ -61,10 +60,7 @@ def test_the_toml_examples_are_toml(page):
 
 @pytest.fixture(scope="module")
 def program():
-    app = new_app({})
-    for name in COMMANDS:
-        import_module(f"advisor.cli.{name}").register(app)
-    return typer.main.get_command(app)
+    return typer.main.get_command(new_app(COMMANDS, {}))
 
 
 def unknown_words(program, words):

@@ -14,6 +14,7 @@ from advisor.cli.toolbox_output import (
     number,
     print_json,
     print_reading,
+    print_records,
     print_site_lines,
     print_table,
     print_warnings,
@@ -28,7 +29,6 @@ from advisor.toolbox.calibration.coefficients import (
 )
 from advisor.toolbox.calibration.plot import plot_network, plot_roughness
 from advisor.toolbox.calibration.roughness import RoughnessCalibration, calibrate_roughness
-from advisor.toolbox.plotting import check_plot
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 
@@ -66,7 +66,6 @@ def calibrate(
     pipes, heads = options.required("pipes", pipes), options.required("heads", heads)
     of_pipes, of_nodes = table.PIPE_VOCABULARY, table.NODE_VOCABULARY
     with options.naming_options(context, f"{pipes} and {heads}"):
-        check_plot(plot)
         pipe_sheet = options.open_sheet(pipes, of_pipes, column, unit, also=of_nodes)
         node_sheet = options.open_sheet(heads, of_nodes, column, unit, also=of_pipes)
         network = table.read_pipes(pipe_sheet), table.read_modes(node_sheet)
@@ -85,19 +84,18 @@ def calibrate(
 
 
 def _print_network(result: NetworkCalibration) -> None:
-    print_table(
+    print_records(
         "Hazen-Williams coefficients (higher is smoother)",
-        ("<Group or pipe", "C", "Standard error", "<Pipes", "<"),
-        (
-            (
-                each.name,
-                f"{each.value:.1f}",
-                number(each.standard_error),
-                ", ".join(each.pipes),
-                "" if each.determined else "UNDETERMINED",
-            )
+        [
+            {
+                "<Group or pipe": each.name,
+                "C": f"{each.value:.1f}",
+                "Standard error": number(each.standard_error),
+                "<Pipes": ", ".join(each.pipes),
+                "<": "" if each.determined else "UNDETERMINED",
+            }
             for each in result.coefficients
-        ),
+        ],
     )
     worst = max(result.heads, key=lambda head: abs(head.computed_m - head.measured_m))
     say(
@@ -119,10 +117,9 @@ def dredge_line(
     as_json: JsonOption = False,
 ) -> None:
     """Find a dredge line's roughness from the clear-water stretches of a voyage log."""
-    with options.naming_options(context, ", ".join(map(str, logs[:3]))):
-        check_plot(plot)
-        with _opened(logs, site) as (samples, settings):
-            result = calibrate_roughness(samples, settings, starts_on_water=starts_on_water)
+    source = ", ".join(map(str, logs[:3]))
+    with options.naming_options(context, source), _opened(logs, site) as (samples, settings):
+        result = calibrate_roughness(samples, settings, starts_on_water=starts_on_water)
     if plot:
         plot_roughness(result, settings.water.density_kg_m3, plot)
     if as_json:
@@ -169,8 +166,4 @@ def _print_roughness(result: RoughnessCalibration) -> None:
     )
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer()
-    group.callback(invoke_without_command=True, subcommand_metavar="[line ...]")(calibrate)
-    group.command("line")(dredge_line)
-    app.add_typer(group, name="calibrate")
+SUBCOMMANDS = {"line": dredge_line}

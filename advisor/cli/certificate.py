@@ -64,7 +64,3 @@ def certificate(
     else:
         print("It is not trusted yet. Look its fingerprint up in the PLC's own tool, then run:")
         print(f"  dredge-advisor certificate --site {site} --trust FINGERPRINT")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(certificate)

@@ -14,9 +14,9 @@ from drivers.errors import InputError
 
 if TYPE_CHECKING:
     from advisor.commissioning.findings import Finding
-    from advisor.commissioning.plc import PlcTable
     from advisor.site import Site
     from drivers.opcua.table import OpcUaServer
+    from drivers.plc import PlcTable
 
 
 def check(
@@ -148,7 +148,3 @@ def _quoted(text: str) -> str:
     import json
 
     return f"'{text}'" if '"' in text and "'" not in text else json.dumps(text, ensure_ascii=False)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(check)

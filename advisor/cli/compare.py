@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -35,9 +34,9 @@ def compare(
 
     jobs = comparing.compare(folders)
     if as_json:
-        print(json.dumps({"jobs": [asdict(job) for job in jobs]}, indent=2))
+        print(json.dumps({"jobs": jobs}, indent=2))
     elif as_csv:
-        table = for_spreadsheet([[each.name for each in fields(jobs[0])], *map(astuple, jobs)])
+        table = for_spreadsheet([jobs[0].keys(), *(job.values() for job in jobs)])
         sys.stdout.buffer.write(table.encode(errors="replace"))
     else:
         _print(jobs)
@@ -47,7 +46,7 @@ def _print(jobs: Sequence["JobFigures"]) -> None:
     from advisor.site.shown_units import SHOWN_UNITS
     from advisor.voyage.reporting.cost_words import figure
 
-    units = SHOWN_UNITS[jobs[0].report_units]
+    units = SHOWN_UNITS[jobs[0]["report_units"]]
     volume, haul = units.volume, f"{units.volume} and {units.distance}"
 
     def per_volume(rate: float) -> str:
@@ -80,17 +79,13 @@ def _print(jobs: Sequence["JobFigures"]) -> None:
     )
     rows = []
     for title, key, spell in lines:
-        values = [getattr(job, key) for job in jobs]
+        values = [job[key] for job in jobs]
         if any(value not in (None, "") for value in values):
             rows.append([title, *("-" if value is None else spell(value) for value in values)])
     # A name that starts with < would be taken for the sign of a text column.
-    names = [f" {job.name}" for job in jobs]
+    names = [f" {job['name']}" for job in jobs]
     width = _TITLES_WIDTH + sum(max(2 * len(name), _NARROWEST_JOB) + 3 for name in names)
     print_table("Jobs side by side", ["<", *names], rows, width=width)
     for job in jobs:
-        if job.fits_its_line is False:
-            say(f"Warning: the log of {job.name} does not fit its stated line. See its report.")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(compare)
+        if job["fits_its_line"] is False:
+            say(f"Warning: the log of {job['name']} does not fit its stated line. See its report.")

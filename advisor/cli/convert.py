@@ -21,7 +21,3 @@ def convert(logs: LogsArgument, site: SiteOption) -> None:
 
     for line in convert.convert(logs, load_site(site), sys.stdout):
         print(line, file=sys.stderr)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(convert)

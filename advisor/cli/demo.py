@@ -31,7 +31,3 @@ def demo(
     from advisor.service.process import run_until_stopped
 
     run_until_stopped(sail(port, speed, duration))
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(demo)

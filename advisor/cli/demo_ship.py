@@ -20,6 +20,7 @@ from advisor.service.clock import Clock
 from advisor.service.service import Service
 from advisor.site import Site
 from drivers.errors import InputError
+from drivers.recovery import until_one_ends
 from simulator.crew_link import MqttAdvice
 from simulator.dredger import Dredger
 from simulator.pump import stated_limits
@@ -65,19 +66,8 @@ async def sail(port: int | None, speed: float, duration_s: float | None) -> None
             f"A simulated dredger at {speed:g} times real time. Its crew starts too fast, "
             "and follows the advice. Ctrl-C stops it.\n"
         )
-        tasks = [
-            asyncio.create_task(service.run(parts)),
-            asyncio.create_task(_narrate(parts.page, heading, crew, dredger, duration_s)),
-        ]
-        try:
-            await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.wait(tasks)
-        for task in tasks:
-            with suppress(asyncio.CancelledError):
-                task.result()
+        narration = _narrate(parts.page, heading, crew, dredger, duration_s)
+        await until_one_ends(service.run(parts), narration)
 
 
 def _site(dredger: Dredger, folder: Path, port: int | None) -> Site:

@@ -22,7 +22,6 @@ from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.deposit.formulas import DepositVelocities, deposit_velocities
 from advisor.toolbox.deposit.plot import plot_formulas, plot_refit
 from advisor.toolbox.deposit.refit import DepositFormula, fit_deposit_formula
-from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.slurry import SOLIDS_DENSITY_KG_M3, VISCOSITY_M2_S, WATER_DENSITY_KG_M3, Slurry
 from drivers.errors import InputError
 
@@ -64,7 +63,6 @@ def deposit(
     d50_mm = options.required("d50_mm", d50_mm)
     concentration = options.required("concentration", concentration)
     with options.naming_options(context):
-        check_plot(plot)
         slurry = Slurry(d50_mm, solids_density_kg_m3, water_density_kg_m3, viscosity_m2_s)
         result = deposit_velocities(slurry, diameter_m, concentration, roughness_m=roughness_m)
     if plot:
@@ -85,17 +83,19 @@ def _on_site(
     as_json: bool,
 ) -> None:
     from advisor.core import Advisor
+    from advisor.model_file import advisor_from
+    from advisor.site import load_site
     from advisor.toolbox.deposit.bridge import bridge_limit
 
     for name in options.given(context):
         if name not in ("--site", "--model", "--concentration", "--plot", "--json"):
             raise InputError(f"{name} does not go with --site, which describes the line and soil.")
-    settings, advisor = options.site_and_model(site, model)
-    advisor, diameter_m = advisor or Advisor(settings), settings.pipeline.diameter_m
+    settings = load_site(site).settings()
+    advisor = advisor_from(model, settings) if model else Advisor(settings)
+    diameter_m = settings.pipeline.diameter_m
     if concentration is None:
         concentration = advisor.outlook(0.0).usual_concentration
     with options.naming_options(context, site):
-        check_plot(plot)
         slurry = Slurry.of(settings)
         formulas = deposit_velocities(slurry, diameter_m, concentration)
     bridge = bridge_limit(advisor, concentration, formulas)
@@ -162,7 +162,6 @@ def refit(
     from advisor.toolbox.tables.conditions import Conditions
 
     with options.naming_options(context, table, measurements="the usable rows"):
-        check_plot(plot)
         given = Conditions(
             solids_density_kg_m3,
             water_density_kg_m3,
@@ -202,8 +201,4 @@ def _print_formula(formula: DepositFormula) -> None:
     )
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer()
-    group.callback(invoke_without_command=True, subcommand_metavar="[fit ...]")(deposit)
-    group.command("fit")(refit)
-    app.add_typer(group, name="deposit")
+SUBCOMMANDS = {"fit": refit}

@@ -8,12 +8,17 @@ import typer
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption
 from advisor.cli.reach import reach
-from advisor.cli.toolbox_output import print_json, print_table, print_warnings, say, shown_progress
+from advisor.cli.toolbox_output import (
+    print_json,
+    print_records,
+    print_warnings,
+    say,
+    shown_progress,
+)
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.design import genetic, line, space
 from advisor.toolbox.design.plot import plot_line, plot_search
 from advisor.toolbox.design.site_file import check_new, starting_settings, write_site_file
-from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.slurry import (
     DEPOSIT_MARGIN,
     SOLIDS_DENSITY_KG_M3,
@@ -70,7 +75,6 @@ def design(
         concentrations="concentration",
         diameters_m="diameter_m",
     ):
-        check_plot(plot)
         check_new(site_out)
         slurry = Slurry(d50_mm, solids_density_kg_m3, water_density_kg_m3)
         with shown_progress("Generations") as progress:
@@ -103,33 +107,22 @@ def design(
 
 
 def _print_search(search: genetic.PipeSearch, job: str) -> None:
-    print_table(
+    print_records(
         f"The least head loss for {job}, as the search improved on it; the best is last",
-        (
-            "Generation",
-            "Temp.\n(°C)",
-            "Velocity\n(m/s)",
-            "Cv",
-            "Bore\n(m)",
-            "<Material",
-            "Head loss\n(m)",
-            "Solids\n(m³/s)",
-            "Pump\n(kW)",
-        ),
-        (
-            (
-                str(generation),
-                f"{each.temperature_c:.1f}",
-                f"{each.velocity_m_s:.2f}",
-                f"{each.concentration:.3f}",
-                f"{each.diameter_m:g}",
-                each.material,
-                f"{each.head_loss_m:.2f}",
-                f"{each.solids_m3_s:.4f}",
-                f"{each.pump_power_kw:.1f}",
-            )
+        [
+            {
+                "Generation": str(generation),
+                "Temp.\n(°C)": f"{each.temperature_c:.1f}",
+                "Velocity\n(m/s)": f"{each.velocity_m_s:.2f}",
+                "Cv": f"{each.concentration:.3f}",
+                "Bore\n(m)": f"{each.diameter_m:g}",
+                "<Material": each.material,
+                "Head loss\n(m)": f"{each.head_loss_m:.2f}",
+                "Solids\n(m³/s)": f"{each.solids_m3_s:.4f}",
+                "Pump\n(kW)": f"{each.pump_power_kw:.1f}",
+            }
             for generation, each in search.improvements.items()
-        ),
+        ],
     )
     if search.best and search.limit != "none":
         source = "the chapter's limit" if search.limit == "chapter" else "Durand's deposit limit"
@@ -172,7 +165,6 @@ def dredge_line(
     if d50_mm is None:
         raise InputError("The soil is missing. Give --d50-mm, or --soil with a class, or both.")
     with options.naming_options(context, diameters_m="diameter_m"):
-        check_plot(plot)
         check_new(site_out)
         slurry = Slurry(d50_mm, solids_density_kg_m3, water_density_kg_m3, viscosity_m2_s)
         result = line.design_dredge_line(
@@ -222,35 +214,23 @@ def dredge_line(
 
 
 def _print_duties(result: line.LineDesign) -> None:
-    print_table(
+    print_records(
         "The best of each bore, by handbook formulas",
-        (
-            "Bore\n(m)",
-            "Cv",
-            "Velocity\n(m/s)",
-            "Lowest safe\n(m/s)",
-            "<Set by",
-            "Pressure\n(bar)",
-            "Boosters",
-            "Pump\n(kW)",
-            "Energy\n(kWh/t)",
-            "<",
-        ),
-        (
-            (
-                f"{each.diameter_m:.3f}",
-                f"{each.concentration:.3f}",
-                f"{each.velocity_m_s:.2f}",
-                f"{each.lowest_velocity_m_s:.2f}",
-                each.limited_by,
-                f"{each.pressure_pa / 1e5:.1f}",
-                str(each.boosters),
-                f"{each.pump_power_kw:,.0f}",
-                f"{each.energy_kwh_t:.2f}",
-                "best" if each is result.best else "",
-            )
+        [
+            {
+                "Bore\n(m)": f"{each.diameter_m:.3f}",
+                "Cv": f"{each.concentration:.3f}",
+                "Velocity\n(m/s)": f"{each.velocity_m_s:.2f}",
+                "Lowest safe\n(m/s)": f"{each.lowest_velocity_m_s:.2f}",
+                "<Set by": each.limited_by,
+                "Pressure\n(bar)": f"{each.pressure_pa / 1e5:.1f}",
+                "Boosters": str(each.boosters),
+                "Pump\n(kW)": f"{each.pump_power_kw:,.0f}",
+                "Energy\n(kWh/t)": f"{each.energy_kwh_t:.2f}",
+                "<": "best" if each is result.best else "",
+            }
             for each in result.duties
-        ),
+        ],
     )
     if result.unfit_diameters_m:
         bores = ", ".join(f"{each:g}" for each in result.unfit_diameters_m)
@@ -263,9 +243,4 @@ def _print_ending(site_out: Path | None, warnings: tuple[str, ...]) -> None:
     print_warnings(warnings)
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer()
-    group.callback(invoke_without_command=True, subcommand_metavar="[line|reach ...]")(design)
-    group.command("line")(dredge_line)
-    group.command("reach")(reach)
-    app.add_typer(group, name="design")
+SUBCOMMANDS = {"line": dredge_line, "reach": reach}

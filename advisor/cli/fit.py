@@ -11,12 +11,11 @@ from advisor.cli.toolbox_output import (
     number,
     print_json,
     print_reading,
-    print_table,
+    print_records,
     print_warnings,
     shown_progress,
 )
 from advisor.physics.friction import STEEL_ROUGHNESS_M
-from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.resistance.fit import FLAGS, ResistanceFit, fit_resistance
 from advisor.toolbox.resistance.plot import MODEL_NAMES, plot_resistance
 from advisor.toolbox.slurry import SOLIDS_DENSITY_KG_M3, VISCOSITY_M2_S, WATER_DENSITY_KG_M3
@@ -66,7 +65,6 @@ def fit(
     facts = SOILS[soil_class] if soil_class else None
     asked = concentration or []
     with options.naming_options(context, table):
-        check_plot(plot)
         given = Conditions(
             solids_density_kg_m3,
             water_density_kg_m3,
@@ -111,68 +109,52 @@ def _what_durand_lacks(curve: "MeasuredCurve") -> list[str]:
 
 
 def _print_scores(result: ResistanceFit) -> None:
-    models = list(result.scores[0].r2)
-    print_table(
+    print_records(
         "R² of each model (1 is perfect; below 0 is worse than a constant)",
-        (
-            "<Trial",
-            "<Scored on",
-            *(MODEL_NAMES[m].replace(" ", "\n") for m in models),
-            "Minimum\nmoved by",
-        ),
-        (
-            (
-                score.trial,
-                f"{score.scored_points} {score.scored_on.replace('_', '-')} points",
-                *(number(score.r2[model], ".4f") for model in models),
-                number(score.critical_shift, ".1%"),
-            )
+        [
+            {
+                "<Trial": score.trial,
+                "<Scored on": f"{score.scored_points} {score.scored_on.replace('_', '-')} points",
+                **{
+                    MODEL_NAMES[model].replace(" ", "\n"): number(r2, ".4f")
+                    for model, r2 in score.r2.items()
+                },
+                "Minimum\nmoved by": number(score.critical_shift, ".1%"),
+            }
             for score in result.scores
-        ),
+        ],
     )
     if result.durand_refits:
-        print_table(
+        print_records(
             "Durand refitted (the original has K = 180, n = -1.5)",
-            ("Concentration", "K", "n", "R² on training points"),
-            (
-                (
-                    "all" if each.concentration is None else f"{each.concentration:.3f}",
-                    f"{each.k:.1f}",
-                    f"{each.n:.3f}",
-                    number(each.r2, ".4f"),
-                )
-                for each in result.durand_refits
-            ),
+            [
+                {
+                    "Concentration": "all" if x.concentration is None else f"{x.concentration:.3f}",
+                    "K": f"{x.k:.1f}",
+                    "n": f"{x.n:.3f}",
+                    "R² on training points": number(x.r2, ".4f"),
+                }
+                for x in result.durand_refits
+            ],
         )
 
 
 def _print_minima(result: ResistanceFit) -> None:
-    print_table(
+    print_records(
         f"Velocities by the Gaussian process, with K_v = {result.kv:.2f}",
-        (
-            "Concentration",
-            "Least resistance\nv_c (m/s)",
-            "Practical\nv_p (m/s)",
-            "v_c by refitted\nDurand (m/s)",
-            "<Flags",
-        ),
-        (
-            (
-                f"{each.concentration:.3f}",
-                f"{each.critical_velocity_m_s:.2f}",
-                f"{each.practical_velocity_m_s:.2f}",
-                number(each.durand_critical_velocity_m_s),
-                ", ".join(each.flags),
-            )
+        [
+            {
+                "Concentration": f"{each.concentration:.3f}",
+                "Least resistance\nv_c (m/s)": f"{each.critical_velocity_m_s:.2f}",
+                "Practical\nv_p (m/s)": f"{each.practical_velocity_m_s:.2f}",
+                "v_c by refitted\nDurand (m/s)": number(each.durand_critical_velocity_m_s),
+                "<Flags": ", ".join(each.flags),
+            }
             for each in result.critical_points
-        ),
+        ],
     )
     raised = {flag for each in result.critical_points for flag in each.flags}
     print_warnings(
         (f"{flag} means that {meaning}." for flag, meaning in FLAGS.items() if flag in raised),
         ["v_p is no deposit limit, and can lie below one: compare it with `deposit`."],
     )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(fit)

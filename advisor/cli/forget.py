@@ -1,7 +1,5 @@
 """The `forget` command."""
 
-import typer
-
 from advisor.cli.options import SiteOption
 from drivers.errors import InputError
 
@@ -22,7 +20,3 @@ def forget(site: SiteOption) -> None:
         print(f"Cleared the model and the changes from the page in {directory.path}.")
     else:
         print(f"There is no saved model in {directory.path}.")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(forget)

@@ -29,7 +29,3 @@ def init(
     except OSError as error:
         raise InputError(f"{site}: {error.strerror}. Give a path that can be written.") from None
     print(f"Wrote {site}. Edit it, then run: dredge-advisor check --site {site}", file=sys.stderr)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(init)

@@ -1,13 +1,12 @@
-"""The `dredge-advisor` program."""
+"""The `dredge-advisor` program. It imports nothing heavy until it can take a signal."""
 
 import gc
 import io
 import logging
 import os
+import signal
 import sys
-from importlib import import_module
 
-from advisor.cli.first_moment import stop_cleanly_while_starting
 from drivers.errors import InputError
 
 GROUPS = {
@@ -16,14 +15,14 @@ GROUPS = {
     "Planning, and the published methods": ("design", "deposit", "calibrate", "fit", "regime"),
 }
 COMMANDS = tuple(name for names in GROUPS.values() for name in names)
-"""Each is a module beside this one, with `register(app)`."""
+"""Each is a module beside this one, with a function of the same name and perhaps `SUBCOMMANDS`."""
 
 _SERVICES = ("run", "demo", "simulate")
 
 
 def main() -> None:
     if sys.argv[1:] and sys.argv[1] in _SERVICES:
-        stop_cleanly_while_starting()
+        _stop_cleanly_while_starting()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -38,9 +37,7 @@ def main() -> None:
 
     from advisor.cli.program import new_app
 
-    app = new_app(GROUPS)
-    for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
-        import_module(f"advisor.cli.{name}").register(app)
+    app = new_app([word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS, GROUPS)
     try:
         app(prog_name="dredge-advisor")
     except InputError as error:
@@ -49,3 +46,13 @@ def main() -> None:
     except OSError as error:
         print(f"dredge-advisor: {error}", file=sys.stderr)
         sys.exit(1)
+
+
+def _stop_cleanly_while_starting() -> None:
+    """While a service imports, which takes seconds, a stop exits with 0 and a reload waits.
+
+    Nothing is open yet. An exception from the handler could be swallowed by whatever is importing.
+    """
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: os._exit(0))

@@ -3,8 +3,6 @@
 import sys
 from getpass import getpass
 
-import typer
-
 from advisor.cli.options import SiteOption
 from drivers.errors import InputError
 
@@ -34,7 +32,3 @@ def _ask() -> str:
     if getpass("Once more: ").strip() != digits:
         raise InputError("the two PINs differ, so nothing was changed: try again")
     return digits
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(pin)

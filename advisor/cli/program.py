@@ -1,6 +1,7 @@
-"""The options of the program itself, before any command."""
+"""Puts the commands together, with the options of the program itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
@@ -23,8 +24,8 @@ def _program(
     """Advises the slurry velocity of a cutter suction dredger. It never writes to a PLC."""
 
 
-def new_app(groups: Mapping[str, Sequence[str]]) -> typer.Typer:
-    """Its help lists the commands under these headings."""
+def new_app(commands: Iterable[str], groups: Mapping[str, Sequence[str]]) -> typer.Typer:
+    """Only `commands` are imported. The help lists them under the headings of `groups`."""
 
     class Grouped(TyperGroup):
         def format_commands(self, ctx: Any, formatter: Any) -> None:
@@ -37,4 +38,19 @@ def new_app(groups: Mapping[str, Sequence[str]]) -> typer.Typer:
         cls=Grouped, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback(no_args_is_help=True)(_program)
+    for name in commands:
+        _add_command(app, name)
     return app
+
+
+def _add_command(app: typer.Typer, name: str) -> None:
+    module = import_module(f"advisor.cli.{name}")
+    command, subcommands = getattr(module, name), getattr(module, "SUBCOMMANDS", {})
+    if not subcommands:
+        app.command()(command)
+        return
+    group, choices = typer.Typer(), f"[{'|'.join(subcommands)} ...]"
+    group.callback(invoke_without_command=True, subcommand_metavar=choices)(command)
+    for word, subcommand in subcommands.items():
+        group.command(word)(subcommand)
+    app.add_typer(group, name=name)

@@ -9,14 +9,13 @@ import typer
 
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption, SiteOption
-from advisor.cli.toolbox_output import print_json, print_table, print_warnings, say
+from advisor.cli.toolbox_output import print_json, print_records, print_warnings, say
 from advisor.toolbox.checks import ImpossibleValue, check, check_between
 from advisor.toolbox.design import dredger as parts
 from advisor.toolbox.design.dredger import Dredger
 from advisor.toolbox.design.line import MAX_CONCENTRATION
 from advisor.toolbox.design.plot import plot_reach
 from advisor.toolbox.design.reach import PLACING_SHARE, BoosterRange, LengthDuty, Reach, reach_of
-from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.slurry import PACKED_CONCENTRATION
 from drivers.errors import InputError
 
@@ -77,7 +76,6 @@ def reach(
         units = replace(units, length=SHOWN_UNITS["us" if lengths_ft else "metric"].length)
     own_m, names = settings.pipeline.total_length_m(), settings.pipeline.section_names()
     with options.naming_options(context, lengths_m="lengths_ft" if lengths_ft else "lengths_m"):
-        check_plot(plot)
         tried_m = _round_lengths_m(lengths_m or lengths_ft, own_m, units.length.size)
         check_between("power_kw", power_kw, 1, 50_000, "give it in kW")
         check_between(
@@ -174,34 +172,25 @@ def _print_table(result: Reach, dredger: Dredger, basis: str, units: "ShownUnits
         tens = dict.fromkeys((min(math.ceil(first), math.floor(last)), math.floor(last)))
         return f"{booster.name} " + "–".join(f"{10 * each:,}" for each in tens)
 
-    print_table(
+    def boosters(duty: LengthDuty) -> str:
+        lacking = "one more" if dredger.boosters else "booster"
+        return "\n".join([*map(place, duty.boosters)] + [lacking] * duty.needs_booster)
+
+    print_records(
         f"Output at the setpoint, by {basis}",
-        (
-            f"Length\n({units.length})",
-            f"Output\n({units.volume}/h)",
-            "<Limited by",
-            f"Density\n({units.density})",
-            f"Velocity\n({units.velocity})",
-            f"Pressure\n({units.pressure})",
-            f"Pump\n({units.power})",
-            f"<Boosters\n({units.length})" if dredger.boosters else "<",
-        ),
-        (
-            (
-                units.length.digits(each.length_m),
-                units.volume.digits(each.production_m3_h),
-                each.limited_by,
-                units.density.digits(each.density_kg_m3),
-                units.velocity.digits(each.velocity_m_s, 1),
-                units.pressure.digits(each.pressure_pa),
-                units.power.digits(each.pump_power_kw),
-                "\n".join(
-                    [*map(place, each.boosters)]
-                    + ["one more" if dredger.boosters else "booster"] * each.needs_booster
-                ),
-            )
+        [
+            {
+                f"Length\n({units.length})": units.length.digits(each.length_m),
+                f"Output\n({units.volume}/h)": units.volume.digits(each.production_m3_h),
+                "<Limited by": each.limited_by,
+                f"Density\n({units.density})": units.density.digits(each.density_kg_m3),
+                f"Velocity\n({units.velocity})": units.velocity.digits(each.velocity_m_s, 1),
+                f"Pressure\n({units.pressure})": units.pressure.digits(each.pressure_pa),
+                f"Pump\n({units.power})": units.power.digits(each.pump_power_kw),
+                f"<Boosters\n({units.length})" if dredger.boosters else "<": boosters(each),
+            }
             for each in result.lengths
-        ),
+        ],
     )
 
 

@@ -17,7 +17,6 @@ from advisor.cli.toolbox_output import (
 )
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.checks import check_folder
-from advisor.toolbox.plotting import check_plot
 from advisor.toolbox.regime.classifier import RegimeClassifier
 from advisor.toolbox.regime.plot import plot_regime_map
 from advisor.toolbox.regime.rule import FlowRegime, flow_regime
@@ -61,7 +60,6 @@ def regime(
     concentration = options.required("concentration", concentration)
     velocity_m_s = options.required("velocity_m_s", velocity_m_s)
     with options.naming_options(context):
-        check_plot(plot)
         slurry = Slurry(d50_mm, solids_density_kg_m3, water_density_kg_m3, viscosity_m2_s)
         flow = Flow(slurry, diameter_m, concentration, velocity_m_s, roughness_m)
     result = flow_regime(flow)
@@ -192,8 +190,4 @@ def _print_training(result: RegimeTraining) -> None:
     )
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer()
-    group.callback(invoke_without_command=True, subcommand_metavar="[train ...]")(regime)
-    group.command()(train)
-    app.add_typer(group, name="regime")
+SUBCOMMANDS = {"train": train}

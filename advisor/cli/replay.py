@@ -190,7 +190,3 @@ def _tell(done: "Replay", out: Path) -> None:
     print(
         f"In {out}: readiness.html says why, and report.html and daily.html the rest.", flush=True
     )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(replay)

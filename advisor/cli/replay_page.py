@@ -15,6 +15,7 @@ from advisor.types.panel import Frame
 from advisor.types.sample import time_label
 from advisor.voyage.reading.logged_voyage import Tick
 from advisor.voyage.replay import Replay
+from drivers.recovery import until_one_ends
 
 _FAREWELL_S = 2.0
 """Long enough for each open page to fetch the last totals and trend."""
@@ -32,18 +33,10 @@ def play_on_page(replay: Replay, site: Site, speed: float, port: int | None) -> 
         server = PageServer(
             table, site.name or "replay", controls=None, replay=True, shifts=site.shifts
         )
-        asyncio.run(_serve(server, itertools.chain([first], ticks), speed))
+        playing = _play(server, itertools.chain([first], ticks), speed)
+        asyncio.run(until_one_ends(server.run(), playing))
     finally:
         ticks.close()
-
-
-async def _serve(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed: float) -> None:
-    tasks = [asyncio.create_task(server.run()), asyncio.create_task(_play(server, ticks, speed))]
-    done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    for task in tasks:
-        task.cancel()
-    await asyncio.gather(*tasks, return_exceptions=True)
-    done.pop().result()
 
 
 async def _play(server: PageServer, ticks: Iterator[tuple[Tick, Advisor]], speed: float) -> None:

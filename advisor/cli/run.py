@@ -3,8 +3,6 @@
 import logging
 from functools import partial
 
-import typer
-
 from advisor.cli.options import ModelOption, SiteOption
 from drivers.errors import InputError
 
@@ -35,7 +33,3 @@ def run(site: SiteOption, model: ModelOption = None) -> None:
         await service.run(parts_for(tables, service))
 
     run_until_stopped(serve(), lambda: service.reload(site))
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(run)

@@ -152,7 +152,3 @@ async def _serve(
                     print(f"The crew would now enter on the page: {event}", flush=True)
                 await asyncio.sleep(min(left_s, _REPORT_EVERY_S))
             print(dredger.truth.describe())
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(simulate)

@@ -3,8 +3,6 @@
 import json
 import sys
 
-import typer
-
 from advisor.cli.options import ModelOption, SiteOption
 
 
@@ -24,7 +22,3 @@ def stream(site: SiteOption, model: ModelOption = None) -> None:
         sys.stdout.write(encode(advisor.step(sample).payload()) + "\n")
         sys.stdout.flush()
         advisor.refit()
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(stream)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from advisor.toolbox.checks import ImpossibleValue
-from advisor.types.settings import Settings, Soil
+from advisor.toolbox.plotting import check_plot
+from advisor.types.settings import Soil
 from advisor.types.soils import SOILS, SoilClass
 from drivers.errors import InputError
 
 if TYPE_CHECKING:
-    from advisor.core import Advisor
     from advisor.toolbox.tables.quantities import Quantity
     from advisor.toolbox.tables.sheet import Sheet
 
@@ -43,9 +43,6 @@ Model = Annotated[
     typer.Option("--model", metavar="FILE", help="A learnt line, from `replay --model-out`."),
 ]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
-Plot = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw a plot, as .png, .svg or .pdf.")
-]
 Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="QUANTITY=HEADER", help="Which column holds a quantity."),
@@ -92,6 +89,20 @@ def naming_options(context: typer.Context, source: object = None, **renamed: str
         raise InputError(f"{f'{source}: ' if source else ''}{name} {error.problem}.") from None
 
 
+def _checked_plot(context: typer.Context, path: Path | None) -> Path | None:
+    with naming_options(context):
+        check_plot(path)
+    return path
+
+
+Plot = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Draw a plot, as .png, .svg or .pdf.", callback=_checked_plot
+    ),
+]
+
+
 def soil_class_of(name: str | None) -> SoilClass | None:
     if name is None:
         return None
@@ -99,14 +110,6 @@ def soil_class_of(name: str | None) -> SoilClass | None:
         return Soil.model_validate({"class": name}).soil_class
     except ValueError:
         raise InputError(f"--soil {name}: use one of {', '.join(SOILS)}.") from None
-
-
-def site_and_model(site: Path, model: Path | None) -> tuple[Settings, "Advisor | None"]:
-    from advisor.model_file import advisor_from
-    from advisor.site import load_site
-
-    settings = load_site(site).settings()
-    return settings, advisor_from(model, settings) if model else None
 
 
 def open_sheet(

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -61,6 +61,11 @@ def print_table(
         console.print(table)
     say(title)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
+
+
+def print_records(title: str, records: Sequence[Mapping[str, str]]) -> None:
+    """A table of one or more rows, each of which has its cells under their headers."""
+    print_table(title, list(records[0]), (list(each.values()) for each in records))
 
 
 def say(text: str, indent: str = "") -> None:

@@ -5,26 +5,15 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from drivers.modbus.table import ModbusTable
-from drivers.opcua.table import OpcUaTable
+from drivers.plc import PlcTable, source_for
 from drivers.reading import Reading, Source
-
-PlcTable = ModbusTable | OpcUaTable
 
 _LONGEST_HANDSHAKE_S = 130.0
 
 
 @asynccontextmanager
 async def opened(table: PlcTable) -> AsyncIterator[Source]:
-    source: Source
-    if isinstance(table, ModbusTable):
-        from drivers.modbus.source import ModbusSource
-
-        source = ModbusSource(table)
-    else:
-        from drivers.opcua.source import OpcUaSource
-
-        source = OpcUaSource(table)
+    source = source_for(table)
     try:
         yield source
     finally:

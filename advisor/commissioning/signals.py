@@ -10,7 +10,7 @@ from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.guesses import Fetch, guesses
 from advisor.commissioning.modbus_habits import find_habits
 from advisor.commissioning.plausible import GAUGES, Plausibility
-from advisor.commissioning.plc import PlcTable, first_readings, opened
+from advisor.commissioning.plc import first_readings, opened
 from advisor.intake import HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
 from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.sample import Sample
@@ -18,6 +18,7 @@ from advisor.types.settings import Settings
 from drivers.link import LinkHealth
 from drivers.modbus.table import ModbusSignal, ModbusTable, from_tag_list
 from drivers.opcua.table import OpcUaSignal
+from drivers.plc import PlcTable
 from drivers.reading import Reading, Source
 from drivers.signals import VACUUM_FIX, Signal
 

@@ -4,9 +4,9 @@ from collections.abc import AsyncIterator
 
 from advisor.commissioning.findings import Finding
 from advisor.commissioning.outputs import check_outputs
-from advisor.commissioning.plc import PlcTable
 from advisor.commissioning.signals import check_signals
 from advisor.site import Site
+from drivers.plc import PlcTable
 
 
 async def survey(site: Site, plc: PlcTable) -> AsyncIterator[Finding]:

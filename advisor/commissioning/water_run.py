@@ -8,11 +8,12 @@ from contextlib import suppress
 from advisor.commissioning.clear_water import layout_for
 from advisor.commissioning.findings import Finding
 from advisor.commissioning.plateaus import PlateauFinder
-from advisor.commissioning.plc import PlcTable, first_readings, opened
+from advisor.commissioning.plc import first_readings, opened
 from advisor.commissioning.water_verdict import judge, plateau_finding
 from advisor.intake import QUANTITY_OF, Intake
 from advisor.site.shown_units import ShownUnits
 from advisor.types.settings import Settings
+from drivers.plc import PlcTable
 
 SPEEDS = 3
 

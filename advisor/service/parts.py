@@ -1,30 +1,15 @@
 """What the service is put together from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from advisor.service.directory import Mount
 from advisor.types.panel import Frame
-from drivers.link import LinkHealth, Output, Payload
+from drivers.link import Output
 from drivers.reading import Source
 
-
-class History(Protocol):
-    """A database that gets every advice, late if need be."""
-
-    def open(self) -> int:
-        """Find what an earlier process left. Gives the last number that it took, or 0."""
-
-    def follow(self, storage_now: Callable[[], Mount | None]) -> None:
-        """Keep to the folder that `storage_now` gives, and first send what only its record has."""
-
-    def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
-        """Numbers rise, across restarts too. It never blocks."""
-
-    async def run(self) -> None: ...
-
-    def health(self) -> LinkHealth: ...
+if TYPE_CHECKING:
+    from drivers.influx.history import InfluxHistory
 
 
 class Display(Protocol):
@@ -37,7 +22,7 @@ class Display(Protocol):
 class Parts:
     source: Source
     outputs: Mapping[str, Output] = field(default_factory=dict)
-    history: History | None = None
+    history: "InfluxHistory | None" = None
     page: Display | None = None
     office: Display | None = None
 

@@ -1,5 +1,6 @@
 """The site file's tables, composed."""
 
+from pathlib import Path
 from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -43,6 +44,10 @@ class Site(Table):
     @property
     def source(self) -> ModbusTable | OpcUaTable | None:
         return self.modbus or self.opcua
+
+    @property
+    def directory(self) -> Path | None:
+        return self.storage.directory if self.storage else None
 
     @property
     def shown(self) -> ShownUnits:

@@ -77,6 +77,7 @@ class InfluxHistory:
             self._missed = self._lines(self._storage(self._spool.taken))
 
     def add(self, number: int, payload: Payload, *, time_doubtful: bool = False) -> None:
+        """Numbers rise, across restarts too. It never blocks."""
         if len(self._inbox) < MOST_WAITING:
             self._inbox.append((number, payload, time_doubtful))
         else:

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager, suppress
 
 import pytest
 
-from advisor.cli.panels import panel_outputs
+from advisor.cli.wiring import panel_outputs
 from advisor.commissioning.outputs import check_outputs
 from drivers.mqtt import publisher
 from drivers.mqtt.probe import probe

@@ -3,7 +3,7 @@ from contextlib import asynccontextmanager, suppress
 
 import pytest
 
-from advisor.cli.panels import panel_outputs
+from advisor.cli.wiring import panel_outputs
 from advisor.site import Site
 
 

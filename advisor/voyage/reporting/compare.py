@@ -1,42 +1,16 @@
 """Several replays side by side, in figures that do not depend on a job's size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from advisor.site.shown_units import UnitSystem
 from advisor.types.pipeline import Pipeline
 from advisor.voyage.reporting.earlier_reports import read_summary
 from advisor.voyage.reporting.summary import Summary
 
-
-@dataclass(frozen=True, slots=True)
-class JobFigures:
-    """What is not known is None. The shares are of the digging that could be judged."""
-
-    name: str
-    first_day: str
-    last_day: str
-    diameter_m: float
-    mean_length_m: float
-    soil: str
-    in_situ_m3: float
-    digging_h: float
-    digging_percent: float | None
-    m3_per_digging_h: float | None
-    mean_velocity_m_s: float | None
-    mean_density_kg_m3: float | None
-    too_fast_percent: float | None
-    too_slow_percent: float | None
-    hydraulic_kwh_per_m3: float | None
-    hydraulic_kwh_per_m3_km: float | None
-    currency: str | None
-    cost_per_m3: float | None
-    cost_per_m3_km: float | None
-    cheapest_per_m3: float | None
-    fits_its_line: bool | None
-    report_units: UnitSystem
+JobFigures = dict[str, Any]
+"""What is not known is None. The shares are of the digging that could be judged."""
 
 
 def compare(folders: Sequence[Path]) -> list[JobFigures]:
@@ -67,30 +41,32 @@ def _figures(name: str, summary: Summary) -> JobFigures:
     cost, fit = summary.get("cost"), summary.get("line_fit")
     cost_per_m3 = float(cost["as_run"]["per_m3"]) if cost else None
     stated = (x["soil_class"] for x in summary["events"] if x["kind"] == "soil")
-    return JobFigures(
-        name=name,
-        first_day=str(summary["days"][0]["date"] if "days" in summary else summary["start"][:10]),
-        last_day=str(summary["days"][-1]["date"] if "days" in summary else summary["end"][:10]),
-        diameter_m=pipeline.diameter_m,
-        mean_length_m=length_m,
-        soil=", ".join(dict.fromkeys([settings["soil"]["class"], *stated])),
-        in_situ_m3=in_situ_m3,
-        digging_h=digging_h,
-        digging_percent=_per(100 * digging_h, sum(time_h.values()) - time_h["no_data"]),
-        m3_per_digging_h=_per(in_situ_m3, metered_h),
-        mean_velocity_m_s=_per(summary["mean_velocity_m_s"], 1),
-        mean_density_kg_m3=_mean_density_kg_m3(summary, pipeline, metered_h),
-        too_fast_percent=_per(100 * pace_h["too_fast"], judged_h),
-        too_slow_percent=_per(100 * pace_h["too_slow"], judged_h),
-        hydraulic_kwh_per_m3=_per(hydraulic_kwh, in_situ_m3),
-        hydraulic_kwh_per_m3_km=_per(hydraulic_kwh, in_situ_m3 * length_m / 1000),
-        currency=str(cost["currency"]) if cost else None,
-        cost_per_m3=cost_per_m3,
-        cost_per_m3_km=_per(cost_per_m3, length_m / 1000),
-        cheapest_per_m3=float(cost["cheapest"]["per_m3"]) if cost and cost["cheapest"] else None,
-        fits_its_line=not fit["misfits"] if fit and any(fit["checked_h"].values()) else None,
-        report_units="us" if summary.get("report_units") == "us" else "metric",
-    )
+    return {
+        "name": name,
+        "first_day": str(
+            summary["days"][0]["date"] if "days" in summary else summary["start"][:10]
+        ),
+        "last_day": str(summary["days"][-1]["date"] if "days" in summary else summary["end"][:10]),
+        "diameter_m": pipeline.diameter_m,
+        "mean_length_m": length_m,
+        "soil": ", ".join(dict.fromkeys([settings["soil"]["class"], *stated])),
+        "in_situ_m3": in_situ_m3,
+        "digging_h": digging_h,
+        "digging_percent": _per(100 * digging_h, sum(time_h.values()) - time_h["no_data"]),
+        "m3_per_digging_h": _per(in_situ_m3, metered_h),
+        "mean_velocity_m_s": _per(summary["mean_velocity_m_s"], 1),
+        "mean_density_kg_m3": _mean_density_kg_m3(summary, pipeline, metered_h),
+        "too_fast_percent": _per(100 * pace_h["too_fast"], judged_h),
+        "too_slow_percent": _per(100 * pace_h["too_slow"], judged_h),
+        "hydraulic_kwh_per_m3": _per(hydraulic_kwh, in_situ_m3),
+        "hydraulic_kwh_per_m3_km": _per(hydraulic_kwh, in_situ_m3 * length_m / 1000),
+        "currency": str(cost["currency"]) if cost else None,
+        "cost_per_m3": cost_per_m3,
+        "cost_per_m3_km": _per(cost_per_m3, length_m / 1000),
+        "cheapest_per_m3": float(cost["cheapest"]["per_m3"]) if cost and cost["cheapest"] else None,
+        "fits_its_line": not fit["misfits"] if fit and any(fit["checked_h"].values()) else None,
+        "report_units": "us" if summary.get("report_units") == "us" else "metric",
+    }
 
 
 def _mean_density_kg_m3(summary: Summary, pipeline: Pipeline, metered_h: float) -> float | None:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import datetime, tzinfo
 
 from advisor.voyage.csv_files import inert
@@ -57,7 +57,7 @@ def stops_csv(summary: Summary, zone: tzinfo) -> str:
     return _table(header, rows, zone)
 
 
-def for_spreadsheet(rows: Iterable[Sequence[object]]) -> str:
+def for_spreadsheet(rows: Iterable[Iterable[object]]) -> str:
     """Without the byte order mark, Excel reads UTF-8 as the computer's own code page."""
     file = io.StringIO()
     csv.writer(file).writerows([inert(x) if isinstance(x, str) else x for x in row] for row in rows)
