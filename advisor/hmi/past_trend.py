@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from advisor.hmi.trend import KEYS, LONGEST_STEP_S, SPANS_S, Point, TrendHistory
-from advisor.record.reader import Step, read_entries
+from advisor.record.entries import Step
+from advisor.record.reader import read_entries
 from advisor.record.segments import FOLDER, segments
 from advisor.types.sample import Sample
 from drivers.errors import InputError

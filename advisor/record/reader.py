@@ -5,17 +5,13 @@ import io
 import json
 import logging
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from advisor.record.entries import FORMAT, MAGIC, Checkpoint, Entry, RecordedEvent, Step, decode
+from advisor.record.entries import FORMAT, MAGIC, Entry, decode
 from advisor.record.segments import FOLDER, segments
-from advisor.types.events import Event
-from advisor.types.sample import Sample
 from drivers.errors import InputError
-
-__all__ = ["Checkpoint", "RecordedEvent", "Step", "is_record", "read_entries", "read_record"]
 
 MAX_LINE_BYTES = 32_000_000
 
@@ -36,37 +32,28 @@ def is_record(path: Path) -> bool:
         return False
 
 
-def read_record(path: Path) -> Iterator[Checkpoint | Sample | Event]:
-    """What the core was given, in order. Giving a core the same yields the same advice."""
-    for entry in read_entries(path):
-        if isinstance(entry, Checkpoint):
-            yield entry
-        elif isinstance(entry, RecordedEvent):
-            yield entry.event
-        elif entry.withheld != "model_fault":
-            yield entry.sample
-
-
-def read_entries(path: Path, *, steps: bool = True) -> Iterator[Entry]:
+def read_entries(
+    path: Path, *, steps: bool = True, tell: Callable[[str], None] = log.warning
+) -> Iterator[Entry]:
     """Everything in a record, the published advice included. It is much quicker without `steps`.
 
-    Damage costs only the lines that it touches, and is logged. A segment of an unknown format is
-    an InputError.
+    Damage costs only the lines that it touches, and goes to `tell`. A segment of an unknown format
+    is an InputError.
     """
-    for segment in segments_at(path) if path.is_dir() else [path]:
+    for segment in segments_at(path):
         try:
             with _open(segment) as file:
-                yield from _entries(segment, file, steps=steps)
+                yield from _entries(segment, file, tell, steps=steps)
         except _DAMAGED_STREAM:
-            log.warning("%s is cut short or damaged; it was read as far as it goes", segment)
+            tell(f"{segment} is cut short or damaged; it was read as far as it goes")
         except FileNotFoundError:
             if segment == path:
                 raise InputError(f"{path}: no such file. Check the path.") from None
-            log.warning("%s was removed by the record's cap before it could be read", segment)
+            tell(f"{segment} was removed by the record's cap before it could be read")
 
 
-def segments_at(folder: Path) -> list[Path]:
-    return segments(folder) or segments(folder / FOLDER)
+def segments_at(path: Path) -> list[Path]:
+    return (segments(path) or segments(path / FOLDER)) if path.is_dir() else [path]
 
 
 @contextmanager
@@ -80,8 +67,10 @@ def _open(segment: Path) -> Iterator[io.BufferedIOBase]:
         yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
 
 
-def _entries(segment: Path, file: io.BufferedIOBase, *, steps: bool) -> Iterator[Entry]:
-    _check_header(segment, file.readline(MAX_LINE_BYTES))
+def _entries(
+    segment: Path, file: io.BufferedIOBase, tell: Callable[[str], None], *, steps: bool
+) -> Iterator[Entry]:
+    _check_header(segment, file.readline(MAX_LINE_BYTES), tell)
     damaged: list[int] = []
     for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_BYTES), b""), 2):
         if not steps and line.startswith(b'{"step"') and b"\0" not in line:
@@ -96,14 +85,14 @@ def _entries(segment: Path, file: io.BufferedIOBase, *, steps: bool) -> Iterator
         else:
             yield entry
     if damaged:
-        log.warning("%s: %d damaged lines skipped, from line %d", segment, len(damaged), damaged[0])
+        tell(f"{segment}: {len(damaged)} damaged lines skipped, from line {damaged[0]}")
 
 
-def _check_header(segment: Path, line: bytes) -> None:
+def _check_header(segment: Path, line: bytes, tell: Callable[[str], None]) -> None:
     try:
         version = json.loads(line)["format"]
     except (ValueError, KeyError, TypeError, RecursionError):
-        log.warning("%s: its header is cut short or damaged", segment)
+        tell(f"{segment}: its header is cut short or damaged")
         return
     if version != FORMAT:
         raise InputError(

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict
 from typing import Any, get_args
 
 from aiohttp import web
@@ -70,15 +71,7 @@ class Health:
             "stalled": stalled,
             "advice_age_s": None if age_s is None else round(age_s, 3),
             "faults": [name for name, part in parts.items() if not part.ok],
-            "parts": {
-                name: {
-                    "ok": part.ok,
-                    "detail": part.detail,
-                    "counts": dict(part.counts),
-                    "code": part.code,
-                }
-                for name, part in parts.items()
-            },
+            "parts": {name: asdict(part) for name, part in parts.items()},
         }
 
 

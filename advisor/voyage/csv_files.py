@@ -45,12 +45,9 @@ def write_canonical(
 class AdviceWriter:
     def __init__(self, file: TextIO) -> None:
         self._writer = csv.writer(file, lineterminator="\n")
-        self._started = False
+        self._writer.writerow([each.name for each in fields(Advice)])
 
     def write(self, advice: Advice) -> None:
-        if not self._started:
-            self._writer.writerow([each.name for each in fields(Advice)])
-            self._started = True
         row = dict(vars(advice))
         row["alarms"] = ";".join(advice.alarms)
         row["alarms_not_judged"] = ";".join(advice.alarms_not_judged)

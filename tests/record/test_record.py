@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from advisor.record.entries import Step, decode, encode
-from advisor.record.reader import Checkpoint, is_record, read_entries, read_record
+from advisor.record.entries import Checkpoint, Step, decode, encode
+from advisor.record.reader import is_record, read_entries
 from advisor.record.recovery import last_steps, steps_after
 from advisor.record.segments import compress_finished, segments
 from advisor.record.writer import RecordWriter
@@ -67,7 +67,7 @@ def test_a_segment_a_folder_and_a_storage_directory_are_records(tmp_path):
     renamed.write_bytes(first.read_bytes())
     assert all(map(is_record, (first, last, renamed, tmp_path / "record", tmp_path)))
     assert numbers(tmp_path) == list(range(1, 31)) and numbers(renamed) == list(range(1, 11))
-    assert [type(each) for each in read_record(last)] == [Checkpoint] + [Sample] * 10
+    assert [type(each) for each in read_entries(last)] == [Checkpoint] + [Step] * 10
 
 
 @pytest.mark.parametrize(

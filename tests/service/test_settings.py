@@ -1,6 +1,7 @@
 import pytest
 
-from advisor.record.reader import RecordedEvent, read_entries
+from advisor.record.entries import RecordedEvent
+from advisor.record.reader import read_entries
 from advisor.site import load_site
 from advisor.types.changes import Difference
 from advisor.types.events import (

@@ -6,12 +6,12 @@ import time
 from contextlib import asynccontextmanager, suppress
 
 from advisor.core import Advisor
-from advisor.record.reader import Checkpoint, Step, read_entries, read_record
+from advisor.record.entries import Checkpoint, RecordedEvent, Step
+from advisor.record.reader import read_entries
 from advisor.service.clock import Clock
 from advisor.service.parts import Parts
 from advisor.service.service import Service
 from advisor.site import load_site
-from advisor.types.sample import Sample
 from drivers.link import LinkHealth
 from drivers.reading import Reading
 from simulator.dredger import Dredger
@@ -188,13 +188,13 @@ def recorded_steps(path):
 def assert_replays(path, settings):
     """A fresh core, given the record, says what was published. Gives the count of samples."""
     core, replayed = Advisor(settings), []
-    for entry in read_record(path):
+    for entry in read_entries(path):
         if isinstance(entry, Checkpoint):
             core.restore(entry.state)
-        elif isinstance(entry, Sample):
-            replayed.append(core.step(entry).payload())
-        else:
-            core.apply(entry)
+        elif isinstance(entry, RecordedEvent):
+            core.apply(entry.event)
+        elif entry.withheld != "model_fault":
+            replayed.append(core.step(entry.sample).payload())
     steps = [step for step in recorded_steps(path) if step.withheld != "model_fault"]
     for step, again in zip(steps, replayed, strict=True):
         if not step.withheld:

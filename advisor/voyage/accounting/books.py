@@ -120,9 +120,6 @@ class Books:
     def hours(self) -> list[Hour]:
         return [hour for _, hour in sorted(self._hours.items())]
 
-    def whole(self) -> Account:
-        return total(self._hours.values())
-
     def _hour_at(self, epoch_s: float) -> Hour:
         shift = self.shifts_table.shift_at(datetime.fromtimestamp(epoch_s, UTC))
         local = datetime.fromtimestamp(math.floor(epoch_s), self.shifts_table.zone)

@@ -21,7 +21,7 @@ from advisor.voyage.accounting.periods import Periods
 from advisor.voyage.accounting.prediction import Prediction
 from advisor.voyage.accounting.savings import SavingsMeter
 from advisor.voyage.accounting.surveys import Surveys
-from advisor.voyage.accounting.trend import SERIES, VoyageTrend
+from advisor.voyage.accounting.trend import VoyageTrend
 from advisor.voyage.accounting.worst_moment import WorstMoment
 from advisor.voyage.reading.changes import Applied, VoyageChanges
 from advisor.voyage.reading.logged_voyage import Tick
@@ -181,25 +181,25 @@ def _why_unadvised(advice: Advice) -> str:
     return advice.reason_code if telling else advice.status
 
 
-def _trend_values(entry: Entry, setpoint_m_s: float | None) -> tuple[float | None, ...]:
+def _trend_values(entry: Entry, setpoint_m_s: float | None) -> dict[str, float | None]:
     """A reading that the core did not trust is not drawn."""
     advice = entry.advice
     faults = {fault.partition(":")[0] for fault in advice.signal_faults}
-    velocity = None if "velocity" in faults else advice.velocity_m_s
-    density = None if "density" in faults else advice.density_kg_m3
-    pressure = None if "pressure" in faults else advice.pressure_drop_pa
+    readings = {
+        "velocity": advice.velocity_m_s,
+        "density": advice.density_kg_m3,
+        "pressure": advice.pressure_drop_pa,
+    }
+    trusted = {meter: value for meter, value in readings.items() if meter not in faults}
     if not entry.pace:
-        return (None,) * (len(SERIES) - 3) + (velocity, density, pressure)
+        return {f"idle {meter}": value for meter, value in trusted.items()}
     if entry.sparse:
-        return velocity, density, pressure
-    return (
-        velocity,
-        density,
-        pressure,
-        setpoint_m_s,
-        advice.critical_velocity_m_s,
-        advice.critical_velocity_low_m_s,
-        advice.critical_velocity_high_m_s,
-        advice.deposit_velocity_m_s,
-        advice.d50_mm,
-    )
+        return trusted
+    return trusted | {
+        "setpoint": setpoint_m_s,
+        "critical": advice.critical_velocity_m_s,
+        "low": advice.critical_velocity_low_m_s,
+        "high": advice.critical_velocity_high_m_s,
+        "deposit": advice.deposit_velocity_m_s,
+        "d50": advice.d50_mm,
+    }

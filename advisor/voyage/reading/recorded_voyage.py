@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from advisor.core import Advisor
-from advisor.record.reader import Checkpoint, RecordedEvent, Step
+from advisor.record.entries import Checkpoint, RecordedEvent, Step
 from advisor.record.segments import began_at_s
 from advisor.types.advice import Advice
 from advisor.types.events import StateStopReason

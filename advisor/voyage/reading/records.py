@@ -1,19 +1,12 @@
 """Reads the service's own voyage records, and notes their damage as a log's is noted."""
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from advisor.record.reader import (
-    Checkpoint,
-    RecordedEvent,
-    Step,
-    is_record,
-    read_entries,
-    segments_at,
-)
+from advisor.record.entries import Entry, Step
+from advisor.record.reader import is_record, read_entries, segments_at
 from advisor.record.segments import began_at_s
 from advisor.types.sample import Sample
 from advisor.voyage.timespan import Timespan
@@ -23,28 +16,9 @@ from drivers.logs.tally import Tally
 LONGEST_SEGMENT_S = 3600.0
 
 
-class _ToTally(logging.Handler):
-    def __init__(self, tally: Tally) -> None:
-        super().__init__()
-        self._tally = tally
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._tally.note(f"{record.getMessage()}.")
-
-
-def record_entries(
-    paths: Sequence[Path], tally: Tally, *, steps: bool = True
-) -> Iterator[Checkpoint | Step | RecordedEvent]:
-    """The reader logs the damage that it meets; here it belongs with the other findings."""
-    logger, handler = logging.getLogger(read_entries.__module__), _ToTally(tally)
-    logger.addHandler(handler)
-    logger.propagate = False
-    try:
-        for path in paths:
-            yield from read_entries(path, steps=steps)
-    finally:
-        logger.removeHandler(handler)
-        logger.propagate = True
+def record_entries(paths: Sequence[Path], tally: Tally, *, steps: bool = True) -> Iterator[Entry]:
+    for path in paths:
+        yield from read_entries(path, steps=steps, tell=lambda damage: tally.note(f"{damage}."))
 
 
 def are_records(paths: Sequence[Path]) -> bool:
@@ -57,7 +31,7 @@ def are_records(paths: Sequence[Path]) -> bool:
 
 
 def all_segments(paths: Sequence[Path]) -> list[Path]:
-    return [each for path in paths for each in (segments_at(path) if path.is_dir() else [path])]
+    return [each for path in paths for each in segments_at(path)]
 
 
 def segments_within(paths: Sequence[Path], span: Timespan) -> list[Path]:

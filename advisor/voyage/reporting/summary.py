@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 from importlib.metadata import version
 from typing import Any
 
@@ -104,16 +104,7 @@ def summarise(
         "data_quality": {
             "gaps": _history(findings.gaps.by_name.get("gap", History())),
             "meter_faults": _histories(findings.faults),
-            "reading": [
-                {
-                    "kind": x.kind,
-                    "signal": x.signal,
-                    "count": x.count,
-                    "first": x.first,
-                    "text": x.text,
-                }
-                for x in tally.findings.values()
-            ],
+            "reading": [asdict(each) for each in tally.findings.values()],
             "notes": tally.notes,
         },
         "report_units": site.units,
@@ -263,10 +254,7 @@ def _survey(surveyed: Surveyed) -> Summary:
 
 def _stated(applied: Applied) -> Summary:
     before, after = applied.before, applied.after
-    changed: list[Summary] = [
-        {"kind": x.kind, "route": x.route, "before": x.before, "after": x.after}
-        for x in differences(before, after)
-    ]
+    changed = [asdict(each) for each in differences(before, after)]
     places = [[at_m for at_m, _ in x.pipeline.boosters_on()] for x in (before, after)]
     if places[0] != places[1]:
         changed.append({"kind": "boosters", "route": None, "before": places[0], "after": places[1]})
