@@ -1,9 +1,10 @@
-"""Files that survive a power cut."""
+"""Reads small files, and writes files that survive a power cut."""
 
 import errno
 import os
 from pathlib import Path
 
+from drivers.errors import InputError
 from drivers.link import LinkFault, LinkHealth, failing
 
 _DISK_FAULTS: dict[int | None, LinkFault] = {
@@ -17,6 +18,15 @@ def disk_trouble(what: str, error: Exception) -> LinkHealth:
     cause = getattr(error, "strerror", None) or error
     code = _DISK_FAULTS.get(getattr(error, "errno", None), "disk_failed")
     return failing(f"{what} cannot be written: {cause}", code)
+
+
+def read_start(path: Path, most_bytes: int, fix: str) -> bytes:
+    """A wrong path may lead to a huge file, or to an endless one. An InputError ends in `fix`."""
+    try:
+        with path.open("rb") as file:
+            return file.read(most_bytes)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. {fix}") from None
 
 
 def write_atomically(path: Path, data: bytes, *, mode: int = 0o666, durable: bool = True) -> None:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from drivers.errors import InputError
+from drivers.files import read_start
 from drivers.text import UNICODE, decoded
 
 MAX_BYTES = 16_384
@@ -34,13 +35,9 @@ def read_secret(file: Path | None, env_name: str | None) -> str | None:
 
 
 def _read(file: Path) -> str:
-    try:
-        with file.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"{file}: {error.strerror}. Put the secret there, readable by the service's user."
-        ) from None
+    content = read_start(
+        file, MAX_BYTES + 1, "Put the secret there, readable by the service's user."
+    )
     if len(content) > MAX_BYTES:
         raise InputError(f"{file}: over {MAX_BYTES:,} bytes, so no secret. Check the path.")
     # A password is too short and too random for its code page to be guessed.

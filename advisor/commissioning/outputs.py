@@ -61,10 +61,7 @@ async def _check_broker(
 def _check_database(table: InfluxTable) -> Finding:
     from drivers.influx.probe import probe
 
-    try:
-        health = probe(table)
-    except InputError as error:
-        return Finding("FAULT", "InfluxDB", str(error))
+    health = probe(table)
     return Finding("ok" if health.ok else "FAULT", "InfluxDB", health.detail)
 
 

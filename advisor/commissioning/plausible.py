@@ -4,14 +4,12 @@ import math
 from typing import NamedTuple
 
 from advisor.commissioning.clear_water import layout_for, water_pressure
-from advisor.intake import FLOWING_M_S, QUANTITY_OF, conversion
+from advisor.intake import FLOWING_M_S, GAUGES, QUANTITY_OF, conversion
 from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
 from drivers.reading import Reading
 from drivers.signals import Signal
-
-GAUGES = ("upstream_pressure", "downstream_pressure")
 
 _SLIDING_BED_PA_M = 5000.0
 """More than a pipe full of gravel loses."""
@@ -28,8 +26,6 @@ def rounded(value: float, *, digits: int) -> float:
 
 
 class Band(NamedTuple):
-    """In SI."""
-
     low: float
     high: float
 
@@ -132,6 +128,7 @@ class Plausibility:
         return self._pressure_band(friction_share=0.6).holds(drop_pa) and abs(drop_pa) >= 1e3
 
     def _usable(self, name: str) -> Band:
+        """In SI."""
         quantity = QUANTITY_OF.get(name)
         if quantity in ("velocity", "density", "pressure"):
             meter = getattr(self._settings.meters, quantity)

@@ -9,9 +9,9 @@ from advisor.commissioning.clear_water import layout_for
 from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.guesses import Fetch, guesses
 from advisor.commissioning.modbus_habits import find_habits
-from advisor.commissioning.plausible import GAUGES, Plausibility
+from advisor.commissioning.plausible import Plausibility
 from advisor.commissioning.plc import first_readings, opened
-from advisor.intake import HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
+from advisor.intake import GAUGES, HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
 from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings

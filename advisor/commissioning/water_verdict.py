@@ -7,15 +7,16 @@ from typing import Any
 
 from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.plateaus import Plateau
+from advisor.commissioning.plausible import Band
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.site.shown_units import METRIC, ShownUnits
 from advisor.types.settings import Settings
 from drivers.signals import Signals
 from drivers.units import PRESSURE, SI_FACTORS, si_factor
 
-AGREES = (0.90, 1.15)
+AGREES = Band(0.90, 1.15)
 """Measured friction over stated. Bends and ball joints only add, so there is more room above."""
-COULD_BE = (0.80, 1.30)
+COULD_BE = Band(0.80, 1.30)
 
 _DENSITY_ZERO_KG_M3 = 10.0
 _BORE_EXPONENT = 1.2
@@ -36,8 +37,8 @@ def plateau_finding(plateau: Plateau, units: ShownUnits) -> Finding:
         f"at {units.velocity(plateau.velocity_m_s, 1)}: {units.gauge(plateau.pressure_pa, 1)} "
         f"for a stated {units.gauge(plateau.expected.total_pa, 1)}; friction {ratio:.0%}"
     )
-    verdict: Verdict = "note" if _within(ratio, COULD_BE) else "FAULT"
-    if _within(ratio, AGREES):
+    verdict: Verdict = "note" if COULD_BE.holds(ratio) else "FAULT"
+    if AGREES.holds(ratio):
         verdict = "ok"
     return Finding(verdict, "line", text)
 
@@ -56,15 +57,15 @@ def judge(
     pressures = [each.pressure_pa for each in plateaus]
     rise = linear_regression(frictions, pressures).slope
     is_flat = rise <= 0.2 * abs(fmean(pressures)) / fmean(frictions)
-    if all(_within(ratio, AGREES) for ratio in ratios):
+    if all(AGREES.holds(ratio) for ratio in ratios):
         line = Finding("ok", "line", "the pressure fits the stated line")
     elif unit := _unit_that_fits(plateaus, signals):
         line = Finding("FAULT", "line", f'the pressure would fit the line with unit = "{unit}"')
-    elif is_flat and factor < COULD_BE[0]:
+    elif is_flat and factor < COULD_BE.low:
         text = "the pressure hardly rises with the speed: it is the wrong tag, or a blocked tap"
         line = Finding("FAULT", "line", text)
     else:
-        close = all(_within(ratio, COULD_BE) for ratio in ratios)
+        close = all(COULD_BE.holds(ratio) for ratio in ratios)
         # An offset that small is more likely the scatter of the fit.
         if abs(offset_pa) < 0.12 * abs(fmean(above_lift)):
             factor, offset_pa = sum(above_lift) / sum(frictions), 0.0
@@ -79,7 +80,7 @@ def _unit_that_fits(plateaus: Sequence[Plateau], signals: Signals[Any]) -> str |
     stated_pa = si_factor("pressure_drop", signal.unit if signal else "Pa")
     for unit, unit_pa in SI_FACTORS["pressure_drop"].items():
         scaled = (replace(p, pressure_pa=p.pressure_pa * unit_pa / stated_pa) for p in plateaus)
-        if unit_pa != stated_pa and all(_within(friction_ratio(p), COULD_BE) for p in scaled):
+        if unit_pa != stated_pa and all(COULD_BE.holds(friction_ratio(p)) for p in scaled):
             return unit
     return None
 
@@ -100,7 +101,7 @@ def _causes(
             f"lift of {length(rise_m, 1)} instead of {length(run.rise_m, 1)}, a gauge's zero, or "
             f"an absolute gauge (+{units.gauge(PRESSURE['atm'])})"
         )
-    if factor <= 0 or _within(factor, AGREES):
+    if factor <= 0 or AGREES.holds(factor):
         return
     exponent = _BORE_EXPONENT + (4 if signals.flow else 0)
     yield f"the friction is {factor:.2f} times that stated. Any one of these would explain it:"
@@ -129,7 +130,3 @@ def _density_zero(
         yield Finding(
             "note", "density", text, ("zero the meter, or correct [water] density_kg_m3",)
         )
-
-
-def _within(value: float, limits: tuple[float, float]) -> bool:
-    return limits[0] <= value <= limits[1]

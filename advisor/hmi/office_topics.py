@@ -2,24 +2,22 @@
 
 import asyncio
 import json
-import logging
 import math
-import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pydantic import BaseModel
 
 from advisor.hmi.totals import Totals
-from advisor.hmi.totals_file import LAST_SAVE_S, TotalsFile
+from advisor.hmi.totals_file import TotalsFile
 from advisor.site.own_tables import ShiftsTable
 from advisor.types.panel import Frame
 from advisor.types.reasons import ALARMS
-from drivers.background import in_daemon_thread
+from drivers.kept_file import KeptFile, keep_saving
 from drivers.mqtt.publisher import MqttPublisher
-from drivers.sealed import UnreadableFileError, read_sealed, set_aside, write_sealed
 
 if TYPE_CHECKING:
     from advisor.hmi.server import PageServer
@@ -28,8 +26,6 @@ SHIFT_EVERY_S = 30.0
 
 _LOOK_EVERY_S = 1.0
 _LONGEST_LOAD_S = 2.0
-
-log = logging.getLogger(__name__)
 
 
 class _Standing(NamedTuple):
@@ -75,10 +71,9 @@ class OfficeTopics:
         self._totals_file = page.totals_file if page else None
         if directory and not page:
             self._totals_file = TotalsFile(self._totals, directory)
-        self._path = directory and directory / "alarms-told.json"
+        self._file = directory and KeptFile(directory / "alarms-told.json")
         self._told: dict[str, _Standing] | None = None if directory else {}
         self._saved = _Kept()
-        self._one_writer = threading.Lock()
         self._shift_sent_s = -math.inf
 
     def show(self, frame: Frame) -> None:
@@ -94,8 +89,8 @@ class OfficeTopics:
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as chores:
-            if self._path:
-                chores.create_task(self._keep_alarms(self._path))
+            if self._file:
+                chores.create_task(self._keep_alarms(self._file))
             if file := self._totals_file:
                 # A page that cannot open its port does not load them.
                 chores.create_task(file.run() if self._keeps_totals else file.load())
@@ -124,38 +119,21 @@ class OfficeTopics:
                         message["meter"] = meter
                     self._publisher.tell("alarm", json.dumps(message, separators=(",", ":")))
 
-    async def _keep_alarms(self, path: Path) -> None:
+    async def _keep_alarms(self, file: KeptFile) -> None:
         """A disk that fails or hangs costs the alarms their memory, and never their telling."""
         if self._told is None:
             with suppress(OSError):  # of which a timeout is one
-                loading = in_daemon_thread(lambda: _read(path))
-                self._saved = await asyncio.wait_for(loading, _LONGEST_LOAD_S)
+                loading = file.read(_Kept.model_validate, "Alarms that were untold are lost")
+                if stored := await asyncio.wait_for(loading, _LONGEST_LOAD_S):
+                    self._saved = stored
             self._told = self._saved.told
             for text in self._saved.waiting:
                 self._publisher.tell("alarm", text)
-        try:
-            while True:
-                await asyncio.sleep(_LOOK_EVERY_S)
-                await self._save(path)
-        finally:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._save(path), LAST_SAVE_S)
+        await keep_saving(partial(self._save, file), _LOOK_EVERY_S)
 
-    async def _save(self, path: Path) -> None:
-        def write() -> None:
-            with self._one_writer:
-                write_sealed(path, kept.model_dump_json())
-
+    async def _save(self, file: KeptFile) -> None:
         kept = _Kept(told=self._told or {}, waiting=self._publisher.untold())
         if kept != self._saved:
             with suppress(OSError):  # the storage's own health names the fault
-                await in_daemon_thread(write)
+                await file.write(kept.model_dump_json())
                 self._saved = kept
-
-
-def _read(path: Path) -> _Kept:
-    try:
-        return _Kept.model_validate(read_sealed(path))
-    except (UnreadableFileError, ValueError) as error:
-        log.warning("Alarms that were untold are lost; their file is %s", set_aside(path, error))
-        return _Kept()

@@ -10,7 +10,7 @@ from typing import Literal
 from pydantic import Field, ValidationError
 
 from drivers.errors import InputError
-from drivers.files import write_atomically
+from drivers.files import read_start, write_atomically
 from drivers.tables import Table
 
 _LARGEST_FILE_BYTES = 1000
@@ -51,10 +51,7 @@ def write_random_pin(path: Path) -> str:
 def read_pin(path: Path) -> PinHash:
     fix = "Set a PIN with `dredge-advisor pin`."
     try:
-        with path.open("rb") as file:
-            return PinHash.model_validate_json(file.read(_LARGEST_FILE_BYTES))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. {fix}") from None
+        return PinHash.model_validate_json(read_start(path, _LARGEST_FILE_BYTES, fix))
     except ValidationError:
         raise InputError(f"{path}: not a PIN file that this version wrote. {fix}") from None
 

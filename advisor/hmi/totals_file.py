@@ -4,27 +4,18 @@ import asyncio
 import json
 import logging
 import math
-import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import FiniteFloat, TypeAdapter
 
 from advisor.hmi.totals import SHIFTS, Shift, Totals
-from drivers.background import in_daemon_thread
-from drivers.sealed import (
-    UnknownFormatError,
-    UnreadableFileError,
-    read_sealed,
-    set_aside,
-    write_sealed,
-)
+from drivers.kept_file import KeptFile, keep_saving
+from drivers.sealed import UnknownFormatError
 
 FORMAT = 2
 SAVE_EVERY_S = 5.0
 """A power cut costs the totals this much. The voyage record is synced more often still."""
-LAST_SAVE_S = 1.0
 
 log = logging.getLogger(__name__)
 
@@ -35,8 +26,7 @@ class TotalsFile:
     def __init__(self, totals: Totals, directory: Path) -> None:
         self.loaded = asyncio.Event()
         self._totals = totals
-        self._path = directory / "shift-totals.json"
-        self._one_writer = threading.Lock()
+        self._file = KeptFile(directory / "shift-totals.json")
         self._failing = False
         self._merged: set[float | None] = set()
         self._own_since_s = math.inf
@@ -44,13 +34,7 @@ class TotalsFile:
     async def run(self) -> None:
         """Load, then save now and then until cancelled, and once more on the way out."""
         await self.load()
-        try:
-            while True:
-                await asyncio.sleep(SAVE_EVERY_S)
-                await self._save()
-        finally:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._save(), LAST_SAVE_S)
+        await keep_saving(self._save, SAVE_EVERY_S)
 
     async def load(self) -> None:
         if not self.loaded.is_set():
@@ -62,34 +46,20 @@ class TotalsFile:
 
     async def _take_in(self) -> None:
         """Add the file's totals, unless they are in ours. Its disk may have come only now."""
-        shifts, until_s = await in_daemon_thread(self._read)
+        stored = await self._file.read(_parsed, "the shift's totals start from zero")
+        shifts, until_s = stored or ([], None)
         if shifts and until_s not in self._merged and (until_s or 0.0) < self._own_since_s:
             self._merged.add(until_s)
             self._totals.merge(shifts, until_s)
 
-    def _read(self) -> tuple[list[Shift], float | None]:
-        try:
-            try:
-                return _parsed(read_sealed(self._path))
-            except (UnreadableFileError, ValueError, LookupError, TypeError) as error:
-                aside = set_aside(self._path, error)
-                log.warning("the shift's totals start from zero; their file is now %s", aside)
-        except FileNotFoundError:
-            pass
-        return [], None
-
     async def _save(self) -> None:
-        def write() -> None:
-            with self._one_writer:
-                write_sealed(self._path, content)
-
         try:
             await self._take_in()
             shifts = SHIFTS.dump_python(self._totals.shifts, mode="json")
             until_s = self._totals.until_s
             self._own_since_s = min(self._own_since_s, until_s or math.inf)
             content = json.dumps({"format": FORMAT, "until_s": until_s, "shifts": shifts})
-            await in_daemon_thread(write)
+            await self._file.write(content)
         except OSError as error:
             if not self._failing:
                 log.warning("the shift's totals cannot be saved: %s", error)

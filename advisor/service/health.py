@@ -71,7 +71,9 @@ class Health:
             "stalled": stalled,
             "advice_age_s": None if age_s is None else round(age_s, 3),
             "faults": [name for name, part in parts.items() if not part.ok],
-            "parts": {name: asdict(part) for name, part in parts.items()},
+            "parts": {
+                name: asdict(part) | {"counts": dict(part.counts)} for name, part in parts.items()
+            },
         }
 
 

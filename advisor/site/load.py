@@ -10,6 +10,7 @@ from advisor.site.conversion import Conversion, Place, Written
 from advisor.site.explain import explain
 from advisor.site.tables import Site
 from drivers.errors import InputError
+from drivers.files import read_start
 from drivers.text import decoded
 
 MAX_BYTES = 1_000_000
@@ -55,13 +56,8 @@ def read_site(path: Path) -> tuple[Site, dict[Place, Written]]:
 
 
 def _read(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Check the path, or write one with `dredge-advisor init`."
-        ) from None
+    fix = "Check the path, or write one with `dredge-advisor init`."
+    content = read_start(path, MAX_BYTES + 1, fix)
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: over {MAX_BYTES:,} bytes, so no site file. Check the path.")
     return content

@@ -1,5 +1,6 @@
 """The site file's tables, composed."""
 
+import re
 from pathlib import Path
 from typing import Any, Self
 
@@ -89,9 +90,7 @@ class Site(Table):
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:
-        if not (0 < len(name) <= 32 and name.isascii()) or any(
-            not (letter.isalnum() or letter in "_-") for letter in name
-        ):
+        if not re.fullmatch(r"[A-Za-z0-9_-]{1,32}", name):
             raise ValueError("use 1 to 32 letters, digits, _ and -")
         return name
 

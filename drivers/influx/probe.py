@@ -1,5 +1,7 @@
 """Tries the database with a write that holds no point."""
 
+from contextlib import closing
+
 from drivers.influx.connection import Connection
 from drivers.influx.table import InfluxTable
 from drivers.link import LinkHealth, failing
@@ -10,11 +12,8 @@ _EMPTY_WRITE = ("writing requires points", "incoming write was empty")
 
 def probe(table: InfluxTable) -> LinkHealth:
     """Tries the address, TLS and the token. It blocks up to 10 s."""
-    connection = Connection(table)
-    try:
+    with closing(Connection(table)) as connection:
         reply = connection.write([b"# dredge-advisor check"])
-    finally:
-        connection.close()
     if reply.outcome == "stored" or any(words in reply.detail for words in _EMPTY_WRITE):
         return LinkHealth(
             True,

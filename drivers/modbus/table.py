@@ -12,8 +12,6 @@ from drivers.reading import Reading
 from drivers.signals import Signal, Signals
 from drivers.tables import PeriodSeconds, Port, Table
 
-__all__ = ["DeviceId", "ModbusSignal", "ModbusTable", "RegisterType", "WordOrder"]
-
 DeviceId = Annotated[int, Field(ge=0, le=255)]
 RegisterTable = Literal["holding", "input"]
 Framing = Literal["tcp", "rtu"]

@@ -21,6 +21,7 @@ from drivers.recovery import LinkError, network_trouble
 
 KEEPALIVE_S = 5
 ANSWER_TIMEOUT_S = 4.0
+_GOODBYE_S = 1.0
 
 
 class ClosedError(LinkError):
@@ -40,7 +41,7 @@ def hung_up_on(topic: str) -> ClosedError:
 
 
 class Connection:
-    """Used once, by one task. Every method raises LinkError when the broker fails it."""
+    """Used once, by one task. A method raises LinkError when the broker fails it."""
 
     def __init__(self, table: MqttTable, client: Client) -> None:
         self._table = table
@@ -113,6 +114,14 @@ class Connection:
 
     def wake(self) -> None:
         self._news.set()
+
+    async def say_goodbye(self, topic: str, payload: str | bytes, *, retain: bool = False) -> None:
+        """An orderly disconnect cancels the will, so it waits until this message has arrived."""
+        with suppress(LinkError, TimeoutError):
+            async with asyncio.timeout(_GOODBYE_S):
+                self.publish(topic, payload, qos=1, retain=retain)
+                await self.ping()
+            self.close(orderly=True)
 
     def close(self, *, orderly: bool = False) -> None:
         """Unless it is `orderly`, what is unsent is thrown away and the broker sends the will."""

@@ -28,7 +28,6 @@ OLDEST_ADVICE_S = 2.0
 _IDLE_PING_S = 2.0
 _BACKLOG_PAUSE_S = 0.1
 """Between two messages of a backlog, which a subscriber's queue at the broker must take."""
-_GOODBYE_S = 1.0
 _RECEIPT_S = 1.0
 _ONLINE_AGAIN_S = 10.0
 _EVICTIONS_TO_FLAG = 3
@@ -105,7 +104,7 @@ class MqttPublisher:
             self._just_thrown_out = not self._outbox.note_refusal()
             raise
         except asyncio.CancelledError:
-            await self._say_goodbye(connection)
+            await connection.say_goodbye(self._availability_topic, "offline", retain=self._retains)
             raise
         finally:
             self._connection = None
@@ -130,7 +129,7 @@ class MqttPublisher:
             await connection.open()
             self._counts["connects"] += 1
             try:
-                sent = self._say(connection, "online")
+                sent = self._say_online(connection)
                 await connection.wait(sent.is_published, _RECEIPT_S)
             except ClosedError:
                 raise hung_up_on(self._availability_topic) from None
@@ -168,7 +167,7 @@ class MqttPublisher:
             await connection.wait(lambda: self._newest, pause_s)
             await connection.ping()
             if not self._retains and time.monotonic() - announced_s > _ONLINE_AGAIN_S:
-                self._say(connection, "online")
+                self._say_online(connection)
                 announced_s = time.monotonic()
             self._send_advice(connection)
             outbox.serve(connection, may_retain=self._retains)
@@ -185,16 +184,8 @@ class MqttPublisher:
         connection.publish(self._advice_topic, _strict_json(arriving))
         self._counts["published"] += 1
 
-    async def _say_goodbye(self, connection: Connection) -> None:
-        """An orderly disconnect cancels the will, so it waits until `offline` has arrived."""
-        with suppress(LinkError, TimeoutError):
-            async with asyncio.timeout(_GOODBYE_S):
-                self._say(connection, "offline")
-                await connection.ping()
-            connection.close(orderly=True)
-
-    def _say(self, connection: Connection, word: str) -> MQTTMessageInfo:
-        return connection.publish(self._availability_topic, word, qos=1, retain=self._retains)
+    def _say_online(self, connection: Connection) -> MQTTMessageInfo:
+        return connection.publish(self._availability_topic, "online", qos=1, retain=self._retains)
 
 
 def _strict_json(payload: Payload) -> str:

@@ -61,12 +61,12 @@ class Session:
             self._client = await self._open()
         self._channel_opened_s = self._used_s = time.monotonic()
 
-    async def read(
-        self, nodes: Sequence[ua.NodeId], attribute: int = ua.AttributeIds.Value
-    ) -> list[ua.DataValue]:
+    async def read(self, nodes: Sequence[ua.NodeId]) -> list[ua.DataValue]:
         """Each with its own status. MaxAge is 0, so the server may not answer from a cache."""
         client = self._ready_client()
-        values: list[ua.DataValue] = await client.uaclient.read_attributes(nodes, attribute)
+        values: list[ua.DataValue] = await client.uaclient.read_attributes(
+            nodes, ua.AttributeIds.Value
+        )
         if len(values or ()) != len(nodes):
             raise LinkError("the server's answer does not fit the request", "bad_reply")
         self._used_s = time.monotonic()

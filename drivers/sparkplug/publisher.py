@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from drivers.connection_tables import place_of
@@ -23,7 +22,6 @@ from drivers.sparkplug.session import Message, Picture, Session
 from drivers.sparkplug.table import SparkplugTable
 
 _LOOK_AGAIN_S = 1.0
-_GOODBYE_S = 1.0
 
 logger = logging.getLogger(__name__)
 
@@ -94,10 +92,10 @@ class SparkplugPublisher:
             await subscribe(connection, session)
             self._connection = connection
             await self._converse(connection, session)
-            await _say_goodbye(connection, session)
+            await connection.say_goodbye(*session.death(_now_ms()))
         except asyncio.CancelledError:
             if self._connection:
-                await _say_goodbye(connection, session)
+                await connection.say_goodbye(*session.death(_now_ms()))
             raise
         finally:
             self._connection = None
@@ -161,16 +159,6 @@ async def _send(connection: Connection, messages: list[Message], allowed: set[st
             raise hung_up_on(" or ".join(untried)) from None
         raise
     allowed.update(untried)
-
-
-async def _say_goodbye(connection: Connection, session: Session) -> None:
-    """An orderly disconnect cancels the will, so it waits until the death has arrived."""
-    death = session.death(_now_ms())
-    with suppress(LinkError, TimeoutError):
-        async with asyncio.timeout(_GOODBYE_S):
-            connection.publish(death.topic, death.payload, qos=1)
-            await connection.ping()
-        connection.close(orderly=True)
 
 
 def _now_ms() -> int:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from drivers.link import Payload, Value
 from drivers.sparkplug.codec import BD_SEQ, REBIRTH, Metric, asks_rebirth, encode
@@ -11,8 +12,7 @@ from drivers.sparkplug.table import SparkplugTable
 DEVICE = "advice"
 
 
-@dataclass(frozen=True, slots=True)
-class Message:
+class Message(NamedTuple):
     topic: str
     payload: bytes
 

@@ -12,7 +12,7 @@ from advisor.toolbox.arrays import Floats
 from advisor.toolbox.regime.network import Activation, Architecture, outputs
 from advisor.toolbox.slurry import Flow
 from drivers.errors import InputError
-from drivers.files import write_atomically
+from drivers.files import read_start, write_atomically
 from drivers.tables import Table
 
 FORMAT = 1
@@ -108,10 +108,7 @@ class RegimeClassifier(Table):
         """Read what `save` wrote. Nothing in the file is run."""
         fix = "Write one with `dredge-advisor regime train --out`."
         try:
-            with path.open("rb") as file:
-                saved = json.loads(file.read(_MOST_BYTES))
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}. {fix}") from None
+            saved = json.loads(read_start(path, _MOST_BYTES, fix))
         except (ValueError, RecursionError):
             saved = None
         if not isinstance(saved, dict) or "format" not in saved:
