@@ -45,7 +45,7 @@ def check(
     import asyncio
 
     from advisor.commissioning.read_back import read_back
-    from advisor.commissioning.unit_slips import unit_slips
+    from advisor.commissioning.wrong_units import wrong_units
     from advisor.site.load import read_site
 
     if line + browse + water_run > 1:
@@ -57,7 +57,7 @@ def check(
     if browse:
         raise typer.Exit(asyncio.run(_browse(_server_of(site))))
     tables, written = read_site(site)
-    of_the_file = [] if water_run else [*read_back(tables), *unit_slips(tables, written)]
+    of_the_file = [] if water_run else [*read_back(tables), *wrong_units(tables, written)]
     if line:
         findings = None
     elif tables.source is None:

@@ -8,7 +8,7 @@ from advisor.commissioning import registers
 from advisor.commissioning.clear_water import layout_for
 from advisor.commissioning.findings import Finding, Verdict
 from advisor.commissioning.guesses import Fetch, guesses
-from advisor.commissioning.modbus_habits import find_habits
+from advisor.commissioning.modbus_quirks import find_quirks
 from advisor.commissioning.plausible import Plausibility
 from advisor.commissioning.plc import first_readings, opened
 from advisor.intake import GAUGES, HEARTBEAT_LIMIT_S, QUANTITY_OF, Intake
@@ -30,20 +30,20 @@ async def check_signals(
 ) -> list[Finding]:
     """A device that needs more keys is read with them, so that one check tells all."""
     readings, health, beats = await _read(table)
-    habits: list[Finding] = []
+    quirks: list[Finding] = []
     if isinstance(table, ModbusTable):
-        table, habits = await find_habits(table, readings)
-        if habits:
+        table, quirks = await find_quirks(table, readings)
+        if quirks:
             readings, health, beats = await _read(table)
     if all(reading.fault == "no_reply" for reading in readings.values()):
         unread = [
             Finding("FAULT", name, "not read", tuple(_describe(table, signal, readings[name])))
             for name, signal in table.signals.mapped()
         ]
-        return [Finding("FAULT", "PLC", health.detail), *habits, *unread]
+        return [Finding("FAULT", "PLC", health.detail), *quirks, *unread]
     findings = await judge_signals(table, settings, readings, units, heartbeat_moves=beats)
     where = (table.host or table.serial) if isinstance(table, ModbusTable) else table.url
-    return (habits or [Finding("ok", "PLC", f"{where} answers")]) + findings
+    return (quirks or [Finding("ok", "PLC", f"{where} answers")]) + findings
 
 
 async def _read(table: PlcTable) -> tuple[dict[str, Reading], LinkHealth, bool]:

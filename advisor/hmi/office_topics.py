@@ -28,12 +28,12 @@ _LOOK_EVERY_S = 1.0
 _LONGEST_LOAD_S = 2.0
 
 
-class _Standing(NamedTuple):
+class _AlarmState(NamedTuple):
     active: bool = False
     acknowledged: bool = True
     shelved: bool = False
 
-    def changes_since(self, before: "_Standing") -> Iterator[str]:
+    def changes_since(self, before: "_AlarmState") -> Iterator[str]:
         raised = self.active and not before.active
         if raised:
             yield "raised"
@@ -45,11 +45,11 @@ class _Standing(NamedTuple):
             yield "cleared"
 
 
-class _Kept(BaseModel):
+class _SavedAlarms(BaseModel):
     """`told` is by alarm, with a colon and the meter for a meter's fault."""
 
     format: Literal[1] = 1
-    told: dict[str, _Standing] = {}
+    told: dict[str, _AlarmState] = {}
     waiting: list[str] = []
 
 
@@ -72,8 +72,8 @@ class OfficeTopics:
         if directory and not page:
             self._totals_file = TotalsFile(self._totals, directory)
         self._file = directory and KeptFile(directory / "alarms-told.json")
-        self._told: dict[str, _Standing] | None = None if directory else {}
-        self._saved = _Kept()
+        self._told: dict[str, _AlarmState] | None = None if directory else {}
+        self._saved = _SavedAlarms()
         self._shift_sent_s = -math.inf
 
     def show(self, frame: Frame) -> None:
@@ -100,7 +100,9 @@ class OfficeTopics:
         if self._told is None:
             return
         now = {
-            f"{x.alarm}:{x.meter or ''}": _Standing(x.active, x.acknowledged, bool(x.shelved_for_s))
+            f"{x.alarm}:{x.meter or ''}": _AlarmState(
+                x.active, x.acknowledged, bool(x.shelved_for_s)
+            )
             for x in frame.insight.alarms
         }
         before, self._told = self._told, now
@@ -108,7 +110,9 @@ class OfficeTopics:
             return
         for alarm, facts in ALARMS.items():
             for key in sorted(key for key in now | before if key.startswith(f"{alarm}:")):
-                for change in now.get(key, _Standing()).changes_since(before.get(key, _Standing())):
+                for change in now.get(key, _AlarmState()).changes_since(
+                    before.get(key, _AlarmState())
+                ):
                     message = {
                         "time": frame.advice.time,
                         "alarm": alarm,
@@ -123,7 +127,7 @@ class OfficeTopics:
         """A disk that fails or hangs costs the alarms their memory, and never their telling."""
         if self._told is None:
             with suppress(OSError):  # of which a timeout is one
-                loading = file.read(_Kept.model_validate, "Alarms that were untold are lost")
+                loading = file.read(_SavedAlarms.model_validate, "Alarms that were untold are lost")
                 if stored := await asyncio.wait_for(loading, _LONGEST_LOAD_S):
                     self._saved = stored
             self._told = self._saved.told
@@ -132,7 +136,7 @@ class OfficeTopics:
         await keep_saving(partial(self._save, file), _LOOK_EVERY_S)
 
     async def _save(self, file: KeptFile) -> None:
-        kept = _Kept(told=self._told or {}, waiting=self._publisher.untold())
+        kept = _SavedAlarms(told=self._told or {}, waiting=self._publisher.untold())
         if kept != self._saved:
             with suppress(OSError):  # the storage's own health names the fault
                 await file.write(kept.model_dump_json())

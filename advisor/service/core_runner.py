@@ -67,7 +67,7 @@ class CoreRunner:
         self._saved_s = self._segment_began_s = self._down_s = 0.0
         self._faults = self._faults_in_a_row = self._failed_fits = 0
         self._fault = ""
-        self._fault_s = self._recovered_s = self._acquitted_s = -math.inf
+        self._fault_s = self._recovered_s = self._state_proved_sound_s = -math.inf
 
     def start(self, model: Callable[[], Advisor] | None = None) -> None:
         """Go on from the saved state, else from `model`, else anew."""
@@ -144,7 +144,7 @@ class CoreRunner:
             else:
                 self._give(self._core, "page", event)
             if isinstance(event, ForgetModel):
-                self.steps.renounce()
+                self.steps.forbid_restore()
                 self._doubted_json = None
             cause: Cause | None = "change" if isinstance(event, PageChange) else None
             self._keep(self._core, "cold" if isinstance(event, ForgetModel) else cause, anew=True)
@@ -199,7 +199,7 @@ class CoreRunner:
         """Open a newly found folder to writing, and tell whether its model is taken over."""
         mount, restored = directory.found, False
         assert mount
-        if self.steps.yields_to(mount, self._clock.monotonic_s()):
+        if self.steps.prefers_model_in(mount, self._clock.monotonic_s()):
             self._changes_loaded = False
             restored = directory.load(partial(self._adopt, mount=mount))
         if mount.last_steps and (time := mount.last_steps[-1].sample.time):
@@ -261,8 +261,11 @@ class CoreRunner:
         if self._doubted_json:
             log.warning("A new model fails too, so what was learnt is not the cause, and is kept")
             self._last_good_json, self._doubted_json = self._doubted_json, None
-            self._acquitted_s = now_s
-        elif self._faults_in_a_row >= FAULTS_TO_DOUBT and now_s - self._acquitted_s >= RELAPSE_S:
+            self._state_proved_sound_s = now_s
+        elif (
+            self._faults_in_a_row >= FAULTS_TO_DOUBT
+            and now_s - self._state_proved_sound_s >= RELAPSE_S
+        ):
             log.warning("The model keeps failing from its saved state, so it starts anew")
             self._last_good_json, self._doubted_json = None, self._last_good_json
 

@@ -17,7 +17,7 @@ _JITTER_S = 0.1
 class Sampler:
     def __init__(self, signals: Signals[Any], in_file: Settings) -> None:
         self._heartbeat = signals.heartbeat
-        self._pulse = _Pulse()
+        self._watch = _LiveHeartbeat()
         self._meters = signals.model_copy(update={"heartbeat": None})
         self._intake = Intake(self._meters, in_file)
 
@@ -27,7 +27,7 @@ class Sampler:
 
     @property
     def awaits_heartbeat(self) -> bool:
-        return self._heartbeat is not None and not self._pulse.seen_moving
+        return self._heartbeat is not None and not self._watch.seen_moving
 
     def sample(
         self, readings: Mapping[str, Reading], elapsed_s: float, time: str, monotonic_s: float
@@ -38,11 +38,11 @@ class Sampler:
         if sample.problem or self._heartbeat is None:
             return sample
         beat = self._heartbeat.scaled(readings["heartbeat"])
-        problem = self._pulse.problem(None if isinstance(beat, str) else beat, monotonic_s)
+        problem = self._watch.problem(None if isinstance(beat, str) else beat, monotonic_s)
         return Sample(elapsed_s, time, problem=problem) if problem else sample
 
 
-class _Pulse:
+class _LiveHeartbeat:
     """Unlike a log, a live PLC is not believed until its heartbeat has been seen to move.
 
     A first value proves nothing, nor does a new one after a silence: it may have frozen long ago.

@@ -36,11 +36,11 @@ class StepHistory:
         self._steps += 1
         self._recent.append(sample)
 
-    def renounce(self) -> None:
+    def forbid_restore(self) -> None:
         """The crew has had the model forgotten, so no disk may bring it back."""
         self._inherited = math.inf
 
-    def yields_to(self, mount: Mount, now_s: float) -> bool:
+    def prefers_model_in(self, mount: Mount, now_s: float) -> bool:
         """Whether the folder's history is the longer one. The other may be an empty mount point's.
 
         Either way, the numbers go on above the folder's.

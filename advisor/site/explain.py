@@ -23,7 +23,7 @@ def explain(error: ValidationError | str, at: Place, written: Mapping[Place, Wri
         (*place[:-1], key.own)
         for place, finding in findings
         if finding["type"] == "extra_forbidden"
-        for key in (*_one_slip_from(place).values(), *_with_its_stem(place).values())
+        for key in (*_one_typo_from(place).values(), *_with_its_stem(place).values())
     }
     lines = []
     for place, finding in findings:
@@ -91,17 +91,17 @@ def _unknown_key(place: Place) -> str:
         if isinstance(place[-2:][0], int) or any(key.stem in own for own in own_keys):
             return f"unknown key here, though there is one {where}. {listed}"
         return f"unknown key here; it belongs {where}"
-    if slipped := _one_slip_from(place):
-        return f"unknown key; did you mean {' or '.join(slipped)}?"
+    if similar := _one_typo_from(place):
+        return f"unknown key; did you mean {' or '.join(similar)}?"
     if usual := [other for other, key in _with_its_stem(place).items() if key.is_usual]:
         return f"unknown key; give the value in a unit that one of these names: {', '.join(usual)}"
     return f"unknown key; remove it. {listed}"
 
 
-def _one_slip_from(place: Place) -> dict[str, Key]:
+def _one_typo_from(place: Place) -> dict[str, Key]:
     """The keys that differ by one letter, or by two that are swapped, but in no unit or digit."""
 
-    def slips(name: str) -> set[str]:
+    def less_a_letter(name: str) -> set[str]:
         return {name, *(name[:n] + name[n + 1 :] for n, x in enumerate(name) if not x.isdigit())}
 
     name, keys = str(place[-1]).lower().replace("-", "_")[:80], _keys_beside(place)
@@ -111,7 +111,7 @@ def _one_slip_from(place: Place) -> dict[str, Key]:
     for other, key in keys.items():
         ending = f"_{key.ending}" if key.ending else re.sub(r".*?(_rpm|_mb|_kwh|)$", r"\1", other)
         stems = (each.removesuffix(ending) for each in (name, other))
-        if name.endswith(ending) and set.intersection(*map(slips, stems)):
+        if name.endswith(ending) and set.intersection(*map(less_a_letter, stems)):
             found[other] = key
     return found
 

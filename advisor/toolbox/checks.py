@@ -6,7 +6,7 @@ from pathlib import Path
 
 from drivers.errors import InputError
 
-# Far wider than any formula's range: beyond these a value is a slip of unit, or no pipe at all.
+# Far wider than any formula's range: beyond these a value is in the wrong unit, or of no pipe.
 _LIMITS: dict[str, tuple[float, float, str]] = {
     "diameter_m": (0.001, 10, "give the bore in metres"),
     "length_m": (0.01, 1e6, "give it in metres"),

@@ -21,14 +21,14 @@ from drivers.errors import InputError
 _DAY = timedelta(days=1)
 
 
-class _Page(NamedTuple):
+class _DayTotals(NamedTuple):
     samples: int
     complete: bool
     brought_forward_m3: float
     in_situ_m3: float
 
     @classmethod
-    def of(cls, summary: Summary) -> "_Page":
+    def of(cls, summary: Summary) -> "_DayTotals":
         volumes_m3 = float(summary["brought_forward_m3"]), float(summary["in_situ_m3"])
         return cls(int(summary["samples"]), summary.get("complete", True), *volumes_m3)
 
@@ -36,7 +36,7 @@ class _Page(NamedTuple):
 class EachDay:
     """`job.out` holds the days' folders. Only whole days within `job.span` are reported.
 
-    A day is made again only if its page is short: the newest, if the log then ended within it,
+    A day is made again only if its report is short: the newest, if the log then ended within it,
     and any whose running total lacks a day that has been made up since.
     """
 
@@ -45,11 +45,11 @@ class EachDay:
         today_s = self._span_of(datetime.now(self._zone).date()).from_s
         self._span = Timespan(job.span.from_s, min(job.span.to_s, today_s))
         self._events = checked_events(job, "--daily")
-        self._pages: dict[date, _Page] = {}
+        self._totals: dict[date, _DayTotals] = {}
         for path in job.out.glob("????-??-??/summary.json"):
             with suppress(ValueError):
                 day = date.fromisoformat(path.parent.name)
-                self._pages[day] = read_summary(path.parent, _Page.of)
+                self._totals[day] = read_summary(path.parent, _DayTotals.of)
 
     def run(self) -> Iterator[Report | InputError]:
         """In the order of the days. A day that is refused does not stop the others."""
@@ -57,7 +57,7 @@ class EachDay:
             for day, report in (
                 self._of_record() if are_records(self._job.paths) else self._of_log()
             ):
-                old, samples = self._pages.get(day), report.findings.samples
+                old, samples = self._totals.get(day), report.findings.samples
                 if samples < (old.samples + (not self._total_is_short(day)) if old else 1):
                     continue
                 try:
@@ -65,7 +65,7 @@ class EachDay:
                 except InputError as error:
                     yield InputError(f"{day}: {error}")
                 else:
-                    self._pages[day] = _Page.of(report.summary)
+                    self._totals[day] = _DayTotals.of(report.summary)
                     yield report
 
     def _of_record(self) -> Iterator[tuple[date, Report]]:
@@ -108,8 +108,8 @@ class EachDay:
             yield from sorted(reports.items())
 
     def _is_wanted(self, day: date) -> bool:
-        old = self._pages.get(day)
-        unfinished = not old or (day == max(self._pages) and not old.complete)
+        old = self._totals.get(day)
+        unfinished = not old or (day == max(self._totals) and not old.complete)
         return self._is_whole(day) and (unfinished or self._total_is_short(day))
 
     def _is_whole(self, day: date) -> bool:
@@ -118,13 +118,13 @@ class EachDay:
 
     def _total_is_short(self, day: date) -> bool:
         """A total that is higher stays: the days before it may have been filed away."""
-        return self._pages[day].brought_forward_m3 < self._brought_forward_m3(day) - 1
+        return self._totals[day].brought_forward_m3 < self._brought_forward_m3(day) - 1
 
     def _brought_forward_m3(self, day: date) -> float:
-        before = max((each for each in self._pages if each < day), default=None)
+        before = max((each for each in self._totals if each < day), default=None)
         if before is None:
             return self._job.brought_forward_m3
-        return round(self._pages[before].brought_forward_m3 + self._pages[before].in_situ_m3, 1)
+        return round(self._totals[before].brought_forward_m3 + self._totals[before].in_situ_m3, 1)
 
     def _needs_from_s(self, day: date) -> float:
         return Surveys(self._events.surveys, self._span_of(day)).needed_from_s

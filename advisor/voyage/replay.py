@@ -112,9 +112,11 @@ class Report:
             if lost.epoch_s in job.span:
                 when = time_label(lost.epoch_s)
                 tally.note(f"The line was not stopped near {when}, for the reason {lost.reason!r}.")
-        departures = voyage.departures if isinstance(voyage, RecordedVoyage) else None
+        advice_differences = (
+            voyage.advice_differences if isinstance(voyage, RecordedVoyage) else None
+        )
         summary = self.summary = summarise(
-            findings, job.site, voyage.sources, tally, departures, brought_forward_m3
+            findings, job.site, voyage.sources, tally, advice_differences, brought_forward_m3
         )
         summary["readiness"] = readiness(summary, findings)
         self.told = tally.lines()

@@ -18,7 +18,7 @@ from drivers.logs.formats.pairs import as_long_sheet
 from drivers.logs.layout import Layout, layouts_of, wide_channels
 from drivers.logs.names import matches, statistic_in
 from drivers.logs.sheets import Sheet
-from drivers.logs.silences import Rest, through_silences, without_straight_lines
+from drivers.logs.silences import RestDetector, through_silences, without_straight_lines
 from drivers.logs.stated_units import StatedUnits
 from drivers.logs.table import LogSignal, LogTable
 from drivers.logs.tally import Kind, Tally
@@ -135,10 +135,10 @@ class Log:
         # The velocity, or the flow, is always the first signal.
         speed = next(iter(self._mapped.values()))
         meters = [index for index, name in enumerate(self._mapped) if name in _METERS]
-        scans = without_straight_lines(scans, meters, Rest(speed), aligner.count)
+        scans = without_straight_lines(scans, meters, RestDetector(speed), aligner.count)
         if rules[0].on_change and "heartbeat" not in self._mapped:
             self.tally.note("Values were logged on change, so each stands until the next.")
-            scans = through_silences(scans, step_s, self._table.max_age_s, Rest(speed))
+            scans = through_silences(scans, step_s, self._table.max_age_s, RestDetector(speed))
         for time_s, values in scans if exact_times else aligner.on_whole_seconds(scans):
             found = (Reading(x) if isinstance(x, float) else _LOST.get(x, _MISSING) for x in values)
             yield time_s, dict(zip(self._mapped, found, strict=True))

@@ -25,13 +25,13 @@ _ROWS_BEFORE = 20
 _FLOAT32_ROUNDING = 3e-7
 
 
-class Rest:
+class RestDetector:
     """Tells a line that stands, by the first value of each scan in turn."""
 
     def __init__(self, speed: Signal) -> None:
         self._speed, self._top = speed, 0.0
 
-    def follow(self, scan: Scan) -> bool:
+    def is_at_rest(self, scan: Scan) -> bool:
         count = scan[1][0]
         if not isinstance(count, float) or count in self._speed.invalid:
             return False
@@ -59,7 +59,7 @@ def is_on_change(rows: Sequence[tuple[Any, ...]]) -> bool | None:
 
 
 def through_silences(
-    scans: Iterable[Scan], step_s: float, max_age_s: float, rest: Rest
+    scans: Iterable[Scan], step_s: float, max_age_s: float, rest: RestDetector
 ) -> Iterator[Scan]:
     """Repeats the last scan while a logger that writes only changes is silent.
 
@@ -72,12 +72,15 @@ def through_silences(
         if last and _SHORTEST_SILENCE_S < (silence_s := scan[0] - last[0]) <= longest_s:
             for steps in range(1, round(silence_s / step_s)):
                 yield last[0] + steps * step_s, last[1]
-        last, longest_s = scan, _LONGEST_REST_S if rest.follow(scan) else max_age_s
+        last, longest_s = scan, _LONGEST_REST_S if rest.is_at_rest(scan) else max_age_s
         yield scan
 
 
 def without_straight_lines(
-    scans: Iterable[Scan], meters: Sequence[int], rest: Rest, count: Callable[[Kind, float], None]
+    scans: Iterable[Scan],
+    meters: Sequence[int],
+    rest: RestDetector,
+    count: Callable[[Kind, float], None],
 ) -> Iterator[Scan]:
     """Leaves out where meters that were rough all run straight, to their last digit."""
     resolutions = dict.fromkeys(meters, math.inf)
@@ -86,7 +89,7 @@ def without_straight_lines(
     flowed = False
     for before, scan, after in _with_neighbours(scans):
         bend = _bend(before, scan, after, resolutions) if before and after else math.inf
-        flows = not rest.follow(scan)
+        flows = not rest.is_at_rest(scan)
         if bend <= 1:
             held.append(scan)
             flowed |= flows

@@ -18,7 +18,7 @@ from drivers.recovery import Backoff, FaultLog, LinkError
 from drivers.sparkplug.bd_seq import BdSeq
 from drivers.sparkplug.codec import Metric
 from drivers.sparkplug.probe import probe, subscribe
-from drivers.sparkplug.session import Message, Picture, Session
+from drivers.sparkplug.session import Message, NodeState, Session
 from drivers.sparkplug.table import SparkplugTable
 
 _LOOK_AGAIN_S = 1.0
@@ -130,7 +130,7 @@ class SparkplugPublisher:
             if session.host_online:
                 self._counts["births"] += session.births_due
                 self._unsent = False
-                messages = session.messages(self._picture(connection), _now_ms())
+                messages = session.messages(self._state(connection), _now_ms())
                 await _send(connection, messages, allowed)
                 self._counts["published"] += len(messages)
                 self._log.clear()
@@ -140,10 +140,10 @@ class SparkplugPublisher:
                 )
             await connection.wait(due, min(self._newest.left_s() or _LOOK_AGAIN_S, _LOOK_AGAIN_S))
 
-    def _picture(self, connection: Connection) -> Picture:
+    def _state(self, connection: Connection) -> NodeState:
         payload = self._newest.current()
         payload = payload and on_arrival(payload, self._newest.age_s(), connection.round_trip_s)
-        return Picture(payload or {}, payload is not None and payload.get("status") != "no_data")
+        return NodeState(payload or {}, payload is not None and payload.get("status") != "no_data")
 
 
 async def _send(connection: Connection, messages: list[Message], allowed: set[str]) -> None:

@@ -18,7 +18,7 @@ class Message(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Picture:
+class NodeState:
     """The values to report. While the device is not `alive`, only the node's count."""
 
     values: Payload
@@ -26,7 +26,7 @@ class Picture:
 
 
 class Session:
-    """`messages` brings a host from what it was last told to the present picture."""
+    """`messages` brings a host from what it was last told to the present state."""
 
     def __init__(
         self, table: SparkplugTable, node: str, metrics: Sequence[Metric], bd_seq: int
@@ -41,7 +41,7 @@ class Session:
         self._state_topics = [f"spBv1.0/STATE/{table.primary_host}"] if table.primary_host else []
         self._state_ms = 0
         self._next_seq = 0
-        self._told: Picture | None = None
+        self._told: NodeState | None = None
         self._device_born = False
 
     @property
@@ -63,7 +63,7 @@ class Session:
     def death(self, time_ms: int) -> Message:
         return Message(self._topic("NDEATH"), encode([(BD_SEQ, self._bd_seq)], time_ms, None))
 
-    def messages(self, now: Picture, time_ms: int) -> list[Message]:
+    def messages(self, now: NodeState, time_ms: int) -> list[Message]:
         told, self._told = self._told, now
         every = [(metric, now.values.get(metric.name)) for metric in self._metrics]
         changed = [(m, value) for m, value in every if told and value != told.values.get(m.name)]

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from advisor.commissioning import modbus_habits
+from advisor.commissioning import modbus_quirks
 from advisor.commissioning.findings import any_fault
 from advisor.commissioning.signals import check_signals
 from advisor.service.clock import Clock
@@ -120,7 +120,7 @@ async def test_with_overlong_exceptions_a_wrong_address_costs_only_its_own_signa
 
 @pytest.mark.parametrize("address", [0, 1, 2, 3, 100, 65535])
 async def test_trying_rtu_frames_can_give_a_tcp_device_no_order(address, monkeypatch):
-    monkeypatch.setattr(modbus_habits, "_SETTLES_S", ())
+    monkeypatch.setattr(modbus_quirks, "_SETTLES_S", ())
     with on_network("mute", heard=(heard := [])) as link:
         _, printed = await check(table(link | {"timeout_s": 0.1}, velocity={"address": address}))
     functions = {request[7] for request in heard}

@@ -4,7 +4,7 @@ import pytest
 
 from advisor import Advisor, Sample, load_site
 from advisor.commissioning.read_back import read_back
-from advisor.commissioning.unit_slips import unit_slips
+from advisor.commissioning.wrong_units import wrong_units
 from advisor.site.load import read_site
 from tests.support.processes import ROOT, cli
 
@@ -18,7 +18,7 @@ def found(tmp_path):
     def found(text):
         (path := tmp_path / "site.toml").write_text(text)
         site, written = read_site(path)
-        return [x for x in (*unit_slips(site, written), *read_back(site)) if x.verdict != "ok"]
+        return [x for x in (*wrong_units(site, written), *read_back(site)) if x.verdict != "ok"]
 
     return found
 

@@ -94,7 +94,7 @@ class RegimeClassifier(Table):
 
     @classmethod
     def check_replaceable(cls, path: Path) -> None:
-        """A slip of the name must not cost the table of observations, or a newer format."""
+        """A mistyped name must not cost the table of observations, or a newer format."""
         try:
             if path.exists() and path.stat().st_size:
                 cls.load(path)

@@ -26,7 +26,7 @@ _ADVICE_KEYS = {each.name for each in fields(Advice)}
 
 
 @dataclass(slots=True)
-class Departures:
+class AdviceDifferences:
     """Samples whose advice is not the one that the crew was given."""
 
     samples: int = 0
@@ -61,7 +61,7 @@ class RecordedVoyage:
         self, paths: Sequence[Path], advisor: Advisor, span: Timespan, needed_from_s: float
     ) -> None:
         self.advisor, self.tally, self.sources = advisor, Tally(), [str(path) for path in paths]
-        self.departures = Departures()
+        self.advice_differences = AdviceDifferences()
         self._span, self._every = span, all_segments(paths)
         self._segments = segments_within(self._every, Timespan(needed_from_s, span.to_s))
         self._played = 0
@@ -146,7 +146,9 @@ class RecordedVoyage:
         advice = Advice(**recorded) if step.withheld else replace(advice, **own)
         differs = self._other_model
         if epoch_s in self._span:
-            differs |= self.departures.add(advice, step.advice, other_model=self._other_model)
+            differs |= self.advice_differences.add(
+                advice, step.advice, other_model=self._other_model
+            )
         published = replace(advice, **recorded) if differs else None
         return Tick(advice, epoch_s, self.advisor.readings.step_s, step.sample, published)
 

@@ -25,7 +25,7 @@ from advisor.voyage.accounting.savings import Comparison, saving_range_kwh
 from advisor.voyage.accounting.stops import listed
 from advisor.voyage.accounting.surveys import Surveyed
 from advisor.voyage.reading.changes import Applied, TrialDig
-from advisor.voyage.reading.recorded_voyage import Departures
+from advisor.voyage.reading.recorded_voyage import AdviceDifferences
 from advisor.voyage.timespan import Timespan
 from drivers.logs.tally import Tally
 
@@ -45,7 +45,7 @@ def summarise(
     site: Site,
     sources: Sequence[str],
     tally: Tally,
-    departures: Departures | None,
+    advice_differences: AdviceDifferences | None,
     brought_forward_m3: float,
 ) -> Summary:
     changes, span = findings.changes, findings.span
@@ -79,7 +79,7 @@ def summarise(
         "regime_h": _longest_first(findings.regime_s),
         "no_advice_h": _longest_first(findings.unadvised_s),
         "prediction": _prediction(findings.prediction),
-        "record": _departures(departures) if departures else None,
+        "record": _advice_differences(advice_differences) if advice_differences else None,
         "events": [_stated(each) for each in changes.stated],
         "route_switches": [
             {"time": time_label(each.epoch_s), "before": each.before, "after": each.after}
@@ -282,13 +282,15 @@ def _trial(trial: TrialDig) -> Summary:
     }
 
 
-def _departures(departures: Departures) -> Summary:
+def _advice_differences(advice_differences: AdviceDifferences) -> Summary:
     return {
-        "differing_samples": departures.samples,
-        "first": departures.first,
-        "other_model": departures.under_other_model > 0,
-        "mean_setpoint_change_m_s": _ratio(departures.setpoint_sum_m_s, departures.setpoints, 2),
-        "largest_setpoint_change_m_s": round(departures.setpoint_largest_m_s, 2),
+        "differing_samples": advice_differences.samples,
+        "first": advice_differences.first,
+        "other_model": advice_differences.under_other_model > 0,
+        "mean_setpoint_change_m_s": _ratio(
+            advice_differences.setpoint_sum_m_s, advice_differences.setpoints, 2
+        ),
+        "largest_setpoint_change_m_s": round(advice_differences.setpoint_largest_m_s, 2),
     }
 
 

@@ -155,7 +155,7 @@ def mostly_misfits(summary: Summary) -> bool:
     return bool(misfit_h > sum(fit["checked_h"].values()) / 2)
 
 
-def _departures(record: Summary, samples: int, velocity: Unit) -> str:
+def _advice_differences(record: Summary, samples: int, velocity: Unit) -> str:
     differs = (
         f"The advice for {record['differing_samples']:,} samples differs from what was recorded "
         f"({percent(record['differing_samples'], samples)}; first at {record['first']})."
@@ -250,7 +250,9 @@ def answer(summary: Summary) -> list[str]:
         unlearnt = "The model had not learnt enough to estimate what the advice would have saved."
         paragraphs.append(_BED_SUSPECTED if summary["bed_suspected"] else unlearnt)
     if summary["record"] and summary["record"]["differing_samples"]:
-        paragraphs.append(_departures(summary["record"], summary["samples"], units.velocity))
+        paragraphs.append(
+            _advice_differences(summary["record"], summary["samples"], units.velocity)
+        )
     return paragraphs
 
 

@@ -43,7 +43,7 @@ _USUAL = {
 }
 
 
-def unit_slips(site: Site, written: Mapping[Place, Written]) -> Iterator[Finding]:
+def wrong_units(site: Site, written: Mapping[Place, Written]) -> Iterator[Finding]:
     scale_m_s = densimetric_velocity_m_s(site.pipeline.diameter_m, site.settings().relative_density)
     deposit = _VELOCITY._replace(high=min(_HIGHEST_FROUDE * scale_m_s, _VELOCITY.high))
     usuals = _USUAL | {"deposit_velocity_m_s": deposit}

@@ -29,7 +29,7 @@ _WHY = {
 }
 
 
-async def find_habits(
+async def find_quirks(
     table: ModbusTable, readings: Mapping[str, Reading]
 ) -> tuple[ModbusTable, list[Finding]]:
     """The table with the keys that its silent devices need, and the lines to add for them."""
@@ -94,7 +94,7 @@ class _Trials:
                 yield settle | {"framing": other}
 
     async def _with_id(self, keys: Keys, device_id: int) -> Keys | None:
-        """On a shared line, another device's late reply must not pass for this one's habit."""
+        """On a shared line, another device's late reply must not pass for this one's quirk."""
         station = _station(self._table, self._names)
         if station._replace(device_id=device_id) not in self._table.signals_by_station():
             with suppress(LinkError):
