@@ -30,7 +30,7 @@ REASONS: dict[str, str] = {
         "The pressure is too low for the stated line: check for a booster or a wrong tag."
     ),
     "pressure_too_high": (
-        "The pressure is too high for the stated line: check its length, its bore and the tag."
+        "The pressure is too high for the stated line: check its size and the density meter."
     ),
     "samples_too_sparse": (
         "The samples are over a minute apart, too far to learn from, so the advice stays cautious."

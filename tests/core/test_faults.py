@@ -185,6 +185,33 @@ def test_a_density_meter_that_reads_water_hides_no_stop(ship, step_s):
     assert played.raised == {"meter_fault", "stopped_with_solids"}
 
 
+@pytest.mark.parametrize(("stop_s", "reason"), [(600, "flushing"), (1400, "pressure_too_high")])
+def test_a_density_meter_that_reads_water_from_the_first_sample_hides_no_stop(stop_s, reason):
+    def differs(second):
+        return {D: 1025 + ripple(second, 4), P: 11e5 + ripple(second, 3e3)} | (
+            STOPPED if second >= stop_s else {}
+        )
+
+    played = play(stop_s + 40, differs, 10)
+    assert played.advices[stop_s - 10].reason_code == reason
+    assert played.raised == {"stopped_with_solids"}
+
+
+def test_a_line_that_nearly_plugs_teaches_nothing_meanwhile():
+    def differs(second):
+        crawling = {
+            V: 0.6 + ripple(second, 0.02),
+            D: 1520 + ripple(second, 4),
+            P: 15e5 + ripple(second, 3e3),
+        }
+        return crawling if 1500 <= second < 2400 else {}
+
+    played = play(3600, differs, 60)
+    before = played.advices[1440]
+    assert max(advice.setpoint_m_s for advice in played.between(1500)) < 1.25 * before.setpoint_m_s
+    assert played.advices[2340].deposit_velocity_m_s >= before.deposit_velocity_m_s
+
+
 def test_a_density_at_the_bottom_of_its_range_is_a_fault_and_no_new_zero():
     played = befall(700, lambda s, _: {D: 1000.0} if s < 360 else {})
     ((raised_s, last_s),) = played.spans("meter_fault")

@@ -17,6 +17,7 @@ A change of line or soil keeps to them too. A fault breaks them in a way that na
 | It rises at once                                     | `obstruction`            | steps     |
 | It collapses, and the flow rises                     | `line_burst`             | steps     |
 | It collapses, and the flow reads as before           | `meters_disagree`        | steps     |
+| The flow crawls under a high pressure                | nothing is learnt        | here      |
 
 None of this uses what has been learnt, so it holds from a cold start, and no fault can teach it.
 """
@@ -48,6 +49,8 @@ _METERS = ("velocity", "density", "pressure")
 _TICK_S = 4.0
 # As shares of the deposit limit: a crawl, and a flow under which a bed may lie.
 _CRAWL, _BED = 0.6, 0.8
+# A crawl at more than this multiple of water's friction is a plug in the making.
+_PLUGGING = 4.0
 _NEAR_CAVITATION_PA = 5000.0
 # No pump keeps a line going at less: as a share of its limit, or else in rpm and in kW.
 _IDLE = {"pump_speed": (0.15, 10.0), "pump_power": (0.01, 1.0)}
@@ -203,7 +206,7 @@ class Faults:
         new = {fault: at_s for fault, at_s in state.onsets_s.items() if fault not in known}
         for fault, onset_s in new.items():
             self._retract(fault, onset_s)
-        suspected = bool(state.onsets_s or steps.step)
+        suspected = bool(state.onsets_s or steps.step) or self._is_plugging(line)
         for name in _METERS:
             suspected |= state.rests[name].is_suspect
         misfit, alarms = line.misfit or self._misfit(), self._alarms(readable=readable)
@@ -218,6 +221,14 @@ class Faults:
             unsound={**line.unsound, "pressure": "clipped"} if clips else line.unsound,
             may_be_phantom=undriven,
         )
+
+    def _is_plugging(self, line: LineState) -> bool:
+        """No law of a flowing mixture holds then. Mud may be as slow, but takes less pressure."""
+        velocity, pressure, balance = line.velocity, line.pressure, self._balance
+        if not (velocity and pressure) or velocity.quick >= _CRAWL * self.state.deposit_m_s:
+            return False
+        friction_m = pressure.quick / balance.weight_pa_m - balance.run.rise_m
+        return friction_m > _PLUGGING * balance.smooth_m(velocity.quick)
 
     def _retract(self, fault: str, onset_s: float) -> None:
         """What a meter said of the line and the pump since it began to lie no longer counts.

@@ -13,7 +13,8 @@ _MIXTURE_MEMORY_S = 90.0
 # Resistances as multiples of water's in a smooth pipe, on a line of which nothing has been seen.
 # A meter that is flat may be dead, so then the pressure must look more like water's.
 _LEAST_LIKE_WATER, _MOST_LIKE_WATER, _MOST_WHILE_FLAT = 0.5, 1.7, 1.5
-_SURELY_NO_WATER = 4.0
+# A line may be harder than is stated, but hardly this much, and nobody flushes it for this long.
+_SURELY_NO_WATER, _LONGEST_FLUSH_S = 4.0, 1200.0
 # As multiples of this line's resistance on water: what noise, an outlet, and added pipe explain.
 _NOISE, _OUTLET, _ADDED_PIPE = 1.1, 1.25, 1.4
 # The lift and the gauge's zero may be wrong by so much, which counts for more in a slower flow.
@@ -72,10 +73,11 @@ class Water:
         nearly_water = now.concentration - leaving < SOLIDS
         emptied = bool(unchanged) and nearly_water and self.read_s >= _SURE_S
         flushed = emptied or self.read_m > (_FLUSHED if self.mixture else 1.0) * run.end_m
-        if flushed and now.steady and now.resistance - slack > (self.most or _SURELY_NO_WATER):
+        too_much = _SURELY_NO_WATER if self.read_s < _LONGEST_FLUSH_S else _MOST_LIKE_WATER
+        if flushed and now.steady and now.resistance - slack > (self.most or too_much):
             self.denied_s = max(self.denied_s + step_s, _SURE_S * emptied)
         self.shows = "solids" if self.denied_s >= _SURE_S else None
-        if flat and flushed and now.steady and not self.most and now.resistance > most:
+        if flushed and now.steady and not self.most and now.resistance > most:
             self.shows = self.shows or "maybe_solids"
         long_enough = self.read_s >= _BLAMED_S[0] and self.denied_s >= _BLAMED_S[1]
         self.blames_meter |= self.same_line and (long_enough or (flat and self.shows == "solids"))
