@@ -1,1 +1,1 @@
-"""The commands. Each imports its parts only when it runs."""
+"""The commands. `--help` imports them all, so slow libraries are imported where they are used."""

@@ -21,6 +21,8 @@ from advisor.cli.toolbox_output import (
     say,
     shown_progress,
 )
+from advisor.site import load_site
+from advisor.toolbox.calibration import table
 from advisor.toolbox.calibration.coefficients import (
     BOUNDS,
     ITERATIONS,
@@ -31,6 +33,10 @@ from advisor.toolbox.calibration.plot import plot_network, plot_roughness
 from advisor.toolbox.calibration.roughness import RoughnessCalibration, calibrate_roughness
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
+from advisor.voyage.progress import Progress
+from advisor.voyage.reading.log_samples import open_checked, samples
+from advisor.voyage.reading.records import are_records, record_samples
+from drivers.logs.tally import Tally
 
 
 def calibrate(
@@ -61,8 +67,6 @@ def calibrate(
     """
     if options.runs_subcommand(context):
         return
-    from advisor.toolbox.calibration import table
-
     pipes, heads = options.required("pipes", pipes), options.required("heads", heads)
     of_pipes, of_nodes = table.PIPE_VOCABULARY, table.NODE_VOCABULARY
     with options.naming_options(context, f"{pipes} and {heads}"):
@@ -133,12 +137,6 @@ def dredge_line(
 @contextmanager
 def _opened(logs: list[Path], site_path: Path) -> Iterator[tuple[Iterator[Sample], Settings]]:
     """What was left out of the logs is told on the way out."""
-    from advisor.site import load_site
-    from advisor.voyage.progress import Progress
-    from advisor.voyage.reading.log_samples import open_checked, samples
-    from advisor.voyage.reading.records import are_records, record_samples
-    from drivers.logs.tally import Tally
-
     site, tally = load_site(site_path), Tally()
     if are_records(logs):
         yield record_samples(logs, tally), site.settings()

@@ -1,11 +1,15 @@
 """The `certificate` command."""
 
+import asyncio
 from typing import Annotated
 
 import typer
 
 from advisor.cli.options import SiteOption
+from advisor.commissioning.findings import printable
+from advisor.site import load_site
 from drivers.errors import InputError
+from drivers.recovery import LinkError
 
 
 def certificate(
@@ -19,13 +23,8 @@ def certificate(
     ] = None,
 ) -> None:
     """Make the certificates for the page and for OPC UA, and show or trust the PLC's."""
-    import asyncio
-
     from advisor.commissioning import trust as files
-    from advisor.commissioning.findings import printable
-    from advisor.site import load_site
     from drivers.opcua.certificates import load_certificate, load_identity
-    from drivers.recovery import LinkError
 
     tables = load_site(site)
     table, name = tables.opcua, tables.name or "dredger"

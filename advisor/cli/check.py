@@ -1,22 +1,28 @@
 """The `check` command."""
 
+import asyncio
+import json
 import logging
 import signal
 import sys
+import tomllib
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from advisor.cli.options import SiteOption
+from advisor.commissioning.findings import Finding, any_fault, printable, summary
+from advisor.commissioning.read_back import read_back
+from advisor.commissioning.water_run import water_run
+from advisor.commissioning.wrong_units import wrong_units
+from advisor.site import Site, load_site
+from advisor.site.load import read_site
 from drivers.errors import InputError
-
-if TYPE_CHECKING:
-    from advisor.commissioning.findings import Finding
-    from advisor.site import Site
-    from drivers.opcua.table import OpcUaServer
-    from drivers.plc import PlcTable
+from drivers.opcua.table import OpcUaServer
+from drivers.plc import PlcTable
+from drivers.recovery import LinkError
 
 
 def check(
@@ -42,12 +48,6 @@ def check(
     ] = 1800.0,
 ) -> None:
     """Read the line back, read each signal, try each output, and say what is wrong."""
-    import asyncio
-
-    from advisor.commissioning.read_back import read_back
-    from advisor.commissioning.wrong_units import wrong_units
-    from advisor.site.load import read_site
-
     if line + browse + water_run > 1:
         raise InputError("--line, --browse and --water-run are separate checks: give one at a time")
     if not (1 <= hold <= 600 and hold < duration <= 86_400):
@@ -73,9 +73,7 @@ def check(
     raise typer.Exit(asyncio.run(_report(of_the_file, findings)))
 
 
-async def _report(told: "list[Finding]", coming: "AsyncIterator[Finding] | None") -> int:
-    from advisor.commissioning.findings import any_fault, summary
-
+async def _report(told: list[Finding], coming: AsyncIterator[Finding] | None) -> int:
     for finding in told:
         print(finding, flush=True)
     if coming:
@@ -87,12 +85,8 @@ async def _report(told: "list[Finding]", coming: "AsyncIterator[Finding] | None"
 
 
 async def _water_run(
-    site: "Site", plc: "PlcTable", hold_s: float, duration_s: float
-) -> "AsyncIterator[Finding]":
-    import asyncio
-
-    from advisor.commissioning.water_run import water_run
-
+    site: Site, plc: PlcTable, hold_s: float, duration_s: float
+) -> AsyncIterator[Finding]:
     def tell(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
@@ -105,13 +99,8 @@ async def _water_run(
         yield finding
 
 
-def _server_of(site: Path) -> "OpcUaServer":
+def _server_of(site: Path) -> OpcUaServer:
     """Browsing comes before the signals are known, so only the connection's keys must be right."""
-    import tomllib
-
-    from advisor.site import load_site
-    from drivers.opcua.table import OpcUaServer
-
     try:
         server = load_site(site).opcua
     except InputError as error:
@@ -126,10 +115,8 @@ def _server_of(site: Path) -> "OpcUaServer":
     return server
 
 
-async def _browse(server: "OpcUaServer") -> int:
-    from advisor.commissioning.findings import printable
+async def _browse(server: OpcUaServer) -> int:
     from advisor.commissioning.opcua_server import browse
-    from drivers.recovery import LinkError
 
     count = 0
     try:
@@ -145,6 +132,4 @@ async def _browse(server: "OpcUaServer") -> int:
 
 def _quoted(text: str) -> str:
     """As TOML. Siemens' node ids have double quotes in them."""
-    import json
-
     return f"'{text}'" if '"' in text and "'" not in text else json.dumps(text, ensure_ascii=False)

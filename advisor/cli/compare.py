@@ -4,16 +4,18 @@ import json
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from advisor.cli.options import JsonOption
 from advisor.cli.toolbox_output import print_table, say
+from advisor.site.shown_units import SHOWN_UNITS
+from advisor.voyage.reporting import compare as comparing
+from advisor.voyage.reporting.compare import JobFigures
+from advisor.voyage.reporting.cost_words import figure
+from advisor.voyage.reporting.office_files import for_spreadsheet
 from drivers.errors import InputError
-
-if TYPE_CHECKING:
-    from advisor.voyage.reporting.compare import JobFigures
 
 _NARROWEST_JOB = 16
 _TITLES_WIDTH = 36
@@ -29,9 +31,6 @@ def compare(
     """Put several replays side by side, per cubic metre and per kilometre of line."""
     if as_json and as_csv:
         raise InputError("Give --json or --csv, and not both.")
-    from advisor.voyage.reporting import compare as comparing
-    from advisor.voyage.reporting.office_files import for_spreadsheet
-
     jobs = comparing.compare(folders)
     if as_json:
         print(json.dumps({"jobs": jobs}, indent=2))
@@ -42,10 +41,7 @@ def compare(
         _print(jobs)
 
 
-def _print(jobs: Sequence["JobFigures"]) -> None:
-    from advisor.site.shown_units import SHOWN_UNITS
-    from advisor.voyage.reporting.cost_words import figure
-
+def _print(jobs: Sequence[JobFigures]) -> None:
     units = SHOWN_UNITS[jobs[0]["report_units"]]
     volume, haul = units.volume, f"{units.volume} and {units.distance}"
 

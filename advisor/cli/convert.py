@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from advisor.cli.options import SiteOption
+from advisor.site import load_site
+from advisor.voyage.convert import convert as to_canonical
 
 LogsArgument = Annotated[
     list[Path],
@@ -16,8 +18,5 @@ LogsArgument = Annotated[
 
 def convert(logs: LogsArgument, site: SiteOption) -> None:
     """Print a logger's export as canonical CSV. What is left out is told on standard error."""
-    from advisor.site import load_site
-    from advisor.voyage import convert
-
-    for line in convert.convert(logs, load_site(site), sys.stdout):
+    for line in to_canonical(logs, load_site(site), sys.stdout):
         print(line, file=sys.stderr)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from advisor.service.process import run_until_stopped
 from drivers.errors import InputError
 
 SLOWEST, FASTEST = 0.1, 200.0
@@ -28,6 +29,5 @@ def demo(
         raise InputError(f"--duration must be above 0 seconds, not {duration:g}")
 
     from advisor.cli.demo_ship import sail
-    from advisor.service.process import run_until_stopped
 
     run_until_stopped(sail(port, speed, duration))

@@ -18,11 +18,17 @@ from advisor.cli.toolbox_output import (
     say,
     shown_progress,
 )
+from advisor.core import Advisor
+from advisor.model_file import advisor_from
 from advisor.physics.friction import STEEL_ROUGHNESS_M
+from advisor.site import load_site
+from advisor.toolbox.deposit.bridge import bridge_limit
 from advisor.toolbox.deposit.formulas import DepositVelocities, deposit_velocities
 from advisor.toolbox.deposit.plot import plot_formulas, plot_refit
 from advisor.toolbox.deposit.refit import DepositFormula, fit_deposit_formula
+from advisor.toolbox.deposit.table import VOCABULARY, read_measurements
 from advisor.toolbox.slurry import SOLIDS_DENSITY_KG_M3, VISCOSITY_M2_S, WATER_DENSITY_KG_M3, Slurry
+from advisor.toolbox.tables.conditions import Conditions
 from drivers.errors import InputError
 
 _REMARKS = {
@@ -82,11 +88,6 @@ def _on_site(
     plot: Path | None,
     as_json: bool,
 ) -> None:
-    from advisor.core import Advisor
-    from advisor.model_file import advisor_from
-    from advisor.site import load_site
-    from advisor.toolbox.deposit.bridge import bridge_limit
-
     for name in options.given(context):
         if name not in ("--site", "--model", "--concentration", "--plot", "--json"):
             raise InputError(f"{name} does not go with --site, which describes the line and soil.")
@@ -158,9 +159,6 @@ def refit(
 
     An option stands in for a column that the table does not have.
     """
-    from advisor.toolbox.deposit.table import VOCABULARY, read_measurements
-    from advisor.toolbox.tables.conditions import Conditions
-
     with options.naming_options(context, table, measurements="the usable rows"):
         given = Conditions(
             solids_density_kg_m3,

@@ -1,7 +1,7 @@
 """The `fit` command."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -18,11 +18,10 @@ from advisor.cli.toolbox_output import (
 from advisor.physics.friction import STEEL_ROUGHNESS_M
 from advisor.toolbox.resistance.fit import FLAGS, ResistanceFit, fit_resistance
 from advisor.toolbox.resistance.plot import MODEL_NAMES, plot_resistance
+from advisor.toolbox.resistance.table import VOCABULARY, MeasuredCurve, read_points
 from advisor.toolbox.slurry import SOLIDS_DENSITY_KG_M3, VISCOSITY_M2_S, WATER_DENSITY_KG_M3
+from advisor.toolbox.tables.conditions import Conditions
 from advisor.types.soils import SOILS
-
-if TYPE_CHECKING:
-    from advisor.toolbox.resistance.table import MeasuredCurve
 
 
 def fit(
@@ -58,9 +57,6 @@ def fit(
     as_json: JsonOption = False,
 ) -> None:
     """Fit a resistance curve to steady points: a Gaussian process against Durand (Ni et al.)."""
-    from advisor.toolbox.resistance.table import VOCABULARY, read_points
-    from advisor.toolbox.tables.conditions import Conditions
-
     soil_class = options.soil_class_of(soil)
     facts = SOILS[soil_class] if soil_class else None
     asked = concentration or []
@@ -102,7 +98,7 @@ def fit(
         print_warnings(sheet.warnings, result.warnings)
 
 
-def _what_durand_lacks(curve: "MeasuredCurve") -> list[str]:
+def _what_durand_lacks(curve: MeasuredCurve) -> list[str]:
     needs = {"--diameter-m": curve.diameter_m, "--d50-mm (or --soil)": curve.slurry}
     lacking = [option for option, value in needs.items() if value is None]
     return [f"Durand is not compared: that takes {' and '.join(lacking)}."] if lacking else []

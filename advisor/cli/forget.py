@@ -1,14 +1,13 @@
 """The `forget` command."""
 
 from advisor.cli.options import SiteOption
+from advisor.service.directory import StorageDirectory
+from advisor.site import load_site
 from drivers.errors import InputError
 
 
 def forget(site: SiteOption) -> None:
     """Clear the learnt model and the changes from the page, for the next site. The record stays."""
-    from advisor.service.directory import StorageDirectory
-    from advisor.site import load_site
-
     storage = load_site(site).storage
     if storage is None:
         raise InputError(f"{site}: there is no [storage], so nothing is kept: restart to forget")

@@ -4,14 +4,13 @@ import sys
 from getpass import getpass
 
 from advisor.cli.options import SiteOption
+from advisor.hmi.pin import write_pin
+from advisor.site import load_site
 from drivers.errors import InputError
 
 
 def pin(site: SiteOption) -> None:
     """Set the PIN that allows changes from the page. It is asked for, or read from a pipe."""
-    from advisor.hmi.pin import write_pin
-    from advisor.site import load_site
-
     table = load_site(site).hmi
     if table is None or table.pin_file is None:
         raise InputError(f'{site}: hmi.pin_file is not set: add pin_file = "page.pin" under [hmi]')

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 import typer
@@ -10,6 +10,9 @@ import typer
 from advisor.cli import toolbox_options as options
 from advisor.cli.options import JsonOption, SiteOption
 from advisor.cli.toolbox_output import print_json, print_records, print_warnings, say
+from advisor.model_file import advisor_from
+from advisor.site import load_site
+from advisor.site.shown_units import SHOWN_UNITS, ShownUnits
 from advisor.toolbox.checks import ImpossibleValue, check, check_between
 from advisor.toolbox.design import dredger as parts
 from advisor.toolbox.design.dredger import Dredger
@@ -18,9 +21,6 @@ from advisor.toolbox.design.plot import plot_reach
 from advisor.toolbox.design.reach import PLACING_SHARE, BoosterRange, LengthDuty, Reach, reach_of
 from advisor.toolbox.slurry import PACKED_CONCENTRATION
 from drivers.errors import InputError
-
-if TYPE_CHECKING:
-    from advisor.site.shown_units import ShownUnits
 
 _MOST_STEPS = 14
 
@@ -60,10 +60,6 @@ def reach(
     as_json: JsonOption = False,
 ) -> None:
     """Show this dredger's output against the line's length, and where its boosters should stand."""
-    from advisor.model_file import advisor_from
-    from advisor.site import load_site
-    from advisor.site.shown_units import SHOWN_UNITS
-
     tables = load_site(site)
     settings, units = tables.settings(), tables.shown
     advisor = advisor_from(model, settings) if model else None
@@ -165,7 +161,7 @@ def _left_out(dredger: Dredger) -> list[str]:
     return [note for note, applies in notes.items() if applies]
 
 
-def _print_table(result: Reach, dredger: Dredger, basis: str, units: "ShownUnits") -> None:
+def _print_table(result: Reach, dredger: Dredger, basis: str, units: ShownUnits) -> None:
     def place(booster: BoosterRange) -> str:
         """To the ten, and inwards where there is room."""
         first, last = (units.length.of(x) / 10 for x in (booster.from_m, booster.to_m))
@@ -195,7 +191,7 @@ def _print_table(result: Reach, dredger: Dredger, basis: str, units: "ShownUnits
 
 
 def _print_summary(
-    result: Reach, dredger: Dredger, as_dug: LengthDuty | None, units: "ShownUnits"
+    result: Reach, dredger: Dredger, as_dug: LengthDuty | None, units: ShownUnits
 ) -> None:
     def about(length_m: float) -> str:
         return f"{10 * math.floor(units.length.of(length_m) / 10):,} {units.length}"

@@ -20,6 +20,7 @@ from advisor.toolbox.checks import check_folder
 from advisor.toolbox.regime.classifier import RegimeClassifier
 from advisor.toolbox.regime.plot import plot_regime_map
 from advisor.toolbox.regime.rule import FlowRegime, flow_regime
+from advisor.toolbox.regime.table import VOCABULARY, read_observations
 from advisor.toolbox.regime.training import RegimeTraining, drawn_flows, train_regime_classifier
 from advisor.toolbox.slurry import (
     SOLIDS_DENSITY_KG_M3,
@@ -28,6 +29,7 @@ from advisor.toolbox.slurry import (
     Flow,
     Slurry,
 )
+from advisor.toolbox.tables.conditions import Conditions
 from drivers.errors import InputError
 
 _DRAWN_FLOWS = 800
@@ -131,9 +133,6 @@ def train(
 
     An option stands in for a column that the table does not have.
     """
-    from advisor.toolbox.regime.table import VOCABULARY, read_observations
-    from advisor.toolbox.tables.conditions import Conditions
-
     if table is None and any((diameter_m, d50_mm, concentration, column, unit)):
         raise InputError("These options describe a table's rows, and no TABLE is given. Add it.")
     with options.naming_options(context, table, flows="the usable rows"):

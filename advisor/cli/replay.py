@@ -4,16 +4,20 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
 from advisor.cli.convert import LogsArgument
 from advisor.cli.options import ModelOption
+from advisor.site import load_site
+from advisor.voyage.each_day import EachDay
+from advisor.voyage.progress import Progress
+from advisor.voyage.replay import Job, Replay
+from advisor.voyage.reporting.earlier_reports import brought_forward_m3
+from advisor.voyage.reporting.words import answer, data_warnings, day_in_a_line, doubts
+from advisor.voyage.timespan import read_timespan
 from drivers.errors import InputError
-
-if TYPE_CHECKING:
-    from advisor.voyage.replay import Job, Replay
 
 Given = TypeVar("Given")
 
@@ -93,15 +97,10 @@ def replay(
             raise InputError(f"{flag} is for one voyage: leave out --jobs.")
     if model_out and model_out.resolve() in {path.resolve() for path in site}:
         raise InputError(f"{model_out} would be overwritten. Choose another --model-out.")
-    from advisor.site import load_site
-
     sites = _for_each("--site", [load_site(path) for path in site], len(voyages))
     tables = _for_each("--events", events or [_NO_EVENTS], len(voyages))
 
     from advisor.voyage.fleet import folder_names
-    from advisor.voyage.replay import Job
-    from advisor.voyage.reporting.earlier_reports import brought_forward_m3
-    from advisor.voyage.timespan import read_timespan
 
     folders = [out / name for name in folder_names(logs)] if len(voyages) > 1 else [out]
     planned = []
@@ -127,10 +126,7 @@ def _for_each(flag: str, given: Sequence[Given], voyages: int) -> Sequence[Given
     return given if len(given) == voyages else list(given) * voyages
 
 
-def _replay_one(job: "Job", speed: float | None, port: int | None) -> None:
-    from advisor.voyage.progress import Progress
-    from advisor.voyage.replay import Replay
-
+def _replay_one(job: Job, speed: float | None, port: int | None) -> None:
     one = Replay(job, Progress())
     if speed:
         from advisor.cli.replay_page import play_on_page
@@ -141,7 +137,7 @@ def _replay_one(job: "Job", speed: float | None, port: int | None) -> None:
     _tell(one, job.out)
 
 
-def _replay_separately(jobs: Sequence["Job"], workers: int) -> None:
+def _replay_separately(jobs: Sequence[Job], workers: int) -> None:
     from advisor.voyage.fleet import replay_all
 
     refusals = []
@@ -156,11 +152,7 @@ def _replay_separately(jobs: Sequence["Job"], workers: int) -> None:
         raise InputError("\n".join(dict.fromkeys(refusals)))
 
 
-def _replay_each_day(job: "Job") -> None:
-    from advisor.voyage.each_day import EachDay
-    from advisor.voyage.progress import Progress
-    from advisor.voyage.reporting.words import day_in_a_line
-
+def _replay_each_day(job: Job) -> None:
     refusals, told = [], dict[str, None]()
     for result in EachDay(job, Progress()).run():
         if isinstance(result, InputError):
@@ -178,9 +170,7 @@ def _replay_each_day(job: "Job") -> None:
         print("No day that has ended has a sample. For today's report, give --out instead.")
 
 
-def _tell(done: "Replay", out: Path) -> None:
-    from advisor.voyage.reporting.words import answer, data_warnings, doubts
-
+def _tell(done: Replay, out: Path) -> None:
     for line in (*done.told, *data_warnings(done.summary)):
         print(line, file=sys.stderr)
     for doubt in doubts(done.summary):

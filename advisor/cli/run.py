@@ -4,13 +4,15 @@ import logging
 from functools import partial
 
 from advisor.cli.options import ModelOption, SiteOption
+from advisor.model_file import advisor_from
+from advisor.service.log_limit import RepeatLimit
+from advisor.service.process import run_until_stopped
+from advisor.site import load_site
 from drivers.errors import InputError
 
 
 def run(site: SiteOption, model: ModelOption = None) -> None:
     """Read the PLC and publish advice until stopped. SIGHUP reloads the site file."""
-    from advisor.site import load_site
-
     tables = load_site(site)
     if tables.name is None:
         raise InputError(f'{site}: name: missing; add a first line such as name = "csd-1"')
@@ -18,9 +20,6 @@ def run(site: SiteOption, model: ModelOption = None) -> None:
         raise InputError(f"{site}: there is no PLC to read; add the table [modbus] or [opcua]")
 
     from advisor.cli.wiring import check_credentials, parts_for
-    from advisor.model_file import advisor_from
-    from advisor.service.log_limit import RepeatLimit
-    from advisor.service.process import run_until_stopped
     from advisor.service.service import Service
 
     for handler in logging.getLogger().handlers:

@@ -1,17 +1,26 @@
 """The `simulate` command."""
 
+import asyncio
 import logging
 import math
+import time
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from advisor.service.process import run_until_stopped
+from advisor.site import load_site
+from advisor.site.tables import Site
+from advisor.types.pipeline import Pipeline
 from drivers.errors import InputError
-
-if TYPE_CHECKING:
-    from advisor.site.tables import Site
-    from simulator.scenario import Scenario
+from simulator.dredger import Dredger
+from simulator.pump import stated_limits
+from simulator.scenario import Scenario
+from simulator.scenarios import SCENARIOS, scenario
+from simulator.site_tables import scenario_of_site
 
 logger = logging.getLogger(__name__)
 
@@ -48,9 +57,6 @@ def simulate(
     if duration is not None and not 0 < duration < math.inf:
         raise InputError(f"--duration {duration:g}: give a number of seconds above 0")
 
-    from advisor.service.process import run_until_stopped
-    from advisor.site import load_site
-
     tables = load_site(site)
     plant = _plant(tables, scenario, seed)
     try:
@@ -60,8 +66,6 @@ def simulate(
 
 
 def _print_scenarios() -> None:
-    from simulator.scenarios import SCENARIOS, scenario
-
     for name in SCENARIOS:
         print(f"{name:21}{scenario(name).summary}")
     print(f"{'random':21}Another ship, line, soil and crew for each --seed")
@@ -69,13 +73,7 @@ def _print_scenarios() -> None:
     print(f"{'fleet':21}Either of them, with the small errors of a real site file and real meters")
 
 
-def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
-    from dataclasses import replace
-
-    from advisor.types.pipeline import Pipeline
-    from simulator.scenarios import scenario
-    from simulator.site_tables import scenario_of_site
-
+def _plant(site: Site, name: str | None, seed: int) -> Scenario:
     if name is None or name == "water-run":
         tables = site.model_dump(include={"pipeline", "soil", "water", "pump"}, exclude_none=True)
         tables["soil"]["d50_mm"] = site.soil.survey_d50_mm
@@ -108,9 +106,7 @@ def _plant(site: "Site", name: str | None, seed: int) -> "Scenario":
     return replace(plant, in_situ_density_kg_m3=site.soil.in_situ_in_force_kg_m3)
 
 
-def _warn_of_another_drive(plant: "Scenario", stated_kw: float | None) -> None:
-    from simulator.pump import stated_limits
-
+def _warn_of_another_drive(plant: Scenario, stated_kw: float | None) -> None:
     true_kw = stated_limits(plant)["max_power_kw"]
     if stated_kw and not math.isclose(true_kw, stated_kw, rel_tol=0.05):
         logger.warning(
@@ -121,14 +117,9 @@ def _warn_of_another_drive(plant: "Scenario", stated_kw: float | None) -> None:
 
 
 async def _serve(
-    site: "Site", plant: "Scenario", speed: float, duration_s: float, expose: bool
+    site: Site, plant: Scenario, speed: float, duration_s: float, expose: bool
 ) -> None:
-    import asyncio
-    import time
-    from contextlib import ExitStack
-
     from simulator.crew_link import MqttAdvice
-    from simulator.dredger import Dredger
     from simulator.serving import Advice, serve
 
     if site.source is None:

@@ -3,19 +3,18 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
 from advisor.toolbox.checks import ImpossibleValue
 from advisor.toolbox.plotting import check_plot
+from advisor.toolbox.tables.quantities import Quantity
+from advisor.toolbox.tables.sheet import Sheet
 from advisor.types.settings import Soil
 from advisor.types.soils import SOILS, SoilClass
 from drivers.errors import InputError
-
-if TYPE_CHECKING:
-    from advisor.toolbox.tables.quantities import Quantity
-    from advisor.toolbox.tables.sheet import Sheet
+from drivers.logs.tables import read_table
 
 T = TypeVar("T")
 
@@ -114,15 +113,12 @@ def soil_class_of(name: str | None) -> SoilClass | None:
 
 def open_sheet(
     path: Path,
-    vocabulary: Sequence["Quantity"],
+    vocabulary: Sequence[Quantity],
     columns: list[str] | None,
     units: list[str] | None,
-    also: Sequence["Quantity"] = (),
-) -> "Sheet":
+    also: Sequence[Quantity] = (),
+) -> Sheet:
     """`also` has the quantities of the command's other table."""
-    from advisor.toolbox.tables.sheet import Sheet
-    from drivers.logs.tables import read_table
-
     keys = [quantity.key for quantity in (*vocabulary, *also)]
     headers, stated = _pairs("--column", columns, keys), _pairs("--unit", units, keys)
     return Sheet(read_table(path), vocabulary, headers, stated)

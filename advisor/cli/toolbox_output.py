@@ -6,18 +6,16 @@ import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from advisor.toolbox.progress import Progress
+from advisor.toolbox.tables.sheet import Sheet
 from advisor.voyage import progress
-
-if TYPE_CHECKING:
-    from advisor.toolbox.tables.sheet import Sheet
 
 WIDTH = 100
 
 
-def print_json(result: Any, *sheets: "Sheet", **more: object) -> None:
+def print_json(result: Any, *sheets: Sheet, **more: object) -> None:
     """A result's public fields; and of the tables behind it, their columns and warnings."""
     fields = _plain(result) | more
     if sheets:
@@ -72,7 +70,7 @@ def say(text: str, indent: str = "") -> None:
     print(textwrap.fill(_printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False))
 
 
-def print_reading(*sheets: "Sheet") -> None:
+def print_reading(*sheets: Sheet) -> None:
     """Which column was taken for what, so that a wrong guess shows."""
     rows = [
         (column.quantity.key, column.header, column.unit + (" (assumed)" if column.assumed else ""))

@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from advisor.core.layout import Layout
+from advisor.core.transport.clear_water import Spell
 from advisor.physics.friction import GRAVITY_M_S2, STEEL_ROUGHNESS_M
 from advisor.toolbox.arrays import Floats
+from advisor.toolbox.calibration.clear_water import FEWEST_SPELLS, clear_spells
 from advisor.toolbox.checks import ImpossibleValue
 from advisor.types.sample import Sample
 from advisor.types.settings import Settings
-
-if TYPE_CHECKING:
-    from advisor.core.transport.clear_water import Spell
 
 ROUGHEST_M = 0.02
 """The most that the site file takes."""
@@ -42,7 +41,7 @@ class RoughnessCalibration:
     slowest_m_s: float
     fastest_m_s: float
     warnings: tuple[str, ...]
-    _spells: Sequence["Spell"] = field(repr=False, compare=False)
+    _spells: Sequence[Spell] = field(repr=False, compare=False)
 
     def site_table(self) -> str:
         """For the site file, where it centres what the advisor expects of clear water."""
@@ -58,10 +57,6 @@ def calibrate_roughness(
     the whole measured stretch had been flushed. `starts_on_water` vouches that it was so at the
     first sample.
     """
-    # The core brings scikit-learn, for which the other methods should not wait.
-    from advisor.core.layout import Layout
-    from advisor.toolbox.calibration.clear_water import FEWEST_SPELLS, clear_spells
-
     if Layout.of(settings, settings.pipeline.chosen_route).booster_unmeasured:
         raise ImpossibleValue(
             "the discharge pressure",
@@ -123,7 +118,7 @@ def calibrate_roughness(
     )
 
 
-def water_friction_pa(spells: Sequence["Spell"], roughness_m: float, water_kg_m3: float) -> Floats:
+def water_friction_pa(spells: Sequence[Spell], roughness_m: float, water_kg_m3: float) -> Floats:
     """What each spell's measured stretch would lose at that roughness."""
     velocities_m_s = np.array([spell.velocity_m_s for spell in spells])
     by_run: dict[int, list[int]] = {}

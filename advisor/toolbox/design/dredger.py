@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from advisor.core import Advisor
+from advisor.core.mixture import TYPICAL
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.toolbox.design.handbook_line import HandbookLine
 from advisor.toolbox.slurry import Slurry
 from advisor.types.settings import Settings
-
-if TYPE_CHECKING:
-    from advisor.core import Advisor
 
 Carrying = Callable[[float], tuple[float, float]]
 """From a lasting concentration to its setpoint, and to the line's mean friction there in Pa/m."""
@@ -79,7 +78,7 @@ def by_handbook(settings: Settings) -> Carrying:
     return carrying
 
 
-def as_learnt(advisor: "Advisor") -> Carrying | None:
+def as_learnt(advisor: Advisor) -> Carrying | None:
     """None if the advisor has learnt nothing yet."""
     settings = advisor.settings
     pa_m_per_m = settings.water.density_kg_m3 * GRAVITY_M_S2 / settings.pipeline.total_length_m()
@@ -94,8 +93,6 @@ def as_learnt(advisor: "Advisor") -> Carrying | None:
 
 def pipes_of(settings: Settings, rating_pa: float | None) -> tuple[Pipe, ...]:
     """`rating_pa` replaces every rating in the site file."""
-    from advisor.core.mixture import TYPICAL
-
     pipeline, line = settings.pipeline, HandbookLine(Slurry.of(settings), settings)
     velocity_m_s = line.safe_velocity(TYPICAL).lowest_m_s
     mean_pa_m = line.friction_pa_m(TYPICAL, velocity_m_s)
@@ -116,7 +113,7 @@ def boosters_of(settings: Settings, power_kw: float) -> tuple[OwnedBooster, ...]
 
 
 def top_speed(
-    settings: Settings, advisor: "Advisor | None", max_head_m: float | None
+    settings: Settings, advisor: Advisor | None, max_head_m: float | None
 ) -> TopSpeed | None:
     """From the head that was stated, or else from the learnt curve, which is that of all pumps."""
     water_kg_m3, max_rpm = settings.water.density_kg_m3, settings.pump.max_speed_rpm
@@ -133,7 +130,7 @@ def top_speed(
 
 
 def suction_feeds(
-    settings: Settings, advisor: "Advisor | None", digging_m: float | None, pump_m: float
+    settings: Settings, advisor: Advisor | None, digging_m: float | None, pump_m: float
 ) -> Feeds | None:
     """From the two depths under water, or else from what the suction gauge has shown."""
     if (least_pa := settings.pump.min_suction_pressure_pa) is None:

@@ -5,6 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from advisor.core.handbook import Handbook
+from advisor.core.layout import Layout
+from advisor.core.mixture import DIGGING, TYPICAL
+from advisor.core.pump.ceiling import SHARE_OF_RATING
 from advisor.physics.friction import GRAVITY_M_S2
 from advisor.toolbox.resistance.models import Durand
 from advisor.toolbox.slurry import Slurry
@@ -22,22 +26,18 @@ class HandbookLine:
     """The limits are the advisor's own, so that it will not call a design too slow."""
 
     def __init__(self, slurry: Slurry, settings: Settings) -> None:
-        from advisor.core.handbook import Handbook
-        from advisor.core.layout import Layout
-        from advisor.core.mixture import DIGGING, TYPICAL
-
         self.slurry, self.settings = slurry, settings
         layout = Layout.of(settings, None)
         handbook = Handbook(settings, layout)
-        self._run, self._typical, self._thinnest = layout.whole, TYPICAL, DIGGING
+        self._run = layout.whole
         self._typical_critical_m_s = handbook.critical_m_s
         self._deposit = handbook.deposit_limit(handbook.survey_mm)
 
     def safe_velocity(self, concentration: float, *, once_learnt: bool = False) -> SafeVelocity:
         """A thin mixture may run slower, but the advisor says so only once it has learnt that."""
-        counted = max(concentration, self._thinnest if once_learnt else self._typical)
+        counted = max(concentration, DIGGING if once_learnt else TYPICAL)
         # By Durand's law the minimum follows the cube root of the concentration.
-        critical_m_s = self._typical_critical_m_s * math.cbrt(counted / self._typical)
+        critical_m_s = self._typical_critical_m_s * math.cbrt(counted / TYPICAL)
         deposit_m_s = float(self._deposit.at(counted))
         by_soil_m_s = self.settings.soil.kv_in_force * critical_m_s
         by_deposit_m_s = self.settings.pipeline.deposit_margin * deposit_m_s
@@ -75,6 +75,4 @@ def outlet_pa(settings: Settings, concentration: float, velocity_m_s: float) -> 
 
 def working_pressure_pa(rating_pa: float) -> float:
     """As under the advisor's density ceiling, which leaves room for the cutter's swings."""
-    from advisor.core.pump.ceiling import SHARE_OF_RATING
-
     return SHARE_OF_RATING * rating_pa

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
+from advisor.site.shown_units import ShownUnits
 from advisor.toolbox.design.genetic import PipeSearch
 from advisor.toolbox.design.line import LineDesign
 from advisor.toolbox.design.reach import LengthDuty, Limit, Reach
 from advisor.toolbox.plotting import BLUE, COLOURS, GREY, ORANGE, RED, panels
-
-if TYPE_CHECKING:
-    from advisor.site.shown_units import ShownUnits
 
 
 def plot_search(search: PipeSearch, path: Path) -> None:
@@ -49,7 +47,7 @@ def plot_line(design: LineDesign, path: Path) -> None:
         speed.legend(loc="lower right")
 
 
-def plot_reach(reach: Reach, duties: Sequence[LengthDuty], units: "ShownUnits", path: Path) -> None:
+def plot_reach(reach: Reach, duties: Sequence[LengthDuty], units: ShownUnits, path: Path) -> None:
     """`duties` are for many more lengths than those of the table."""
     length, volume = units.length, units.volume
     with panels(path, 8) as (axes,):
