@@ -185,6 +185,16 @@ def test_a_density_meter_that_reads_water_hides_no_stop(ship, step_s):
     assert played.raised == {"meter_fault", "stopped_with_solids"}
 
 
+@pytest.mark.parametrize(("thin_s", "alarms"), [(120, 1), (300, 2)])
+def test_a_thin_spell_does_not_pass_a_dead_density_meter_for_good(thin_s, alarms):
+    def differs(second):
+        pressure_pa = 67e4 if 1200 <= second < 1200 + thin_s else 82e4
+        return {D: 1025 + ripple(second, 4), P: pressure_pa + ripple(second, 3e3)}
+
+    played = play(2000, after(400, differs), 10)
+    assert (len(played.spans("meter_fault")), played.last.alarms) == (alarms, ("meter_fault",))
+
+
 @pytest.mark.parametrize(("stop_s", "reason"), [(600, "flushing"), (1400, "pressure_too_high")])
 def test_a_density_meter_that_reads_water_from_the_first_sample_hides_no_stop(stop_s, reason):
     def differs(second):

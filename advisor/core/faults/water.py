@@ -102,9 +102,12 @@ class Water:
 
     def _agree(self, now: Moment, step_s: float, balance: Balance) -> None:
         self.agreed_s += step_s
-        # One dip of the pressure does not end a doubt.
-        if self.denied_s >= _SURE_S > self.agreed_s:
-            return
+        if self.denied_s >= _SURE_S:
+            # One dip of the pressure does not end a doubt. Even a long one may be a thin mixture,
+            # so it is not taken for the measure of water.
+            if self.agreed_s < (_BLAMED_S[1] if self.blames_meter else _SURE_S):
+                return
+            self.mixture = None
         self.shows, self.denied_s, self.blames_meter = "water", 0.0, False
         settled = now.steady and self.agreed_s >= _SURE_S and self.read_m > balance.run.end_m
         # If the resistance falls far, what passed for water was not.
