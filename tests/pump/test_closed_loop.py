@@ -62,8 +62,7 @@ def test_a_cutter_under_the_ceiling_raises_no_alarm_and_digs_more_than_one_that_
     assert "pump_limit" not in reasons_to_dilute(reacting)
     kept, reacted = lever_scores(keeping, RICHER_S), lever_scores(reacting, RICHER_S)
     assert (kept["pressure_high"], kept["suction_low"], kept["beds"]) == (0, 0, False)
-    # A crew that reacts keeps a drive near full power too, so there the ceiling need only match it.
-    assert kept["m3_h"] > reacted["m3_h"] * (0.97 if name == "power-limited" else 1.0)
+    assert kept["m3_h"] > reacted["m3_h"]
 
 
 def test_dilute_comes_before_a_dense_mixture_has_passed_the_booster():

@@ -138,8 +138,8 @@ class Rest:
         if self.step is None:
             looks_rounded = abs(math.remainder(self.last_value or 0.0, fine_step)) < 1e-6
             return not looks_rounded or self.unchanged_s >= _UNKNOWN_HABIT_S
-        fine_step = min(fine_step, _FINE_SHARE * abs(self.last_value or 0.0))
-        coarseness = 1.0 if self.is_lively else self.step / max(fine_step, self.step / 100)
+        fine_step = min(fine_step, _FINE_SHARE * max(abs(self.last_value or 0.0), fine_step))
+        coarseness = 1.0 if self.is_lively else min(self.step / fine_step, 100.0)
         return self.unchanged_s >= min(_STUCK_S * coarseness**2, _LONGEST_REST_S)
 
 
