@@ -203,3 +203,11 @@ def test_a_change_of_class_keeps_the_model_and_a_change_of_bore_does_not():
     rig.apply("settings", settings=settings({"diameter_m": 0.55}))
     assert rig.step().status == "learning"
     assert rig.advisor.insight().learnt_s == 0
+
+
+def test_a_crawl_is_not_taken_for_the_crews_usual_dips():
+    rig = Rig(settings({"length_m": 1500, "pressure_span_m": None}), law=lambda v, c: 0.06)
+    before = rig.run(1500, 5.5, 0.19, 60.0)[-1]
+    rig.law = lambda v, c: 0.1 if v < 3 else 0.06
+    advices = rig.run(900, 2.8, 0.3, 60.0) + rig.run(1800, 5.5, 0.19, 60.0)
+    assert max(advice.setpoint_m_s for advice in advices) < 1.25 * before.setpoint_m_s

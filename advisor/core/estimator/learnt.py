@@ -86,7 +86,8 @@ class LearntLine:
         """Three deviations of the velocity's swing, by its median, which a new setpoint spares."""
         table = self.fitted.table
         swings = table.swing(np.log(table.velocity_m_s))[table.digging]
-        return math.hypot(3 * 1.48 * float(np.median(np.abs(swings))), priors.LEAST_DIP) + 1
+        least, most = priors.DIPS
+        return min(math.hypot(3 * 1.48 * float(np.median(np.abs(swings))), least), most) + 1
 
     @property
     def implied_length_m(self) -> float | None:

@@ -133,8 +133,8 @@ TAILS = 4.0
 
 # ---- A bed
 
-LEAST_DIP = 0.03
-"""No crew holds a velocity more steadily than this for hours, whatever the window shows."""
+DIPS = (0.03, 0.2)
+"""No crew holds a velocity more steadily than the first. Beyond the second, the line stalled."""
 BED_DRAGS = (1.2, 1.8, 2.7, 4.0)
 """The resistance rises by so many times the bed's share of the bore. Narrowing alone gives two."""
 BED_GROWTHS_S = (120.0, 210.0, 360.0)
