@@ -90,7 +90,7 @@ def winner_on_curve(ship, page):
     for _, *product, aim in aims:
         assert not product or product[0] * product[1] == pytest.approx(aim, abs=0.04)
     (winner,) = (aim[-1] for aim in aims if aim[0])
-    expect(page.get_by_test_id("risk")).to_contain_text("% chance of dips too slow")
+    expect(page.get_by_test_id("risk")).to_contain_text("% chance of too slow a dip")
     return winner
 
 
