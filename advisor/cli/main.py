@@ -1,5 +1,6 @@
 """The `dredge-advisor` program. It imports nothing heavy until it can take a signal."""
 
+import atexit
 import gc
 import io
 import logging
@@ -29,8 +30,9 @@ def main() -> None:
     # The matrices are small: more threads only cost time, and make sums depend on the core count.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # Looking for cycles after every 700 objects would take a tenth of the time, and finds few.
+    # Looking for cycles after every 700 objects is slow and finds few. At exit it is of no use.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
     for package in ("advisor", "drivers", "simulator"):
         logging.getLogger(package).setLevel(logging.INFO)

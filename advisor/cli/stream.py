@@ -1,7 +1,8 @@
 """The `stream` command."""
 
-import json
 import sys
+
+from pydantic_core import to_json
 
 from advisor.cli.options import ModelOption, SiteOption
 from advisor.core import Advisor
@@ -15,8 +16,8 @@ def stream(site: SiteOption, model: ModelOption = None) -> None:
     settings = load_site(site).settings()
 
     advisor = advisor_from(model, settings) if model else Advisor(settings)
-    encode = json.JSONEncoder(allow_nan=False).encode
     for sample in read_samples(sys.stdin.buffer):
-        sys.stdout.write(encode(advisor.step(sample).payload()) + "\n")
-        sys.stdout.flush()
+        line = to_json(advisor.step(sample).payload(), ensure_ascii=True, inf_nan_mode="null")
+        sys.stdout.buffer.write(line + b"\n")
+        sys.stdout.buffer.flush()
         advisor.refit()

@@ -35,7 +35,8 @@ SEGMENTS = 20
 _NOISE_FLOOR = 0.003
 # The curve is read at the mean velocity, which is wrong when the velocity ranges widely.
 _WIDEST_VELOCITY_SPREAD = 0.08
-_END_SHARE = 0.06
+# The first piece is what has just entered.
+_REACH_EDGES = np.concatenate(([0.0, 0.06], REACHES))
 
 
 class BlockSample(NamedTuple):
@@ -128,8 +129,10 @@ class BlockMaker:
             return None
 
         run = layout.measured
-        levels = contents.levels(np.array(run.edges_m), odometers_m, weights)
-        by_reach, load_rate_per_m = _by_reach(contents, run, odometers_m, weights)
+        volume_m = run.end_m - run.start_m
+        edges_m = np.array(run.edges_m), run.start_m + _REACH_EDGES * volume_m
+        levels, pieces = contents.levels(odometers_m, weights, *edges_m)
+        by_reach, load_rate_per_m = _by_reach(pieces, volume_m)
         heaviness = 1 + settings.relative_density * (levels @ LEVELS)
         lift_m = float(heaviness @ [stretch.rise_m for stretch in run.stretches])
         parts = parts_of(run, levels)
@@ -184,14 +187,10 @@ def _bend_m_s3(times_s: Floats, velocities: Floats, apex: int) -> float:
     return float((after / falling_s - before / rising_s) * 2 / times_s[-1])
 
 
-def _by_reach(
-    contents: Contents, run: Run, odometers_m: Floats, weights: Floats
-) -> tuple[Floats, float]:
+def _by_reach(pieces: Floats, volume_m: float) -> tuple[Floats, float]:
     """The mean contents for each of the reaches, and the load's rise per metre pumped."""
-    volume_m = run.end_m - run.start_m
-    shares = np.concatenate(([0.0, _END_SHARE], REACHES))
-    pieces = contents.levels(run.start_m + shares * volume_m, odometers_m, weights)
-    means = np.cumsum(pieces * np.diff(shares)[:, None], axis=0)[1:] / REACHES[:, None]
+    shares = _REACH_EDGES[1:] - _REACH_EDGES[:-1]
+    means = (pieces * shares[:, None]).cumsum(axis=0)[1:] / REACHES[:, None]
     as_stated = int(REACHES.searchsorted(1.0))
     outlet = pieces[as_stated + 1]
     return means - means[as_stated], float((pieces[0] - outlet) @ NEUTRAL_BY_LEVEL) / volume_m

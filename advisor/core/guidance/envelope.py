@@ -14,6 +14,7 @@ The first four are floors, and beat the cap of the fifth. The site's `max_veloci
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from advisor.core.belief import Belief
 from advisor.core.guidance.clean_running import ANOTHER_SOIL, CleanRunning
@@ -45,6 +46,7 @@ class Envelope:
         self._margin = settings.pipeline.deposit_margin
         self.survey = handbook.deposit_limit(handbook.survey_mm)
         self._lowest_m_s = self.survey.lowest_m_s(TYPICAL)
+        self.floor = lru_cache(maxsize=4)(self._floor)
         self._need = handbook.worst_need
         if self._need > (state.need or math.inf) / STEP:
             state.running.disprove(math.inf)
@@ -76,7 +78,7 @@ class Envelope:
             return limit_m_s, "stated"
         return limit_m_s, "bed_seen" if self.bed_m_s else "formula"
 
-    def floor(self, concentration: float) -> Aim:
+    def _floor(self, concentration: float) -> Aim:
         """Promises 1 and 4."""
         survey_m_s = self.survey.at(concentration)
         if STEP * self._tolerated_m_s >= self._margin * survey_m_s:
@@ -128,6 +130,7 @@ class Envelope:
         self._review()
 
     def _review(self) -> None:
+        self.floor.cache_clear()
         running = self._state.running
         may_come = running.soils_of(self._settings.model.soil_memory_s)
         self.bed_m_s = self._state.beds.limit_m_s(may_come, self._need)

@@ -6,6 +6,7 @@ the deposit limit.
 """
 
 import math
+from functools import lru_cache
 
 from advisor.core.belief import INTERVAL, Belief
 from advisor.core.guidance.clean_running import ANOTHER_SOIL
@@ -52,8 +53,9 @@ class RiskRule:
         least_m_s, self._limit_m_s, self._top_m_s = map(belief.floor.quantile_m_s, chances)
         self.surely_needed_m_s = max(kv * belief.hardest.low_m_s, belief.dips * least_m_s)
         """What the same rule asks even if all doubt falls on the kind side."""
+        self.aims = lru_cache(maxsize=4)(self._aims)
 
-    def aims(self, concentration: float, allowance: float = 1.0) -> list[Aim]:
+    def _aims(self, concentration: float, allowance: float = 1.0) -> tuple[Aim, ...]:
         belief = self._belief
         denser = math.pow(concentration / belief.concentration, belief.concentration_power)
         present_m_s, hardest_m_s = belief.critical.mid_m_s, belief.hardest.mid_m_s
@@ -61,11 +63,9 @@ class RiskRule:
         by_soil = Aim.times(rule, self._kv, denser * max(present_m_s, hardest_m_s))
         if not belief.has_learnt:
             # Until then the envelope's floor at the survey's highest limit does the risk's job.
-            return [by_soil]
-        return [
-            by_soil,
-            Aim.times("risk", belief.dips * allowance, self._top_m_s * self._denser(concentration)),
-        ]
+            return (by_soil,)
+        top_m_s = self._top_m_s * self._denser(concentration)
+        return by_soil, Aim.times("risk", belief.dips * allowance, top_m_s)
 
     def likely_floor_m_s(self, concentration: float) -> float:
         """Its median, which the advice gives as the inferred deposit limit."""

@@ -152,7 +152,7 @@ class Targets:
 
     def _wishes(self, concentration: float, deposit_m_s: float) -> list[Aim]:
         if self._belief.settles:
-            return self._risk.aims(concentration)
+            return list(self._risk.aims(concentration))
         return [Aim.times("no_minimum", self._kv, deposit_m_s)]
 
     def deposit_at(self, concentration: float, route: float = 1.0) -> tuple[float, DepositBasis]:

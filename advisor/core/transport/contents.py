@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from advisor.core.layout import Run
-from advisor.core.mixture import LEVELS, Floats, shares_of
+from advisor.core.mixture import Floats, shares_of
 
 LONGEST_REACH = 1.7
 """The contents are kept for so many times the stated line, which may be longer than is said."""
@@ -84,28 +84,30 @@ class Contents:
             marks[i] - marks[i - 1]
         )
 
-    def levels(self, edges_m: Floats, odometers_m: Floats, weights: Floats) -> Floats:
-        """What lay between each two edges, as a weighted mean over readings of the odometer."""
-        first = max(bisect_left(self.marks_m, odometers_m[0] - edges_m[-1]) - 1, 0)
+    def levels(self, odometers_m: Floats, weights: Floats, *edges_m: Floats) -> list[Floats]:
+        """For each row of edges, what lay between each two of them.
+
+        That is a weighted mean over readings of the odometer.
+        """
+        furthest_m = max(each[-1] for each in edges_m)
+        first = max(bisect_left(self.marks_m, odometers_m[0] - furthest_m) - 1, 0)
         marks, solids = np.array(self.marks_m[first:]), np.array(self.solids_m[first:])
-        lengths = marks[1:] - marks[:-1]
-        parcels = shares_of((solids[1:] - solids[:-1]) / lengths)
+        parcels = shares_of((solids[1:] - solids[:-1]) / (marks[1:] - marks[:-1]))
         # A parcel counts in a stretch by its overlap with it, averaged over the readings. The
         # overlap's running total is piecewise linear, which spares a loop over the readings.
-        passed = np.concatenate(
-            ([0.0], np.cumsum(weights)[:-1] * (odometers_m[1:] - odometers_m[:-1]))
-        )
-        knots_m = np.append(odometers_m, marks[-1] + edges_m[-1] + 1.0)
-        totals_m = np.cumsum(np.append(passed, knots_m[-1] - knots_m[-2]))
-        beyond = np.interp(marks + edges_m[:, None], knots_m, totals_m)
-        inside = beyond[1:] - beyond[:-1]
-        overlap = inside[:, 1:] - inside[:, :-1]
-        held: Floats = overlap @ parcels
-        known = held.sum(axis=1, keepdims=True)
-        # A stretch that nothing known has reached is taken to hold what the rest does.
-        rest = held.sum(axis=0) / known.sum() if known.sum() > 1e-9 else np.eye(len(LEVELS))[0]
-        levels: Floats = np.where(known > 1e-9, held / np.maximum(known, 1e-9), rest)
-        return levels
+        knots_m = np.concatenate((odometers_m, [marks[-1] + furthest_m + 1.0]))
+        totals_m = np.concatenate(([0.0], weights.cumsum() * (knots_m[1:] - knots_m[:-1]))).cumsum()
+
+        def between(edges: Floats) -> Floats:
+            beyond = np.interp(marks + edges[:, None], knots_m, totals_m)
+            inside = beyond[1:] - beyond[:-1]
+            held: Floats = (inside[:, 1:] - inside[:, :-1]) @ parcels
+            known = held.sum(axis=1, keepdims=True)
+            # A stretch that nothing known has reached is taken to hold what the rest does.
+            rest = held.sum(axis=0) / known.sum() if known.sum() > 1e-9 else shares_of(0.0)
+            return np.where(known > 1e-9, held / np.maximum(known, 1e-9), rest)
+
+        return [between(each) for each in edges_m]
 
     def levels_now(self, run: Run) -> Floats:
-        return self.levels(np.array(run.edges_m), np.array([self.odometer_m]), np.ones(1))
+        return self.levels(np.array([self.odometer_m]), np.ones(1), np.array(run.edges_m))[0]
