@@ -198,7 +198,8 @@ def test_a_change_of_class_keeps_the_model_and_a_change_of_bore_does_not():
     advice = rig.run(120)[-1]
     assert (advice.status, advice.kv) == ("advising", 1.3)
     assert advice.critical_velocity_m_s == pytest.approx(minimum_of(durand, 0.15), rel=0.06)
-    assert advice.setpoint_m_s > 1.1 * before.setpoint_m_s
+    assert advice.setpoint_m_s > advice.kv / before.kv * before.setpoint_m_s
+    assert rig.advisor.insight().clean_m_s is None
 
     rig.apply("settings", settings=settings({"diameter_m": 0.55}))
     assert rig.step().status == "learning"
