@@ -11,6 +11,7 @@ from drivers.units import si_factor, si_offset
 
 HEARTBEAT_LIMIT_S = 5.0
 FLOWING_M_S = 1.0
+_SAND_KG_M3 = 1150.0
 
 QUANTITY_OF: dict[str, Quantity] = {
     "velocity": "velocity",
@@ -140,6 +141,7 @@ class Intake:
         ]
         self._heartbeat = HeartbeatWatch() if signals.heartbeat else None
         self._suction: Signal | None = signals.suction_pressure
+        self._least_suction_pa = settings.pump.min_suction_pressure_pa
 
     def sample(
         self,
@@ -159,14 +161,19 @@ class Intake:
                 beat = value
         if self._heartbeat and self._heartbeat.stopped(beat, elapsed_s):
             return Sample(elapsed_s, time, problem="heartbeat_stopped")
-        if self._suction and _shows_vacuum_as_positive(self._suction, measured):
+        if self._shows_vacuum_as_positive(measured):
             measured["suction_pressure"] = "out_of_range"
         return sample_of(elapsed_s, time, measured)
 
+    def _shows_vacuum_as_positive(self, measured: Mapping[Quantity, float | str]) -> bool:
+        """It would hide every cavitation.
 
-def _shows_vacuum_as_positive(suction: Signal, measured: Mapping[Quantity, float | str]) -> bool:
-    """It would hide every cavitation. A gauge that is no vacuum gauge gets the benefit of doubt."""
-    velocity_m_s, pressure_pa = measured["velocity"], measured["suction_pressure"]
-    if isinstance(velocity_m_s, str) or isinstance(pressure_pa, str):
-        return False
-    return velocity_m_s > FLOWING_M_S and suction.may_be_vacuum(pressure_pa, None)
+        A pump below the waterline may read positive on water, but not while it lifts sand.
+        """
+        velocity_m_s, pressure_pa = measured["velocity"], measured.get("suction_pressure", "")
+        if not self._suction or isinstance(velocity_m_s, str) or isinstance(pressure_pa, str):
+            return False
+        density_kg_m3 = measured.get("density", "")
+        lifts_sand = not isinstance(density_kg_m3, str) and density_kg_m3 > _SAND_KG_M3
+        least_pa = self._least_suction_pa if lifts_sand else None
+        return velocity_m_s > FLOWING_M_S and self._suction.may_be_vacuum(pressure_pa, least_pa)

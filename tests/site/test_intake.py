@@ -14,7 +14,7 @@ AREA_M2 = math.pi * 0.25**2
 SIEMENS = {"raw": [0, 27648], "range": [0, 10]}
 
 
-def site_with(**signals):
+def site_with(pump=None, **signals):
     tables = {name: {"name": name} | table for name, table in signals.items()}
     if "flow" not in tables:
         tables.setdefault("velocity", {"name": "velocity", "unit": "m/s"})
@@ -22,6 +22,7 @@ def site_with(**signals):
         {
             "pipeline": {"diameter_m": 0.5, "length_m": 1000},
             "soil": {"class": "medium_sand", "in_situ_density_kg_m3": 2000},
+            "pump": pump or {},
             "log": {"signals": tables},
         }
     )
@@ -152,3 +153,17 @@ def test_a_vacuum_gauge_that_reads_positive_while_the_line_flows_is_not_believed
     assert sample(velocity=5, suction_pressure=17).faults == {"suction_pressure": "out_of_range"}
     assert not sample(velocity=5, suction_pressure=-17).faults
     assert not sample(velocity=0, suction_pressure=5).faults
+
+
+@pytest.mark.parametrize(
+    ("stated", "density", "believed"),
+    [({}, 1300, False), ({}, 1025, True), ({"max": 3}, 1300, True)],
+)
+def test_nor_is_any_gauge_while_sand_is_lifted_against_a_vacuum_limit(stated, density, believed):
+    sample = intake_of(
+        pump={"min_suction_pressure_pa": -80_000},
+        density={"unit": "kg/m3"},
+        suction_pressure={"unit": "bar"} | stated,
+    )
+    faults = sample(velocity=5, density=density, suction_pressure=0.6).faults
+    assert faults == ({} if believed else {"suction_pressure": "out_of_range"})
