@@ -23,6 +23,7 @@ SHIPS = {
     "1.5 km": _JOB,
     "4 km": replace(_JOB, diameter_m=0.8, sections=(Section(4000.0, rise_m=6.0),), law="wilson"),
     "700 m": replace(_JOB, diameter_m=0.35, sections=(Section(700.0, rise_m=2.0),), d50_mm=0.2),
+    "300 m": replace(_JOB, sections=(Section(300.0, rise_m=2.0),)),
 }
 on_each_ship = pytest.mark.parametrize(
     ("ship", "step_s"), [("1.5 km", 5), ("4 km", 10), ("700 m", 2)]
@@ -111,6 +112,10 @@ def test_a_sudden_change_is_named_and_never_lowers_the_advice(
     assert {(a.status, a.action, a.implied_length_m) for a in told} == {("degraded", action, None)}
     assert told[-1].setpoint_m_s >= told[0].setpoint_m_s
     assert "lower" not in {advice.action for advice in played.between(max(40, 2 * step_s))}
+
+
+def test_a_leak_is_named_on_a_line_that_refills_in_a_minute():
+    assert befall(120, stepped(*LEAK), "300 m", 2).raised == {"leak_suspected"}
 
 
 @on_each_ship

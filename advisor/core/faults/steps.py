@@ -31,8 +31,9 @@ _FLOW_MOVED, _PRESSURE_FELL = 0.05, 0.85
 _COMPARABLE_CONCENTRATION = 0.08
 _WATER = 0.012
 
-# "At once" is this time, or on a long line this share of the time through it.
-_AT_ONCE_S, _AT_ONCE_TRANSITS = (40.0, 120.0), 0.15
+# "At once" is this share of the time through the line, within these times. The least is about what
+# the smoothed readings need to show a step; in more, a short line has filled with another mixture.
+_AT_ONCE_S, _AT_ONCE_TRANSITS = (25.0, 120.0), 0.15
 _REFERENCE_S = 20.0
 _COLLAPSE_CONFIRMED_S, _CONFIRMED_S, _LONGEST_WAIT_S = 20.0, 45.0, 55.0
 _RETURNED_S = 45.0
