@@ -64,12 +64,16 @@ def scores_of(ship: Scenario, sailor: str, matern: bool) -> Scores:
     return {name: np.nan if alone and name not in OF_THE_LINE else x for name, x in scores.items()}
 
 
+def means(voyages: list[Scores]) -> Scores:
+    return {
+        name: np.mean([x[name] for x in voyages if not np.isnan(x[name])] or [np.nan])
+        for name in voyages[0]
+    }
+
+
 def summed_up(voyages: list[Scores]) -> Scores:
-    """Two counts, and the mean of each score."""
-    summary = {"ships": len(voyages), "ships_sanded": sum(each["sanded"] > 0 for each in voyages)}
-    for name in voyages[0]:
-        summary[name] = np.mean([x[name] for x in voyages if not np.isnan(x[name])] or [np.nan])
-    return summary
+    sanded = sum(each["sanded"] > 0 for each in voyages)
+    return {"ships": len(voyages), "ships_sanded": sanded, **means(voyages)}
 
 
 def show(title: str, rows: dict[str, Scores]) -> None:

@@ -18,7 +18,7 @@ from simulator.parts import PUMP_METERS
 from simulator.pump_ships import PUMP_SHIPS
 from simulator.rough import ROUGH
 from simulator.scenarios import Scenario, scenario
-from tests.benchmarks.bench_accuracy import Scores, show, summed_up
+from tests.benchmarks.bench_accuracy import Scores, means, show
 from tests.support.levers import CREWS, crewed, lever_scores
 from tests.support.sailing import HOUR_S, sail
 
@@ -62,7 +62,7 @@ def main() -> None:
         names = [name for name in GROUPS[group] if name in (options.only or [name])]
         for crew in options.crews if names else ():
             rows = {
-                name: summed_up(
+                name: means(
                     Parallel(n_jobs=options.jobs)(
                         delayed(scores_of)(group, name, crew, seed)
                         for seed in range(options.reseeds)
