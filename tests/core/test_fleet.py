@@ -28,6 +28,16 @@ def test_ships_with_small_errors_keep_their_lines_clear_near_the_ideal(ships, ho
     assert mean["setpoint_error"] < 17 and mean["energy"] < 21
 
 
+@pytest.mark.voyage
+@pytest.mark.parametrize(("name", "seed", "hours"), [("drifting-grain", 3, 2.5), ("rough", 108, 1)])
+def test_a_soil_that_coarsens_under_a_steady_crew_is_not_remembered_as_a_bed(name, seed, hours):
+    ship = scenario(name, seed)
+    ship = replace(ship, crew=replace(ship.crew, follows=False))
+    voyage = sail(ship, until_s=hours * HOUR_S, step_s=max(5.0, ship.meters.period_s))
+    assert voyage.deepest_bed == 0
+    assert "bed_seen" not in voyage.values("deposit_basis")
+
+
 def test_safety_is_scored_in_the_first_minutes_of_a_new_soil():
     slow = Crew(habit_m_s=3.2, follows=False)
     ship = Scenario(d50_mm=0.1, pump_reach=4.0, crew=slow, events=(SoilChange(60, 0.9),))

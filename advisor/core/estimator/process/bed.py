@@ -22,7 +22,7 @@ _TRIED = np.exp(0.55 * np.linspace(0.1, 1, 22) ** 2)
 class Candidates:
     """The beds that may be. Limits are for the hardest soil, at the typical concentration."""
 
-    def __init__(self, design: Design, hardness_share: Floats) -> None:
+    def __init__(self, design: Design, hardness_share: Floats, velocity_m_s: Floats) -> None:
         """`hardness_share` is each block's hardness over that of the hardest soil."""
         table = design.table
         # A soil that has gone counts as harder only by what is more than the fit's own wander.
@@ -31,7 +31,7 @@ class Candidates:
         # The formulas disagree on whether a denser mixture than the typical needs more. If it does
         # not, its running clean proves no more.
         easier *= np.clip(table.concentration / TYPICAL, 1e-9, 1.0) ** DEPOSIT_POWER
-        self._velocity_m_s = table.velocity_m_s / np.maximum(easier * table.digging, 1e-3)
+        self._velocity_m_s = velocity_m_s / np.maximum(easier * table.digging, 1e-3)
         self._fitted = design.fitted
         self.limits_m_s: Floats = self._velocity_m_s.min() * _TRIED
         grown = [self._grown(self.limits_m_s, each) for each in priors.BED_GROWTHS_S]
@@ -68,6 +68,17 @@ class Candidates:
         for lag in (1, 2, 4, 8, 16, 32, 64):
             grown[lag:] += kept**lag * grown[:-lag]
         return grown
+
+
+def beyond_soil(log_odds: Floats, at_steady_velocity: Floats) -> Floats:
+    """What is left of the odds of each bed, when a soil that coarsens may stand in for it.
+
+    A bed that fits as well without the velocity's dips only follows the fit's own soil, and so
+    proves little. This weakens the evidence for a bed, and never turns it into evidence against.
+    """
+    by_soil = np.logaddexp(0.0, np.log(priors.SOIL_MIMICS_BED) + at_steady_velocity.max())
+    left: Floats = log_odds - np.clip(log_odds, 0.0, by_soil)
+    return left
 
 
 class Evidence:

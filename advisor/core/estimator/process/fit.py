@@ -140,7 +140,8 @@ def _explained(
     latest = [change for change in kept if change not in older]
     design = designed(older)
     hardness = np.maximum(d.hardness(table, point.soil[point.rows_for(table)]), 1e-9)
-    candidates = bed.Candidates(design, hardness / hardness[may_come].max())
+    hardness /= hardness[may_come].max()
+    candidates = bed.Candidates(design, hardness, table.velocity_m_s)
     unchanged = innovations = Innovations(design, point)
     design.add_changes(latest)
     if latest or point.bed:
@@ -151,18 +152,26 @@ def _explained(
     if found or point.bed:
         innovations = Innovations(design, point)
 
-    beside = log_odds = candidates.log_odds(innovations)
-    if rivals := latest + found:
-        log_odds_of_changes = innovations.log_evidence - unchanged.log_evidence
-        log_odds_of_changes += changes.log_prior(rivals)
-        log_odds = np.logaddexp(beside + log_odds_of_changes, candidates.log_odds(unchanged))
-        log_odds -= np.logaddexp(log_odds_of_changes, 0.0)
+    def weighed(beds: bed.Candidates, beside_changes: Floats) -> Floats:
+        if not (rivals := latest + found):
+            return beside_changes
+        of_changes = innovations.log_evidence - unchanged.log_evidence + changes.log_prior(rivals)
+        either: Floats = np.logaddexp(beside_changes + of_changes, beds.log_odds(unchanged))
+        return either - float(np.logaddexp(of_changes, 0.0))
+
+    beside = candidates.log_odds(innovations)
+    log_odds = weighed(candidates, beside)
+    replaces_changes = log_odds.max() > beside.max() + 1
+    if log_odds.max() > 2:  # weaker odds show no bed anyway
+        steady_m_s = np.full(len(table), table.digging_mean(table.velocity_m_s))
+        steady = bed.Candidates(design, hardness, steady_m_s)
+        log_odds = bed.beyond_soil(log_odds, weighed(steady, steady.log_odds(innovations)))
     evidence = bed.Evidence(
         candidates.limits_m_s, log_odds, stated.deposit_grid_m_s, stated.deposit_prior
     )
     explained = [*kept, *found]
     if evidence.found:
-        if log_odds.max() > beside.max() + 1:
+        if replaces_changes:
             design, explained = designed(older), older
         candidates.allow_for(design, evidence.found)
     return design, explained, evidence
