@@ -77,7 +77,7 @@ def summed_up(voyages: list[Scores]) -> Scores:
 
 
 def show(title: str, rows: dict[str, Scores]) -> None:
-    widths = {name: max(len(name), 5) + 1 for name in next(iter(rows.values()))}
+    widths = {name: max(len(name), 6) + 1 for name in next(iter(rows.values()))}
     print(f"\n{title:<24}" + "".join(f"{name:>{width}}" for name, width in widths.items()))
     for label, row in rows.items():
         cells = (f"{row[name]:>{width}.{DIGITS.get(name, 1)}f}" for name, width in widths.items())
