@@ -144,8 +144,8 @@ BED_UNSEEN = 0.02
 BED_EVIDENCE_WEIGHT = 0.6
 """A wandering soil mimics or hides a bed for minutes on end, so blocks do not count in full."""
 SOIL_MIMICS_BED = 0.002
-"""The chance that the soil alone does what a bed would do at a steady velocity. With ten times
-this, simulated beds are found later; with a twentieth, a drifting grain size passes for one."""
+"""The chance that the soil alone does what a bed would do at a steady velocity. It was chosen on
+simulated ships, between missing real beds and remembering false ones."""
 
 SURE = 0.95
 """With this chance, a new soil, or sand in a line that is stated as mud, counts as found."""

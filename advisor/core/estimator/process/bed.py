@@ -85,17 +85,18 @@ class Evidence:
     """The likelihood of every deposit limit, against one that the line has never run below.
 
     Under a prior on the limit, `likeliest` is the likeliest bed, and `chance` that there is one.
+    The likelihood moves the setpoint, so it takes all the odds. The chance decides whether a bed is
+    fitted and remembered, so it takes only those that are `proven` beyond the soil.
     """
 
-    def __init__(self, tried_m_s: Floats, log_odds: Floats, grid_m_s: Floats, prior: Floats):
-        weighted = priors.BED_EVIDENCE_WEIGHT * log_odds
-        # Odds beyond e^30 are certainty, so only their ratios are kept.
-        odds = np.exp(weighted - max(float(weighted.max()) - 30, 0.0))
-        self._tried_m_s, self._odds = tried_m_s, odds.mean(axis=(0, 1))
-        posterior = prior * self.likelihood(grid_m_s)
+    def __init__(
+        self, tried_m_s: Floats, log_odds: Floats, proven: Floats, grid_m_s: Floats, prior: Floats
+    ) -> None:
+        self._tried_m_s, self._odds = tried_m_s, _tempered(log_odds)
+        posterior = prior * self._by_limit(grid_m_s, _tempered(proven))
         shown = (posterior - priors.BED_UNSEEN * prior)[grid_m_s > tried_m_s[0]]
         self.chance = float(shown.sum() / posterior.sum())
-        by_bed = odds * np.interp(tried_m_s, grid_m_s, prior)
+        by_bed = self._odds * np.interp(tried_m_s, grid_m_s, prior)
         drag, growth, limit = np.unravel_index(by_bed.argmax(), by_bed.shape)
         self.likeliest = Bed(
             float(tried_m_s[limit]), priors.BED_GROWTHS_S[growth], priors.BED_DRAGS[drag]
@@ -107,6 +108,16 @@ class Evidence:
         return self.likeliest if self.chance > 0.5 else None
 
     def likelihood(self, limits_m_s: Floats) -> Floats:
-        shown = np.interp(limits_m_s, self._tried_m_s, self._odds, left=1.0)
+        return self._by_limit(limits_m_s, self._odds)
+
+    def _by_limit(self, limits_m_s: Floats, odds: Floats) -> Floats:
+        shown = np.interp(limits_m_s, self._tried_m_s, odds.mean(axis=(0, 1)), left=1.0)
         likelihood: Floats = priors.BED_UNSEEN + (1 - priors.BED_UNSEEN) * shown
         return likelihood
+
+
+def _tempered(log_odds: Floats) -> Floats:
+    weighted = priors.BED_EVIDENCE_WEIGHT * log_odds
+    # Odds beyond e^30 are certainty, so only their ratios are kept.
+    odds: Floats = np.exp(weighted - max(float(weighted.max()) - 30, 0.0))
+    return odds

@@ -160,18 +160,17 @@ def _explained(
         return either - float(np.logaddexp(of_changes, 0.0))
 
     beside = candidates.log_odds(innovations)
-    log_odds = weighed(candidates, beside)
-    replaces_changes = log_odds.max() > beside.max() + 1
+    proven = log_odds = weighed(candidates, beside)
     if log_odds.max() > 2:  # weaker odds show no bed anyway
         steady_m_s = np.full(len(table), table.digging_mean(table.velocity_m_s))
         steady = bed.Candidates(design, hardness, steady_m_s)
-        log_odds = bed.beyond_soil(log_odds, weighed(steady, steady.log_odds(innovations)))
+        proven = bed.beyond_soil(log_odds, weighed(steady, steady.log_odds(innovations)))
     evidence = bed.Evidence(
-        candidates.limits_m_s, log_odds, stated.deposit_grid_m_s, stated.deposit_prior
+        candidates.limits_m_s, log_odds, proven, stated.deposit_grid_m_s, stated.deposit_prior
     )
     explained = [*kept, *found]
     if evidence.found:
-        if replaces_changes:
+        if log_odds.max() > beside.max() + 1:
             design, explained = designed(older), older
         candidates.allow_for(design, evidence.found)
     return design, explained, evidence
