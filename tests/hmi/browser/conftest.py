@@ -11,6 +11,24 @@ from tests.support.ship import Ship
 
 expect.set_options(timeout=20_000)
 
+DRAWN_SINCE = """async (time) => {
+  const { store } = await import("./static/js/store.js");
+  for (let tries = 0; tries < 1000; tries++) {
+    if (store.frame?.advice.time >= time) return true;
+    await new Promise((again) => setTimeout(again, 20));
+  }
+}"""
+
+
+class WatchedShip(Ship):
+    """The page polls, so it lags a hurried voyage by minutes. `sail` waits for it."""
+
+    page = None
+
+    def sail(self, seconds):
+        super().sail(seconds)
+        assert self.page.evaluate(DRAWN_SINCE, self.advice["time"]), "the page did not catch up"
+
 
 # Playwright's own event loop has to end before an asyncio test of another folder begins.
 @pytest.fixture(scope="package")
@@ -65,7 +83,8 @@ def aboard(tmp_path, pin_file, open_page):
     with ExitStack() as stack:
 
         def started(voyage=None, **options):
-            ship = stack.enter_context(Ship(tmp_path, voyage or scenario(), pin_file, **options))
+            ship = WatchedShip(tmp_path, voyage or scenario(), pin_file, **options)
+            stack.enter_context(ship)
             # The PIN is given by request, which is quicker than by touch.
             json_type = {"Content-Type": "application/json"}
             with urlopen(
@@ -73,7 +92,7 @@ def aboard(tmp_path, pin_file, open_page):
             ) as answer:
                 token = json.load(answer)["token"]
             script = f"localStorage.token = {token!r}; location.hash = 'setup'"
-            page = open_page(ship.url, script=script)
+            ship.page = page = open_page(ship.url, script=script)
             page.get_by_role("button", name="Lock now").wait_for()
             return ship, page
 
