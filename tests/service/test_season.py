@@ -1,6 +1,5 @@
 """A month of voyage as fast as the processor allows. SOAK_DAYS shortens it."""
 
-import gc
 import os
 import time
 from contextlib import suppress
@@ -78,7 +77,6 @@ async def test_30_days_leave_memory_files_time_and_disk_flat(tmp_path, monkeypat
                 assert (await rig.advance(SAMPLES_AN_HOUR - 30))["setpoint_m_s"]
                 del rig.ear.heard[:-1]
                 cpu_ms = 1000 * (time.process_time() - began_s) / SAMPLES_AN_HOUR
-                gc.collect()
                 memory_mb = process.memory_info().rss / 1e6
                 hours.append(Hour(memory_mb, process.num_fds(), cpu_ms, disk_mb(state)))
                 if hour % 6 == 5:

@@ -8,7 +8,6 @@ Nobody knows the real grain, so it is summed over. Nothing corrects the result a
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from advisor.core.estimator import priors
 from advisor.core.estimator.process.bed import Evidence
 from advisor.core.estimator.process.linearisation import Array
 from advisor.core.handbook import CRITICAL_POWER, DEPOSIT_POWER, FINEST_SETTLING_MM, Handbook
+from advisor.core.memo import memoised
 from advisor.core.mixture import TYPICAL, Floats
 
 _LOG_STEP = 0.01
@@ -73,7 +73,7 @@ class VelocityPrior:
         over_critical = self._log_grid - self._log_grid[:, None]
         outside = over_critical - np.clip(over_critical, least, most)
         self._tie = _student(outside / priors.FORMULA_SPREAD)
-        self._tables = lru_cache(maxsize=3)(self._tables_at)
+        self._tables = memoised(self, VelocityPrior._tables_at)
 
     def distribution(self, chances: Floats) -> Distribution:
         return Distribution(

@@ -14,12 +14,12 @@ The first four are floors, and beat the cap of the fifth. The site's `max_veloci
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from advisor.core.belief import Belief
 from advisor.core.guidance.clean_running import ANOTHER_SOIL, CleanRunning
 from advisor.core.guidance.seen_beds import SeenBeds, Sighting
 from advisor.core.handbook import Handbook
+from advisor.core.memo import memoised
 from advisor.core.mixture import TYPICAL
 from advisor.core.transport import LineState
 from advisor.types.advice import Action, DepositBasis
@@ -46,7 +46,6 @@ class Envelope:
         self._margin = settings.pipeline.deposit_margin
         self.survey = handbook.deposit_limit(handbook.survey_mm)
         self._lowest_m_s = self.survey.lowest_m_s(TYPICAL)
-        self.floor = lru_cache(maxsize=4)(self._floor)
         self._need = handbook.worst_need
         if self._need > (state.need or math.inf) / STEP:
             state.running.disprove(math.inf)
@@ -130,7 +129,7 @@ class Envelope:
         self._review()
 
     def _review(self) -> None:
-        self.floor.cache_clear()
+        self.floor = memoised(self, Envelope._floor)
         running = self._state.running
         may_come = running.soils_of(self._settings.model.soil_memory_s)
         self.bed_m_s = self._state.beds.limit_m_s(may_come, self._need)

@@ -6,11 +6,11 @@ the deposit limit.
 """
 
 import math
-from functools import lru_cache
 
 from advisor.core.belief import INTERVAL, Belief
 from advisor.core.guidance.clean_running import ANOTHER_SOIL
 from advisor.core.handbook import CRITICAL_POWER, DEPOSIT_POWER
+from advisor.core.memo import memoised
 from advisor.core.mixture import TYPICAL
 from advisor.core.transport import LineState
 from advisor.types.insight import Aim, Rule
@@ -53,7 +53,7 @@ class RiskRule:
         least_m_s, self._limit_m_s, self._top_m_s = map(belief.floor.quantile_m_s, chances)
         self.surely_needed_m_s = max(kv * belief.hardest.low_m_s, belief.dips * least_m_s)
         """What the same rule asks even if all doubt falls on the kind side."""
-        self.aims = lru_cache(maxsize=4)(self._aims)
+        self.aims = memoised(self, RiskRule._aims)
 
     def _aims(self, concentration: float, allowance: float = 1.0) -> tuple[Aim, ...]:
         belief = self._belief
