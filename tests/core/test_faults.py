@@ -132,6 +132,65 @@ def test_the_alarm_ends_when_the_pressure_returns_and_raises_no_other(step):
     assert (played.last.status, played.last.alarms) == ("advising", ())
 
 
+def climbing(fall, from_s, by=0.6, within_s=420):
+    """The pressure falls at once. From `from_s` on it climbs evenly, as under a growing bed."""
+
+    def differs(second, sample):
+        climb = by * min(max(second - from_s, 0) / within_s, 1)
+        read = stepped(*fall)(second, sample)
+        return read | {P: read[P] * (1 + climb)}
+
+    return differs
+
+
+@on_each_ship
+def test_a_small_fall_and_then_a_climb_is_a_leak_and_is_not_learnt(ship, step_s):
+    played = befall(1200, climbing((1.02, 0.88), 60), ship, step_s)
+    ((raised_s, last_s),) = played.spans("leak_suspected")
+    assert (raised_s < 480, last_s, played.last.action) == (True, 1200 - step_s, "reduce_density")
+    sound, told_s = befall(600, stepped(1, 1), ship, step_s), raised_s + 2 * step_s
+    assert played.advices[told_s].critical_velocity_m_s == pytest.approx(
+        sound.advices[told_s].critical_velocity_m_s, rel=0.03
+    )
+
+
+@on_each_ship
+@pytest.mark.parametrize(("fall", "from_s"), [((1, 1), 60), ((1.02, 0.88), 420)])
+def test_a_coarser_soil_is_no_leak_by_itself_or_minutes_after_a_switch(ship, step_s, fall, from_s):
+    played = befall(1400, climbing(fall, from_s, by=0.4, within_s=700), ship, step_s)
+    assert played.raised.isdisjoint(BROKEN)
+
+
+@on_each_ship
+def test_the_bed_beyond_a_leak_does_not_pass_for_the_pressures_return(ship, step_s):
+    played = befall(1200, climbing(LEAK, 150, by=0.9), ship, step_s)
+    assert played.raised & set(BROKEN) == {"leak_suspected"}
+    assert [last_s for _, last_s in played.spans("leak_suspected")] == [1200 - step_s]
+
+
+@on_each_ship
+def test_a_bed_that_goes_on_growing_beyond_a_leak_is_a_plug_risk(ship, step_s):
+    played = befall(1000, climbing(LEAK, 150, by=1.6, within_s=700), ship, step_s)
+    assert 500 < played.spans("plug_risk")[0][0] < 800
+    assert (played.last.alarms, played.last.action) == (
+        ("plug_risk", "leak_suspected"),
+        "pump_water",
+    )
+
+
+def test_a_pressure_that_creeps_back_and_holds_ends_a_suspected_leak():
+    played = befall(1400, climbing((1, 0.72), 150, by=1 / 0.72 - 1))
+    ((_, last_s),) = played.spans("leak_suspected")
+    assert 900 < last_s < 1300
+
+
+def test_a_line_that_is_mended_in_a_stop_ends_the_suspicion_soon_after_it_flows():
+    def differs(second, sample):
+        return STOPPED if 300 <= second < 400 else stepped(*LEAK, until_s=300)(second, sample)
+
+    assert 400 < befall(1000, differs).spans("leak_suspected")[-1][1] < 800
+
+
 @pytest.mark.parametrize("event", [{"kind": "line_checked"}, {"kind": "length", "length_m": 1150}])
 def test_the_crews_word_ends_a_suspected_leak_and_the_line_is_learnt_again(event):
     played = befall(700, stepped(*LEAK), events={200: event})

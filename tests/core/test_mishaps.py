@@ -33,13 +33,23 @@ def test_a_broken_line_is_told_for_as_long_as_the_crew_works_on(name, alarm, wit
     assert setpoints == sorted(setpoints)
 
 
-def test_a_leak_that_the_pressure_hides_raises_the_advice_and_plugs_nothing():
-    voyage = sail(scenario("hidden-leak"), until_s=ONSET_S + 1200, step_s=5.0)
-    assert (voyage.bed_formed, voyage.plugged_s) == (True, None)
-    assert min(voyage.values("setpoint_m_s", ONSET_S)) > 0.97 * voyage.median(
-        "setpoint_m_s", 1700, ONSET_S
-    )
-    assert voyage.rows[-1]["setpoint_m_s"] > 1.1 * voyage.median("setpoint_m_s", 1700, ONSET_S)
+@pytest.mark.voyage
+def test_a_leak_that_hides_behind_its_bed_is_mostly_told_and_then_stays_told():
+    """Where the bed makes up for the fall at once, it passes for a coarser soil."""
+    voyages = [
+        sail(scenario("hidden-leak", seed), until_s=ONSET_S + 1200, step_s=4.0) for seed in range(6)
+    ]
+    told = [voyage for voyage in voyages if voyage.onsets("leak_suspected")]
+    assert len(told) >= 3
+    for voyage in told:
+        (raised_s,) = voyage.onsets("leak_suspected")
+        assert set(voyage.values("action", raised_s)) <= {"reduce_density", "pump_water"}
+        assert "leak_suspected" in voyage.rows[-1]["alarms"]
+    for voyage in voyages:
+        before_m_s = voyage.median("setpoint_m_s", 1700, ONSET_S)
+        assert min(voyage.values("setpoint_m_s", ONSET_S)) > 0.97 * before_m_s
+        assert voyage.onsets("leak_suspected") or voyage.rows[-1]["setpoint_m_s"] > 1.1 * before_m_s
+        assert voyage.plugged_s is None
 
 
 def test_a_stone_in_the_pump_is_told_until_it_is_out_and_is_no_fault_of_the_signal():

@@ -14,6 +14,7 @@ A change of line or soil keeps to them too. A fault breaks them in a way that na
 | A slow flow goes on with no pressure to drive it     | `undriven`               | balance   |
 | The pressure is less than water would need           | `pressure_too_low`       | balance   |
 | The resistance falls at once                         | `leak_suspected`         | steps     |
+| It falls a little at once, and then climbs far       | `leak_suspected`         | leak_bed  |
 | It rises at once                                     | `obstruction`            | steps     |
 | It collapses, and the flow rises                     | `line_burst`             | steps     |
 | It collapses, and the flow reads as before           | `meters_disagree`        | steps     |
@@ -27,6 +28,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from advisor.core.faults.balance import Balance, Moment, Phantom, Shortfall, is_steady
+from advisor.core.faults.change import Change
 from advisor.core.faults.history import Bin, History
 from advisor.core.faults.pump_head import PumpHead
 from advisor.core.faults.rests import TIES, Dropout, Rest, Top
@@ -220,6 +222,7 @@ class Faults:
             void_since_s=min(new.values(), default=line.void_since_s),
             unsound={**line.unsound, "pressure": "clipped"} if clips else line.unsound,
             may_be_phantom=undriven,
+            plugs_beyond_leak=steps.plugs_beyond_leak,
         )
 
     def _is_plugging(self, line: LineState) -> bool:
@@ -284,8 +287,7 @@ class Faults:
         state.steps.follow(
             now,
             step_s,
-            balance,
-            state.water.seen,
+            Change(balance, state.water.seen),
             bed_below_m_s=_BED * state.deposit_m_s,
             filled=line.measured_is_known and state.water.shows != "solids",
         )

@@ -5,26 +5,25 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from advisor.core.faults.balance import TOO_LOW, Balance, Moment
+from advisor.core.faults.change import Change
+from advisor.core.faults.leak_bed import LeakBed
 from advisor.core.mixture import DIGGING, SOLIDS
 from advisor.physics.deposit import densimetric_velocity_m_s
 
 Break = Literal["line_burst", "leak_suspected", "obstruction", "meters_disagree"]
 
-# Sizes are natural logarithms of the resistance over that which was expected.
-# An outlet may change the line by 15%, and the flow's answer adds a little.
+# As sizes of a `Change`. An outlet may change the line by 15%, and the flow's answer adds a little.
 _BEYOND_AN_OUTLET = 0.22
 _WORTH_WAITING_FOR = 0.15
 _COLLAPSED, _NO_LONGER_COLLAPSED = math.log(0.5), math.log(0.65)
 _RETURNED = 0.1
-# How far the expectation may be wrong for each unit of ln(velocity), and of concentration where
-# the solids' part of the friction has not been seen.
-_BY_VELOCITY, _BY_UNSEEN_SOLIDS = 0.4, 12.0
+# With this much more than the whole line had, a bed fills about a quarter of the bore.
+_PLUGGING = math.log(1.5)
 # In the pipe that has been refilled since, a finer soil may take this share off the solids' part of
 # the friction, and a coarser one may add this share to the whole.
 _FINER_SOIL, _COARSER_SOIL = 0.6, 0.6
 # Under this densimetric Froude number only mud flows, and any sand that comes lays a bed at once.
 _TOO_SLOW_FOR_SAND = 0.8
-_LEAST_SOLIDS_PART = 0.2
 # Unknown contents may also be thinner or denser than is supposed.
 _BLIND = 3.0
 _FLOW_MOVED, _PRESSURE_FELL = 0.05, 0.85
@@ -36,7 +35,8 @@ _WATER = 0.012
 _AT_ONCE_S, _AT_ONCE_TRANSITS = (25.0, 120.0), 0.15
 _REFERENCE_S = 20.0
 _COLLAPSE_CONFIRMED_S, _CONFIRMED_S, _LONGEST_WAIT_S = 20.0, 45.0, 55.0
-_RETURNED_S = 45.0
+# A leak's bed brings the pressure back too, so a return that is no jump must hold for much longer.
+_JUMP_S, _RETURNED_S, _CREPT_BACK_S = 35.0, 45.0, 600.0
 
 
 @dataclass
@@ -84,35 +84,28 @@ class Steps:
     sound: Moment | None = None
     former: Moment | None = None
     step: Step | None = None
+    leak_bed: LeakBed = field(default_factory=LeakBed)
     recent: list[Moment] = field(default_factory=list)
     returned_s: float = 0.0
+    may_be_mended: bool = False
+    """The line has stood, or its resistance has jumped up, since a leak last showed."""
+    plugs_beyond_leak: bool = False
 
     def follow(
         self,
         now: Moment,
         step_s: float,
-        balance: Balance,
-        on_water: float | None,
+        change: Change,
         *,
         bed_below_m_s: float,
         filled: bool,
     ) -> None:
-        """`on_water` is the resistance last seen on water. `filled` if the contents are known."""
-
-        def size(then: Moment, concentration: float = now.concentration) -> float:
-            expected = balance.carried_on(then, now.velocity_m_s, concentration, on_water)
-            return math.log(max(now.resistance, 1e-3) / max(expected, 1e-3))
-
-        def least_size(then: Moment) -> float:
-            """The solids may cost far less than was reckoned, and the density meter may be dead."""
-            plain = math.log(max(now.resistance, 1e-3) / max(then.resistance, 1e-3))
-            sizes = (size(then), size(then, then.concentration), plain)
-            return max(min(sizes), 0.0) + min(max(sizes), 0.0)
-
-        before = self.step.before if self.step else self._reference(now, balance)
+        """`filled` if the contents are known."""
+        before = self.step.before if self.step else self._reference(now, change.balance)
         self.recent.append(now)
+        self._follow_leak(before if filled else None, now, step_s, change)
         if before and before.resistance > TOO_LOW and _could_be_the_line(before, now):
-            sudden = least_size(before)
+            sudden = change.least(before, now)
             if sudden < _COLLAPSED and now.resistance < TOO_LOW:
                 slack = 0.0
             elif self.step:
@@ -120,21 +113,20 @@ class Steps:
             elif before.velocity_m_s < bed_below_m_s and before.concentration > DIGGING:
                 slack = math.inf  # where a bed lies, it comes and goes with the flow
             else:
-                slack = _slack(before, now, sudden, balance) * (1 if filled else _BLIND)
+                slack = _slack(before, now, sudden, change) * (1 if filled else _BLIND)
             if abs(sudden) > _WORTH_WAITING_FOR + slack:
                 step = self.step = self.step or Step(before, now, slack)
                 if step.is_settled(now, sudden):
                     self.step, self.recent, self.returned_s = None, [now], 0.0
                     if step.is_large and not step.came_with_the_mixture(now):
-                        from_former = least_size(self.former) if self.former else math.inf
-                        self._name(step, least_size(self.sound or before), from_former)
+                        from_former = change.least(self.former, now) if self.former else math.inf
+                        self._name(step, change.least(self.sound or before, now), from_former)
                 return
         self.step = None
         if self.sound and now.steady:
             alike = abs(now.concentration - self.sound.concentration) < _COMPARABLE_CONCENTRATION
-            self._await_return(
-                size(self.sound), step_s, comparable=filled and (alike or bool(on_water))
-            )
+            comparable = filled and (alike or bool(change.on_water))
+            self._await_return(change.likely(self.sound, now), step_s, comparable=comparable)
 
     def find_collapsed(self, now: Moment, balance: Balance) -> None:
         """A line that had a right pressure may have next to none when it starts again."""
@@ -144,7 +136,8 @@ class Steps:
 
     def interrupt(self) -> None:
         """The flow has stopped, so the line may be changed without a word."""
-        self.step, self.former, self.recent = None, None, []
+        self.step, self.former, self.recent, self.leak_bed.before = None, None, [], None
+        self.may_be_mended, self.plugs_beyond_leak = True, False
         if self.found == "meters_disagree":
             self.found = self.sound = None
 
@@ -154,6 +147,25 @@ class Steps:
         former = self.sound or lately
         self.interrupt()
         self.found, self.sound, self.former = None, None, former
+
+    @property
+    def _is_bedding(self) -> bool:
+        """The resistance now comes and goes with the bed beyond a leak."""
+        return self.found == "leak_suspected" and not self.may_be_mended
+
+    def _follow_leak(
+        self, before: Moment | None, now: Moment, step_s: float, change: Change
+    ) -> None:
+        """Look for a leak by its bed, and then see what that bed does."""
+        if not self.found and (whole := self.leak_bed.follow(now, step_s, change)):
+            self.found, self.sound, self.may_be_mended = "leak_suspected", whole, False
+        if not self.found and before and before.resistance > TOO_LOW:
+            self.leak_bed.note(before, now, step_s, change)
+        sound = self.sound if self.found == "leak_suspected" else None
+        self.plugs_beyond_leak = sound is not None and change.least(sound, now) > _PLUGGING
+        if self._is_bedding:
+            lately = next(each for each in self.recent if each.time_s > now.time_s - _JUMP_S)
+            self.may_be_mended = change.least(lately, now) > _WORTH_WAITING_FOR
 
     def _reference(self, now: Moment, balance: Balance) -> Moment | None:
         """Of the latest moments that are too old to hold a step that shows now, the middle one.
@@ -173,10 +185,13 @@ class Steps:
         return sorted(kept, key=lambda each: each.resistance)[len(kept) // 2]
 
     def _name(self, step: Step, size: float, from_former: float) -> None:
+        if self._is_bedding and size > _COLLAPSED:
+            return
         if abs(size) < _BEYOND_AN_OUTLET or abs(from_former) < _WORTH_WAITING_FOR:
             self.found = self.sound = None
             return
-        self.sound = self.sound or step.before
+        self.sound, self.may_be_mended = self.sound or step.before, False
+        self.leak_bed.before = None
         if size > 0:
             self.found = "obstruction"
         elif size > _COLLAPSED:
@@ -187,9 +202,11 @@ class Steps:
     def _await_return(self, size: float, step_s: float, *, comparable: bool) -> None:
         collapsed = self.found in ("line_burst", "meters_disagree")
         left = size if self.found == "obstruction" else -size
+        self.may_be_mended &= not (comparable and abs(size) > _WORTH_WAITING_FOR)
+        left = abs(size) if self._is_bedding else left
         returned = size > _NO_LONGER_COLLAPSED if collapsed else comparable and left < _RETURNED
         self.returned_s = self.returned_s + step_s if returned else 0.0
-        if self.returned_s < _RETURNED_S:
+        if self.returned_s < (_CREPT_BACK_S if self._is_bedding else _RETURNED_S):
             return
         self.returned_s, self.recent = 0.0, []
         if left < _BEYOND_AN_OUTLET:
@@ -206,21 +223,15 @@ def _could_be_the_line(before: Moment, now: Moment) -> bool:
     return head > 0 and flow < _FLOW_MOVED
 
 
-def _slack(before: Moment, now: Moment, size: float, balance: Balance) -> float:
+def _slack(before: Moment, now: Moment, size: float, change: Change) -> float:
     """How large a step may seem that is only another velocity, mixture or soil."""
-    run = balance.run
+    balance, run = change.balance, change.balance.run
     sand_m_s = _TOO_SLOW_FOR_SAND * densimetric_velocity_m_s(
         run.meter_bore_m, balance.relative_density
     )
     if size > 0 and before.velocity_m_s < sand_m_s and now.concentration > SOLIDS:
         return math.inf
     refilled = min((now.odometer_m - before.odometer_m) / (run.end_m - run.start_m), 1.0)
-    solids_part = max(1 - balance.on_water(before, None) / before.resistance, _LEAST_SOLIDS_PART)
-    denser = abs(now.concentration - before.concentration)
-    if before.concentration < DIGGING:
-        by_mixture = _BY_UNSEEN_SOLIDS * denser
-    else:
-        by_mixture = solids_part * denser / before.concentration
-    by_soil = math.log1p(refilled * (_COARSER_SOIL if size > 0 else -_FINER_SOIL * solids_part))
-    by_velocity = _BY_VELOCITY * math.log(now.velocity_m_s / before.velocity_m_s)
-    return math.inf if refilled == 1 else math.hypot(by_mixture, by_soil, by_velocity)
+    by_soil = _COARSER_SOIL if size > 0 else -_FINER_SOIL * change.solids_part(before)
+    slack = math.hypot(change.error(before, now), math.log1p(refilled * by_soil))
+    return math.inf if refilled == 1 else slack

@@ -53,10 +53,11 @@ def of_flow(hazards: Hazards, line: LineState, active: tuple[Alarm, ...]) -> dic
     """Of a line that flows too slowly. A velocity in doubt may raise them, but clears none."""
     clear = None if "meters_disagree" in line.faults else False
     near_plug, near_bed, near_limit = hazards.near
+    plugs = hazards.plug_risk or line.plugs_beyond_leak
     return {
         "below_deposit": hazards.below_deposit
         or (near_limit and "below_deposit" in active)
         or clear,
         "bed_building": hazards.bed_building or (near_bed and "bed_building" in active) or clear,
-        "plug_risk": hazards.plug_risk or (near_plug and "plug_risk" in active) or clear,
+        "plug_risk": plugs or (near_plug and "plug_risk" in active) or clear,
     }

@@ -254,7 +254,8 @@ class Guide:
             hold_up=hold_up,
             doubted=residual.doubted or line.fault_suspected,
         )
-        not_now = TOO_SLOW if hazards.recovering or line.may_be_phantom else ()
+        recovering = hazards.recovering and not line.plugs_beyond_leak
+        not_now = TOO_SLOW if recovering or line.may_be_phantom else ()
         not_judged = state.alarms.update(conditions, now_s, not_now=not_now)
         alarms = state.alarms.active
 

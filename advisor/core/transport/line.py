@@ -71,6 +71,8 @@ class LineState(NamedTuple):
     """The flow holds with no pressure to drive it. If that lasts, the line counts as stopped."""
     faults: Mapping[Alarm, bool | None] = MappingProxyType({})
     """The alarms of a broken line or pump that hold. None for one that cannot be judged now."""
+    plugs_beyond_leak: bool = False
+    """The pressure shows a deep bed in the slow pipe, whatever the velocity at the meter."""
     seems_clear: bool = False
     """Solids may have been missed, but none were seen and the meters now speak for water."""
     fault_suspected: bool = False
