@@ -15,15 +15,14 @@ from pathlib import Path
 from typing import get_args
 
 from advisor.record.segments import began_at_s, segments
-from advisor.site import Site, load_site
+from advisor.site import load_site
 from advisor.types.sample import time_label
-from advisor.voyage.progress import Progress
 from advisor.voyage.reading.log_samples import open_checked, samples
-from advisor.voyage.replay import Job, Replay
 from simulator.dredger import Dredger
 from simulator.resistance import LawName
 from simulator.scenario import Crew, Scenario
 from simulator.scenarios import scenario
+from tests.support.sailing_again import sail_again, sail_by_habit
 from tests.support.service_rig import FastClock, rigged, write_site
 
 START_S = 1_772_409_600
@@ -50,22 +49,21 @@ finally:
 Values = tuple[float, float, float]
 
 
-def sail(dredger: Dredger, step_s: int, setpoints: list[float | None]) -> list[Values]:
-    """A sample for each setpoint that the crew is shown."""
+def sail(dredger: Dredger, seconds: int) -> list[Values]:
     rows = []
-    for setpoint in setpoints:
-        sample = dredger.step(step_s, {"setpoint_m_s": setpoint} if setpoint else None)
+    for _ in range(seconds):
+        sample = dredger.step(1)
         assert sample is not None
         rows.append((sample["velocity_m_s"], sample["density_kg_m3"], sample["pressure_drop_pa"]))
     return rows
 
 
-def write_wide(path: Path, day: list[Values], days: int, step_s: int = 1) -> Path:
+def write_wide(path: Path, day: list[Values], days: int) -> Path:
     with path.open("w") as file:
         file.write(HEADER)
         for index in range(len(day) * days):
             velocity, density, pressure = day[index % len(day)]
-            label = time_label(START_S + index * step_s)
+            label = time_label(START_S + index)
             file.write(f"{label},{velocity:.3f},{density:.1f},{pressure:.0f}\n")
     return path
 
@@ -100,7 +98,7 @@ def reading_s(log_path: Path, site_path: Path) -> float:
 
 
 def speed(folder: Path, days: int, day_hours: float) -> bool:
-    day = sail(Dredger(scenario("stubborn-crew")), 1, [None] * round(day_hours * 3600))
+    day = sail(Dredger(scenario("stubborn-crew")), round(day_hours * 3600))
     site, long_site = folder / "site.toml", folder / "long.toml"
     site.write_text(SITE)
     tables = (f'[log.signals.{k}]\nname = "{n}"\nunit = "{u}"\n' for k, (n, u) in TAGS.items())
@@ -176,57 +174,23 @@ def yesterday(folder: Path) -> bool:
     return met
 
 
-def follower(voyage: Scenario) -> Dredger:
-    return Dredger(replace(voyage, crew=replace(voyage.crew, follows=True)))
-
-
-def sail_denser(
-    voyage: Scenario, step_s: int, as_run: list[Values], setpoints: list[float | None]
-) -> Dredger:
-    """The cutter makes up in concentration what each setpoint takes away in velocity."""
-    dredger = follower(voyage)
-    for (run_m_s, _, _), setpoint in zip(as_run, setpoints, strict=True):
-        denser = run_m_s / setpoint if setpoint else 1.0
-        dredger.cutter.mean_concentration = voyage.digging.concentration * denser
-        sail(dredger, step_s, [setpoint])
-    return dredger
-
-
 def savings(folder: Path) -> None:
     """Each voyage is sailed by habit, replayed, and sailed again in both ways of its report."""
     print("\nSIMULATED. Energy saved, as a share of the voyage's energy.")
-    print("law          d50 mm  case          estimate     its range  simulator  solids / true")
-    step_s, steps = 5, 3 * 720
+    print("law          d50 mm  case          estimate     its range  simulator")
     held: dict[str, list[bool]] = {"same_density": [], "same_output": []}
     for law in get_args(LawName):
         for seed, d50_mm in enumerate((0.2, 0.45)):
-            habit = Crew(1.5, follows=False)
-            voyage = Scenario(seed=seed, law=law, d50_mm=d50_mm, pump_reach=2.1, crew=habit)
-            first = Dredger(voyage)
-            as_run = sail(first, step_s, [None] * steps)
-            log = write_wide(folder / "log.csv", as_run, 1, step_s)
-            replay = Replay(
-                Job([log], Site.model_validate(voyage.site_tables()), folder), Progress()
-            )
-            advised = [
-                tick.advice.setpoint_m_s if tick.advice.status != "learning" else None
-                for tick, _ in replay.ticks()
-            ]
-            energy, whole_kwh = replay.summary["energy"], first.truth.energy_kwh
-            slower = follower(voyage)
-            sail(slower, step_s, advised)
-            thin_m_s, dense_m_s = (energy[case]["mean_velocity_m_s"] for case in held)
-            raised = [x and x * dense_m_s / thin_m_s for x in advised]
-            denser = sail_denser(voyage, step_s, as_run, raised)
-            for case, second in zip(held, (slower, denser), strict=True):
-                true, saved = 1 - second.truth.energy_kwh / whole_kwh, energy[case]
+            voyage = Scenario(seed=seed, law=law, d50_mm=d50_mm, pump_reach=2.1, crew=Crew(1.5))
+            first = sail_by_habit(replace(voyage, duration_s=3 * 3600), None, folder)
+            whole_kwh = first.truth.energy_kwh
+            for case in held:
+                true = 1 - sail_again(first, case)[0].energy_kwh / whole_kwh
+                saved = first.summary["energy"][case]
                 low, mid, high = (saved[f"saved{x}_kwh"] / whole_kwh for x in ("_low", "", "_high"))
                 held[case].append(low <= true <= high)
-                change_t = saved["solids_t"] - energy["as_run"]["solids_t"]
-                solids = (replay.summary["solids_t"] + change_t) / second.truth.dug_tonnes
                 print(
-                    f"{law:12} {d50_mm:6}  {case:12} {mid:9.1%} {low:6.1%}-{high:6.1%} "
-                    f"{true:10.1%} {solids:8.3f}"
+                    f"{law:12} {d50_mm:6}  {case:12} {mid:9.1%} {low:6.1%}-{high:6.1%} {true:10.1%}"
                 )
     for case, each in held.items():
         print(f"{case}: the range held the simulator's figure in {sum(each)} of {len(each)}.")
