@@ -49,7 +49,7 @@ def test_a_leak_that_hides_behind_its_bed_is_mostly_told_and_then_stays_told():
         before_m_s = voyage.median("setpoint_m_s", 1700, ONSET_S)
         assert min(voyage.values("setpoint_m_s", ONSET_S)) > 0.97 * before_m_s
         assert voyage.onsets("leak_suspected") or voyage.rows[-1]["setpoint_m_s"] > 1.1 * before_m_s
-        assert voyage.plugged_s is None
+        assert (voyage.bed_formed, voyage.plugged_s) == (True, None)
 
 
 def test_a_stone_in_the_pump_is_told_until_it_is_out_and_is_no_fault_of_the_signal():

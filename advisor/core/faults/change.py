@@ -15,7 +15,7 @@ _BY_VELOCITY, _BY_UNSEEN_SOLIDS = 0.4, 12.0
 _LEAST_SOLIDS_PART = 0.2
 
 
-class Change(NamedTuple):
+class ResistanceChange(NamedTuple):
     """`on_water` is the resistance last seen on water."""
 
     balance: Balance
@@ -30,7 +30,7 @@ class Change(NamedTuple):
 
     def least(self, then: Moment, now: Moment) -> float:
         """Besides, the solids may cost far less than was reckoned."""
-        plain = math.log(max(now.resistance, 1e-3) / max(then.resistance, 1e-3))
+        plain = _log_ratio(now.resistance, then.resistance)
         return _agreed(self.by_either_mixture(then, now), plain)
 
     def error(self, then: Moment, now: Moment) -> float:
@@ -49,7 +49,11 @@ class Change(NamedTuple):
 
     def _size(self, then: Moment, now: Moment, concentration: float) -> float:
         expected = self.balance.carried_on(then, now.velocity_m_s, concentration, self.on_water)
-        return math.log(max(now.resistance, 1e-3) / max(expected, 1e-3))
+        return _log_ratio(now.resistance, expected)
+
+
+def _log_ratio(resistance: float, expected: float) -> float:
+    return math.log(max(resistance, 1e-3) / max(expected, 1e-3))
 
 
 def _agreed(one: float, other: float) -> float:

@@ -28,7 +28,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from advisor.core.faults.balance import Balance, Moment, Phantom, Shortfall, is_steady
-from advisor.core.faults.change import Change
+from advisor.core.faults.change import ResistanceChange
 from advisor.core.faults.history import Bin, History
 from advisor.core.faults.pump_head import PumpHead
 from advisor.core.faults.rests import TIES, Dropout, Rest, Top
@@ -287,7 +287,7 @@ class Faults:
         state.steps.follow(
             now,
             step_s,
-            Change(balance, state.water.seen),
+            ResistanceChange(balance, state.water.seen),
             bed_below_m_s=_BED * state.deposit_m_s,
             filled=line.measured_is_known and state.water.shows != "solids",
         )

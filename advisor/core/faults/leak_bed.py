@@ -4,14 +4,14 @@ Beyond a hole the flow is slower, so the resistance falls at once, but often by 
 switch of outlets. After a switch it stays down. After a leak, sand settles in the slow pipe, and
 the resistance climbs although the flow at the meter holds.
 
-The sizes are those of a `Change`. They were chosen on simulated ships, between missing leaks and
-taking a coarser soil for one.
+The sizes are those of a `ResistanceChange`. They were chosen on simulated ships, between missing
+leaks and taking a coarser soil for one.
 """
 
 from dataclasses import dataclass, field
 
 from advisor.core.faults.balance import Moment
-from advisor.core.faults.change import Change
+from advisor.core.faults.change import ResistanceChange
 from advisor.core.mixture import DIGGING
 
 _FALL, _CLIMB = 0.03, 0.15
@@ -35,15 +35,15 @@ class LeakBed:
     climbed_s: float = 0.0
     swing: float = _FALL
 
-    def note(self, lately: Moment, now: Moment, step_s: float, change: Change) -> None:
+    def note(self, lately: Moment, now: Moment, step_s: float, change: ResistanceChange) -> None:
         """Begin to watch if the resistance has fallen since `lately`."""
         if self.before or lately.concentration < DIGGING:
             return
         self.swing += (abs(change.likely(lately, now)) - self.swing) * min(step_s / _SWING_S, 1.0)
-        if change.least(lately, now) < -_FALL and now.head_m < lately.head_m:
+        if now.head_m < lately.head_m and change.least(lately, now) < -_FALL:
             self.before, self.settling, self.climbed_s = lately, [now], 0.0
 
-    def follow(self, now: Moment, step_s: float, change: Change) -> Moment | None:
+    def follow(self, now: Moment, step_s: float, change: ResistanceChange) -> Moment | None:
         """The line as it was before the leak, once there is one."""
         if not (before := self.before):
             return None

@@ -5,20 +5,21 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from advisor.core.faults.balance import TOO_LOW, Balance, Moment
-from advisor.core.faults.change import Change
+from advisor.core.faults.change import ResistanceChange
 from advisor.core.faults.leak_bed import LeakBed
 from advisor.core.mixture import DIGGING, SOLIDS
 from advisor.physics.deposit import densimetric_velocity_m_s
 
 Break = Literal["line_burst", "leak_suspected", "obstruction", "meters_disagree"]
 
-# As sizes of a `Change`. An outlet may change the line by 15%, and the flow's answer adds a little.
+# As sizes of a `ResistanceChange`.
+# An outlet may change the line by 15%, and the flow's answer adds a little.
 _BEYOND_AN_OUTLET = 0.22
 _WORTH_WAITING_FOR = 0.15
 _COLLAPSED, _NO_LONGER_COLLAPSED = math.log(0.5), math.log(0.65)
 _RETURNED = 0.1
 # With this much more than the whole line had, a bed fills about a quarter of the bore.
-_PLUGGING = math.log(1.5)
+_DEEP_BED = math.log(1.5)
 # In the pipe that has been refilled since, a finer soil may take this share off the solids' part of
 # the friction, and a coarser one may add this share to the whole.
 _FINER_SOIL, _COARSER_SOIL = 0.6, 0.6
@@ -95,7 +96,7 @@ class Steps:
         self,
         now: Moment,
         step_s: float,
-        change: Change,
+        change: ResistanceChange,
         *,
         bed_below_m_s: float,
         filled: bool,
@@ -154,7 +155,7 @@ class Steps:
         return self.found == "leak_suspected" and not self.may_be_mended
 
     def _follow_leak(
-        self, before: Moment | None, now: Moment, step_s: float, change: Change
+        self, before: Moment | None, now: Moment, step_s: float, change: ResistanceChange
     ) -> None:
         """Look for a leak by its bed, and then see what that bed does."""
         if not self.found and (whole := self.leak_bed.follow(now, step_s, change)):
@@ -162,7 +163,7 @@ class Steps:
         if not self.found and before and before.resistance > TOO_LOW:
             self.leak_bed.note(before, now, step_s, change)
         sound = self.sound if self.found == "leak_suspected" else None
-        self.plugs_beyond_leak = sound is not None and change.least(sound, now) > _PLUGGING
+        self.plugs_beyond_leak = sound is not None and change.least(sound, now) > _DEEP_BED
         if self._is_bedding:
             lately = next(each for each in self.recent if each.time_s > now.time_s - _JUMP_S)
             self.may_be_mended = change.least(lately, now) > _WORTH_WAITING_FOR
@@ -223,7 +224,7 @@ def _could_be_the_line(before: Moment, now: Moment) -> bool:
     return head > 0 and flow < _FLOW_MOVED
 
 
-def _slack(before: Moment, now: Moment, size: float, change: Change) -> float:
+def _slack(before: Moment, now: Moment, size: float, change: ResistanceChange) -> float:
     """How large a step may seem that is only another velocity, mixture or soil."""
     balance, run = change.balance, change.balance.run
     sand_m_s = _TOO_SLOW_FOR_SAND * densimetric_velocity_m_s(

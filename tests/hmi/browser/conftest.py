@@ -11,13 +11,7 @@ from tests.support.ship import Ship
 
 expect.set_options(timeout=20_000)
 
-DRAWN_SINCE = """async (time) => {
-  const { store } = await import("./static/js/store.js");
-  for (let tries = 0; tries < 1000; tries++) {
-    if (store.frame?.advice.time >= time) return true;
-    await new Promise((again) => setTimeout(again, 20));
-  }
-}"""
+DRAWN_SINCE = "([{ store }, time]) => store.frame?.advice.time >= time"
 
 
 class WatchedShip(Ship):
@@ -27,7 +21,8 @@ class WatchedShip(Ship):
 
     def sail(self, seconds):
         super().sail(seconds)
-        assert self.page.evaluate(DRAWN_SINCE, self.advice["time"]), "the page did not catch up"
+        module = self.page.evaluate_handle('import("./static/js/store.js")')
+        self.page.wait_for_function(DRAWN_SINCE, arg=[module, self.advice["time"]], timeout=20_000)
 
 
 # Playwright's own event loop has to end before an asyncio test of another folder begins.

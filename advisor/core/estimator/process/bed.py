@@ -92,11 +92,12 @@ class Evidence:
     def __init__(
         self, tried_m_s: Floats, log_odds: Floats, proven: Floats, grid_m_s: Floats, prior: Floats
     ) -> None:
-        self._tried_m_s, self._odds = tried_m_s, _tempered(log_odds)
-        posterior = prior * self._by_limit(grid_m_s, _tempered(proven))
+        odds = _tempered(log_odds)
+        self._tried_m_s, self._odds = tried_m_s, odds.mean(axis=(0, 1))
+        posterior = prior * self._by_limit(grid_m_s, _tempered(proven).mean(axis=(0, 1)))
         shown = (posterior - priors.BED_UNSEEN * prior)[grid_m_s > tried_m_s[0]]
         self.chance = float(shown.sum() / posterior.sum())
-        by_bed = self._odds * np.interp(tried_m_s, grid_m_s, prior)
+        by_bed = odds * np.interp(tried_m_s, grid_m_s, prior)
         drag, growth, limit = np.unravel_index(by_bed.argmax(), by_bed.shape)
         self.likeliest = Bed(
             float(tried_m_s[limit]), priors.BED_GROWTHS_S[growth], priors.BED_DRAGS[drag]
@@ -111,7 +112,7 @@ class Evidence:
         return self._by_limit(limits_m_s, self._odds)
 
     def _by_limit(self, limits_m_s: Floats, odds: Floats) -> Floats:
-        shown = np.interp(limits_m_s, self._tried_m_s, odds.mean(axis=(0, 1)), left=1.0)
+        shown = np.interp(limits_m_s, self._tried_m_s, odds, left=1.0)
         likelihood: Floats = priors.BED_UNSEEN + (1 - priors.BED_UNSEEN) * shown
         return likelihood
 
